@@ -1,0 +1,55 @@
+import type { Matrix } from "../linalg/matrix.js";
+import type { FrequencyMesh, ImaginaryFrequencyMesh, Mesh, RealFrequencyMesh } from "./mesh.js";
+
+export interface BlockShape {
+  readonly name: string;
+  readonly size: number;
+}
+
+export interface GfBlock extends BlockShape {
+  /** Complex values, indexed [point][row][column][re, im]. */
+  readonly data: Float64Array;
+}
+
+/** A block-matrix valued function on a mesh: G, Σ, Δ or their errors. Plain, cloneable data. */
+export interface Gf<M extends Mesh = Mesh> {
+  readonly mesh: M;
+  readonly blocks: readonly GfBlock[];
+}
+
+/** The frequencies that a solver works on. Only real-frequency solvers have `real`. */
+export interface FrequencyMeshes {
+  readonly imaginary: ImaginaryFrequencyMesh;
+  readonly real?: RealFrequencyMesh;
+}
+
+/** One analytic function, sampled on `FrequencyMeshes`. The imaginary axis is never broadened. */
+export interface FrequencyGf {
+  readonly imaginary: Gf<ImaginaryFrequencyMesh>;
+  readonly real?: Gf<RealFrequencyMesh>;
+}
+
+export function zeroGf<M extends Mesh>(mesh: M, shapes: readonly BlockShape[]): Gf<M> {
+  const blocks = shapes.map(({ name, size }) => ({
+    name,
+    size,
+    data: new Float64Array(2 * mesh.size * size * size),
+  }));
+  return { mesh, blocks };
+}
+
+/** The value at one mesh point, as a view: writing to it writes to the block. */
+export function valueAt(block: GfBlock, point: number): Matrix {
+  const length = 2 * block.size * block.size;
+  const data = block.data.subarray(point * length, (point + 1) * length);
+  return { rows: block.size, columns: block.size, isComplex: true, data };
+}
+
+/** Builds a function on each of the meshes. */
+export function onMeshes(
+  meshes: FrequencyMeshes,
+  build: <M extends FrequencyMesh>(mesh: M) => Gf<M>,
+): FrequencyGf {
+  const imaginary = build(meshes.imaginary);
+  return meshes.real ? { imaginary, real: build(meshes.real) } : { imaginary };
+}

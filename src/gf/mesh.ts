@@ -1,0 +1,81 @@
+export type Statistic = "fermion" | "boson";
+
+/** Uniform points z = ω + i·broadening, with both ends included. */
+export interface RealFrequencyMesh {
+  readonly kind: "real-frequency";
+  readonly min: number;
+  readonly max: number;
+  readonly size: number;
+  readonly broadening: number;
+}
+
+/** Uniform times from 0 to `max`, with both ends included. */
+export interface RealTimeMesh {
+  readonly kind: "real-time";
+  readonly max: number;
+  readonly size: number;
+}
+
+/** z = iω_n for n = 0 … size − 1. Negative frequencies follow from G(−iω) = G(iω)†. */
+export interface MatsubaraMesh {
+  readonly kind: "matsubara";
+  readonly beta: number;
+  readonly statistic: Statistic;
+  readonly size: number;
+}
+
+/**
+ * The imaginary axis at T = 0: z = iω with ln ω uniform from `min` to `max`. G is analytic in
+ * ln ω, so a few hundred points interpolate and integrate it to near machine precision.
+ */
+export interface ImaginaryAxisMesh {
+  readonly kind: "imaginary-axis";
+  readonly min: number;
+  readonly max: number;
+  readonly size: number;
+}
+
+/** Uniform τ from 0 to β, with both ends included. */
+export interface ImaginaryTimeMesh {
+  readonly kind: "imaginary-time";
+  readonly beta: number;
+  readonly statistic: Statistic;
+  readonly size: number;
+}
+
+/** G_l = √(2l + 1) ∫ P_l(2τ/β − 1) G(τ) dτ for l = 0 … size − 1. */
+export interface LegendreMesh {
+  readonly kind: "legendre";
+  readonly beta: number;
+  readonly statistic: Statistic;
+  readonly size: number;
+}
+
+export type ImaginaryFrequencyMesh = MatsubaraMesh | ImaginaryAxisMesh;
+export type FrequencyMesh = RealFrequencyMesh | ImaginaryFrequencyMesh;
+export type Mesh = FrequencyMesh | RealTimeMesh | ImaginaryTimeMesh | LegendreMesh;
+
+/** The real coordinate of a point: ω, t, ω_n, τ or l. */
+export function coordinate(mesh: Mesh, index: number): number {
+  const fraction = mesh.size > 1 ? index / (mesh.size - 1) : 0;
+  switch (mesh.kind) {
+    case "real-frequency":
+      return mesh.min + (mesh.max - mesh.min) * fraction;
+    case "real-time":
+      return mesh.max * fraction;
+    case "matsubara":
+      return ((2 * index + (mesh.statistic === "fermion" ? 1 : 0)) * Math.PI) / mesh.beta;
+    case "imaginary-axis":
+      return mesh.min * (mesh.max / mesh.min) ** fraction;
+    case "imaginary-time":
+      return mesh.beta * fraction;
+    case "legendre":
+      return index;
+  }
+}
+
+/** The complex frequency z of a point. */
+export function frequency(mesh: FrequencyMesh, index: number): { re: number; im: number } {
+  const omega = coordinate(mesh, index);
+  return mesh.kind === "real-frequency" ? { re: omega, im: mesh.broadening } : { re: 0, im: omega };
+}

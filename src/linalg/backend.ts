@@ -1,0 +1,56 @@
+/**
+ * Scratch memory that kernels compute in, used as a stack. Tensors and matrices own ordinary
+ * garbage-collected arrays and are copied in and out, so users never free anything.
+ * Addresses count doubles.
+ */
+export interface Workspace {
+  /** Views of the whole memory. Any `allocate` or kernel call may replace them: do not keep them. */
+  readonly doubles: Float64Array;
+  /** The double at address a overlays the integers 2a and 2a + 1. */
+  readonly integers: Int32Array;
+  /** The top of the stack. Read it before allocating, and assign it back to release. */
+  top: number;
+  /** Reserves `count` uninitialised doubles at an even address. */
+  allocate(count: number): number;
+}
+
+/**
+ * The only place that knows how dense linear algebra is executed. Arguments are workspace
+ * addresses of row-major arrays; complex ones hold (re, im) pairs. k = min(rows, columns).
+ */
+export interface Backend {
+  readonly name: string;
+  readonly workspace: Workspace;
+
+  /** Replays `count` instructions (see `program.ts`) stored at address `program`. */
+  run(isComplex: boolean, program: number, count: number, base: number): void;
+
+  /** a = q r, with orthonormal q (rows × k) even if a lacks rank, and r (k × columns). Destroys a. */
+  qr(isComplex: boolean, rows: number, columns: number, a: number, q: number, r: number): void;
+
+  /**
+   * a = u diag(values) vAdjoint, with k real descending values, u (rows × k) and vAdjoint
+   * (k × columns), both orthonormal even if a lacks rank. Destroys a.
+   */
+  svd(
+    isComplex: boolean,
+    rows: number,
+    columns: number,
+    a: number,
+    u: number,
+    values: number,
+    vAdjoint: number,
+  ): void;
+
+  /** Real ascending eigenvalues of Hermitian a, and eigenvectors as columns. Destroys a. */
+  eigh(isComplex: boolean, size: number, a: number, values: number, vectors: number): void;
+
+  /** Σ conj(x) y over `length` elements, written as (re, im) at `result`. */
+  dot(isComplex: boolean, length: number, x: number, y: number, result: number): void;
+
+  /** y += (re + i im) x over `length` elements; a real run ignores `im`. */
+  axpy(isComplex: boolean, length: number, re: number, im: number, x: number, y: number): void;
+
+  /** x *= factor over `count` doubles. */
+  scale(count: number, factor: number, x: number): void;
+}

@@ -1,0 +1,47 @@
+/** A complex scalar. Arrays of them are `Float64Array`s of (re, im) pairs. */
+export interface Complex {
+  readonly re: number;
+  readonly im: number;
+}
+
+export function complex(re: number, im = 0): Complex {
+  return { re, im };
+}
+
+export function toComplex(value: number | Complex): Complex {
+  return typeof value === "number" ? { re: value, im: 0 } : value;
+}
+
+export function add(a: Complex, b: Complex): Complex {
+  return { re: a.re + b.re, im: a.im + b.im };
+}
+
+export function subtract(a: Complex, b: Complex): Complex {
+  return { re: a.re - b.re, im: a.im - b.im };
+}
+
+export function multiply(a: Complex, b: Complex): Complex {
+  return { re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re };
+}
+
+export function divide(a: Complex, b: Complex): Complex {
+  const squared = b.re * b.re + b.im * b.im;
+  return { re: (a.re * b.re + a.im * b.im) / squared, im: (a.im * b.re - a.re * b.im) / squared };
+}
+
+export function scale(a: Complex, factor: number): Complex {
+  return { re: a.re * factor, im: a.im * factor };
+}
+
+export function conjugate(a: Complex): Complex {
+  return { re: a.re, im: -a.im };
+}
+
+export function abs(a: Complex): number {
+  return Math.hypot(a.re, a.im);
+}
+
+export function exp(a: Complex): Complex {
+  const modulus = Math.exp(a.re);
+  return { re: modulus * Math.cos(a.im), im: modulus * Math.sin(a.im) };
+}
