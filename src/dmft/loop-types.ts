@@ -1,0 +1,131 @@
+import type { FrequencyGf, FrequencyMeshes } from "../gf/gf.js";
+import type { Lattice } from "../models/lattice/lattice.js";
+import type { OperatorSum } from "../models/operator-sum.js";
+import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+import type { Accuracy, EnergyScales, ImpuritySolution } from "./solver.js";
+
+// runDmft(problem: DmftProblem, solver, options: DmftOptions, hooks?: DmftHooks)
+//   → Promise<DmftResult>                                                      loop.ts
+// solveImpurity(problem: ImpurityProblem, solver, options: ImpurityOptions, hooks?: Hooks)
+//   → Promise<ImpurityResult>                                                  solve-impurity.ts
+
+/** A paramagnetic lattice problem. Give exactly one of `filling` and `mu`. */
+export interface DmftProblem {
+  readonly lattice: Lattice;
+  /** Over the modes of the correlated site: all up, then all down. */
+  readonly interaction: OperatorSum;
+  /** Electrons per cell, both spins. */
+  readonly filling?: number;
+  /** On the lattice's own energy scale. */
+  readonly mu?: number;
+}
+
+export type MixingMethod = "anderson" | "linear";
+
+export interface DmftOptions {
+  readonly executor: Executor;
+  /** Most cycles in all, those before a resumed `state` included. Default 30. */
+  readonly maxIterations?: number;
+  /** Bound on `DmftCycle.difference`. Default 1e-3. */
+  readonly tolerance?: number;
+  /** Default "anderson". */
+  readonly mixing?: MixingMethod;
+  /** Share of the new Σ in a linear step, above 0 and at most 1. Default 1, for "linear" 0.7. */
+  readonly mixingFactor?: number;
+  /** At T = 0, the β whose Matsubara frequencies judge convergence. Default ≈ 200/halfBandwidth. */
+  readonly convergenceBeta?: number;
+  /** Converged cycles to average with a stochastic solver. Default 4. */
+  readonly averagedCycles?: number;
+  /** Default 0. */
+  readonly seed?: number;
+  /** The first Σ, on any meshes. Default: Hartree–Fock. */
+  readonly start?: FrequencyGf;
+  /** Resumes from here, in place of `start`. Tolerance, stages and meshes may have changed. */
+  readonly state?: DmftState;
+}
+
+export interface DmftHooks extends Hooks {
+  /** Awaited after each cycle. */
+  readonly onCycle?: (cycle: DmftCycle, state: DmftState) => void | Promise<void>;
+}
+
+/** Z of each orbital, averaged over spin. */
+export interface QuasiparticleWeights {
+  readonly values: readonly number[];
+  readonly errors: readonly number[];
+}
+
+/** One finished cycle. Plain data. */
+export interface DmftCycle {
+  /** Counted from 1. */
+  readonly index: number;
+  readonly accuracy: Accuracy;
+  readonly mu: number;
+  /** Electrons per cell on the lattice. */
+  readonly filling: number;
+  /** The Σ that went in, from which `localGreen` and `hybridization` follow. */
+  readonly inputSelfEnergy: FrequencyGf;
+  readonly localGreen: FrequencyGf;
+  readonly hybridization: FrequencyGf;
+  /** With G and Σ averaged over spin and equivalent orbitals. */
+  readonly solution: ImpuritySolution;
+  readonly z: QuasiparticleWeights;
+  /** Largest relative difference of impurity and lattice G at 20 Matsubara frequencies. */
+  readonly difference: number;
+  /** What `difference` had to meet: this stage's tolerance, or the solver's error if larger. */
+  readonly threshold: number;
+  /** Whether this cycle met the criterion of its stage. */
+  readonly converged: boolean;
+  readonly seconds: number;
+  /** The loop's and the solver's. */
+  readonly warnings: readonly string[];
+}
+
+/** All that is needed to go on after a cycle. Plain data: store it whole and hand it back. */
+export interface DmftState {
+  /** The last cycle, with the solver's warm start in `solution.state`. */
+  readonly cycle: DmftCycle;
+  readonly nextSelfEnergy: FrequencyGf;
+  /** The mixer's history and the records behind the verdict and the averages. */
+  readonly memory: PlainData;
+}
+
+export interface DmftResult {
+  readonly converged: boolean;
+  /** One sentence: why the run counts as converged, or why not and what to try. */
+  readonly verdict: string;
+  /** Cycles in all, those before a resumed state included. */
+  readonly iterations: number;
+  readonly mu: number;
+  /** Standard error of μ over the averaged cycles; 0 if there is only one. */
+  readonly muError: number;
+  /** That of the last cycle; with a stochastic solver, the average over `averagedCycles`. */
+  readonly solution: ImpuritySolution;
+  readonly averagedCycles: number;
+  readonly z: QuasiparticleWeights;
+  readonly lastCycle: DmftCycle;
+  readonly state: DmftState;
+  readonly scales: EnergyScales;
+  readonly meshes: FrequencyMeshes;
+  /** Every setting of the loop as resolved, under its input key. */
+  readonly settings: { readonly [key: string]: PlainData };
+  readonly warnings: readonly string[];
+}
+
+export interface ImpurityOptions {
+  readonly executor: Executor;
+  /** Default 0. */
+  readonly seed?: number;
+  readonly warmStart?: PlainData;
+  readonly onCheckpoint?: (state: PlainData) => void | Promise<void>;
+}
+
+export interface ImpurityResult {
+  readonly solution: ImpuritySolution;
+  readonly z: QuasiparticleWeights;
+  readonly scales: EnergyScales;
+  readonly meshes: FrequencyMeshes;
+  readonly seconds: number;
+  /** The solver's, and any about causality. */
+  readonly warnings: readonly string[];
+}
