@@ -30,3 +30,7 @@ export class NumericalError extends ForkdmftError {
 export class CancelledError extends ForkdmftError {
   override name = "CancelledError";
 }
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new CancelledError("The calculation was cancelled.");
+}

@@ -1,0 +1,4 @@
+import type { Benchmark } from "./benchmark.js";
+
+/** Every benchmark, by name. One line each: `name: () => import("./name.js")`. */
+export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {};
