@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { builtFile } from "../src/runtime/package-files.js";
+import { packageFile } from "../src/runtime/package-files.js";
 
 /** A path inside the repository. */
 export function repositoryFile(path: string): string {
-  return fileURLToPath(builtFile(`../${path}`));
+  return fileURLToPath(packageFile(path));
 }
 
 /**

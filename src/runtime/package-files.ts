@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+
 const builtFolder = import.meta.url.endsWith(".ts") ? "../../dist/" : "../../";
 
 /**
@@ -6,4 +8,13 @@ const builtFolder = import.meta.url.endsWith(".ts") ? "../../dist/" : "../../";
  */
 export function builtFile(path: string): URL {
   return new URL(builtFolder + path, import.meta.url);
+}
+
+/** URL of a file below the package's root, such as an example. */
+export function packageFile(path: string): URL {
+  return builtFile(`../${path}`);
+}
+
+export function packageVersion(): string {
+  return JSON.parse(readFileSync(packageFile("package.json"), "utf8")).version;
 }

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { InputError } from "./errors.js";
 
@@ -18,16 +18,13 @@ export function systemErrorCode(error: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
-/** The bytes of a file, or an `InputError` that says why they cannot be had. */
-export function readBinaryFile(path: string, maxBytes: number): Buffer {
+/** Runs `read` on a regular file, or throws an `InputError` that says why it cannot be read. */
+function readChecked(path: string, read: (size: number) => Buffer): Buffer {
   try {
     const status = statSync(path);
-    if (!status.isFile()) {
-      const problem = status.isDirectory() ? "this is a folder" : "this is not a regular file";
-      throw new InputError(path, problem, "Give the name of a file");
-    }
-    if (status.size > maxBytes) throw tooLarge(path, maxBytes);
-    return readFileSync(path);
+    if (status.isFile()) return read(status.size);
+    const problem = status.isDirectory() ? "this is a folder" : "this is not a regular file";
+    throw new InputError(path, problem, "Give the name of a file");
   } catch (error) {
     const code = systemErrorCode(error);
     if (code === undefined) throw error;
@@ -36,6 +33,26 @@ export function readBinaryFile(path: string, maxBytes: number): Buffer {
     }
     throw new InputError(path, `the file cannot be read (${code})`, "Check its permissions");
   }
+}
+
+export function readBinaryFile(path: string, maxBytes: number): Buffer {
+  return readChecked(path, (size) => {
+    if (size > maxBytes) throw tooLarge(path, maxBytes);
+    return readFileSync(path);
+  });
+}
+
+/** The first bytes of a file of any size. */
+export function readFileStart(path: string, count: number): Buffer {
+  return readChecked(path, () => {
+    const start = Buffer.alloc(count);
+    const descriptor = openSync(path, "r");
+    try {
+      return start.subarray(0, readSync(descriptor, start));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
 }
 
 function decompress(bytes: Uint8Array, path: string, maxBytes: number): Uint8Array {

@@ -1,0 +1,111 @@
+import { createHash } from "node:crypto";
+import h5wasm, { type Dataset, type Group, type File as Hdf5File } from "h5wasm/node";
+
+export type { Dataset, Group, Hdf5File };
+
+let started: Promise<void> | undefined;
+
+/** Starts the HDF5 library. By default it would print its errors and go on; we have it throw. */
+export function startHdf5(): Promise<void> {
+  started ??= h5wasm.ready.then((library) => {
+    library.activate_throwing_error_handler();
+  });
+  return started;
+}
+
+/** Modes: read, append, or write anew. Await `startHdf5` first. */
+export function openHdf5(path: string, mode: "r" | "a" | "w"): Hdf5File {
+  return new h5wasm.File(path, mode);
+}
+
+export function isGroup(node: unknown): node is Group {
+  return node instanceof h5wasm.Group;
+}
+
+export function isDataset(node: unknown): node is Dataset {
+  return node instanceof h5wasm.Dataset;
+}
+
+/** The TRIQS type tag of a group or dataset. */
+export function tagOf(node: Group | Dataset): string | undefined {
+  const tag = node.attrs.Format?.value;
+  return typeof tag === "string" ? tag : undefined;
+}
+
+export function createGroup(parent: Group, name: string, tag?: string): Group {
+  const group = parent.create_group(name);
+  if (tag !== undefined) group.create_attribute("Format", tag, [], "S");
+  return group;
+}
+
+const SCALAR_TYPES = { float64: "<d", int64: "<q", int32: "<i", int8: "<b", string: "S" } as const;
+
+/** The type is always stated: TRIQS refuses an integer β and a floating size. */
+export function writeScalar(
+  parent: Group,
+  name: string,
+  type: keyof typeof SCALAR_TYPES,
+  value: number | string,
+): Dataset {
+  return parent.create_dataset({ name, data: value, shape: [], dtype: SCALAR_TYPES[type] });
+}
+
+/** Sets an attribute of which only the presence counts, such as `__complex__`. */
+export function mark(dataset: Dataset, attribute: string): void {
+  dataset.create_attribute(attribute, "1", [], "S");
+}
+
+/** Smaller arrays gain nothing from compression or sharing. */
+const LARGE_ARRAY = 256;
+
+/** The paths of a file's large arrays, by a hash of their contents. */
+export type ArrayIndex = Map<string, string>;
+
+export interface NumericArray {
+  readonly data: Float64Array | Int32Array;
+  readonly shape: readonly number[];
+  /** An attribute to `mark` it with. */
+  readonly marker?: string;
+}
+
+/** Large arrays are deflated, and one that the file holds already (the other spin) is linked. */
+export function writeArray(
+  parent: Group,
+  name: string,
+  { data, shape, marker }: NumericArray,
+  index: ArrayIndex,
+): void {
+  const dtype = data instanceof Int32Array ? SCALAR_TYPES.int32 : SCALAR_TYPES.float64;
+  const isLarge = data.length >= LARGE_ARRAY;
+  const hash = isLarge
+    ? createHash("sha256").update(`${dtype} ${shape} ${marker}`).update(data).digest("hex")
+    : "";
+  const twin = index.get(hash);
+  if (twin !== undefined) {
+    parent.create_hard_link(twin, name);
+    return;
+  }
+  const storage = isLarge ? { chunks: [...shape], compression: "gzip" as const } : {};
+  const dataset = parent.create_dataset({
+    name,
+    data,
+    shape: [...shape],
+    dtype,
+    compression_opts: 1,
+    ...storage,
+  });
+  if (marker) mark(dataset, marker);
+  if (isLarge) index.set(hash, dataset.path);
+}
+
+export function childGroup(parent: Group, name: string): Group {
+  const child = parent.get(name);
+  if (!isGroup(child)) throw new TypeError(`${parent.path} has no group ${name}`);
+  return child;
+}
+
+export function childDataset(parent: Group, name: string): Dataset {
+  const child = parent.get(name);
+  if (!isDataset(child)) throw new TypeError(`${parent.path} has no dataset ${name}`);
+  return child;
+}

@@ -1,0 +1,92 @@
+import type { Gf } from "../gf/gf.js";
+import {
+  type ArrayIndex,
+  createGroup,
+  type Dataset,
+  type Group,
+  isDataset,
+  isGroup,
+  mark,
+  tagOf,
+  writeArray,
+  writeScalar,
+} from "./hdf5.js";
+import { holdsGf, readGf, writeGf } from "./triqs-gf.js";
+
+/** What an archive can hold: plain data, and Green's functions anywhere inside it. */
+export type Stored =
+  number | string | boolean | Float64Array | Int32Array | Gf | readonly Stored[] | StoredGroup;
+
+export type StoredGroup = { readonly [key: string]: Stored | undefined };
+
+/** h5wasm cannot write the enum that TRIQS uses, so a flag is an integer with this attribute. */
+const FLAG = "__bool__";
+/** Marks a dataset that is read back as an ordinary array of numbers. */
+const LIST = "__list__";
+
+export function isGf(value: Stored | undefined): value is Gf {
+  return typeof value === "object" && "mesh" in value && "blocks" in value;
+}
+
+function isList(value: Stored): value is readonly Stored[] {
+  return Array.isArray(value);
+}
+
+/** HDF5 takes a slash for a path. */
+function escapeKey(key: string): string {
+  return key.replaceAll("%", "%25").replaceAll("/", "%2F");
+}
+
+function unescapeKey(name: string): string {
+  return name.replaceAll("%2F", "/").replaceAll("%25", "%");
+}
+
+export function writeEntries(group: Group, entries: StoredGroup, index: ArrayIndex): void {
+  for (const [key, value] of Object.entries(entries)) {
+    if (value !== undefined) writeValue(group, escapeKey(key), value, index);
+  }
+}
+
+function writeValue(parent: Group, name: string, value: Stored, index: ArrayIndex): void {
+  if (typeof value === "number") {
+    writeScalar(parent, name, "float64", value);
+  } else if (typeof value === "string") {
+    writeScalar(parent, name, "string", value);
+  } else if (typeof value === "boolean") {
+    mark(writeScalar(parent, name, "int8", Number(value)), FLAG);
+  } else if (value instanceof Float64Array || value instanceof Int32Array) {
+    writeArray(parent, name, { data: value, shape: [value.length] }, index);
+  } else if (isGf(value)) {
+    writeGf(parent, name, value, index);
+  } else if (!isList(value)) {
+    writeEntries(createGroup(parent, name, "Dict"), value, index);
+  } else if (value.length > 0 && value.every((item) => typeof item === "number")) {
+    const data = Float64Array.from(value);
+    writeArray(parent, name, { data, shape: [data.length], marker: LIST }, index);
+  } else {
+    writeEntries(createGroup(parent, name, "List"), Object.fromEntries(value.entries()), index);
+  }
+}
+
+function readDataset(dataset: Dataset): Stored {
+  const { value, attrs } = dataset;
+  if (typeof value === "string") return value;
+  if (typeof value === "number" || typeof value === "bigint") {
+    return FLAG in attrs ? Number(value) !== 0 : Number(value);
+  }
+  if (value instanceof Float64Array || value instanceof Int32Array) {
+    return LIST in attrs ? Array.from(value) : value;
+  }
+  throw new TypeError(`${dataset.path} has a type that forkdmft does not write`);
+}
+
+/** The value at a path below a group, as `writeEntries` was given it. */
+export function readValue(parent: Group, path: string): Stored {
+  const node = parent.get(path);
+  if (isDataset(node)) return readDataset(node);
+  if (!isGroup(node)) throw new TypeError(`${path} is missing`);
+  if (holdsGf(node)) return readGf(node);
+  const names = node.keys();
+  if (tagOf(node) === "List") return names.map((_, position) => readValue(node, `${position}`));
+  return Object.fromEntries(names.map((name) => [unescapeKey(name), readValue(node, name)]));
+}

@@ -1,0 +1,96 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { packageVersion } from "../runtime/package-files.js";
+import { replaceFile } from "../runtime/replace-file.js";
+import { type Archive, FORMAT_VERSION, iterationPath } from "./archive.js";
+import {
+  type ArrayIndex,
+  childGroup,
+  createGroup,
+  type Hdf5File,
+  openHdf5,
+  startHdf5,
+  writeScalar,
+} from "./hdf5.js";
+import { type StoredGroup, writeEntries } from "./values.js";
+
+/** The part of an archive that only grows: an HDF5 file with the iterations alone. */
+interface History {
+  readonly bytes: Uint8Array;
+  readonly count: number;
+  readonly index: ArrayIndex;
+}
+
+function edit(path: string, mode: "a" | "w", change: (file: Hdf5File) => void): void {
+  const file = openHdf5(path, mode);
+  try {
+    change(file);
+  } finally {
+    file.close();
+  }
+}
+
+/**
+ * Keeps an archive up to date. HDF5 files do not survive an interrupted write, so each save builds
+ * a new file beside the archive and renames it. Earlier iterations are copied as bytes.
+ */
+export class ArchiveWriter {
+  #history: History | undefined;
+  /** Iterations that `#history` does not hold yet. */
+  #pending: StoredGroup[];
+
+  private constructor(
+    readonly path: string,
+    earlierIterations: StoredGroup[],
+  ) {
+    this.#pending = earlierIterations;
+  }
+
+  /** Keeps the iterations of `earlier`. Nothing is written before the first `save`. */
+  static async create(path: string, earlier?: Archive): Promise<ArchiveWriter> {
+    await startHdf5();
+    const iterations = earlier
+      ? Array.from({ length: earlier.iterationCount }, (_, index) =>
+          earlier.read<StoredGroup>(iterationPath(index + 1)),
+        )
+      : [];
+    return new ArchiveWriter(path, iterations);
+  }
+
+  get iterationCount(): number {
+    return (this.#history?.count ?? 0) + this.#pending.length;
+  }
+
+  /** The next `save` writes it. */
+  addIteration(iteration: StoredGroup): void {
+    this.#pending.push(iteration);
+  }
+
+  /** Replaces the archive by one with all iterations so far, and `entries` at its root. */
+  save(entries: StoredGroup): void {
+    replaceFile(this.path, (draft) => {
+      const history = this.#writeHistory(draft);
+      edit(draft, "a", (file) => {
+        writeScalar(file, "forkdmft_format", "int64", FORMAT_VERSION);
+        writeScalar(file, "forkdmft_version", "string", packageVersion());
+        writeScalar(file, "iteration_count", "int64", history.count);
+        writeEntries(file, entries, new Map(history.index));
+      });
+      this.#history = history;
+      this.#pending = [];
+    });
+  }
+
+  #writeHistory(draft: string): History {
+    const earlier = this.#history;
+    if (earlier) writeFileSync(draft, earlier.bytes);
+    else edit(draft, "w", (file) => createGroup(file, "iterations"));
+    const index = new Map(earlier?.index);
+    let count = earlier?.count ?? 0;
+    edit(draft, "a", (file) => {
+      for (const iteration of this.#pending) {
+        writeEntries(childGroup(file, "iterations"), { [`it_${++count}`]: iteration }, index);
+      }
+    });
+    return { bytes: readFileSync(draft), count, index };
+  }
+}
