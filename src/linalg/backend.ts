@@ -17,6 +17,7 @@ export interface Workspace {
 /**
  * The only place that knows how dense linear algebra is executed. Arguments are workspace
  * addresses of row-major arrays; complex ones hold (re, im) pairs. k = min(rows, columns).
+ * Outputs must not overlap inputs. A factorisation throws `NumericalError` on NaN or infinity.
  */
 export interface Backend {
   readonly name: string;
@@ -44,6 +45,23 @@ export interface Backend {
 
   /** Real ascending eigenvalues of Hermitian a, and eigenvectors as columns. Destroys a. */
   eigh(isComplex: boolean, size: number, a: number, values: number, vectors: number): void;
+
+  /**
+   * Overwrites a with its factors P a = L U: U on and above the diagonal, and L, whose diagonal
+   * is 1, below. Step i exchanged row i with row `integers[2 * pivots + i]`. A singular a leaves
+   * a zero, or rounding noise, on the diagonal.
+   */
+  lu(isComplex: boolean, size: number, a: number, pivots: number): void;
+
+  /** Overwrites b (size × columns) with a⁻¹ b, given the result of `lu` for a regular a. */
+  luSolve(
+    isComplex: boolean,
+    size: number,
+    columns: number,
+    factors: number,
+    pivots: number,
+    b: number,
+  ): void;
 
   /** Σ conj(x) y over `length` elements, written as (re, im) at `result`. */
   dot(isComplex: boolean, length: number, x: number, y: number, result: number): void;

@@ -1,0 +1,96 @@
+// The exports of kernels.wasm. Addresses count doubles, so they stay positive up to 4 GB.
+import { eigh as eighOf } from "./eigh";
+import { lu as luOf, luSolve as luSolveOf } from "./lu";
+import { run as runOf } from "./program";
+import { qr as qrOf } from "./qr";
+import { pair } from "./scalar";
+import { svd as svdOf } from "./svd";
+import { axpy as axpyOf, copyScaled, dot as dotOf } from "./vector";
+
+function bytes(address: usize): usize {
+  return address << 3;
+}
+
+export function run(isComplex: bool, program: usize, count: i32, base: usize): void {
+  if (isComplex) runOf<v128>(bytes(program), count, bytes(base));
+  else runOf<f64>(bytes(program), count, bytes(base));
+}
+
+export function qr(
+  isComplex: bool,
+  rows: i32,
+  columns: i32,
+  a: usize,
+  q: usize,
+  r: usize,
+  scratch: usize,
+): i32 {
+  return isComplex
+    ? qrOf<v128>(rows, columns, bytes(a), bytes(q), bytes(r), bytes(scratch))
+    : qrOf<f64>(rows, columns, bytes(a), bytes(q), bytes(r), bytes(scratch));
+}
+
+export function svd(
+  isComplex: bool,
+  rows: i32,
+  columns: i32,
+  a: usize,
+  u: usize,
+  values: usize,
+  vAdjoint: usize,
+  maxSteps: i32,
+  scratch: usize,
+): i32 {
+  const v = bytes(vAdjoint);
+  const work = bytes(scratch);
+  return isComplex
+    ? svdOf<v128>(rows, columns, bytes(a), bytes(u), bytes(values), v, maxSteps, work)
+    : svdOf<f64>(rows, columns, bytes(a), bytes(u), bytes(values), v, maxSteps, work);
+}
+
+export function eigh(
+  isComplex: bool,
+  size: i32,
+  a: usize,
+  values: usize,
+  vectors: usize,
+  scratch: usize,
+): i32 {
+  return isComplex
+    ? eighOf<v128>(size, bytes(a), bytes(values), bytes(vectors), bytes(scratch))
+    : eighOf<f64>(size, bytes(a), bytes(values), bytes(vectors), bytes(scratch));
+}
+
+export function lu(isComplex: bool, size: i32, a: usize, pivots: usize): i32 {
+  return isComplex
+    ? luOf<v128>(size, bytes(a), bytes(pivots))
+    : luOf<f64>(size, bytes(a), bytes(pivots));
+}
+
+export function luSolve(
+  isComplex: bool,
+  size: i32,
+  columns: i32,
+  factors: usize,
+  pivots: usize,
+  b: usize,
+): void {
+  if (isComplex) luSolveOf<v128>(size, columns, bytes(factors), bytes(pivots), bytes(b));
+  else luSolveOf<f64>(size, columns, bytes(factors), bytes(pivots), bytes(b));
+}
+
+export function dot(isComplex: bool, length: i32, x: usize, y: usize, result: usize): void {
+  const sum = isComplex
+    ? dotOf<v128>(length, bytes(x), bytes(y))
+    : dotOf<f64>(length, bytes(x), bytes(y));
+  v128.store(bytes(result), sum);
+}
+
+export function axpy(isComplex: bool, length: i32, re: f64, im: f64, x: usize, y: usize): void {
+  if (isComplex) axpyOf<v128>(length, pair(re, im), bytes(x), bytes(y));
+  else axpyOf<f64>(length, pair(re, 0), bytes(x), bytes(y));
+}
+
+export function scale(count: i32, factor: f64, x: usize): void {
+  copyScaled<f64>(count, pair(factor, 0), bytes(x), bytes(x));
+}

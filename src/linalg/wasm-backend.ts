@@ -1,0 +1,101 @@
+import type { Backend } from "./backend.js";
+import { type Kernels, requireDone, Status } from "./wasm-module.js";
+import type { WasmWorkspace } from "./workspace.js";
+
+/** As the step limit of the SVD kernel, it selects the Jacobi method. */
+const USE_JACOBI = -1;
+
+/** The embedded back end: the WebAssembly SIMD kernels of `assembly/`. */
+export class WasmBackend implements Backend {
+  readonly name: string = "wasm";
+
+  /** @param svdStepsPerValue QR steps after which the SVD turns to the Jacobi method */
+  constructor(
+    readonly workspace: WasmWorkspace,
+    protected readonly kernels: Kernels,
+    private readonly svdStepsPerValue = 30,
+  ) {}
+
+  run(isComplex: boolean, program: number, count: number, base: number): void {
+    this.kernels.run(isComplex, program, count, base);
+  }
+
+  qr(isComplex: boolean, rows: number, columns: number, a: number, q: number, r: number): void {
+    const scratch = this.scratch(isComplex, rows * columns + Math.min(rows, columns));
+    const status = this.kernels.qr(isComplex, rows, columns, a, q, r, scratch);
+    requireDone(status, "QR decomposition", rows, columns);
+  }
+
+  svd(
+    isComplex: boolean,
+    rows: number,
+    columns: number,
+    a: number,
+    u: number,
+    values: number,
+    vAdjoint: number,
+  ): void {
+    const maxSteps = this.svdStepsPerValue * Math.min(rows, columns);
+    const status = this.attemptSvd(isComplex, rows, columns, a, u, values, vAdjoint, maxSteps);
+    if (status === Status.notConverged)
+      this.jacobiSvd(isComplex, rows, columns, a, u, values, vAdjoint);
+    else requireDone(status, "SVD", rows, columns);
+  }
+
+  /** The slow and safe SVD that is tried last. */
+  jacobiSvd(...svd: Parameters<Backend["svd"]>): void {
+    requireDone(this.attemptSvd(...svd, USE_JACOBI), "SVD", svd[1], svd[2]);
+  }
+
+  eigh(isComplex: boolean, size: number, a: number, values: number, vectors: number): void {
+    const scratch = this.scratch(isComplex, size * (size + 3));
+    const status = this.kernels.eigh(isComplex, size, a, values, vectors, scratch);
+    requireDone(status, "diagonalisation", size, size);
+  }
+
+  lu(isComplex: boolean, size: number, a: number, pivots: number): void {
+    requireDone(this.kernels.lu(isComplex, size, a, pivots), "LU decomposition", size, size);
+  }
+
+  luSolve(
+    isComplex: boolean,
+    size: number,
+    columns: number,
+    factors: number,
+    pivots: number,
+    b: number,
+  ): void {
+    this.kernels.luSolve(isComplex, size, columns, factors, pivots, b);
+  }
+
+  dot(isComplex: boolean, length: number, x: number, y: number, result: number): void {
+    this.kernels.dot(isComplex, length, x, y, result);
+  }
+
+  axpy(isComplex: boolean, length: number, re: number, im: number, x: number, y: number): void {
+    this.kernels.axpy(isComplex, length, re, im, x, y);
+  }
+
+  scale(count: number, factor: number, x: number): void {
+    this.kernels.scale(count, factor, x);
+  }
+
+  private attemptSvd(
+    isComplex: boolean,
+    rows: number,
+    columns: number,
+    a: number,
+    u: number,
+    values: number,
+    vAdjoint: number,
+    maxSteps: number,
+  ): number {
+    const size = Math.min(rows, columns);
+    const scratch = this.scratch(isComplex, rows * columns + size * (6 * size + 4));
+    return this.kernels.svd(isComplex, rows, columns, a, u, values, vAdjoint, maxSteps, scratch);
+  }
+
+  private scratch(isComplex: boolean, elements: number): number {
+    return this.workspace.scratch(isComplex ? 2 * elements : elements);
+  }
+}
