@@ -1,8 +1,11 @@
 import type { FrequencyGf, FrequencyMeshes } from "../gf/gf.js";
+import type { QuasiparticleWeights } from "../gf/quasiparticle.js";
 import type { Lattice } from "../models/lattice/lattice.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
 import type { Accuracy, EnergyScales, ImpuritySolution } from "./solver.js";
+
+export type { QuasiparticleWeights };
 
 // runDmft(problem: DmftProblem, solver, options: DmftOptions, hooks?: DmftHooks)
 //   → Promise<DmftResult>                                                      loop.ts
@@ -47,12 +50,6 @@ export interface DmftOptions {
 export interface DmftHooks extends Hooks {
   /** Awaited after each cycle. */
   readonly onCycle?: (cycle: DmftCycle, state: DmftState) => void | Promise<void>;
-}
-
-/** Z of each orbital, averaged over spin. */
-export interface QuasiparticleWeights {
-  readonly values: readonly number[];
-  readonly errors: readonly number[];
 }
 
 /** One finished cycle. Plain data. */

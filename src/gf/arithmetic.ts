@@ -1,0 +1,123 @@
+import { type Complex, toComplex } from "../linalg/complex.js";
+import type { Matrix } from "../linalg/matrix.js";
+import { type FrequencyGf, type FrequencyMeshes, type Gf, valueAt, zeroGf } from "./gf.js";
+import { type FrequencyMesh, frequency, type Mesh } from "./mesh.js";
+import { addToDiagonal, invertInPlace, multiplyInto } from "./small-matrix.js";
+
+export function sameMesh(a: Mesh | undefined, b: Mesh | undefined): boolean {
+  if (!a || !b) return a === b;
+  const other = new Map(Object.entries(b));
+  return Object.entries(a).every(([key, value]) => other.get(key) === value);
+}
+
+export function sameMeshes(a: FrequencyMeshes, b: FrequencyMeshes): boolean {
+  return sameMesh(a.imaginary, b.imaginary) && sameMesh(a.real, b.real);
+}
+
+export function meshesOf({ imaginary, real }: FrequencyGf): FrequencyMeshes {
+  return real ? { imaginary: imaginary.mesh, real: real.mesh } : { imaginary: imaginary.mesh };
+}
+
+function requireAlike(a: Gf, b: Gf): void {
+  const shapes = (gf: Gf): string => gf.blocks.map(({ size }) => size).join();
+  if (!sameMesh(a.mesh, b.mesh) || shapes(a) !== shapes(b)) {
+    throw new RangeError("The Green's functions differ in mesh or block sizes");
+  }
+}
+
+/** A copy of `gf` in which `update` has rewritten the value at each point of each block. */
+export function mapValues<M extends Mesh>(
+  gf: Gf<M>,
+  update: (value: Matrix, point: number, block: number) => void,
+): Gf<M> {
+  const blocks = gf.blocks.map((block) => ({ ...block, data: block.data.slice() }));
+  for (const [index, block] of blocks.entries()) {
+    for (let point = 0; point < gf.mesh.size; point++) update(valueAt(block, point), point, index);
+  }
+  return { mesh: gf.mesh, blocks };
+}
+
+/** Like `mapValues`, with the complex frequency z in place of the point. */
+export function mapWithFrequency<M extends FrequencyMesh>(
+  gf: Gf<M>,
+  update: (value: Matrix, z: Complex, block: number) => void,
+): Gf<M> {
+  return mapValues(gf, (value, point, block) => update(value, frequency(gf.mesh, point), block));
+}
+
+/** Σ_k coefficients[k] · functions[k]. */
+export function combine<M extends Mesh>(
+  coefficients: readonly (number | Complex)[],
+  functions: readonly Gf<M>[],
+): Gf<M> {
+  const result = zeroGf(functions[0].mesh, functions[0].blocks);
+  for (const [term, gf] of functions.entries()) {
+    requireAlike(result, gf);
+    const { re, im } = toComplex(coefficients[term]);
+    for (const [block, { data }] of gf.blocks.entries()) {
+      const sum = result.blocks[block].data;
+      for (let at = 0; at < data.length; at += 2) {
+        sum[at] += re * data[at] - im * data[at + 1];
+        sum[at + 1] += re * data[at + 1] + im * data[at];
+      }
+    }
+  }
+  return result;
+}
+
+export function scale<M extends Mesh>(gf: Gf<M>, factor: number | Complex): Gf<M> {
+  return combine([factor], [gf]);
+}
+
+export function subtract<M extends Mesh>(a: Gf<M>, b: Gf<M>): Gf<M> {
+  return combine([1, -1], [a, b]);
+}
+
+/** Adds a multiple of the unit matrix at every point. */
+export function shift<M extends Mesh>(gf: Gf<M>, constant: number): Gf<M> {
+  return mapValues(gf, (value) => addToDiagonal(value.data, value.rows, constant));
+}
+
+/** The matrix product at every point. */
+export function multiply<M extends Mesh>(left: Gf<M>, right: Gf<M>): Gf<M> {
+  requireAlike(left, right);
+  return mapValues(left, (value, point, block) => {
+    const [a, b] = [valueAt(left.blocks[block], point), valueAt(right.blocks[block], point)];
+    multiplyInto(value.data, a.data, b.data, value.rows);
+  });
+}
+
+/** The matrix inverse at every point. */
+export function invert<M extends Mesh>(gf: Gf<M>): Gf<M> {
+  return mapValues(gf, (value) => invertInPlace(value.data, value.rows));
+}
+
+/** [z − f(z)]⁻¹: the Green's function that belongs to f = h + Δ + Σ. */
+export function resolvent<M extends FrequencyMesh>(gf: Gf<M>): Gf<M> {
+  return mapWithFrequency(scale(gf, -1), (value, z) => {
+    addToDiagonal(value.data, value.rows, z.re, z.im);
+    invertInPlace(value.data, value.rows);
+  });
+}
+
+/**
+ * Applies an operation on each axis that all of the functions have:
+ *
+ *     onAxes([g, sigma], multiply)
+ */
+export function onAxes(
+  functions: readonly FrequencyGf[],
+  operation: <M extends FrequencyMesh>(...values: Gf<M>[]) => Gf<M>,
+): FrequencyGf {
+  const imaginary = operation(...functions.map((gf) => gf.imaginary));
+  const real = functions.flatMap((gf) => gf.real ?? []);
+  return real.length === functions.length ? { imaginary, real: operation(...real) } : { imaginary };
+}
+
+/** `combine` on both axes. */
+export function combineOnAxes(
+  coefficients: readonly (number | Complex)[],
+  functions: readonly FrequencyGf[],
+): FrequencyGf {
+  return onAxes(functions, (...values) => combine(coefficients, values));
+}

@@ -1,0 +1,39 @@
+/** Weights of the consecutive nodes from `first` on. */
+export interface Stencil {
+  readonly first: number;
+  readonly weights: readonly number[];
+}
+
+/** Lagrange interpolation at `x` through the `order` nearest of the ascending `nodes`. */
+export function lagrangeStencil(nodes: ArrayLike<number>, x: number, order: number): Stencil {
+  let [below, above] = [0, nodes.length - 1];
+  while (above - below > 1) {
+    const middle = (below + above) >> 1;
+    if (nodes[middle] <= x) below = middle;
+    else above = middle;
+  }
+  const count = Math.min(order, nodes.length);
+  const first = Math.max(0, Math.min(above - (count >> 1), nodes.length - count));
+  const weights = Array.from({ length: count }, (_, own) => {
+    let weight = 1;
+    for (let other = first; other < first + count; other++) {
+      if (other !== first + own) weight *= (x - nodes[other]) / (nodes[first + own] - nodes[other]);
+    }
+    return weight;
+  });
+  return { first, weights };
+}
+
+/** The weighted sum of records of `length` numbers each. */
+export function applyStencil(
+  { first, weights }: Stencil,
+  records: Float64Array,
+  length: number,
+): Float64Array {
+  const sum = new Float64Array(length);
+  for (const [offset, weight] of weights.entries()) {
+    const start = (first + offset) * length;
+    for (let index = 0; index < length; index++) sum[index] += weight * records[start + index];
+  }
+  return sum;
+}

@@ -1,0 +1,98 @@
+import { mapWithFrequency } from "./arithmetic.js";
+import {
+  evaluateOnImaginaryAxis,
+  highFrequencyLimit,
+  resampleImaginary,
+  resampleReal,
+} from "./evaluate.js";
+import { type FrequencyGf, type FrequencyMeshes, type Gf, zeroGf } from "./gf.js";
+import { coordinate, type ImaginaryFrequencyMesh, type RealFrequencyMesh } from "./mesh.js";
+import { addScaled } from "./small-matrix.js";
+
+const SAMPLES = 40;
+const PEAKS_PER_SIDE = 24;
+const SWEEPS = 2000;
+
+/** A Lorentzian of unit weight, 1/(z − centre + i·width). */
+interface Peak {
+  readonly centre: number;
+  readonly width: number;
+}
+
+function peakValue({ centre, width }: Peak, re: number, im: number): [number, number] {
+  const squared = (re - centre) ** 2 + (im + width) ** 2;
+  return [(re - centre) / squared, -(im + width) / squared];
+}
+
+/** Weights ≥ 0 that minimise |Σ weight · column − target|, by coordinate descent. */
+function nonNegativeFit(columns: readonly Float64Array[], target: Float64Array): number[] {
+  const dot = (a: Float64Array, b: Float64Array): number =>
+    a.reduce((sum, value, index) => sum + value * b[index], 0);
+  const norms = columns.map((column) => dot(column, column));
+  const weights = columns.map(() => 0);
+  const residual = target.slice();
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    for (const [index, column] of columns.entries()) {
+      const step = Math.max(-weights[index], dot(column, residual) / norms[index]);
+      weights[index] += step;
+      addScaled(residual, -step, column);
+    }
+  }
+  return weights;
+}
+
+/**
+ * A smooth causal function on the real axis whose diagonal has about the given values on the
+ * imaginary axis. It is good enough to start from, and no substitute for analytic continuation.
+ */
+function roughContinuation(
+  gf: Gf<ImaginaryFrequencyMesh>,
+  mesh: RealFrequencyMesh,
+): Gf<RealFrequencyMesh> {
+  const highest = Math.max(-mesh.min, mesh.max);
+  const lowest = Math.max(coordinate(gf.mesh, 0), 1e-3 * highest);
+  const ladder = (count: number, top: number): number[] =>
+    Array.from({ length: count }, (_, step) => lowest * (top / lowest) ** (step / (count - 1)));
+  const omegas = ladder(SAMPLES, 2 * highest);
+  const peaks = ladder(PEAKS_PER_SIDE, 0.7 * highest)
+    .flatMap((centre) => [centre, -centre])
+    .map((centre) => ({ centre, width: 0.1 * Math.abs(centre) }))
+    .concat({ centre: 0, width: 0 });
+  const columns = peaks.map((peak) =>
+    Float64Array.from(omegas.flatMap((omega) => peakValue(peak, 0, omega))),
+  );
+
+  const limits = highFrequencyLimit(gf);
+  const samples = omegas.map((omega) => evaluateOnImaginaryAxis(gf, omega));
+  const weights = gf.blocks.map(({ size }, block) =>
+    Array.from({ length: size }, (_, orbital) => {
+      const at = 2 * orbital * (size + 1);
+      const target = samples.flatMap((values) => [
+        values[block].data[at] - limits[block].data[at],
+        values[block].data[at + 1],
+      ]);
+      return nonNegativeFit(columns, Float64Array.from(target));
+    }),
+  );
+
+  return mapWithFrequency(zeroGf(mesh, gf.blocks), ({ data, rows }, z, block) => {
+    data.set(limits[block].data);
+    for (const [index, peak] of peaks.entries()) {
+      const [re, im] = peakValue(peak, z.re, z.im);
+      for (let orbital = 0; orbital < rows; orbital++) {
+        data[2 * orbital * (rows + 1)] += weights[block][orbital][index] * re;
+        data[2 * orbital * (rows + 1) + 1] += weights[block][orbital][index] * im;
+      }
+    }
+  });
+}
+
+/** Carries a function from one run's meshes to another's, as a starting point. */
+export function resample(gf: FrequencyGf, meshes: FrequencyMeshes): FrequencyGf {
+  const imaginary = resampleImaginary(gf.imaginary, meshes.imaginary);
+  if (!meshes.real) return { imaginary };
+  const real = gf.real
+    ? resampleReal(gf.real, meshes.real, highFrequencyLimit(gf.imaginary))
+    : roughContinuation(gf.imaginary, meshes.real);
+  return { imaginary, real };
+}

@@ -1,0 +1,46 @@
+import { eigh } from "../linalg/factorize.js";
+import { mapValues } from "./arithmetic.js";
+import { type Gf, valueAt } from "./gf.js";
+import { coordinate, type FrequencyMesh, type RealFrequencyMesh } from "./mesh.js";
+import { dissipativePart, isDiagonal } from "./small-matrix.js";
+
+/** A(ω) = −(G − G†)/2πi, a Hermitian matrix with −Im G/π on its diagonal. */
+export function spectralFunction(gf: Gf<RealFrequencyMesh>): Gf<RealFrequencyMesh> {
+  return mapValues(gf, ({ data, rows }) =>
+    data.set(dissipativePart(data, rows).map((value) => -value / Math.PI)),
+  );
+}
+
+/** Where a function is furthest from causal. */
+export interface CausalityViolation {
+  /** The largest eigenvalue of (f − f†)/2i: 0 if f is causal, infinite if f is not finite. */
+  readonly size: number;
+  readonly block: string;
+  readonly omega: number;
+}
+
+function largestDissipation(data: Float64Array, size: number): number {
+  if (!data.every(Number.isFinite)) return Number.POSITIVE_INFINITY;
+  if (isDiagonal(data, size)) {
+    let largest = data[1];
+    for (let at = 1; at < data.length; at += 2 * (size + 1)) largest = Math.max(largest, data[at]);
+    return largest;
+  }
+  const part = { rows: size, columns: size, isComplex: true, data: dissipativePart(data, size) };
+  return Math.max(...eigh(part).values);
+}
+
+/** How far Im f rises above `allowance`, a function of the point, which is 0 by default. */
+export function causalityViolation(
+  gf: Gf<FrequencyMesh>,
+  allowance: (point: number) => number = () => 0,
+): CausalityViolation {
+  let worst = { size: 0, block: gf.blocks[0].name, omega: coordinate(gf.mesh, 0) };
+  for (const block of gf.blocks) {
+    for (let point = 0; point < gf.mesh.size; point++) {
+      const size = largestDissipation(valueAt(block, point).data, block.size) - allowance(point);
+      if (size > worst.size) worst = { size, block: block.name, omega: coordinate(gf.mesh, point) };
+    }
+  }
+  return worst;
+}
