@@ -1,0 +1,146 @@
+import * as C from "../linalg/complex.js";
+import { lowestEigenpair } from "../linalg/lanczos.js";
+import { Random } from "../runtime/random.js";
+import { type Slot, withProgram } from "../tensor/block-program.js";
+import { SlotSpace } from "../tensor/slot-space.js";
+import type { Tensor } from "../tensor/tensor.js";
+import type { Truncation } from "../tensor/truncation.js";
+import type { Expansion } from "./bond-expansion.js";
+import { Environments } from "./environments.js";
+import { expectation, identityOn } from "./measure.js";
+import { Sweeper } from "./sweeper.js";
+import type { TreeOperator } from "./tree-operator.js";
+import { compress, largestBond, normalize, type TreeState } from "./tree-state.js";
+
+export interface DmrgOptions {
+  readonly truncation: Truncation;
+  /** Converged once a sweep lowers the energy by less than this, or by less than truncation costs. */
+  readonly energyTolerance: number;
+  /** A typical excitation energy; it turns weights into energies. */
+  readonly energyScale: number;
+  readonly maxSweeps?: number;
+  /** Whether the start is already close, so that the coarse first sweeps can be left out. */
+  readonly isWarm?: boolean;
+  /** Normalised states to stay orthogonal to, and the energy that an overlap with them costs. */
+  readonly avoid?: { readonly states: readonly TreeState[]; readonly penalty: number };
+  readonly seed?: number;
+  readonly onSweep?: (sweep: { energy: number; largestBond: number }) => void;
+}
+
+export interface DmrgResult {
+  readonly state: TreeState;
+  readonly energy: number;
+  readonly converged: boolean;
+  readonly sweeps: number;
+  /** The size of the last sweep's change in energy. */
+  readonly energyChange: number;
+  /** Summed over the bonds, in the last sweep. */
+  readonly discardedWeight: number;
+}
+
+const MAX_SWEEPS = 60;
+const LANCZOS_VECTORS = 9;
+/** A cold start discards this weight at first, and `TIGHTENING` times less in each later sweep. */
+const FIRST_DISCARDED_WEIGHT = 1e-6;
+const TIGHTENING = 5;
+
+/** One-site optimisation of the energy, with a penalty on the overlap with other states. */
+class Optimizer {
+  readonly sweeper: Sweeper;
+  energy = Number.POSITIVE_INFINITY;
+  private readonly avoided: { state: TreeState; overlaps: Environments }[];
+
+  constructor(
+    hamiltonian: TreeOperator,
+    start: TreeState,
+    private readonly options: DmrgOptions,
+  ) {
+    this.sweeper = new Sweeper(hamiltonian, normalize(start), new Random(options.seed ?? 0));
+    this.avoided = (options.avoid?.states ?? []).map(({ network, tensors }) => {
+      // Copies, because `Environments` takes a shared tensor for an isometry in every direction.
+      const state = { network, tensors: tensors.map((tensor) => ({ ...tensor })) };
+      const overlaps = new Environments(identityOn(network));
+      return { state, overlaps: overlaps.advanceToRoot(this.sweeper.tensors, state.tensors) };
+    });
+  }
+
+  sweep(truncation: Truncation, kind: Expansion["kind"]): number {
+    const { energyScale } = this.options;
+    const residual = 0.1 * energyScale * Math.sqrt(truncation.discardedWeight);
+    return this.sweeper.sweep({
+      truncation,
+      expansion: { kind, growth: 0.3, extra: 2, neglect: residual ** 2 },
+      atNode: (node, tensor) => this.optimize(node, tensor, residual),
+      atBond: (node, leg, matrix) => {
+        for (const { state, overlaps } of this.avoided) {
+          overlaps.advance(node, leg, this.sweeper.tensors[node], state.tensors[node]);
+        }
+        return matrix;
+      },
+    });
+  }
+
+  private optimize(node: number, tensor: Tensor, tolerance: number): Tensor {
+    const { environments } = this.sweeper;
+    const isComplex =
+      tensor.isComplex ||
+      environments.isComplexAt(node) ||
+      this.avoided.some(({ state }) => state.tensors[node].isComplex);
+    return withProgram(isComplex, (program) => {
+      const projections = this.avoided.map(({ state, overlaps }) => {
+        const projection = program.zeros(tensor.layout);
+        overlaps.recordAction(program, node, program.load(state.tensors[node]), projection);
+        program.run();
+        return projection;
+      });
+      const space = new SlotSpace(program);
+      const hamiltonian = environments.nodeMap(program, space, node, tensor.layout);
+      const penalty = this.options.avoid?.penalty ?? 0;
+      const apply = (vector: Slot): Slot =>
+        projections.reduce(
+          (sum, other) => space.axpy(C.scale(space.dot(other, vector), penalty), other, sum),
+          hamiltonian(vector),
+        );
+      const krylov = { tolerance, maxVectors: LANCZOS_VECTORS };
+      const lowest = lowestEigenpair(space, apply, program.load(tensor), krylov);
+      this.energy = lowest.value;
+      return program.read(lowest.vector);
+    });
+  }
+}
+
+/**
+ * The lowest state with the charges of `start`, by one-site DMRG with bond expansion. Sweeps use
+ * the two kinds of expansion in turn, and neither may lower the energy for it to have converged.
+ */
+export function dmrg(
+  hamiltonian: TreeOperator,
+  start: TreeState,
+  options: DmrgOptions,
+): DmrgResult {
+  const { truncation, energyTolerance, energyScale, maxSweeps = MAX_SWEEPS } = options;
+  const optimizer = new Optimizer(hamiltonian, start, options);
+  const progress = { converged: false, sweeps: 0, energyChange: 0, discardedWeight: 0 };
+  let coarseWeight = options.isWarm ? 0 : FIRST_DISCARDED_WEIGHT;
+  let quietSweeps = 0;
+
+  while (!progress.converged && progress.sweeps < maxSweeps) {
+    const previousEnergy = optimizer.energy;
+    const weight = Math.max(truncation.discardedWeight, coarseWeight);
+    const kind = progress.sweeps % 2 === 0 ? "one-site" : "two-site";
+    progress.discardedWeight = optimizer.sweep({ ...truncation, discardedWeight: weight }, kind);
+    progress.sweeps++;
+    progress.energyChange = Math.abs(previousEnergy - optimizer.energy);
+    const noise = 0.5 * energyScale * progress.discardedWeight;
+    const isQuiet = previousEnergy - optimizer.energy <= Math.max(energyTolerance, noise);
+    quietSweeps = isQuiet && weight === truncation.discardedWeight ? quietSweeps + 1 : 0;
+    progress.converged = quietSweeps >= 2;
+    coarseWeight /= TIGHTENING;
+    options.onSweep?.({
+      energy: optimizer.energy,
+      largestBond: largestBond(optimizer.sweeper.state),
+    });
+  }
+  const state = normalize(compress(optimizer.sweeper.state, truncation).state);
+  return { ...progress, state, energy: expectation(state, hamiltonian) };
+}

@@ -1,0 +1,96 @@
+import type { Random } from "../runtime/random.js";
+import { concatenate, padLeg } from "../tensor/leg-operations.js";
+import { splitTruncated } from "../tensor/split.js";
+import type { Tensor } from "../tensor/tensor.js";
+import type { Truncation } from "../tensor/truncation.js";
+import { type Expansion, expansionStates } from "./bond-expansion.js";
+import { Environments } from "./environments.js";
+import { type Network, ROOT } from "./network.js";
+import type { TreeOperator } from "./tree-operator.js";
+import { passRemainder, type TreeState } from "./tree-state.js";
+
+/** What a one-site algorithm does on its way round the tree. */
+export interface SweepSteps {
+  readonly truncation: Truncation;
+  readonly expansion?: Expansion;
+  /**
+   * Returns the new centre tensor. A leaf is met once, with `share` 1; any other node before and
+   * after its children, with `share` ½.
+   */
+  atNode(node: number, tensor: Tensor, share: number): Tensor;
+  /** Returns the new matrix on the bond that leaves `node` through `leg`. */
+  atBond(node: number, leg: number, matrix: Tensor): Tensor;
+}
+
+/** Expansion may exceed the bond limit by this fraction, until the next truncation. */
+const OVERSHOOT = 0.15;
+
+/** Carries a state's centre round its tree, with the environments of one operator. */
+export class Sweeper {
+  readonly network: Network;
+  readonly tensors: Tensor[];
+  readonly environments: Environments;
+  private sweepCount = 0;
+
+  constructor(
+    operator: TreeOperator,
+    start: TreeState,
+    private readonly random: Random,
+  ) {
+    this.network = start.network;
+    this.tensors = start.tensors.slice();
+    this.environments = new Environments(operator).advanceToRoot(this.tensors, this.tensors);
+  }
+
+  get state(): TreeState {
+    return { network: this.network, tensors: this.tensors.slice() };
+  }
+
+  /**
+   * Crosses each bond once in each direction, and returns the discarded weight. Successive sweeps
+   * take the children in opposite orders, so that two of them are symmetric in time.
+   */
+  sweep(steps: SweepSteps): number {
+    const { network, tensors } = this;
+    const isReversed = this.sweepCount++ % 2 === 1;
+    let discardedWeight = 0;
+    const tour = (node: number): void => {
+      const children = network.children[node];
+      tensors[node] = steps.atNode(node, tensors[node], children.length === 0 ? 1 : 0.5);
+      if (children.length === 0) return;
+      for (const child of isReversed ? children.toReversed() : children) {
+        discardedWeight += this.cross(node, children.indexOf(child) + 1, steps);
+        tour(child);
+        discardedWeight += this.cross(child, network.parentLeg(child), steps);
+      }
+      tensors[node] = steps.atNode(node, tensors[node], 0.5);
+    };
+    tour(ROOT);
+    return discardedWeight;
+  }
+
+  /** Truncates a bond, expands the basis that is left behind, and moves the centre across. */
+  private cross(node: number, leg: number, steps: SweepSteps): number {
+    const { network, tensors, environments } = this;
+    const centre = tensors[node];
+    let { isometry, remainder, discardedWeight } = splitTruncated(centre, steps.truncation, leg);
+
+    if (steps.expansion) {
+      const neighbour = tensors[network.across(node, leg).node];
+      const limit = Math.ceil(
+        (1 + OVERSHOOT) * (steps.truncation.maxBond ?? Number.POSITIVE_INFINITY),
+      );
+      const room = limit - isometry.layout.legs[leg].dimension;
+      const crossing = { node, leg, centre, isometry, neighbour };
+      const added = expansionStates(environments, crossing, steps.expansion, room, this.random);
+      if (added) {
+        isometry = concatenate([isometry, added], leg);
+        remainder = padLeg(remainder, 0, isometry.layout.legs[leg]);
+      }
+    }
+    tensors[node] = isometry;
+    environments.advance(node, leg, isometry, isometry);
+    passRemainder(network, tensors, node, leg, steps.atBond(node, leg, remainder));
+    return discardedWeight;
+  }
+}
