@@ -30,6 +30,7 @@ function reflectBothSides<T>(
   clear<T>(size, w);
   for (let index = 0; index < size; index++) {
     const column = at<T>(block, index * (stride + 1));
+    set<T>(column, 0, f64x2.replace_lane(get<T>(column, 0), 1, 0));
     const above = dot<T>(size - index - 1, at<T>(column, 1), at<T>(v, index + 1));
     set<T>(w, index, f64x2.add(get<T>(w, index), above));
     axpy<T>(size - index, get<T>(v, index), column, at<T>(w, index));
@@ -41,7 +42,6 @@ function reflectBothSides<T>(
     const column = at<T>(block, index * (stride + 1));
     axpy<T>(size - index, conjugate(get<T>(w, index)), at<T>(v, index), column);
     axpy<T>(size - index, conjugate(get<T>(v, index)), at<T>(w, index), column);
-    set<T>(column, 0, f64x2.replace_lane(get<T>(column, 0), 1, 0));
   }
 }
 

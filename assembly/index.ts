@@ -1,19 +1,35 @@
 // The exports of kernels.wasm. Addresses count doubles, so they stay positive up to 4 GB.
 import { eigh as eighOf } from "./eigh";
-import { lu as luOf, luSolve as luSolveOf } from "./lu";
+import { lu as luOf, luSolve as luSolveOf, permuteRows as permuteRowsOf } from "./lu";
 import { run as runOf } from "./program";
 import { qr as qrOf } from "./qr";
 import { pair } from "./scalar";
+import { DONE, NOT_FINITE } from "./status";
 import { svd as svdOf } from "./svd";
-import { axpy as axpyOf, copyScaled, dot as dotOf } from "./vector";
+import {
+  axpy as axpyOf,
+  copyConjugated,
+  copyScaled,
+  dot as dotOf,
+  transpose as transposeOf,
+  unitOf,
+} from "./vector";
 
 function bytes(address: usize): usize {
   return address << 3;
 }
 
-export function run(isComplex: bool, program: usize, count: i32, base: usize): void {
-  if (isComplex) runOf<v128>(bytes(program), count, bytes(base));
-  else runOf<f64>(bytes(program), count, bytes(base));
+export function run(
+  isComplex: bool,
+  program: usize,
+  start: i32,
+  count: i32,
+  base: usize,
+  largeProduct: i32,
+): i32 {
+  return isComplex
+    ? runOf<v128>(bytes(program), start, count, bytes(base), largeProduct)
+    : runOf<f64>(bytes(program), start, count, bytes(base), largeProduct);
 }
 
 export function qr(
@@ -93,4 +109,33 @@ export function axpy(isComplex: bool, length: i32, re: f64, im: f64, x: usize, y
 
 export function scale(count: i32, factor: f64, x: usize): void {
   copyScaled<f64>(count, pair(factor, 0), bytes(x), bytes(x));
+}
+
+export function transpose(
+  isComplex: bool,
+  rows: i32,
+  columns: i32,
+  source: usize,
+  target: usize,
+): void {
+  if (isComplex) transposeOf<v128>(rows, columns, 1, bytes(source), bytes(target));
+  else transposeOf<f64>(rows, columns, 1, bytes(source), bytes(target));
+}
+
+export function conjugate(length: i32, source: usize, target: usize): void {
+  copyConjugated<v128>(length, bytes(source), bytes(target));
+}
+
+export function permuteRows(
+  isComplex: bool,
+  size: i32,
+  columns: i32,
+  pivots: usize,
+  b: usize,
+): void {
+  permuteRowsOf<f64>(size, isComplex ? 2 * columns : columns, bytes(pivots), bytes(b));
+}
+
+export function checkFinite(count: i32, x: usize): i32 {
+  return unitOf<f64>(count, bytes(x)) > 0 ? DONE : NOT_FINITE;
 }

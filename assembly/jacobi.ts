@@ -1,13 +1,39 @@
 // One-sided Jacobi SVD (Hestenes 1958): slow, but free of shifts and deflation decisions.
 import { eliminateColumn } from "./householder";
 import { formQ } from "./qr";
-import { at, conjugate, EPSILON, re, scaled, setReal, squaredModulus } from "./scalar";
+import {
+  at,
+  conjugate,
+  EPSILON,
+  get,
+  multiply,
+  re,
+  scaled,
+  set,
+  setReal,
+  squaredModulus,
+} from "./scalar";
 import { sortColumns } from "./sort";
-import { copyScaled, dot, rotate, setIdentity } from "./vector";
+import { copyScaled, dot, setIdentity } from "./vector";
 
 const MAX_SWEEPS = 100;
 /** In a matrix scaled to order one, columns of smaller squared norm are rounding noise. */
 const NOISE_SQUARE: f64 = 1e-40;
+
+/**
+ * (x, y) ← (c x + s y, c y − s* x) with c = 1 − versine. Written as a correction, so that the many
+ * tiny rotations of the last sweeps add no rounding error.
+ */
+function rotateWithPhase<T>(size: i32, versine: f64, sine: v128, x: usize, y: usize): void {
+  for (let index = 0; index < size; index++) {
+    const first = get<T>(x, index);
+    const second = get<T>(y, index);
+    const gain = f64x2.sub(multiply<T>(sine, second), scaled(first, versine));
+    const loss = f64x2.add(multiply<T>(conjugate(sine), first), scaled(second, versine));
+    set<T>(x, index, f64x2.add(first, gain));
+    set<T>(y, index, f64x2.sub(second, loss));
+  }
+}
 
 /** Makes two columns of u orthogonal, and updates v alike. Returns whether that was needed. */
 function orthogonalise<T>(size: i32, u: usize, v: usize, first: i32, second: i32): bool {
@@ -24,11 +50,10 @@ function orthogonalise<T>(size: i32, u: usize, v: usize, first: i32, second: i32
   const ratio = (xSquare - ySquare) / (2 * modulus);
   const tangent = copysign(1 / (abs(ratio) + sqrt(1 + ratio * ratio)), ratio);
   const cosine = 1 / sqrt(1 + tangent * tangent);
-  copyScaled<T>(size, phase, y, y);
-  rotate<T>(size, cosine, cosine * tangent, x, y);
-  const partner = at<T>(v, second * size);
-  copyScaled<T>(size, phase, partner, partner);
-  rotate<T>(size, cosine, cosine * tangent, at<T>(v, first * size), partner);
+  const sine = scaled(phase, cosine * tangent);
+  const versine = squaredModulus(sine) / (1 + cosine);
+  rotateWithPhase<T>(size, versine, sine, x, y);
+  rotateWithPhase<T>(size, versine, sine, at<T>(v, first * size), at<T>(v, second * size));
   return true;
 }
 

@@ -30,12 +30,19 @@ export function lu<T>(size: i32, a: usize, pivots: usize): i32 {
   return DONE;
 }
 
+/** b ← P b */
+export function permuteRows<T>(size: i32, columns: i32, pivots: usize, b: usize): void {
+  for (let row = 0; row < size; row++) {
+    const partner = load<i32>(at<i32>(pivots, row));
+    if (partner !== row) exchange<T>(columns, at<T>(b, row * columns), at<T>(b, partner * columns));
+  }
+}
+
 /** `Backend.luSolve` */
 export function luSolve<T>(size: i32, columns: i32, factors: usize, pivots: usize, b: usize): void {
+  permuteRows<T>(size, columns, pivots, b);
   for (let row = 0; row < size; row++) {
     const target = at<T>(b, row * columns);
-    const partner = load<i32>(at<i32>(pivots, row));
-    if (partner !== row) exchange<T>(columns, target, at<T>(b, partner * columns));
     for (let known = 0; known < row; known++) {
       const factor = f64x2.neg(get<T>(factors, row * size + known));
       axpy<T>(columns, factor, at<T>(b, known * columns), target);

@@ -2,9 +2,9 @@
 import { bidiagonalSvd } from "./bidiagonal";
 import { applyReflectors, eliminateColumn, makeReflector } from "./householder";
 import { jacobiSvd } from "./jacobi";
-import { at, conjugate, get, multiply, pair, set, setReal } from "./scalar";
+import { at, conjugate, get, isComplex, multiply, pair, set, setReal } from "./scalar";
 import { DONE, NOT_CONVERGED, NOT_FINITE } from "./status";
-import { axpy, clear, conjugateAll, copyScaled, transpose, unitOf, widen } from "./vector";
+import { axpy, clear, copyConjugated, copyScaled, transpose, unitOf, widen } from "./vector";
 
 /** As `maxSteps`, it selects the Jacobi method. */
 const USE_JACOBI = -1;
@@ -141,7 +141,7 @@ export function svd<T>(
   if (!hasConverged) return NOT_CONVERGED;
 
   copyScaled<f64>(size, pair(unit, 0), values, values);
-  conjugateAll<T>(size * size, right);
+  if (isComplex<T>()) copyConjugated<T>(size * size, right, right);
   if (isTall) copyScaled<T>(length * size, f64x2(1, 0), left, matrix);
   transpose<T>(size, rows, 1, isTall ? matrix : right, u);
   return DONE;

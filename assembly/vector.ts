@@ -129,9 +129,8 @@ export function transpose<T>(
   }
 }
 
-export function conjugateAll<T>(length: i32, x: usize): void {
-  if (!isComplex<T>()) return;
-  for (let index = 0; index < length; index++) set<T>(x, index, conjugate(get<T>(x, index)));
+export function copyConjugated<T>(length: i32, x: usize, y: usize): void {
+  for (let index = 0; index < length; index++) set<T>(y, index, conjugate(get<T>(x, index)));
 }
 
 /** Writes `count` vectors of `length` elements: the leading unit vectors. */

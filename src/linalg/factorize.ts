@@ -117,28 +117,60 @@ export function lu(a: Matrix): { factors: Matrix; pivots: Int32Array } {
   });
 }
 
-/**
- * Whether some pivot is no larger than the rounding error of the terms that cancelled in it.
- * Unlike a comparison with the norm, this accepts badly scaled rows and columns.
- */
-function isSingular(
-  doubles: Float64Array,
+function magnitudeAt(data: Float64Array, start: number, isComplex: boolean, index: number): number {
+  if (!isComplex) return Math.abs(data[start + index]);
+  return Math.abs(data[start + 2 * index]) + Math.abs(data[start + 2 * index + 1]);
+}
+
+/** The smallest ratio of a pivot to the terms that cancelled in it. */
+function smallestRelativePivot(
+  data: Float64Array,
   factors: number,
   size: number,
   isComplex: boolean,
-): boolean {
-  const magnitude = (row: number, column: number): number => {
-    const index = row * size + column;
-    if (!isComplex) return Math.abs(doubles[factors + index]);
-    return Math.abs(doubles[factors + 2 * index]) + Math.abs(doubles[factors + 2 * index + 1]);
-  };
+): number {
+  let smallest = 1;
   for (let index = 0; index < size; index++) {
     let cancelled = 0;
-    for (let step = 0; step < index; step++)
-      cancelled += magnitude(index, step) * magnitude(step, index);
-    if (magnitude(index, index) <= 4 * Number.EPSILON * cancelled) return true;
+    for (let step = 0; step < index; step++) {
+      cancelled +=
+        magnitudeAt(data, factors, isComplex, index * size + step) *
+        magnitudeAt(data, factors, isComplex, step * size + index);
+    }
+    const pivot = magnitudeAt(data, factors, isComplex, index * (size + 1));
+    smallest = Math.min(smallest, pivot === 0 ? 0 : pivot / cancelled);
   }
-  return false;
+  return smallest;
+}
+
+/**
+ * Whether rounding the entries of a could make it singular. Unlike the usual condition number,
+ * neither measure used here objects to badly scaled rows or columns.
+ */
+function isSingular(
+  backend: Backend,
+  a: Matrix,
+  isComplex: boolean,
+  factors: number,
+  pivots: number,
+): boolean {
+  const { workspace } = backend;
+  const size = a.rows;
+  const pivot = smallestRelativePivot(workspace.doubles, factors, size, isComplex);
+  if (pivot > 1e-6) return false;
+  if (pivot < 2 * Number.EPSILON) return true;
+  // The relative change of det a is at most Σ |aᵢⱼ| |a⁻¹ⱼᵢ| times that of the entries.
+  const inverted = copyIn(workspace, identity(size, isComplex));
+  backend.luSolve(isComplex, size, size, factors, pivots, inverted);
+  let sensitivity = 0;
+  for (let row = 0; row < size; row++) {
+    for (let column = 0; column < size; column++) {
+      sensitivity +=
+        magnitudeAt(a.data, 0, a.isComplex, row * size + column) *
+        magnitudeAt(workspace.doubles, inverted, isComplex, column * size + row);
+    }
+  }
+  return !(sensitivity * Number.EPSILON < 0.1);
 }
 
 /** The x with a x = b, for a square a. */
@@ -150,7 +182,7 @@ export function solve(a: Matrix, b: Matrix): Matrix {
   return withBackend((backend) => {
     const { workspace } = backend;
     const { factors, pivots } = stageLu(backend, a, isComplex);
-    if (isSingular(workspace.doubles, factors, size, isComplex)) {
+    if (isSingular(backend, a, isComplex, factors, pivots)) {
       throw new NumericalError(`A ${size} × ${size} matrix is singular to working precision.`);
     }
     const x = copyIn(workspace, b, isComplex);

@@ -4,6 +4,7 @@ import type { WasmWorkspace } from "./workspace.js";
 
 /** As the step limit of the SVD kernel, it selects the Jacobi method. */
 const USE_JACOBI = -1;
+const NO_SIZE_LIMIT = -1;
 
 /** The embedded back end: the WebAssembly SIMD kernels of `assembly/`. */
 export class WasmBackend implements Backend {
@@ -12,12 +13,12 @@ export class WasmBackend implements Backend {
   /** @param svdStepsPerValue QR steps after which the SVD turns to the Jacobi method */
   constructor(
     readonly workspace: WasmWorkspace,
-    protected readonly kernels: Kernels,
+    readonly kernels: Kernels,
     private readonly svdStepsPerValue = 30,
   ) {}
 
   run(isComplex: boolean, program: number, count: number, base: number): void {
-    this.kernels.run(isComplex, program, count, base);
+    this.kernels.run(isComplex, program, 0, count, base, NO_SIZE_LIMIT);
   }
 
   qr(isComplex: boolean, rows: number, columns: number, a: number, q: number, r: number): void {
@@ -95,7 +96,7 @@ export class WasmBackend implements Backend {
     return this.kernels.svd(isComplex, rows, columns, a, u, values, vAdjoint, maxSteps, scratch);
   }
 
-  private scratch(isComplex: boolean, elements: number): number {
+  protected scratch(isComplex: boolean, elements: number): number {
     return this.workspace.scratch(isComplex ? 2 * elements : elements);
   }
 }

@@ -7,16 +7,37 @@ import type { WasmWorkspace } from "./workspace.js";
 /** What a factorisation in `assembly/` returns. */
 export const Status = { done: 0, notFinite: 1, notConverged: 2 } as const;
 
+/** Where an interrupted `run` leaves its factor α. */
+export const FACTOR_ADDRESS = 2;
+
 type WithScratch<Kernel extends (...values: never[]) => void> = (
   ...values: [...Parameters<Kernel>, scratch: number]
 ) => number;
 
 /** The exports of `assembly/index.ts`. */
-export interface Kernels extends Pick<Backend, "run" | "luSolve" | "dot" | "axpy" | "scale"> {
+export interface Kernels extends Pick<Backend, "luSolve" | "dot" | "axpy" | "scale"> {
+  run(
+    isComplex: boolean,
+    program: number,
+    start: number,
+    count: number,
+    base: number,
+    largeProduct: number,
+  ): number;
   qr: WithScratch<Backend["qr"]>;
   svd(...values: [...Parameters<Backend["svd"]>, maxSteps: number, scratch: number]): number;
   eigh: WithScratch<Backend["eigh"]>;
   lu(...values: Parameters<Backend["lu"]>): number;
+  transpose(
+    isComplex: boolean,
+    rows: number,
+    columns: number,
+    source: number,
+    target: number,
+  ): void;
+  conjugate(length: number, source: number, target: number): void;
+  permuteRows(isComplex: boolean, size: number, columns: number, pivots: number, b: number): void;
+  checkFinite(count: number, x: number): number;
 }
 
 export function instantiateKernels(workspace: WasmWorkspace): Kernels {

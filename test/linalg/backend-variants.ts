@@ -1,0 +1,49 @@
+import { afterEach, beforeEach, describe } from "vitest";
+import { currentBackend, selectBackend, wrapBackend } from "../../src/linalg/backends.js";
+import { BlasBackend, LOWEST_THRESHOLDS } from "../../src/linalg/blas-backend.js";
+import { blasCandidates, loadBlasLibrary } from "../../src/linalg/blas-library.js";
+import type { WasmBackend } from "../../src/linalg/wasm-backend.js";
+import { describeWith } from "../support/requirements.js";
+
+export const wasm = currentBackend() as WasmBackend;
+
+async function firstLibrary() {
+  for (const file of blasCandidates()) {
+    const found = await loadBlasLibrary(file).catch(() => undefined);
+    if (found) return found;
+  }
+}
+
+export const library = await firstLibrary();
+export const needsBlas = { name: "a system BLAS", isMet: library !== undefined };
+
+export function eagerBlas(withLibrary = library) {
+  return new BlasBackend(wasm.workspace, wasm.kernels, withLibrary, LOWEST_THRESHOLDS);
+}
+
+/** Makes a back end the current one for each test of the enclosing suite. */
+export function useBackend(make) {
+  beforeEach(async () => {
+    const backend = await make();
+    wrapBackend(() => backend);
+  });
+  afterEach(() => wrapBackend(undefined));
+}
+
+/** Runs a suite on both back ends, and once more with even the smallest blocks sent to BLAS. */
+export function describeBackends(suite) {
+  const on = (make) => () => {
+    useBackend(make);
+    suite();
+  };
+  describe(
+    "wasm",
+    on(() => wasm),
+  );
+  describeWith(
+    needsBlas,
+    "blas",
+    on(() => selectBackend("blas")),
+  );
+  describeWith(needsBlas, "blas at all sizes", on(eagerBlas));
+}
