@@ -10,7 +10,7 @@ const MATSUBARA_RANGE = 10;
 const MIN_MATSUBARA_SIZE = 128;
 const MAX_MESH_SIZE = 200_001;
 
-function checkPositive(key: string, value: number): void {
+export function checkPositive(key: string, value: number): void {
   if (Number.isFinite(value) && value > 0) return;
   throw new InputError(key, `is ${value}`, "Give a positive number");
 }

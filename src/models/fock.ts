@@ -70,19 +70,38 @@ export interface FockSector {
   readonly states: Int32Array;
 }
 
-/** Every sector with its dimension, counted without listing any state. */
-export function sectorSizes({ moduli, charges }: ModeCharges): SectorSize[] {
-  let sizes: SectorSize[] = [{ charge: moduli.map(() => 0), dimension: 1 }];
-  for (const step of charges) {
-    const next = new Map(sizes.map((size) => [size.charge.join(), size]));
-    for (const size of sizes) {
-      const charge = shiftCharge(moduli, size.charge, step);
-      const dimension = size.dimension + (next.get(charge.join())?.dimension ?? 0);
-      next.set(charge.join(), { charge, dimension });
+/**
+ * Reduces the states of each sector to one value without listing them. A state's value grows from
+ * that of the vacuum by `occupy` for each of its modes, and `merge` joins those of one sector.
+ */
+export function foldSectors<Value>(
+  { moduli, charges }: ModeCharges,
+  vacuum: Value,
+  occupy: (value: Value, mode: number) => Value,
+  merge: (a: Value, b: Value) => Value,
+): { charge: readonly number[]; value: Value }[] {
+  const neutral = moduli.map(() => 0);
+  const sectors = new Map([[neutral.join(), { charge: neutral, value: vacuum }]]);
+  for (const [mode, step] of charges.entries()) {
+    for (const sector of [...sectors.values()]) {
+      const charge = shiftCharge(moduli, sector.charge, step);
+      const value = occupy(sector.value, mode);
+      const present = sectors.get(charge.join());
+      sectors.set(charge.join(), { charge, value: present ? merge(present.value, value) : value });
     }
-    sizes = [...next.values()];
   }
-  return sizes;
+  return [...sectors.values()];
+}
+
+/** Every sector with its dimension. */
+export function sectorSizes(symmetry: ModeCharges): SectorSize[] {
+  const counts = foldSectors(
+    symmetry,
+    1,
+    (count) => count,
+    (a, b) => a + b,
+  );
+  return counts.map(({ charge, value }) => ({ charge, dimension: value }));
 }
 
 /** The states of the modes from `first` up to `end`, grouped by charge. */

@@ -16,13 +16,24 @@ function onMatsubara({ problem, beta }: Benchmark, read: Reader): Gf<MatsubaraMe
   return { mesh: { kind: "matsubara", beta, statistic: "fermion", size: 50 }, blocks };
 }
 
+/**
+ * The stored G(τ) rings with a period of ten bins, by 4e-7 at τ = 1, from a truncated Fourier sum.
+ * This filter cancels that period and leaves every cubic polynomial as it is.
+ */
+function withoutRinging(bins: Float64Array): Float64Array {
+  return bins.map((value, at) => {
+    if (at < 10 || at + 10 >= bins.length) return value;
+    return (10 * value + 4 * (bins[at - 5] + bins[at + 5]) - bins[at - 10] - bins[at + 10]) / 16;
+  });
+}
+
 /** The file holds 10001 bin centres. Cubic interpolation takes them to 101 points with both ends. */
 function fromBinCentres({ problem, beta }: Benchmark, read: Reader): Gf<ImaginaryTimeMesh> {
   const size = 101;
   const blocks = blockShapes(problem).map((shape, index): GfBlock => {
     const data = new Float64Array(8 * size);
     for (const orbital of [0, 1]) {
-      const bins = read(`${["up", "dn"][index]}-${orbital}/data`);
+      const bins = withoutRinging(read(`${["up", "dn"][index]}-${orbital}/data`));
       for (let point = 0; point < size; point++) {
         const position = (point / (size - 1)) * bins.length - 0.5;
         const first = Math.min(Math.max(Math.floor(position) - 1, 0), bins.length - 4);

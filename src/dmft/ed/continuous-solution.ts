@@ -1,0 +1,131 @@
+import {
+  combine,
+  combineOnAxes,
+  mapValues,
+  multiply,
+  onAxes,
+  resolvent,
+  subtract,
+} from "../../gf/arithmetic.js";
+import { highFrequencyLimit } from "../../gf/evaluate.js";
+import { type FrequencyGf, type Gf, valueAt } from "../../gf/gf.js";
+import { coordinate, type ImaginaryFrequencyMesh, type Mesh } from "../../gf/mesh.js";
+import { addScaled } from "../../gf/small-matrix.js";
+import { asComplex, frobeniusNorm, submatrix } from "../../linalg/dense.js";
+import { entry, type Matrix } from "../../linalg/matrix.js";
+import type { FittedPoint } from "./bath-fit.js";
+import type { Results } from "./discrete-solution.js";
+
+/** ‖Δ_fit − Δ‖/‖Δ‖ in the norm of the fit. */
+export function relativeMisfit(fitted: Gf, given: Gf, points: readonly FittedPoint[]): number {
+  const squaredNorm = ({ blocks }: Gf): number =>
+    blocks
+      .flatMap((block) => points.map((p) => p.weight * frobeniusNorm(valueAt(block, p.index)) ** 2))
+      .reduce((total, part) => total + part);
+  return Math.sqrt(squaredNorm(subtract(fitted, given)) / (squaredNorm(given) || 1));
+}
+
+function plusConstant<M extends Mesh>(gf: Gf<M>, sign: number, constants: Matrix[]): Gf<M> {
+  return mapValues(gf, ({ data }, _, block) => addScaled(data, sign, constants[block].data));
+}
+
+function modulus<M extends Mesh>(gf: Gf<M>): Gf<M> {
+  return mapValues(gf, ({ data }) => {
+    for (let at = 0; at < data.length; at += 2) {
+      data[at] = Math.hypot(data[at], data[at + 1]);
+      data[at + 1] = 0;
+    }
+  });
+}
+
+/**
+ * The error that the misfit leaves in Σ: the misfit of Δ, taken as no less than its average,
+ * times the strength of correlations |(Σ − Σ_H) G|, taken as no more than 1.
+ */
+function misfitError<M extends Mesh>(
+  given: Gf<M>,
+  fitted: Gf<M>,
+  correlation: Gf<M>,
+  misfit: number,
+): Gf<M> {
+  const average = modulus(given);
+  return mapValues(modulus(subtract(fitted, given)), ({ data }, point, block) => {
+    const sizes = valueAt(average.blocks[block], point).data;
+    const strength = Math.min(1, Math.max(...valueAt(correlation.blocks[block], point).data));
+    for (let at = 0; at < data.length; at += 2) {
+      data.fill(strength * Math.max(data[at], misfit * sizes[at]), at, at + 2);
+    }
+  });
+}
+
+/** How far each occupation may be off if G(iω) is off by so much: (1/π) ∫ δG dω. */
+function densityErrors({ mesh, blocks }: Gf<ImaginaryFrequencyMesh>): number[] {
+  const widthAt = (point: number): number =>
+    (coordinate(mesh, point + 1) - coordinate(mesh, point - 1)) / 2;
+  return blocks.flatMap((block) =>
+    Array.from({ length: block.size }, (_, index) => {
+      let integral = 0;
+      for (let point = 0; point < mesh.size; point++) {
+        integral += widthAt(point) * entry(valueAt(block, point), index, index).re;
+      }
+      return Math.min(1, integral / Math.PI);
+    }),
+  );
+}
+
+export interface Discretization {
+  readonly oneBody: Matrix;
+  readonly given: FrequencyGf;
+  /** Absent in the Hubbard-I approximation, whose own error is not estimated. */
+  readonly fit?: { readonly hybridization: FrequencyGf; readonly misfit: number };
+}
+
+/** Keeps the Σ of the discrete problem, and takes G = [z − h − Δ − Σ]⁻¹ with the continuous Δ. */
+export function continuousResults(
+  discrete: Results,
+  { oneBody, given, fit }: Discretization,
+): Results {
+  const { selfEnergy } = discrete;
+  const levels = given.imaginary.blocks.map(({ size }, block) => {
+    const modes = Array.from({ length: size }, (_, index) => block * size + index);
+    return asComplex(submatrix(oneBody, modes, modes));
+  });
+  const green = onAxes([given, selfEnergy], (delta, sigma) =>
+    resolvent(plusConstant(combine([1, 1], [delta, sigma]), 1, levels)),
+  );
+
+  let selfEnergyError = discrete.errors.selfEnergy;
+  if (fit) {
+    const hartree = highFrequencyLimit(selfEnergy.imaginary);
+    const fromMisfit = onAxes([given, fit.hybridization, selfEnergy, green], (...functions) => {
+      const [delta, fitted, sigma, g] = functions;
+      const correlation = modulus(multiply(plusConstant(sigma, -1, hartree), g));
+      return misfitError(delta, fitted, correlation, fit.misfit);
+    });
+    selfEnergyError = combineOnAxes([1, 1], [selfEnergyError, fromMisfit]);
+  }
+  // δG = G δΣ G
+  const greenError = onAxes([green, selfEnergyError], (g, error) =>
+    multiply(modulus(g), multiply(error, modulus(g))),
+  );
+
+  // The occupations are those of the discrete problem, whose G differs from the one above.
+  const shift = modulus(subtract(green.imaginary, discrete.green.imaginary));
+  const fromBath = densityErrors(combine([fit ? 1 : 0, 1], [shift, greenError.imaginary]));
+  const errors = discrete.errors.observables.occupations.map((own, mode) => own + fromBath[mode]);
+  const { occupations, doubleOccupancies } = discrete.observables;
+  const orbitals = doubleOccupancies.length;
+  return {
+    green,
+    selfEnergy,
+    observables: { occupations, doubleOccupancies },
+    errors: {
+      green: greenError,
+      selfEnergy: selfEnergyError,
+      observables: {
+        occupations: errors,
+        doubleOccupancies: doubleOccupancies.map((_, a) => (errors[a] + errors[orbitals + a]) / 2),
+      },
+    },
+  };
+}
