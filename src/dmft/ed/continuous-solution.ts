@@ -39,22 +39,15 @@ function modulus<M extends Mesh>(gf: Gf<M>): Gf<M> {
 }
 
 /**
- * The error that the misfit leaves in Σ: the misfit of Δ, taken as no less than its average,
- * times the strength of correlations |(Σ − Σ_H) G|, taken as no more than 1.
+ * The error that the misfit leaves in Σ − Σ_H, as a fraction of it: |δΔ G| at that frequency, plus
+ * twice the overall misfit. That factor is from comparisons with larger baths, for U up to 4D.
  */
-function misfitError<M extends Mesh>(
-  given: Gf<M>,
-  fitted: Gf<M>,
-  correlation: Gf<M>,
-  misfit: number,
-): Gf<M> {
-  const average = modulus(given);
-  return mapValues(modulus(subtract(fitted, given)), ({ data }, point, block) => {
-    const sizes = valueAt(average.blocks[block], point).data;
-    const strength = Math.min(1, Math.max(...valueAt(correlation.blocks[block], point).data));
-    for (let at = 0; at < data.length; at += 2) {
-      data.fill(strength * Math.max(data[at], misfit * sizes[at]), at, at + 2);
-    }
+function misfitError<M extends Mesh>(dynamicPart: Gf<M>, local: Gf<M>, misfit: number): Gf<M> {
+  const localMisfit = modulus(local);
+  return mapValues(modulus(dynamicPart), ({ data }, point, block) => {
+    const here = Math.max(...valueAt(localMisfit.blocks[block], point).data);
+    const fraction = Math.min(1, here + 2 * misfit);
+    for (let at = 0; at < data.length; at += 2) data.fill(fraction * data[at], at, at + 2);
   });
 }
 
@@ -99,8 +92,8 @@ export function continuousResults(
     const hartree = highFrequencyLimit(selfEnergy.imaginary);
     const fromMisfit = onAxes([given, fit.hybridization, selfEnergy, green], (...functions) => {
       const [delta, fitted, sigma, g] = functions;
-      const correlation = modulus(multiply(plusConstant(sigma, -1, hartree), g));
-      return misfitError(delta, fitted, correlation, fit.misfit);
+      const local = multiply(subtract(fitted, delta), g);
+      return misfitError(plusConstant(sigma, -1, hartree), local, fit.misfit);
     });
     selfEnergyError = combineOnAxes([1, 1], [selfEnergyError, fromMisfit]);
   }
