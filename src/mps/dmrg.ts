@@ -14,7 +14,7 @@ import { compress, largestBond, normalize, type TreeState } from "./tree-state.j
 
 export interface DmrgOptions {
   readonly truncation: Truncation;
-  /** Converged once a sweep lowers the energy by less than this, or by less than truncation costs. */
+  /** Converged once two sweeps lower the energy by less than this, or by less than truncation costs. */
   readonly energyTolerance: number;
   /** A typical excitation energy; it turns weights into energies. */
   readonly energyScale: number;
@@ -32,7 +32,7 @@ export interface DmrgResult {
   readonly energy: number;
   readonly converged: boolean;
   readonly sweeps: number;
-  /** The size of the last sweep's change in energy. */
+  /** The size of the change in energy over the last two sweeps. */
   readonly energyChange: number;
   /** Summed over the bonds, in the last sweep. */
   readonly discardedWeight: number;
@@ -111,7 +111,7 @@ class Optimizer {
 
 /**
  * The lowest state with the charges of `start`, by one-site DMRG with bond expansion. Sweeps use
- * the two kinds of expansion in turn, and neither may lower the energy for it to have converged.
+ * the two kinds of expansion in turn; it has converged when a pair of them gains nothing.
  */
 export function dmrg(
   hamiltonian: TreeOperator,
@@ -122,19 +122,21 @@ export function dmrg(
   const optimizer = new Optimizer(hamiltonian, start, options);
   const progress = { converged: false, sweeps: 0, energyChange: 0, discardedWeight: 0 };
   let coarseWeight = options.isWarm ? 0 : FIRST_DISCARDED_WEIGHT;
-  let quietSweeps = 0;
+  const energies: number[] = [];
 
   while (!progress.converged && progress.sweeps < maxSweeps) {
-    const previousEnergy = optimizer.energy;
     const weight = Math.max(truncation.discardedWeight, coarseWeight);
     const kind = progress.sweeps % 2 === 0 ? "one-site" : "two-site";
     progress.discardedWeight = optimizer.sweep({ ...truncation, discardedWeight: weight }, kind);
     progress.sweeps++;
-    progress.energyChange = Math.abs(previousEnergy - optimizer.energy);
-    const noise = 0.5 * energyScale * progress.discardedWeight;
-    const isQuiet = previousEnergy - optimizer.energy <= Math.max(energyTolerance, noise);
-    quietSweeps = isQuiet && weight === truncation.discardedWeight ? quietSweeps + 1 : 0;
-    progress.converged = quietSweeps >= 2;
+    if (weight === truncation.discardedWeight) energies.push(optimizer.energy);
+    if (energies.length > 2) {
+      // The two kinds settle at slightly different energies, so compare like with like.
+      const gain = energies[energies.length - 3] - optimizer.energy;
+      const noise = 0.5 * energyScale * progress.discardedWeight;
+      progress.energyChange = Math.abs(gain);
+      progress.converged = gain <= Math.max(energyTolerance, noise);
+    }
     coarseWeight /= TIGHTENING;
     options.onSweep?.({
       energy: optimizer.energy,

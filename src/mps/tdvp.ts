@@ -40,7 +40,7 @@ export class Tdvp implements Evolution {
   ) {
     this.sweeper = new Sweeper(hamiltonian, start, new Random(options.seed ?? 0));
     const amplitude = Math.sqrt(options.truncation.discardedWeight);
-    const tolerance = Math.max(1e-12, T("KT", 0.1) * amplitude);
+    const tolerance = Math.max(1e-12, T("KT", 0.001) * amplitude);
     this.krylov = { tolerance, maxVectors: MAX_KRYLOV_VECTORS };
   }
 
