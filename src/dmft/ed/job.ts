@@ -17,11 +17,16 @@ export interface EdJobInput {
   readonly tolerances: ExactTolerances;
   /** For each spin-orbital of a continuous bath. */
   readonly bathSites: number;
+  /** If given, the fewest sites up to `bathSites` that reach this misfit are used. */
+  readonly sufficientMisfit?: number;
   readonly seed: number;
   readonly warmStart?: PlainData;
 }
 
-export type EdJobOutput = Omit<ImpuritySolution, "settings">;
+export interface EdJobOutput extends Omit<ImpuritySolution, "settings"> {
+  /** As used, if the bath was fitted. */
+  readonly bathSites?: number;
+}
 
 /** Above this relative misfit of Δ, or relative error of G on the real axis, the user is told. */
 const NOTABLE_ERROR = 0.05;
@@ -115,19 +120,43 @@ function fitWarnings(given: ImpurityProblem, fitted: DiscreteProblem, misfit: nu
   return warnings;
 }
 
+function discretize({ problem, meshes, scales, ...input }: EdJobInput): {
+  discrete: DiscreteProblem;
+  bathSites: number;
+  misfit: number;
+} {
+  const given = hybridizationOf(problem, meshes.imaginary);
+  const points = fittedPoints(given.mesh, scales);
+  const previous = bathOf(input.warmStart, 2 * problem.orbitals);
+  for (let sites = input.sufficientMisfit ? 1 : input.bathSites; ; sites++) {
+    const discrete = { ...problem, bath: fitBath(given, { sites, scales, previous }) };
+    const misfit = relativeMisfit(hybridizationOf(discrete, given.mesh), given, points);
+    if (sites >= input.bathSites || misfit <= (input.sufficientMisfit ?? 0)) {
+      return { discrete, bathSites: sites, misfit };
+    }
+  }
+}
+
+/** There is no gain in solving a fitted problem vastly better than it was fitted. */
+function relaxed(tolerances: ExactTolerances, misfit: number): ExactTolerances {
+  const floor = 1e-4 * Math.min(misfit, 1e-2);
+  return {
+    ...tolerances,
+    boltzmannCutoff: Math.max(tolerances.boltzmannCutoff, floor),
+    imaginaryAxis: Math.max(tolerances.imaginaryAxis, floor),
+  };
+}
+
 function solveContinuous(input: EdJobInput, context: JobContext): EdJobOutput {
-  const { problem, meshes, scales, bathSites } = input;
+  const { problem, meshes } = input;
   context.report({ phase: "bath fit" });
   const given = hybridizationOf(problem, meshes);
-  const previous = bathOf(input.warmStart, 2 * problem.orbitals);
-  const bath = fitBath(given.imaginary, { sites: bathSites, scales, previous });
-  const discrete = { ...problem, bath };
+  const { discrete, bathSites, misfit } = discretize(input);
   estimateSize(discrete, "solver.bath_sites");
-  const { spectrum, output } = solveLevels(discrete, input, context);
+  const tolerances = relaxed(input.tolerances, bathSites > 0 ? misfit : 0);
+  const { spectrum, output } = solveLevels(discrete, { ...input, tolerances }, context);
 
   const hybridization = hybridizationOf(discrete, meshes);
-  const points = fittedPoints(meshes.imaginary, scales);
-  const misfit = relativeMisfit(hybridization.imaginary, given.imaginary, points);
   const fit = bathSites > 0 ? { hybridization, misfit } : undefined;
   const warnings = fit
     ? fitWarnings(problem, discrete, misfit)
@@ -137,6 +166,7 @@ function solveContinuous(input: EdJobInput, context: JobContext): EdJobOutput {
   return {
     ...output,
     ...continuousResults(output, { oneBody: problem.oneBody, given, fit }),
+    bathSites,
     warnings: [...output.warnings, ...warnings],
     diagnostics: {
       ...output.diagnostics,

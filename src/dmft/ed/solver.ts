@@ -51,7 +51,13 @@ export const ED_TOLERANCES: Readonly<Record<Accuracy, ExactTolerances>> = {
   },
 };
 
-/** By default, impurity and fitted bath together have about this many orbitals. */
+/** By default a fitted bath grows until it has this misfit … */
+const SUFFICIENT_MISFIT: Readonly<Record<Accuracy, number>> = {
+  draft: 5e-3,
+  standard: 2e-4,
+  high: 1e-5,
+};
+/** … or, together with the impurity, about this many orbitals. */
 const TOTAL_ORBITALS: Readonly<Record<Accuracy, number>> = { draft: 6, standard: 8, high: 10 };
 const DEFAULT_BROADENING = 0.05;
 
@@ -104,23 +110,29 @@ export function edSolver(options: EdOptions = {}): ImpuritySolver {
 
   async function solve(problem: ImpurityProblem, context: SolveContext): Promise<ImpuritySolution> {
     check(problem);
-    const { meshes, scales, seed, warmStart, signal, onProgress } = context;
-    const bathSites = bathSitesOf(problem);
-    const tolerances = ED_TOLERANCES[context.accuracy];
-    const input = { problem, meshes, scales, tolerances, bathSites, seed, warmStart };
-    const output = await context.executor.run(job, input, { signal, onProgress });
+    const input: EdJobInput = {
+      problem,
+      meshes: context.meshes,
+      scales: context.scales,
+      tolerances: ED_TOLERANCES[context.accuracy],
+      bathSites: bathSitesOf(problem),
+      sufficientMisfit: options.bathSites === undefined ? SUFFICIENT_MISFIT[accuracy] : undefined,
+      seed: context.seed,
+      warmStart: context.warmStart,
+    };
+    const { executor, signal, onProgress } = context;
+    const { bathSites, ...output } = await executor.run(job, input, { signal, onProgress });
 
-    const isFitted = !hasDiscreteBath(problem);
     const warnings = [...output.warnings];
-    if (!isFitted && options.bathSites !== undefined) {
+    if (hasDiscreteBath(problem) && options.bathSites !== undefined) {
       warnings.push("Explicit bath levels are used as given. Remove solver.bath_sites.");
     }
     const settings = {
       name: "ed",
       accuracy: context.accuracy,
       ...(beta !== undefined && { beta }),
-      ...(isFitted && { bath_sites: bathSites }),
-      ...(meshes.real && { broadening: meshes.real.broadening }),
+      ...(bathSites !== undefined && { bath_sites: bathSites }),
+      ...(context.meshes.real && { broadening: context.meshes.real.broadening }),
     };
     return { ...output, warnings, settings };
   }

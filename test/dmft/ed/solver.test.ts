@@ -175,6 +175,14 @@ describe("a continuous bath", () => {
     expect(warnings.join()).not.toMatch(/symmetry/);
   });
 
+  test("takes no more sites than the temperature needs", async () => {
+    const problem = withSemicircle(oneOrbital(2, [], []), { beta: 5 });
+    const { settings, diagnostics } = await solve({ beta: 5 }, problem);
+    expect(diagnostics.bath_misfit).toBeLessThan(2e-4);
+    const fewer = await solve({ beta: 5, bathSites: settings.bath_sites - 1 }, problem);
+    expect(fewer.diagnostics.bath_misfit).toBeGreaterThan(2e-4);
+  });
+
   test("starts from an earlier fit, and ignores a state that does not fit", async () => {
     const problem = withSemicircle(oneOrbital(2, [], []), {}, 0.3);
     const first = await solve({ bathSites: 3 }, problem);
