@@ -92,7 +92,8 @@ export function bidiagonalSvd(
   for (let index = 0; index < size; index++) {
     largest = max(largest, max(abs(getReal(d, index)), abs(getReal(e, index))));
   }
-  const negligible = EPSILON * largest;
+  // Within a cluster of equal values, rounding keeps e from falling below a few ε.
+  const negligible = 4 * EPSILON * largest;
 
   let steps = 0;
   for (let last = size - 1; last > 0; ) {

@@ -84,7 +84,7 @@ function diagonaliseTridiagonal(size: i32, d: usize, e: usize, vectors: usize): 
   let steps = 0;
   for (let first = 0; first < size; ) {
     let last = first;
-    while (last < size - 1 && !(abs(getReal(e, last)) <= EPSILON * largest)) last++;
+    while (last < size - 1 && !(abs(getReal(e, last)) <= 2 * EPSILON * largest)) last++;
     if (last === first) first++;
     else if (steps++ >= MAX_STEPS_PER_VALUE * size) return false;
     else step(size, d, e, vectors, first, last);

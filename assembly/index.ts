@@ -7,7 +7,7 @@ import { pair } from "./scalar";
 import { DONE, NOT_FINITE } from "./status";
 import { svd as svdOf } from "./svd";
 import {
-  axpy as axpyOf,
+  axpyAnyLength as axpyOf,
   copyConjugated,
   copyScaled,
   dot as dotOf,

@@ -1,230 +1,58 @@
-// c += α a b for a (rows × depth) and b (depth × columns) with any strides, counted in bytes.
-// Rows of c are contiguous, and no extent is zero.
+// The loops around the register tiles, for the product that `Product` describes.
 import { PACKED_A, PACKED_B } from "./reserved";
-import { at, get, isComplex, re, set } from "./scalar";
-import { complexTile, realTile } from "./tile";
-import { crossFactor } from "./vector";
+import { at, get, isComplex, set } from "./scalar";
+import { complexTile, Product, realTile } from "./tile";
 
 /** A packed block of a stays in the second cache level, and a strip of b in the first. */
 const BLOCK_ROWS = 96;
 const BLOCK_DEPTH = 192;
 const STRIP_COLUMNS = 8;
 
-/** One row of tiles. */
-function tileRow<T>(
-  height: i32,
-  isContiguous: bool,
-  columns: i32,
-  depth: i32,
-  a: usize,
-  aRow: i32,
-  aInner: i32,
-  b: usize,
-  bInner: i32,
-  bColumn: i32,
-  c: usize,
-  cRow: i32,
-  direct: v128,
-  crossed: v128,
-  turn: v128,
-): void {
-  let bAt = b;
-  let cAt = c;
-  if (isComplex<T>()) {
-    for (let remaining = columns; remaining > 1; remaining -= 2) {
-      inline.always(
-        complexTile(
-          height,
-          2,
-          depth,
-          a,
-          aRow,
-          aInner,
-          bAt,
-          bInner,
-          bColumn,
-          cAt,
-          cRow,
-          direct,
-          crossed,
-          turn,
-        ),
-      );
-      bAt += 2 * bColumn;
-      cAt += 32;
-    }
-    if (columns & 1)
-      inline.always(
-        complexTile(
-          height,
-          1,
-          depth,
-          a,
-          aRow,
-          aInner,
-          bAt,
-          bInner,
-          bColumn,
-          cAt,
-          cRow,
-          direct,
-          crossed,
-          turn,
-        ),
-      );
-    return;
-  }
-  for (let remaining = columns; remaining > 3; remaining -= 4) {
-    inline.always(
-      realTile(
-        height,
-        4,
-        isContiguous,
-        depth,
-        a,
-        aRow,
-        aInner,
-        bAt,
-        bInner,
-        bColumn,
-        cAt,
-        cRow,
-        direct,
-      ),
-    );
-    bAt += 4 * bColumn;
-    cAt += 32;
-  }
-  if (columns & 2) {
-    inline.always(
-      realTile(
-        height,
-        2,
-        isContiguous,
-        depth,
-        a,
-        aRow,
-        aInner,
-        bAt,
-        bInner,
-        bColumn,
-        cAt,
-        cRow,
-        direct,
-      ),
-    );
-    bAt += 2 * bColumn;
-    cAt += 16;
-  }
-  if (columns & 1)
-    inline.always(
-      realTile(
-        height,
-        1,
-        isContiguous,
-        depth,
-        a,
-        aRow,
-        aInner,
-        bAt,
-        bInner,
-        bColumn,
-        cAt,
-        cRow,
-        direct,
-      ),
-    );
+function tile<T>(height: i32, width: i32, isContiguous: bool, a: usize, b: usize, c: usize): void {
+  if (isComplex<T>()) inline.always(complexTile(height, width, a, b, c));
+  else inline.always(realTile(height, width, isContiguous, a, b, c));
 }
 
-/** The product straight from its operands. `isContiguous` promises contiguous rows in b. */
-export function tiledProduct<T>(
-  isContiguous: bool,
-  rows: i32,
-  columns: i32,
-  depth: i32,
-  a: usize,
-  aRow: i32,
-  aInner: i32,
-  b: usize,
-  bInner: i32,
-  bColumn: i32,
-  c: usize,
-  cRow: i32,
-  alpha: v128,
-  conjugatesA: bool,
-): void {
-  const direct = f64x2.splat(re(alpha));
-  const crossed = crossFactor(alpha);
-  const turn = conjugatesA ? i64x2(0, i64.MIN_VALUE) : i64x2(i64.MIN_VALUE, 0);
+function tileRow<T>(height: i32, isContiguous: bool, a: usize, b: usize, c: usize): void {
+  const width = isComplex<T>() ? 2 : 4;
+  let bAt = b;
+  let cAt = c;
+  let remaining = Product.columns;
+  for (; remaining >= width; remaining -= width) {
+    inline.always(tile<T>(height, width, isContiguous, a, bAt, cAt));
+    bAt += width * Product.bColumn;
+    cAt = at<T>(cAt, width);
+  }
+  if (!isComplex<T>() && remaining & 2) {
+    inline.always(tile<T>(height, 2, isContiguous, a, bAt, cAt));
+    bAt += 2 * Product.bColumn;
+    cAt = at<T>(cAt, 2);
+  }
+  if (remaining & 1) inline.always(tile<T>(height, 1, isContiguous, a, bAt, cAt));
+}
+
+function allTiles<T>(isContiguous: bool, a: usize, b: usize, c: usize): void {
   const height = isComplex<T>() ? 2 : 4;
   let aAt = a;
   let cAt = c;
-  for (let remaining = rows; remaining >= height; remaining -= height) {
-    inline.always(
-      tileRow<T>(
-        height,
-        isContiguous,
-        columns,
-        depth,
-        aAt,
-        aRow,
-        aInner,
-        b,
-        bInner,
-        bColumn,
-        cAt,
-        cRow,
-        direct,
-        crossed,
-        turn,
-      ),
-    );
-    aAt += height * aRow;
-    cAt += height * cRow;
+  let remaining = Product.rows;
+  for (; remaining >= height; remaining -= height) {
+    inline.always(tileRow<T>(height, isContiguous, aAt, b, cAt));
+    aAt += height * Product.aRow;
+    cAt += height * Product.cRow;
   }
-  if (!isComplex<T>() && rows & 2) {
-    inline.always(
-      tileRow<T>(
-        2,
-        isContiguous,
-        columns,
-        depth,
-        aAt,
-        aRow,
-        aInner,
-        b,
-        bInner,
-        bColumn,
-        cAt,
-        cRow,
-        direct,
-        crossed,
-        turn,
-      ),
-    );
-    aAt += 2 * aRow;
-    cAt += 2 * cRow;
+  if (!isComplex<T>() && remaining & 2) {
+    inline.always(tileRow<T>(2, isContiguous, aAt, b, cAt));
+    aAt += 2 * Product.aRow;
+    cAt += 2 * Product.cRow;
   }
-  if (rows & 1)
-    inline.always(
-      tileRow<T>(
-        1,
-        isContiguous,
-        columns,
-        depth,
-        aAt,
-        aRow,
-        aInner,
-        b,
-        bInner,
-        bColumn,
-        cAt,
-        cRow,
-        direct,
-        crossed,
-        turn,
-      ),
-    );
+  if (remaining & 1) inline.always(tileRow<T>(1, isContiguous, aAt, b, cAt));
+}
+
+/** The product straight from its operands. */
+export function tiledProduct<T>(a: usize, b: usize, c: usize): void {
+  if (!isComplex<T>() && Product.bColumn === 8) inline.always(allTiles<T>(true, a, b, c));
+  else inline.always(allTiles<T>(false, a, b, c));
 }
 
 /** Copies a strided matrix to a row-major one. */
@@ -238,72 +66,44 @@ function pack<T>(
 ): void {
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++) {
-      set<T>(
-        target,
-        row * columns + column,
-        get<T>(source + row * rowStride + column * columnStride, 0),
-      );
+      const from = source + row * rowStride + column * columnStride;
+      set<T>(target, row * columns + column, get<T>(from, 0));
     }
   }
-}
-
-function packedProduct<T>(
-  rows: i32,
-  columns: i32,
-  depth: i32,
-  c: usize,
-  cRow: i32,
-  alpha: v128,
-  conjugatesA: bool,
-): void {
-  const element = <i32>sizeof<T>();
-  inline.always(
-    tiledProduct<T>(
-      true,
-      rows,
-      columns,
-      depth,
-      PACKED_A,
-      depth * element,
-      element,
-      PACKED_B,
-      columns * element,
-      element,
-      c,
-      cRow,
-      alpha,
-      conjugatesA,
-    ),
-  );
 }
 
 /** The product by way of packed blocks that fit the caches. */
-export function blockedProduct<T>(
-  rows: i32,
-  columns: i32,
-  depth: i32,
-  a: usize,
-  aRow: i32,
-  aInner: i32,
-  b: usize,
-  bInner: i32,
-  bColumn: i32,
-  c: usize,
-  cRow: i32,
-  alpha: v128,
-  conjugatesA: bool,
-): void {
+export function blockedProduct<T>(a: usize, b: usize, c: usize): void {
+  const element = <i32>sizeof<T>();
+  const rows = Product.rows;
+  const columns = Product.columns;
+  const depth = Product.depth;
+  const aRow = Product.aRow;
+  const aInner = Product.aInner;
+  const bInner = Product.bInner;
+  const bColumn = Product.bColumn;
+  Product.aInner = element;
+  Product.bColumn = element;
   for (let inner = 0; inner < depth; inner += BLOCK_DEPTH) {
-    const length = min(BLOCK_DEPTH, depth - inner);
+    Product.depth = min(BLOCK_DEPTH, depth - inner);
+    Product.aRow = Product.depth * element;
     for (let row = 0; row < rows; row += BLOCK_ROWS) {
-      const height = min(BLOCK_ROWS, rows - row);
-      pack<T>(height, length, a + row * aRow + inner * aInner, aRow, aInner, PACKED_A);
+      Product.rows = min(BLOCK_ROWS, rows - row);
+      pack<T>(Product.rows, Product.depth, a + row * aRow + inner * aInner, aRow, aInner, PACKED_A);
       for (let column = 0; column < columns; column += STRIP_COLUMNS) {
-        const width = min(STRIP_COLUMNS, columns - column);
-        pack<T>(length, width, b + inner * bInner + column * bColumn, bInner, bColumn, PACKED_B);
-        const corner = at<T>(c + row * cRow, column);
-        packedProduct<T>(height, width, length, corner, cRow, alpha, conjugatesA);
+        Product.columns = min(STRIP_COLUMNS, columns - column);
+        Product.bInner = Product.columns * element;
+        const strip = b + inner * bInner + column * bColumn;
+        pack<T>(Product.depth, Product.columns, strip, bInner, bColumn, PACKED_B);
+        tiledProduct<T>(PACKED_A, PACKED_B, at<T>(c + row * Product.cRow, column));
       }
     }
   }
+  Product.rows = rows;
+  Product.columns = columns;
+  Product.depth = depth;
+  Product.aRow = aRow;
+  Product.aInner = aInner;
+  Product.bInner = bInner;
+  Product.bColumn = bColumn;
 }

@@ -65,6 +65,28 @@ export function axpy<T>(length: i32, factor: v128, x: usize, y: usize): void {
   }
 }
 
+/** y += factor x for a real factor, 64 bytes at a time. */
+function axpyUnrolled(count: i32, factor: f64, x: usize, y: usize): void {
+  const end = at<f64>(0, count & ~7);
+  const factors = f64x2.splat(factor);
+  for (let offset: usize = 0; offset < end; offset += 64) {
+    const from = x + offset;
+    const to = y + offset;
+    v128.store(to, addProduct(v128.load(to), factors, v128.load(from)));
+    v128.store(to, addProduct(v128.load(to, 16), factors, v128.load(from, 16)), 16);
+    v128.store(to, addProduct(v128.load(to, 32), factors, v128.load(from, 32)), 32);
+    v128.store(to, addProduct(v128.load(to, 48), factors, v128.load(from, 48)), 48);
+  }
+  axpy<f64>(count & 7, factors, x + end, y + end);
+}
+
+/** `axpy` for vectors that may be long, and factors that are often real. */
+export function axpyAnyLength<T>(length: i32, factor: v128, x: usize, y: usize): void {
+  if (length < 32 || (isComplex<T>() && im(factor) !== 0))
+    inline.always(axpy<T>(length, factor, x, y));
+  else axpyUnrolled(isComplex<T>() ? 2 * length : length, re(factor), x, y);
+}
+
 /** y = factor x; the two may coincide. */
 export function copyScaled<T>(length: i32, factor: v128, x: usize, y: usize): void {
   const end = pairedBytes<T>(length);

@@ -1,4 +1,6 @@
 import type { Benchmark } from "./benchmark.js";
 
 /** Every benchmark, by name. One line each: `name: () => import("./name.js")`. */
-export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {};
+export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
+  kernels: () => import("./kernels.js"),
+};

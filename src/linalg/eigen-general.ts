@@ -1,8 +1,13 @@
 import { type Complex, complex, divide, scale, subtract } from "./complex.js";
-import { asComplex, frobeniusNorm, matmul, transpose } from "./dense.js";
+import { asComplex, frobeniusNorm, linearCombination, matmul, transpose } from "./dense.js";
 import { requireFinite, requireSquare } from "./factorize.js";
 import { entry, identity, type Matrix, setEntry, zeros } from "./matrix.js";
 import { magnitude, NEGLIGIBLE, reduceToSchurForm } from "./schur.js";
+
+export interface Eigenpairs {
+  readonly values: Complex[];
+  readonly vectors: Matrix;
+}
 
 /** Divides a matrix, exactly, by a power of two near its norm, and returns that power. */
 function normalise(a: Matrix): number {
@@ -44,15 +49,16 @@ function balance(a: Matrix): Float64Array {
   return scales;
 }
 
-/** The Schur form t of the balanced and normalised a, and the eigenvalues of a. */
-function balancedSchurForm(
+/** The Schur form t of the normalised, and perhaps balanced, a, and the eigenvalues of a. */
+function schurForm(
   a: Matrix,
+  balances: boolean,
   zTransposed?: Matrix,
 ): { t: Matrix; scales: Float64Array; values: Complex[] } {
   requireSquare(a, "An eigenproblem");
   requireFinite(a, "The matrix of an eigenproblem");
   const t = asComplex({ ...a, data: a.data.slice() });
-  const scales = balance(t);
+  const scales = balances ? balance(t) : new Float64Array(a.rows).fill(1);
   const unit = normalise(t);
   reduceToSchurForm(t, zTransposed);
   const values = Array.from(scales, (_, index) => scale(entry(t, index, index), unit));
@@ -96,16 +102,12 @@ function triangularEigenvectors(t: Matrix): Matrix {
 
 /** The eigenvalues of any square matrix, in no particular order. */
 export function eigenvalues(a: Matrix): Complex[] {
-  return balancedSchurForm(a).values;
+  return schurForm(a, true).values;
 }
 
-/**
- * Eigenvalues of any square matrix, in no particular order, and right eigenvectors as columns of
- * norm one. Those of a defective matrix are parallel to working precision.
- */
-export function eig(a: Matrix): { values: Complex[]; vectors: Matrix } {
+function eigenpairs(a: Matrix, balances: boolean): Eigenpairs {
   const zTransposed = identity(a.rows, true);
-  const { t, scales, values } = balancedSchurForm(a, zTransposed);
+  const { t, scales, values } = schurForm(a, balances, zTransposed);
   const vectors = matmul(triangularEigenvectors(t), zTransposed);
   for (let index = 0; index < a.rows; index++) {
     const vector = rowOf(vectors, index);
@@ -115,4 +117,22 @@ export function eig(a: Matrix): { values: Complex[]; vectors: Matrix } {
     for (let part = 0; part < data.length; part++) data[part] /= norm;
   }
   return { values, vectors: transpose(vectors) };
+}
+
+/** |a V − V diag(values)| */
+function residual(a: Matrix, { values, vectors }: Eigenpairs): number {
+  const diagonal = zeros(a.rows, a.rows, true);
+  for (const [index, value] of values.entries()) setEntry(diagonal, index, index, value);
+  return frobeniusNorm(linearCombination(1, matmul(a, vectors), -1, matmul(vectors, diagonal)));
+}
+
+/**
+ * Eigenvalues of any square matrix, in no particular order, and right eigenvectors as columns of
+ * norm one. Those of a defective matrix are parallel to working precision.
+ */
+export function eig(a: Matrix): Eigenpairs {
+  const balanced = eigenpairs(a, true);
+  // Undoing an extreme balancing can amplify the rounding errors of the vectors (Watkins 2006).
+  const isAccurate = residual(a, balanced) <= 100 * a.rows * Number.EPSILON * frobeniusNorm(a);
+  return isAccurate ? balanced : eigenpairs(a, false);
 }

@@ -3,7 +3,7 @@ import { Random } from "../runtime/random.js";
 import type { Backend } from "./backend.js";
 import { Instruction } from "./program.js";
 
-const SIZE = 36;
+const SIZE = 18;
 /** Doubles in one complex matrix. */
 const SLOT = 2 * SIZE * SIZE;
 

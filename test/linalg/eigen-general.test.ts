@@ -63,6 +63,13 @@ test("balancing recovers a spectrum behind scales that span 70 decades", () => {
   expectSpectrum(graded, values, 1e-12);
 });
 
+test("entries scattered over 200 decades, which balancing handles badly, satisfy a v = λ v", () => {
+  const random = new Random(4);
+  for (let trial = 0; trial < 200; trial++) {
+    expectEigenpairs(tabulate(4, 4, false, () => random.normal() * 10 ** -random.integer(200)));
+  }
+});
+
 test("unusable matrices are refused", () => {
   expect(() => eig(fromRows([[Number.NaN]]))).toThrow(NumericalError);
   expect(() => eigenvalues(zeros(2, 3))).toThrow(/square/);

@@ -249,6 +249,22 @@ describeBackends(() => {
   });
 });
 
+test("clustered singular values do not stall the QR steps of the WebAssembly SVD", () => {
+  const jacobi = vi.spyOn(wasm, "jacobiSvd");
+  const random = new Random(5);
+  for (let trial = 0; trial < 500; trial++) {
+    svd(
+      tabulate(
+        6,
+        6,
+        false,
+        (i, j) => Number(i === j) + random.normal() * 10 ** -(14 + (trial % 3)),
+      ),
+    );
+  }
+  expect(jacobi).not.toHaveBeenCalled();
+});
+
 describe("when the QR steps of the WebAssembly SVD run out", () => {
   const backend = new WasmBackend(wasm.workspace, wasm.kernels, 0);
   useBackend(() => backend);

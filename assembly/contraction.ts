@@ -1,0 +1,115 @@
+// The instructions `apply`, `applyTransposed` and `overlap`, as batches of matrix products.
+import { blockedProduct, tiledProduct } from "./product";
+import { im, isComplex, re } from "./scalar";
+import { Product } from "./tile";
+import { crossFactor } from "./vector";
+
+/** Size of b, in bytes, from which packing pays. */
+const PACKING_BYTES = 49152;
+
+/** Products of about this many multiplications are refused; −1 refuses none. */
+let largeProduct: i32 = -1;
+
+export function refuseProductsFrom(multiplications: i32): void {
+  largeProduct = multiplications;
+}
+
+export function setProductFactor<T>(alpha: v128): void {
+  Product.direct = f64x2.splat(re(alpha));
+  if (!isComplex<T>()) return;
+  Product.crossed = crossFactor(alpha);
+  Product.hasRealFactor = im(alpha) === 0;
+}
+
+/** `count` products whose operands lie `aStep`, `bStep` and `cStep` bytes apart. */
+function batch<T>(
+  count: i32,
+  a: usize,
+  aStep: i32,
+  b: usize,
+  bStep: i32,
+  c: usize,
+  cStep: i32,
+): bool {
+  // BLAS gains by reusing operands, which a single row or column, or a tiny result, rules out.
+  const reuse = <u64>(Product.rows - 1) * (Product.columns - 1) * min(Product.depth, 64);
+  if (reuse >= <u64>largeProduct) return false;
+
+  Product.cRow = Product.columns * <i32>sizeof<T>();
+  const packs = Product.rows >= 16 && Product.depth * Product.cRow > PACKING_BYTES;
+  for (let index = 0; index < count; index++) {
+    const aAt = a + index * aStep;
+    const bAt = b + index * bStep;
+    const cAt = c + index * cStep;
+    if (packs) blockedProduct<T>(aAt, bAt, cAt);
+    else inline.always(tiledProduct<T>(aAt, bAt, cAt));
+  }
+  return true;
+}
+
+/**
+ * y[l, o, r] += α Σ_i matrix(o, i) x[l, i, r], for a matrix that is stored by rows or, if
+ * `isTransposed`, by columns. Returns false, having done nothing, if it is large.
+ */
+export function apply<T>(
+  isTransposed: bool,
+  left: i32,
+  right: i32,
+  outputs: i32,
+  inputs: i32,
+  matrix: usize,
+  x: usize,
+  y: usize,
+): bool {
+  const element = <i32>sizeof<T>();
+  const line = right * element;
+  const outputStride = isTransposed ? element : inputs * element;
+  const inputStride = isTransposed ? outputs * element : element;
+  Product.turn = i64x2(i64.MIN_VALUE, 0);
+  Product.depth = inputs;
+  if (right === 1) {
+    Product.rows = left;
+    Product.columns = outputs;
+    Product.aRow = inputs * element;
+    Product.aInner = element;
+    Product.bInner = inputStride;
+    Product.bColumn = outputStride;
+    return batch<T>(1, x, 0, matrix, 0, y, 0);
+  }
+  Product.rows = outputs;
+  Product.columns = right;
+  Product.aRow = outputStride;
+  Product.aInner = inputStride;
+  Product.bInner = line;
+  Product.bColumn = element;
+  return batch<T>(left, matrix, 0, x, inputs * line, y, outputs * line);
+}
+
+/** matrix[i, j] += α Σ_lr conj(x[l, i, r]) y[l, j, r], or false as for `apply`. */
+export function overlap<T>(
+  left: i32,
+  right: i32,
+  rows: i32,
+  columns: i32,
+  matrix: usize,
+  x: usize,
+  y: usize,
+): bool {
+  const element = <i32>sizeof<T>();
+  const line = right * element;
+  Product.turn = i64x2(0, i64.MIN_VALUE);
+  Product.rows = rows;
+  Product.columns = columns;
+  Product.aRow = line;
+  Product.bColumn = line;
+  // The longer of the two summed indices is the depth.
+  Product.depth = max(left, right);
+  if (left > right) {
+    Product.aInner = rows * line;
+    Product.bInner = columns * line;
+    return batch<T>(right, x, element, y, element, matrix, 0);
+  }
+  Product.aInner = element;
+  Product.bInner = element;
+  return batch<T>(left, x, rows * line, y, columns * line, matrix, 0);
+}
