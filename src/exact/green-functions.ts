@@ -37,7 +37,7 @@ function hartreePart({ weights }: Poles): Matrix {
 }
 
 /**
- * Σ = Σ_H + ⟨⟨q; q†⟩⟩ − ⟨⟨q; c†⟩⟩ G⁻¹ ⟨⟨c; q†⟩⟩ (Kugler, 2022). No large terms cancel at high
+ * Σ = Σ_H + ⟨⟨q; q†⟩⟩ − ⟨⟨q; c†⟩⟩ G⁻¹ ⟨⟨c; q†⟩⟩. No large terms cancel at high
  * frequency, and as a Schur complement of a causal matrix it is causal.
  */
 function selfEnergyFrom(correlator: Matrix, hartree: Matrix): Matrix {
@@ -47,11 +47,14 @@ function selfEnergyFrom(correlator: Matrix, hartree: Matrix): Matrix {
   return linearCombination(1, hartree, 1, dynamic);
 }
 
-function place(target: Gf, point: number, modes: readonly number[], value: Matrix): void {
-  const { size } = target.blocks[0];
-  const matrix = valueAt(target.blocks[Math.floor(modes[0] / size)], point);
+/** Bath levels may link modes of different blocks if their couplings cancel in Δ: G is 0 there. */
+function place({ blocks }: Gf, point: number, modes: readonly number[], value: Matrix): void {
+  const { size } = blocks[0];
   for (const [row, i] of modes.entries()) {
+    const block = Math.floor(i / size);
+    const matrix = valueAt(blocks[block], point);
     for (const [column, j] of modes.entries()) {
+      if (Math.floor(j / size) !== block) continue;
       setEntry(matrix, i % size, j % size, entry(value, row, column));
     }
   }

@@ -14,7 +14,7 @@ export function solveWith(solver, problem, context = {}) {
   return solver.solve(problem, {
     executor: inlineExecutor(),
     scales: SCALES,
-    meshes: solver.meshes(SCALES),
+    meshes: context.meshes ?? solver.meshes(SCALES),
     accuracy: solver.stages.at(-1),
     seed: 1,
     ...context,

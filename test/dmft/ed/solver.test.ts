@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { edSolver } from "../../../src/dmft/ed/solver.js";
-import { mapWithFrequency } from "../../../src/gf/arithmetic.js";
+import { mapWithFrequency, scale } from "../../../src/gf/arithmetic.js";
 import { toMatsubara } from "../../../src/gf/evaluate.js";
 import { onMeshes, zeroGf } from "../../../src/gf/gf.js";
 import { coordinate } from "../../../src/gf/mesh.js";
@@ -96,6 +96,44 @@ test("a free d² ion has the 21 ground states of ³F", async () => {
   );
   expect(diagnostics.degeneracy).toBe(21);
   expectClose(observables.occupations, new Array(10).fill(0.2), 1e-10);
+});
+
+test("bath levels that mix the spins, but cancel in Δ, change nothing", async () => {
+  const plain = oneOrbital(2, [0.3], [0.5]);
+  const couplings = fromRows([
+    [0.3, 0.4],
+    [0.4, -0.3],
+  ]);
+  const mixed = await solve({}, { ...plain, bath: { ...plain.bath, couplings } });
+  expectCloseGf(mixed.green.real, (await solve({}, plain)).green.real, 1e-10);
+});
+
+test("with H = 0, G is 1/z", async () => {
+  const problem = oneOrbital(0, [0], [0]);
+  const { green, diagnostics } = await solve({}, problem);
+  expect(diagnostics.degeneracy).toBe(16);
+  expectCloseGf(green.imaginary, freeGreen(problem, green.imaginary.mesh), 1e-12);
+});
+
+test.each([1e-4, 1e4])("results do not depend on an energy unit of %d", async (unit) => {
+  const [plain, scaled] = await Promise.all(
+    [1, unit].map((u) => {
+      const times = (values) => values.map((value) => u * value);
+      const levels = oneOrbital(
+        2 * u,
+        times([-1, -0.6, -0.2, 0.1, 0.4, 0.7, 1]),
+        times([0.2, 0.2, 0.2, 0.1, 0.2, 0.2, 0.3]),
+      );
+      const scales = { halfBandwidth: u, spectralRadius: 5 * u };
+      const solver = edSolver({ bathSites: 5, broadening: 0.3 * u });
+      const meshes = solver.meshes(scales);
+      return solveWith(solver, withHybridization(levels, hybridizationOf(levels, meshes)), {
+        scales,
+        meshes,
+      });
+    }),
+  );
+  expectCloseGf(scale(scaled.green.imaginary, unit), plain.green.imaginary, 1e-5);
 });
 
 describe("a continuous bath", () => {
