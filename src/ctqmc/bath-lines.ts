@@ -1,0 +1,104 @@
+import {
+  type Change,
+  type Configuration,
+  CREATES,
+  MAX_CHANGED,
+  modeOfCode,
+  WORM,
+} from "./configuration.js";
+import { Determinant } from "./determinant.js";
+import type { Model } from "./model.js";
+
+/** The bath's share of the weight: the product of the determinants of all groups of modes. */
+export class BathLines {
+  readonly determinants: readonly Determinant[];
+  /** The group of each mode. */
+  readonly groupOf: Int32Array;
+  private readonly touched = new Int32Array(2 * MAX_CHANGED);
+  private touchedCount = 0;
+
+  constructor({ groups, hybridization, atom }: Model) {
+    this.determinants = groups.map(() => new Determinant(hybridization, atom.isComplex));
+    this.groupOf = new Int32Array(atom.partition.modes);
+    for (const [group, modes] of groups.entries()) {
+      for (const mode of modes) this.groupOf[mode] = group;
+    }
+  }
+
+  /** Computes all determinants afresh, or that of one group. Returns false if one vanishes. */
+  rebuild(configuration: Configuration, onlyGroup = -1): boolean {
+    const { determinants } = this;
+    const first = Math.max(onlyGroup, 0);
+    const end = onlyGroup < 0 ? determinants.length : onlyGroup + 1;
+    for (let group = first; group < end; group++) {
+      determinants[group].clearChange();
+      determinants[group].creators.size = 0;
+      determinants[group].annihilators.size = 0;
+    }
+    for (let position = 0; position < configuration.size; position++) {
+      const code = configuration.codes[position];
+      const group = this.groupOf[modeOfCode(code)];
+      if (code & WORM || group < first || group >= end) continue;
+      const determinant = determinants[group];
+      const ends = code & CREATES ? determinant.creators : determinant.annihilators;
+      determinant.reserve(ends.size + 1);
+      ends.times[ends.size] = configuration.times[position];
+      ends.modes[ends.size] = modeOfCode(code);
+      ends.positions[ends.size++] = position;
+    }
+    for (let group = first; group < end; group++) {
+      if (!determinants[group].rebuild()) return false;
+    }
+    return true;
+  }
+
+  /** ln |Π det A|, as the fast updates have carried it along since the last rebuild. */
+  logWeight(): number {
+    let total = 0;
+    let growth = 1;
+    for (let group = 0; group < this.determinants.length; group++) {
+      total += this.determinants[group].inverse.logDeterminant;
+      growth *= this.determinants[group].growth;
+    }
+    return total + Math.log(growth);
+  }
+
+  /** The modulus of the ratio of weights. The change must keep every determinant square. */
+  propose(configuration: Configuration, change: Change): number {
+    this.touchedCount = 0;
+    for (let index = 0; index < change.addedCount; index++) {
+      const code = change.addedCodes[index];
+      if (code & WORM) continue;
+      const { creators, annihilators } = this.touch(code);
+      (code & CREATES ? creators : annihilators).add(change.addedTimes[index], code >> 1);
+    }
+    for (let index = 0; index < change.removedCount; index++) {
+      const code = configuration.codes[change.removed[index]];
+      if (code & WORM) continue;
+      const { creators, annihilators } = this.touch(code);
+      (code & CREATES ? creators : annihilators).remove(configuration.times[change.removed[index]]);
+    }
+    let ratio = 1;
+    for (let index = 0; index < this.touchedCount; index++) {
+      ratio *= this.determinants[this.touched[index]].propose();
+    }
+    return ratio;
+  }
+
+  accept(): void {
+    for (let index = 0; index < this.touchedCount; index++) {
+      this.determinants[this.touched[index]].accept();
+    }
+  }
+
+  private touch(code: number): Determinant {
+    const group = this.groupOf[code >> 1];
+    const determinant = this.determinants[group];
+    for (let index = 0; index < this.touchedCount; index++) {
+      if (this.touched[index] === group) return determinant;
+    }
+    this.touched[this.touchedCount++] = group;
+    determinant.clearChange();
+    return determinant;
+  }
+}

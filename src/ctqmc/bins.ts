@@ -1,0 +1,61 @@
+/** The places in `Bin.totals`. */
+export const Total = {
+  cycles: 0,
+  /** Σ Re z, where z is a measurement's contribution to the partition function. It normalises. */
+  weight: 1,
+  /** Σ |z|. */
+  modulus: 2,
+  /** Σ z · order. */
+  order: 3,
+  /** Σ z over the cycles in which the susceptibilities were measured. */
+  susceptibilityWeight: 4,
+  /** Σ order and Σ order², unweighted, for the autocorrelation time. */
+  visitedOrder: 5,
+  visitedOrderSquared: 6,
+} as const;
+
+/** Sums over consecutive cycles of one chain. Bins add up entry by entry. */
+export type Bin = {
+  readonly totals: Float64Array;
+  /** Laid out as the atom's eigenvectors. */
+  readonly density: Float64Array;
+  /** G and (h + Σ) G, indexed [element][frequency][re, im]. */
+  readonly green: Float64Array;
+  readonly improved: Float64Array;
+  readonly susceptibilities: Float64Array;
+  readonly charges: Float64Array;
+  /** Σ z by order. Its length differs from bin to bin. */
+  readonly histogram: Float64Array;
+  readonly proposed: Float64Array;
+  readonly accepted: Float64Array;
+};
+
+/** a + factor · b. */
+export function addBins(a: Bin, b: Bin, factor = 1): Bin {
+  const entries = (Object.keys(a) as (keyof Bin)[]).map((key) => {
+    const [first, second] = [a[key], b[key]];
+    const sum = new Float64Array(Math.max(first.length, second.length));
+    sum.set(first);
+    for (let at = 0; at < second.length; at++) sum[at] += factor * second[at];
+    return [key, sum];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function sumBins(bins: readonly Bin[]): Bin {
+  return bins.reduce((sum, bin) => addBins(sum, bin));
+}
+
+/** Joins consecutive bins as long as they then hold at most `size` cycles. */
+export function regroupBins(bins: readonly Bin[], size: number): Bin[] {
+  const groups: Bin[] = [];
+  for (const bin of bins) {
+    const last = groups.at(-1);
+    if (last && last.totals[Total.cycles] + bin.totals[Total.cycles] <= size) {
+      groups[groups.length - 1] = addBins(last, bin);
+    } else {
+      groups.push(bin);
+    }
+  }
+  return groups;
+}

@@ -1,0 +1,144 @@
+import type { Atom } from "../atom.js";
+import type { Configuration } from "../configuration.js";
+import { SplitVector } from "../square-matrix.js";
+import { EdgeStates } from "../trace/edge-states.js";
+import { EigenPropagator } from "../trace/eigen-propagator.js";
+import type { LadderMatrices } from "../trace/ladder-matrices.js";
+
+/** Below this product of duration and level spacing, a series replaces a difference. */
+const NEARLY_DEGENERATE = 1e-5;
+
+/** What the local trace contributes to measurements, whichever method samples it. */
+export class LocalMeasurement {
+  /** Tr / |Tr|. */
+  phaseRe = 1;
+  phaseIm = 0;
+  /** Of the interval before each operator, and of the last: the trace with H_loc there, over Tr. */
+  readonly energies = new SplitVector();
+  private readonly propagator: EigenPropagator;
+  private readonly edges: EdgeStates;
+  /** Σ ket_m conj(bra_n) over the outer states, for one interval. */
+  private readonly products = new SplitVector();
+
+  constructor(
+    private readonly atom: Atom,
+    ladders: LadderMatrices,
+  ) {
+    this.propagator = new EigenPropagator(atom, ladders);
+    this.edges = new EdgeStates(this.propagator, atom.dimensions);
+    this.products.reserve(this.propagator.longest ** 2);
+  }
+
+  /** Comes first for each configuration. */
+  findPhase(configuration: Configuration): void {
+    const { propagator, edges } = this;
+    const { size, blocks, beta } = configuration;
+    edges.reset(configuration);
+    const ket = edges.ket(configuration, size);
+    const bra = edges.bra(configuration, size);
+    const modulus = propagator.overlap(
+      bra,
+      ket,
+      blocks[size],
+      beta - configuration.timeBefore(size),
+    );
+    this.phaseRe = propagator.dotRe / modulus;
+    this.phaseIm = propagator.dotIm / modulus;
+  }
+
+  /** Finds `energies`, and adds the density matrix, averaged over τ, times a weight. */
+  measure(configuration: Configuration, re: number, im: number, density: Float64Array): void {
+    const { floors, dimensions, matrixStarts, isComplex } = this.atom;
+    const { size, blocks, beta } = configuration;
+    const { energies } = this;
+    energies.reserve(size + 1);
+    for (let interval = 0; interval <= size; interval++) {
+      const block = blocks[interval];
+      const duration = configuration.timeAt(interval) - configuration.timeBefore(interval);
+      energies.re[interval] = floors[block];
+      energies.im[interval] = 0;
+      if (dimensions[block] === 1) {
+        density[(isComplex ? 2 : 1) * matrixStarts[block]] += (re * duration) / beta;
+        continue;
+      }
+      this.multiplyEdges(configuration, interval);
+      this.measureInterval(interval, block, duration, re / beta, im / beta, density);
+    }
+  }
+
+  private multiplyEdges(configuration: Configuration, interval: number): void {
+    const { propagator, edges, products } = this;
+    const ket = edges.ket(configuration, interval) * propagator.stride;
+    const bra = edges.bra(configuration, interval) * propagator.stride;
+    const { data, columns } = propagator;
+    const dimension = this.atom.dimensions[configuration.blocks[interval]];
+    const count = columns * dimension;
+    for (let m = 0, entry = 0; m < dimension; m++) {
+      for (let n = 0; n < dimension; n++, entry++) {
+        let re = 0;
+        let im = 0;
+        for (let start = 0; start < count; start += dimension) {
+          if (this.atom.isComplex) {
+            const inKet = ket + 2 * (start + m);
+            const inBra = bra + 2 * (start + n);
+            re += data[inKet] * data[inBra] + data[inKet + 1] * data[inBra + 1];
+            im += data[inKet + 1] * data[inBra] - data[inKet] * data[inBra + 1];
+          } else {
+            re += data[ket + start + m] * data[bra + start + n];
+          }
+        }
+        products.re[entry] = re;
+        products.im[entry] = im;
+      }
+    }
+  }
+
+  private measureInterval(
+    interval: number,
+    block: number,
+    duration: number,
+    weightRe: number,
+    weightIm: number,
+    density: Float64Array,
+  ): void {
+    const { products, propagator, atom } = this;
+    const { excitations, isComplex } = atom;
+    const { decays } = propagator;
+    const dimension = atom.dimensions[block];
+    const first = atom.partition.starts[block];
+    propagator.setDecays(block, duration);
+    let traceRe = 0;
+    let traceIm = 0;
+    let energyRe = 0;
+    let energyIm = 0;
+    for (let m = 0; m < dimension; m++) {
+      const re = decays[m] * products.re[m * (dimension + 1)];
+      const im = decays[m] * products.im[m * (dimension + 1)];
+      traceRe += re;
+      traceIm += im;
+      energyRe += re * excitations[first + m];
+      energyIm += im * excitations[first + m];
+    }
+    const squared = traceRe * traceRe + traceIm * traceIm;
+    this.energies.re[interval] += (energyRe * traceRe + energyIm * traceIm) / squared;
+    this.energies.im[interval] += (energyIm * traceRe - energyRe * traceIm) / squared;
+
+    const factorRe = (weightRe * traceRe + weightIm * traceIm) / squared;
+    const factorIm = (weightIm * traceRe - weightRe * traceIm) / squared;
+    for (let m = 0, entry = 0; m < dimension; m++) {
+      for (let n = 0; n < dimension; n++, entry++) {
+        // ∫ e^{−t E_m} e^{−(duration − t) E_n} dt
+        const spacing = excitations[first + n] - excitations[first + m];
+        const integral =
+          Math.abs(spacing) * duration < NEARLY_DEGENERATE
+            ? (duration * (decays[m] + decays[n])) / 2
+            : (decays[m] - decays[n]) / spacing;
+        const re = integral * products.re[entry];
+        const im = integral * products.im[entry];
+        const at = atom.matrixStarts[block] + entry;
+        density[isComplex ? 2 * at : at] += factorRe * re - factorIm * im;
+        if (isComplex) density[2 * at + 1] += factorRe * im + factorIm * re;
+      }
+    }
+  }
+}

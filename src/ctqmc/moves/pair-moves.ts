@@ -1,0 +1,176 @@
+// Moves on any operators within t_max of a first one, the anchor (Shinaoka et al. 2014, App. D):
+// one pair, two pairs at once (Seth et al. 2016, §6), or the worm.
+
+import { CREATES, modeOfCode, WORM } from "../configuration.js";
+import type { Window } from "./window.js";
+
+/** Half of the four-operator moves keep this much closer together than t_max. */
+const COMPACT_FRACTION = 0.2;
+const ANY_GROUP = -1;
+
+export class PairMoves {
+  /** The reach of the anchor, in time and in positions. */
+  private start = 0;
+  private span = 0;
+  private first = 0;
+  private last = 0;
+  /** The operators of the move: the anchor, its partner, and then the second pair likewise. */
+  private readonly codes = new Int32Array(4);
+
+  constructor(private readonly window: Window) {}
+
+  insert(pairs: number): boolean {
+    const { window, codes } = this;
+    const { walker } = window;
+    const anchorTime = window.randomTime();
+    const kind = walker.pick(2);
+    this.reachFrom(anchorTime, pairs);
+    for (let pair = 0; pair < pairs; pair++) {
+      const mode = walker.pick(window.modes);
+      codes[2 * pair] = 2 * mode + kind;
+      codes[2 * pair + 1] = 2 * window.randomPartner(mode) + (kind ^ CREATES);
+    }
+    if (!this.addOperators(anchorTime, 2 * pairs)) return false;
+    const { addedTimes } = walker.change;
+    if (pairs === 1) window.separation = addedTimes[1] - addedTimes[0];
+    const removals = (window.count() + 2 * pairs) * this.removalChoices(pairs, true);
+    return window.attempt((2 * this.insertionVolume(pairs)) / removals);
+  }
+
+  remove(pairs: number): boolean {
+    const { window, codes } = this;
+    const { configuration, change } = window.walker;
+    if (window.count() < 2 * pairs) return false;
+    const anchor = window.randomPosition();
+    codes[0] = configuration.codes[anchor];
+    if (codes[0] & WORM) return false;
+    this.reachFrom(configuration.times[anchor], pairs);
+    this.locateReach();
+    change.remove(anchor);
+    for (let index = 1; index < 2 * pairs; index++) {
+      const position = this.pickCandidate(index);
+      for (let earlier = 0; earlier < index; earlier++) {
+        if (position < 0 || change.removed[earlier] === position) return false;
+      }
+      codes[index] = configuration.codes[position];
+      change.remove(position);
+    }
+    if (!change.build(configuration, change.removed[0])) return false;
+    const removals = window.count() * this.removalChoices(pairs, false);
+    return window.attempt(removals / (2 * this.insertionVolume(pairs)));
+  }
+
+  insertWorm(): boolean {
+    const { window, codes } = this;
+    const { walker } = window;
+    if (walker.hasWorm) return false;
+    const anchorTime = window.randomTime();
+    const mode = walker.pick(window.modes);
+    this.reachFrom(anchorTime, 1);
+    codes[0] = WORM + 2 * mode + CREATES;
+    codes[1] = WORM + 2 * window.randomPartner(mode);
+    if (!this.addOperators(anchorTime, 2)) return false;
+    // Set beforehand, because a restart during the attempt clears it.
+    walker.hasWorm = true;
+    if (window.attempt(window.tuning.wormWeight * this.insertionVolume(1))) return true;
+    walker.hasWorm = false;
+    return false;
+  }
+
+  removeWorm(): boolean {
+    const { window, codes } = this;
+    const { walker } = window;
+    const { configuration, change } = walker;
+    if (!walker.hasWorm) return false;
+    for (let position = window.first; position < window.last; position++) {
+      const code = configuration.codes[position];
+      if (!(code & WORM)) continue;
+      change.remove(position);
+      if (code & CREATES) this.reachFrom(configuration.times[position], 1);
+      codes[0] = code;
+    }
+    if (change.removedCount < 2) return false;
+    const length = configuration.times[change.removed[1]] - configuration.times[change.removed[0]];
+    if (length > window.tuning.maxSeparation) return false;
+    if (!change.build(configuration, change.removed[0])) return false;
+    if (!window.attempt(1 / (window.tuning.wormWeight * this.insertionVolume(1)))) return false;
+    walker.hasWorm = false;
+    return true;
+  }
+
+  private reachFrom(time: number, pairs: number): void {
+    const { window } = this;
+    const isCompact = pairs === 2 && window.walker.pick(2) === 0;
+    const reach = window.tuning.maxSeparation * (isCompact ? COMPACT_FRACTION : 1);
+    this.start = Math.max(window.start, time - reach);
+    this.span = Math.min(window.end, time + reach) - this.start;
+  }
+
+  private locateReach(): void {
+    const { configuration } = this.window.walker;
+    this.first = configuration.positionOf(this.start);
+    this.last = configuration.positionOf(this.start + this.span);
+  }
+
+  private addOperators(anchorTime: number, count: number): boolean {
+    const { configuration, change, random } = this.window.walker;
+    change.add(anchorTime, this.codes[0]);
+    for (let index = 1; index < count; index++) {
+      change.add(this.start + this.span * random.uniform(), this.codes[index]);
+    }
+    return change.build(configuration, configuration.positionOf(change.addedTimes[0]));
+  }
+
+  /** One over the probability density of the operators' times and modes. */
+  private insertionVolume(pairs: number): number {
+    const { window, span } = this;
+    let volume = (window.end - window.start) / span;
+    for (let pair = 0; pair < pairs; pair++) {
+      volume *=
+        span * span * window.modes * window.groupOf(modeOfCode(this.codes[2 * pair])).length;
+    }
+    return volume;
+  }
+
+  /** Whether an operator could stand at `index` of the move, given those before it. */
+  private fits(index: number, code: number): boolean {
+    const { codes } = this;
+    const { groupOf } = this.window.walker.lines;
+    if ((code & (WORM | CREATES)) !== ((codes[0] ^ index) & CREATES)) return false;
+    const group = index & 1 ? groupOf[codes[index - 1] >> 1] : ANY_GROUP;
+    return group === ANY_GROUP || groupOf[code >> 1] === group;
+  }
+
+  private countCandidates(index: number): number {
+    const { codes } = this.window.walker.configuration;
+    let count = 0;
+    for (let position = this.first; position < this.last; position++) {
+      if (this.fits(index, codes[position])) count++;
+    }
+    return count;
+  }
+
+  private pickCandidate(index: number): number {
+    const { walker } = this.window;
+    let skipped = walker.pick(this.countCandidates(index));
+    for (let position = this.first; position < this.last; position++) {
+      if (this.fits(index, walker.configuration.codes[position]) && skipped-- === 0)
+        return position;
+    }
+    return -1;
+  }
+
+  /** In how many ways a removal could choose the operators after the anchor. */
+  private removalChoices(pairs: number, afterInsertion: boolean): number {
+    if (afterInsertion) this.locateReach();
+    let choices = 1;
+    for (let index = 1; index < 2 * pairs; index++) {
+      let count = this.countCandidates(index);
+      for (let added = 0; afterInsertion && added < 2 * pairs; added++) {
+        if (this.fits(index, this.codes[added])) count++;
+      }
+      choices *= count;
+    }
+    return choices;
+  }
+}

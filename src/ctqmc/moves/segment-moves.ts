@@ -1,0 +1,81 @@
+// Moves on a c and a c† of one mode with no other operator of that mode between them: a segment
+// or an antisegment. They serve every trace, and propose only what the quantum numbers allow.
+
+import { CREATES, modeOfCode, WORM } from "../configuration.js";
+import type { Window } from "./window.js";
+
+/**
+ * The probability density of proposing a segment. Its length ℓ < room is drawn from 1/(ℓ + ℓ₀)²,
+ * and its first operator from those that do not annihilate the block.
+ */
+function insertionDensity(
+  window: Window,
+  block: number,
+  code: number,
+  length: number,
+  room: number,
+): number {
+  const { typicalLength } = window.tuning;
+  const kinds = window.walker.configuration.target(block, code ^ CREATES) < 0 ? 1 : 2;
+  const shifted = length + typicalLength;
+  const choices = kinds * window.modes * (window.end - window.start);
+  return (typicalLength * (room + typicalLength)) / (room * shifted * shifted * choices);
+}
+
+export function insertSegment(window: Window): boolean {
+  const { walker } = window;
+  const { configuration, change } = walker;
+  const time = window.randomTime();
+  const position = configuration.positionOf(time);
+  const block = configuration.blocks[position];
+  let code = walker.pick(2 * window.modes);
+  if (configuration.target(block, code) < 0) code ^= CREATES;
+
+  const { typicalLength } = window.tuning;
+  const room = window.timeAt(window.nextOfMode(position, code >> 1)) - time;
+  const fraction = (walker.chance() * room) / (room + typicalLength);
+  const length = (typicalLength * fraction) / (1 - fraction);
+  change.add(time, code);
+  change.add(time + length, code ^ CREATES);
+  if (!change.build(configuration, position)) return false;
+  window.separation = length;
+  const density = insertionDensity(window, block, code, length, room);
+  return window.attempt(1 / ((window.count() + 2) * density));
+}
+
+export function removeSegment(window: Window): boolean {
+  if (window.count() < 2) return false;
+  const { configuration, change } = window.walker;
+  const { times, codes, blocks } = configuration;
+  const position = window.randomPosition();
+  const code = codes[position];
+  const end = window.segmentEnd(position);
+  if (end < 0 || code & WORM) return false;
+  change.remove(position);
+  change.remove(end);
+  if (!change.build(configuration, position)) return false;
+  const length = times[end] - times[position];
+  const room = window.timeAt(window.nextOfMode(end + 1, code >> 1)) - times[position];
+  const density = insertionDensity(window, blocks[position], code, length, room);
+  return window.attempt(window.count() * density);
+}
+
+/** Hands a segment to another mode. */
+export function transferSegment(window: Window): boolean {
+  if (window.count() < 2) return false;
+  const { walker } = window;
+  const { configuration, change } = walker;
+  const { times, codes } = configuration;
+  const position = window.randomPosition();
+  const code = codes[position];
+  const end = window.segmentEnd(position);
+  if (end < 0 || code & WORM) return false;
+  const mode = (modeOfCode(code) + 1 + walker.pick(window.modes - 1)) % window.modes;
+  if (window.nextOfMode(position, mode) < end) return false;
+  const newCode = 2 * mode + (code & CREATES);
+  change.remove(position);
+  change.remove(end);
+  change.add(times[position], newCode);
+  change.add(times[end], newCode ^ CREATES);
+  return change.build(configuration, position) && window.attempt(1);
+}

@@ -1,0 +1,132 @@
+import { CREATES, modeOfCode, WORM } from "../configuration.js";
+import type { Model, Tuning } from "../model.js";
+import type { Walker } from "../walker.js";
+import { PairMoves } from "./pair-moves.js";
+import { insertSegment, removeSegment, transferSegment } from "./segment-moves.js";
+import { Window } from "./window.js";
+
+export const Move = {
+  insert_segment: 0,
+  remove_segment: 1,
+  transfer_segment: 2,
+  insert_pair: 3,
+  remove_pair: 4,
+  insert_four: 5,
+  remove_four: 6,
+  insert_worm: 7,
+  remove_worm: 8,
+  shift: 9,
+  global: 10,
+} as const;
+
+export const MOVE_NAMES = Object.keys(Move);
+
+/** Accepted separations are counted in bins of this many per factor of two, down from β. */
+export const SEPARATION_BINS_PER_OCTAVE = 4;
+const SEPARATION_BINS = 96;
+
+/** Each move as often as it is to be drawn. A move and its reverse must be equally frequent. */
+function moveLottery({ groups, worm, fourOperatorMoves }: Model): Int32Array {
+  const isDiagonal = groups.every((group) => group.length === 1);
+  const [segments, pairs, fours] = isDiagonal ? [22, 2, 1] : [12, 6, 6];
+  const tickets: [number[], number][] = [
+    [[Move.insert_segment, Move.remove_segment], segments],
+    [[Move.insert_pair, Move.remove_pair], pairs],
+    [[Move.insert_four, Move.remove_four], fourOperatorMoves ? fours : 0],
+    [[Move.insert_worm, Move.remove_worm], worm ? 1 : 0],
+    [[Move.transfer_segment], 6],
+    [[Move.shift], 6],
+  ];
+  return Int32Array.from(tickets.flatMap(([moves, count]) => new Array(count).fill(moves).flat()));
+}
+
+/** Moves one operator in time, and half of the time also to another mode of its group. */
+function shift(window: Window): boolean {
+  if (window.count() === 0) return false;
+  const { walker } = window;
+  const { configuration, change } = walker;
+  const position = window.randomPosition();
+  const fraction = 2 * walker.random.uniform() - 1;
+  const step = (window.tuning.typicalLength * fraction) / (1 - Math.abs(fraction));
+  const time = configuration.times[position] + step;
+  if (!(time >= window.start && time < window.end)) return false;
+  const code = configuration.codes[position];
+  const mode = walker.pick(2) === 0 ? modeOfCode(code) : window.randomPartner(modeOfCode(code));
+  change.remove(position);
+  change.add(time, 2 * mode + (code & (WORM | CREATES)));
+  const from = step > 0 ? position : configuration.positionOf(time);
+  return change.build(configuration, from) && window.attempt(1);
+}
+
+/** The local moves of one cycle, under a window that slides once from 0 to β. */
+export class Sweep {
+  readonly proposed = new Float64Array(MOVE_NAMES.length);
+  readonly accepted = new Float64Array(MOVE_NAMES.length);
+  /** The histogram of the separations of accepted pairs. It is filled only while this is set. */
+  separations: Float64Array | undefined;
+  private readonly window: Window;
+  private readonly pairs: PairMoves;
+  private readonly lottery: Int32Array;
+
+  constructor(walker: Walker, tuning: Tuning) {
+    this.window = new Window(walker, tuning);
+    this.pairs = new PairMoves(this.window);
+    this.lottery = moveLottery(walker.model);
+  }
+
+  /** Adopts the settings, and starts to count afresh, separations included. */
+  retune(tuning: Tuning): void {
+    this.window.tuning = tuning;
+    this.proposed.fill(0);
+    this.accepted.fill(0);
+    this.separations = new Float64Array(SEPARATION_BINS);
+  }
+
+  run(): void {
+    const { window, lottery } = this;
+    const { walker } = window;
+    const { windows, cycleLength } = window.tuning;
+    const { beta } = walker.model;
+    const places = 2 * windows - 1;
+    const steps = Math.ceil(cycleLength / places);
+    walker.trace.reset(walker.configuration);
+    for (let place = 0; place < places; place++) {
+      window.moveTo(beta * (place / (places + 1)), beta * ((place + 2) / (places + 1)));
+      for (let step = 0; step < steps; step++) {
+        const move = lottery[walker.pick(lottery.length)];
+        walker.change.clear();
+        window.separation = 0;
+        this.proposed[move]++;
+        if (!this.attempt(move)) continue;
+        this.accepted[move]++;
+        if (!this.separations || window.separation === 0) continue;
+        const bin = Math.floor(SEPARATION_BINS_PER_OCTAVE * Math.log2(beta / window.separation));
+        this.separations[Math.min(bin, SEPARATION_BINS - 1)]++;
+      }
+    }
+  }
+
+  private attempt(move: number): boolean {
+    const { window, pairs } = this;
+    switch (move) {
+      case Move.insert_segment:
+        return insertSegment(window);
+      case Move.remove_segment:
+        return removeSegment(window);
+      case Move.transfer_segment:
+        return transferSegment(window);
+      case Move.insert_pair:
+      case Move.insert_four:
+        return pairs.insert(move === Move.insert_pair ? 1 : 2);
+      case Move.remove_pair:
+      case Move.remove_four:
+        return pairs.remove(move === Move.remove_pair ? 1 : 2);
+      case Move.insert_worm:
+        return pairs.insertWorm();
+      case Move.remove_worm:
+        return pairs.removeWorm();
+      default:
+        return shift(window);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+import type { Atom } from "../atom.js";
+import { withRoom } from "../buffers.js";
+import type { LadderMatrices } from "./ladder-matrices.js";
+import type { Propagator } from "./trace.js";
+import { VectorSlots } from "./vector-slots.js";
+
+/**
+ * out[column][row] = Σ_k matrix[row][k] · vectors[column][k]. Returns ‖out‖².
+ * It works on 2 × 2 tiles; at an odd edge, the last row or column is computed twice.
+ */
+export function multiplyVectors(
+  matrix: Float64Array,
+  matrixStart: number,
+  vectors: Float64Array,
+  out: Float64Array,
+  outStart: number,
+  rows: number,
+  length: number,
+  columns: number,
+): number {
+  for (let column = 0; column < columns; column += 2) {
+    const nextColumn = Math.min(column + 1, columns - 1);
+    const x0 = column * length;
+    const x1 = nextColumn * length;
+    for (let row = 0; row < rows; row += 2) {
+      const nextRow = Math.min(row + 1, rows - 1);
+      const m0 = matrixStart + row * length;
+      const m1 = matrixStart + nextRow * length;
+      let y00 = 0;
+      let y01 = 0;
+      let y10 = 0;
+      let y11 = 0;
+      for (let k = 0; k < length; k++) {
+        const upper = matrix[m0 + k];
+        const lower = matrix[m1 + k];
+        const left = vectors[x0 + k];
+        const right = vectors[x1 + k];
+        y00 += upper * left;
+        y01 += lower * left;
+        y10 += upper * right;
+        y11 += lower * right;
+      }
+      out[outStart + column * rows + row] = y00;
+      out[outStart + column * rows + nextRow] = y01;
+      out[outStart + nextColumn * rows + row] = y10;
+      out[outStart + nextColumn * rows + nextRow] = y11;
+    }
+  }
+  let squaredNorm = 0;
+  for (let at = outStart; at < outStart + columns * rows; at++) squaredNorm += out[at] * out[at];
+  return squaredNorm;
+}
+
+/** States in the eigenbasis of H_loc, where evolution is diagonal and c is a dense matrix. */
+export class EigenPropagator extends VectorSlots implements Propagator {
+  /** e^{−duration · excitation} of the block last passed to `setDecays`. */
+  readonly decays: Float64Array;
+  private evolved = new Float64Array(0);
+  private readonly targets: Int32Array;
+  private readonly ladderCount: number;
+
+  constructor(
+    atom: Atom,
+    private readonly ladders: LadderMatrices,
+  ) {
+    super(atom);
+    this.decays = new Float64Array(this.longest).fill(1);
+    this.targets = atom.partition.targets;
+    this.ladderCount = 2 * atom.partition.modes;
+  }
+
+  override reserve(slots: number, outerBlock: number): void {
+    super.reserve(slots, outerBlock);
+    this.evolved = withRoom(this.evolved, this.stride);
+  }
+
+  advance(source: number, target: number, block: number, duration: number, ladder: number): number {
+    const { data, stride, columns } = this;
+    const transition = block * this.ladderCount + ladder;
+    const start = this.ladders.startOf(transition);
+    const matrix = this.ladders.data;
+    const length = this.lengths[block];
+    const rows = this.lengths[this.targets[transition]];
+    if (length * rows * columns === 1) {
+      const value = matrix[start] * data[source * stride];
+      data[target * stride] = value;
+      return value * value;
+    }
+    const evolved = this.evolve(source, block, duration);
+    return multiplyVectors(matrix, start, evolved, data, target * stride, rows, length, columns);
+  }
+
+  overlap(bra: number, ket: number, block: number, duration: number): number {
+    return this.dot(bra, block, this.evolve(ket, block, duration));
+  }
+
+  setDecays(block: number, duration: number): void {
+    const { excitations, partition, dimensions } = this.atom;
+    const first = partition.starts[block];
+    for (let state = 1; state < dimensions[block]; state++) {
+      this.decays[state] = Math.exp(-duration * excitations[first + state]);
+    }
+  }
+
+  /** e^{−duration H} applied to a slot, in a buffer that the next call overwrites. */
+  evolve(slot: number, block: number, duration: number): Float64Array {
+    const { data, evolved, decays } = this;
+    const length = this.lengths[block];
+    const start = slot * this.stride;
+    const shift = this.width - 1;
+    this.setDecays(block, duration);
+    for (let column = 0, at = 0; column < this.columns; column++) {
+      for (let k = 0; k < length; k++, at++) evolved[at] = data[start + at] * decays[k >> shift];
+    }
+    return evolved;
+  }
+}
