@@ -7,11 +7,6 @@ import type { Accuracy, EnergyScales, ImpuritySolution } from "./solver.js";
 
 export type { QuasiparticleWeights };
 
-// runDmft(problem: DmftProblem, solver, options: DmftOptions, hooks?: DmftHooks)
-//   → Promise<DmftResult>                                                      loop.ts
-// solveImpurity(problem: ImpurityProblem, solver, options: ImpurityOptions, hooks?: Hooks)
-//   → Promise<ImpurityResult>                                                  solve-impurity.ts
-
 /** A paramagnetic lattice problem. Give exactly one of `filling` and `mu`. */
 export interface DmftProblem {
   readonly lattice: Lattice;
@@ -64,7 +59,7 @@ export interface DmftCycle {
   readonly inputSelfEnergy: FrequencyGf;
   readonly localGreen: FrequencyGf;
   readonly hybridization: FrequencyGf;
-  /** With G and Σ averaged over spin and equivalent orbitals. */
+  /** With G, Σ and the observables averaged over spin and equivalent orbitals. */
   readonly solution: ImpuritySolution;
   readonly z: QuasiparticleWeights;
   /** Largest relative difference of impurity and lattice G at 20 Matsubara frequencies. */
@@ -96,7 +91,7 @@ export interface DmftResult {
   readonly mu: number;
   /** Standard error of μ over the averaged cycles; 0 if there is only one. */
   readonly muError: number;
-  /** That of the last cycle; with a stochastic solver, the average over `averagedCycles`. */
+  /** That of the last cycle, with G, Σ and the observables averaged over `averagedCycles`. */
   readonly solution: ImpuritySolution;
   readonly averagedCycles: number;
   readonly z: QuasiparticleWeights;
@@ -113,6 +108,8 @@ export interface ImpurityOptions {
   readonly executor: Executor;
   /** Default 0. */
   readonly seed?: number;
+  /** Default: estimated from the problem. With a continuous bath, those that chose its meshes. */
+  readonly scales?: EnergyScales;
   readonly warmStart?: PlainData;
   readonly onCheckpoint?: (state: PlainData) => void | Promise<void>;
 }

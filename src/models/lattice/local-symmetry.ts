@@ -11,7 +11,11 @@ export interface PatternEntry {
 /** A Hermitian matrix. The patterns of a symmetry are orthogonal and span what it allows. */
 export type Pattern = readonly PatternEntry[];
 
-export function patternsOf({ representatives, diagonal, real }: LocalSymmetry): Pattern[] {
+export function patternsOf({
+  representatives,
+  diagonal,
+  real,
+}: Omit<LocalSymmetry, "particleHole">): Pattern[] {
   const orbitals = [...representatives.keys()];
   const patterns: Pattern[] = [...new Set(representatives)].map((first) =>
     orbitals

@@ -1,0 +1,75 @@
+import { onAxes } from "../gf/arithmetic.js";
+import type { FrequencyGf } from "../gf/gf.js";
+import type { ImpuritySolution, Observables } from "./solver.js";
+
+type Measured = ImpuritySolution["errors"];
+
+/** What is kept of a cycle for the average. */
+export interface CycleSample {
+  readonly mu: number;
+  readonly values: Measured;
+  readonly errors: Measured;
+}
+
+/** Makes one number of a quantity's values in several cycles, and of their errors. */
+type Statistic = (values: readonly number[], errors: readonly number[]) => number;
+
+export function sampleOf(mu: number, solution: ImpuritySolution): CycleSample {
+  const { green, selfEnergy, observables, errors } = solution;
+  return { mu, values: { green, selfEnergy, observables }, errors };
+}
+
+export function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value) / values.length;
+}
+
+/**
+ * The error of the mean: the solver's errors combined, or what the scatter shows if that is more.
+ * Each cycle inherits noise from the one before, so two of them count as one independent value.
+ */
+export function standardError(values: readonly number[], errors: readonly number[] = []): number {
+  const [count, centre] = [values.length, mean(values)];
+  const squares = values.reduce((sum, value) => sum + (value - centre) ** 2, 0);
+  const scatter = count > 1 ? Math.sqrt((2 * squares) / (count * (count - 1))) : 0;
+  return Math.max(scatter, Math.hypot(...errors) / count);
+}
+
+function reduceMeasured(samples: readonly CycleSample[], statistic: Statistic): Measured {
+  const all = [...samples.map(({ values }) => values), ...samples.map(({ errors }) => errors)];
+  const reduce = (numbers: number[]): number =>
+    statistic(numbers.slice(0, samples.length), numbers.slice(samples.length));
+  const ofFunction = (key: "green" | "selfEnergy"): FrequencyGf =>
+    onAxes(
+      all.map((measured) => measured[key]),
+      (...functions) => ({
+        mesh: functions[0].mesh,
+        blocks: functions[0].blocks.map((block, index) => ({
+          ...block,
+          data: block.data.map((_, at) => reduce(functions.map((gf) => gf.blocks[index].data[at]))),
+        })),
+      }),
+    );
+  const of = (pick: (observables: Observables) => number | undefined): number =>
+    reduce(all.map(({ observables }) => pick(observables) ?? 0));
+
+  const { occupations, doubleOccupancies, groundEnergy } = all[0].observables;
+  const observables = {
+    occupations: occupations.map((_, mode) => of((each) => each.occupations[mode])),
+    doubleOccupancies: doubleOccupancies.map((_, at) => of((each) => each.doubleOccupancies[at])),
+    averageSign: of((each) => each.averageSign),
+    ...(groundEnergy !== undefined && { groundEnergy: of((each) => each.groundEnergy) }),
+  };
+  return { green: ofFunction("green"), selfEnergy: ofFunction("selfEnergy"), observables };
+}
+
+/** The last solution of a stochastic solver, with G, Σ and the observables averaged over cycles. */
+export function averageSolution(
+  last: ImpuritySolution,
+  samples: readonly CycleSample[],
+): ImpuritySolution {
+  return {
+    ...last,
+    ...reduceMeasured(samples, mean),
+    errors: reduceMeasured(samples, standardError),
+  };
+}

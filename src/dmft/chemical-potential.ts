@@ -1,0 +1,67 @@
+import type { Gf } from "../gf/gf.js";
+import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
+import type { Lattice } from "../models/lattice/lattice.js";
+import { NumericalError } from "../runtime/errors.js";
+
+const FILLING_TOLERANCE = 1e-10;
+const MAX_EXPANSIONS = 40;
+const MAX_REFINEMENTS = 100;
+
+/** A gap ends where the filling has changed by this much. */
+const PLATEAU_HEIGHT = 3e-4;
+/** A flat stretch counts as a gap from this fraction of the half bandwidth on. */
+const PLATEAU_WIDTH = 0.01;
+
+export function halfBandwidthOf({ bandEdges }: Pick<Lattice, "bandEdges">): number {
+  return (bandEdges.max - bandEdges.min) / 2;
+}
+
+/**
+ * A zero of a function that rises overall. It is bracketed by doubling steps from `guess`, and then
+ * refined by false position (Anderson and Björck 1973).
+ */
+export function findRisingZero(f: (x: number) => number, guess: number, firstStep: number): number {
+  let far = { x: guess, y: f(guess) };
+  let near = far;
+  for (let count = 0; !(far.y * near.y < 0); count++) {
+    if (Math.abs(near.y) <= FILLING_TOLERANCE) return near.x;
+    if (count === MAX_EXPANSIONS || Number.isNaN(near.y)) {
+      throw new NumericalError(
+        "No chemical potential gives the filling. Check the self-energy that the run starts from.",
+      );
+    }
+    far = near;
+    const x = far.x - Math.sign(far.y) * firstStep * 2 ** count;
+    near = { x, y: f(x) };
+  }
+  for (let count = 0; count < MAX_REFINEMENTS; count++) {
+    if (Math.abs(near.y) <= FILLING_TOLERANCE || Math.abs(near.x - far.x) < 1e-11 * firstStep)
+      break;
+    const x = near.x - (near.y * (near.x - far.x)) / (near.y - far.y);
+    const y = f(x);
+    const shrink = 1 - y / near.y;
+    far = y * near.y < 0 ? near : { x: far.x, y: far.y * (shrink > 0 ? shrink : 0.5) };
+    near = { x, y };
+  }
+  return near.x;
+}
+
+/** The μ at which the lattice holds `filling` electrons per cell; in a gap, its middle. */
+export function findChemicalPotential(
+  lattice: Lattice,
+  selfEnergy: Gf<ImaginaryFrequencyMesh>,
+  filling: number,
+  guess = (lattice.bandEdges.max + lattice.bandEdges.min) / 2,
+): number {
+  const width = halfBandwidthOf(lattice);
+  const excess = (mu: number): number => lattice.filling(selfEnergy, mu) - filling;
+  const mu = findRisingZero(excess, guess, 0.1 * width);
+  const isInGap =
+    Number.isInteger(filling) &&
+    [-1, 1].some((side) => Math.abs(excess(mu + side * PLATEAU_WIDTH * width)) < PLATEAU_HEIGHT);
+  if (!isInGap) return mu;
+  const [lower, upper] = [-1, 1].map((side) =>
+    findRisingZero((trial) => excess(trial) - side * PLATEAU_HEIGHT, mu, 0.1 * width),
+  );
+  return (lower + upper) / 2;
+}

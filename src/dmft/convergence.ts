@@ -1,0 +1,170 @@
+import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
+import type { FrequencyGf } from "../gf/gf.js";
+import { multiplyInto } from "../gf/small-matrix.js";
+import type { ImpuritySolution } from "./solver.js";
+
+/** The first Matsubara frequencies judge convergence; some higher ones help the mixer. */
+const JUDGED_FREQUENCIES = 20;
+const HIGHER_FREQUENCIES = 8;
+
+/**
+ * The largest of 20 noisy values lies near 2.5 standard errors, and the lattice G carries the noise
+ * of the cycle before.
+ */
+const NOISE_ALLOWANCE = 2.5 * Math.SQRT2;
+
+/** Successive changes of Σ with a larger cosine than this point the same way. */
+const ALIGNED = 0.5;
+
+export function probeFrequencies(beta: number): number[] {
+  const higher = Array.from(
+    { length: HIGHER_FREQUENCIES },
+    (_, step) => JUDGED_FREQUENCIES * 1.5 ** (step + 0.5),
+  );
+  return [...Array(JUDGED_FREQUENCIES).keys(), ...higher].map(
+    (n) => ((2 * Math.round(n) + 1) * Math.PI) / beta,
+  );
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  return a.reduce((sum, value, at) => sum + value * b[at], 0);
+}
+
+export function minus(a: Float64Array, b: Float64Array): Float64Array {
+  return a.map((value, at) => value - b[at]);
+}
+
+/** Measures spin-symmetric functions at the probe frequencies, on the scale of the lattice G. */
+export class Gauge {
+  private readonly size: number;
+  private readonly green: Float64Array;
+
+  constructor(
+    private readonly probes: readonly number[],
+    localGreen: FrequencyGf,
+  ) {
+    this.size = localGreen.imaginary.blocks[0].size;
+    this.green = this.sample(localGreen);
+  }
+
+  /** Indexed [probe][row][column][re, im]. */
+  sample({ imaginary }: FrequencyGf): Float64Array {
+    return Float64Array.from(
+      this.probes.flatMap((omega) => [...evaluateOnImaginaryAxis(imaginary, omega)[0].data]),
+    );
+  }
+
+  /** G·δΣ·G: the change in G that samples of δΣ cause. */
+  weigh(change: Float64Array): Float64Array {
+    const length = 2 * this.size ** 2;
+    const [result, half] = [new Float64Array(change.length), new Float64Array(length)];
+    for (let start = 0; start < change.length; start += length) {
+      const green = this.green.subarray(start);
+      multiplyInto(half, green, change.subarray(start), this.size);
+      multiplyInto(result.subarray(start), half, green, this.size);
+    }
+    return result;
+  }
+
+  /** The largest |δG_ab|/√|G_aa G_bb| at the judged frequencies. */
+  relative(change: Float64Array): number {
+    const { size, green } = this;
+    const modulus = (data: Float64Array, probe: number, row: number, column: number): number => {
+      const at = 2 * ((probe * size + row) * size + column);
+      return Math.hypot(data[at], data[at + 1]);
+    };
+    let largest = 0;
+    for (let probe = 0; probe < JUDGED_FREQUENCIES; probe++) {
+      for (let a = 0; a < size; a++) {
+        for (let b = 0; b < size; b++) {
+          const scale = Math.sqrt(modulus(green, probe, a, a) * modulus(green, probe, b, b));
+          largest = Math.max(largest, modulus(change, probe, a, b) / scale);
+        }
+      }
+    }
+    return largest;
+  }
+
+  difference(green: FrequencyGf): number {
+    return this.relative(minus(this.sample(green), this.green));
+  }
+
+  /** Whether two changes of Σ point the same way. */
+  areAligned(first: Float64Array, second: Float64Array): boolean {
+    const [a, b] = [this.weigh(first), this.weigh(second)];
+    return dot(a, b) > ALIGNED * Math.sqrt(dot(a, a) * dot(b, b));
+  }
+}
+
+/** What one cycle contributes to the verdict, whatever the tolerance. */
+export interface Assessment {
+  /** Between the impurity and the lattice G, relative. */
+  readonly difference: number;
+  /** How much of a difference the solver's own error explains. */
+  readonly solverError: number;
+  /** The relative change in G that the new Σ would cause. */
+  readonly change: number;
+  /** Whether Σ moved the same way as in the cycle before. */
+  readonly keptDirection: boolean;
+  readonly solverConverged: boolean;
+}
+
+export function isStochastic({ observables }: ImpuritySolution): boolean {
+  return observables.averageSign !== undefined;
+}
+
+/** @param residual samples of the new Σ minus the old, as `previousResidual` of the cycle before */
+export function assess(
+  gauge: Gauge,
+  solution: ImpuritySolution,
+  residual: Float64Array,
+  previousResidual?: Float64Array,
+): Assessment {
+  const error = gauge.relative(gauge.sample(solution.errors.green));
+  return {
+    difference: gauge.difference(solution.green),
+    solverError: isStochastic(solution) ? NOISE_ALLOWANCE * error : error,
+    change: gauge.relative(gauge.weigh(residual)),
+    keptDirection: previousResidual !== undefined && gauge.areAligned(residual, previousResidual),
+    solverConverged: solution.converged,
+  };
+}
+
+export function thresholdOf({ solverError }: Assessment, tolerance: number): number {
+  return Math.max(tolerance, solverError);
+}
+
+/**
+ * How many of the last cycles of a stage were self-consistent, leaving the solver's own verdict
+ * aside. G must agree within the threshold. Σ must either change by less than the tolerance, or
+ * wander without a direction within the solver's error: a large error must not hide a drift.
+ */
+export function settledCycles(history: readonly Assessment[], tolerance: number): number {
+  let count = 0;
+  for (const [index, cycle] of history.entries()) {
+    const threshold = thresholdOf(cycle, tolerance);
+    // Noise keeps its direction now and then, so it takes two such steps to end a settled stretch.
+    const drifts = cycle.keptDirection && (count === 0 || history[index - 1].keptDirection);
+    // The first cycle has no direction yet, so its change must lie well inside the error.
+    const wanders = !drifts && cycle.change <= (index === 0 ? threshold / 3 : threshold);
+    const isSettled = cycle.difference <= threshold && (cycle.change <= tolerance || wanders);
+    count = isSettled ? count + 1 : 0;
+  }
+  return count;
+}
+
+/** The settled cycles since the solver last missed its own target. */
+export function convergedCycles(history: readonly Assessment[], tolerance: number): number {
+  const sinceFailure =
+    history.length - 1 - history.findLastIndex((cycle) => !cycle.solverConverged);
+  return Math.min(sinceFailure, settledCycles(history, tolerance));
+}
+
+/** Whether three cycles without a common direction have brought no progress. */
+export function hasStalled(history: readonly Assessment[]): boolean {
+  const [earlier, recent] = [history.slice(0, -3), history.slice(-3)];
+  const best = (cycles: readonly Assessment[]): number =>
+    Math.min(...cycles.map(({ difference }) => difference));
+  const drifts = recent.filter(({ keptDirection }) => keptDirection).length > 1;
+  return earlier.length > 1 && !drifts && best(recent) > 0.9 * best(earlier);
+}

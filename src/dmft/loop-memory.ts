@@ -1,0 +1,109 @@
+import { meshesOf, sameMeshes } from "../gf/arithmetic.js";
+import type { FrequencyGf } from "../gf/gf.js";
+import type { PlainData } from "../runtime/executor.js";
+import { type CycleSample, sampleOf } from "./averaging.js";
+import {
+  type Assessment,
+  assess,
+  convergedCycles,
+  Gauge,
+  isStochastic,
+  minus,
+  settledCycles,
+  thresholdOf,
+} from "./convergence.js";
+import type { SolvedCycle } from "./cycle.js";
+import type { LoopSetup } from "./loop-setup.js";
+import type { DmftState } from "./loop-types.js";
+import { type MixerHistory, mixAnderson, mixLinearly } from "./mixing.js";
+import type { Accuracy } from "./solver.js";
+import { anticipateCharge } from "./static-shift.js";
+import { symmetrize } from "./symmetrize.js";
+
+/** What `DmftState.memory` holds. */
+export interface LoopMemory {
+  readonly convergenceBeta: number;
+  /** One for each cycle of the present stage. */
+  readonly history: readonly Assessment[];
+  /** Samples of the last cycle's new Σ minus its old one. */
+  readonly residual?: Float64Array;
+  readonly mixer: MixerHistory;
+  /** The latest converged cycles of a stochastic solver. */
+  readonly samples: readonly CycleSample[];
+}
+
+/** Earlier stages only have to come close. */
+const EARLY_TOLERANCE = 5;
+
+/** The share of a deterministic solver's error that is taken to vary from cycle to cycle. */
+const ERRATIC_SHARE = 0.05;
+
+export function toleranceAt({ solver, settings }: LoopSetup, accuracy: Accuracy): number {
+  return settings.tolerance * (accuracy === solver.stages.at(-1) ? 1 : EARLY_TOLERANCE);
+}
+
+/** The memory of a state, less whatever the present meshes and probes make meaningless. */
+export function recall(setup: LoopSetup, state?: DmftState): LoopMemory {
+  const { convergenceBeta } = setup.settings;
+  const memory = state?.memory as unknown as LoopMemory;
+  const fits =
+    state &&
+    sameMeshes(meshesOf(state.nextSelfEnergy), setup.meshes) &&
+    memory.convergenceBeta === convergenceBeta;
+  return fits ? memory : { convergenceBeta, history: [], mixer: { steps: [] }, samples: [] };
+}
+
+/** At a new accuracy, only the mixer's knowledge of how Σ responds stays true. */
+export function forNewStage({ convergenceBeta, mixer }: LoopMemory): LoopMemory {
+  return { convergenceBeta, history: [], mixer: { steps: mixer.steps }, samples: [] };
+}
+
+function mix(
+  setup: LoopSetup,
+  { inputSelfEnergy: input, solution, localGreen }: SolvedCycle,
+  gauge: Gauge,
+  { history, isAveraging }: { history: MixerHistory; isAveraging: boolean },
+): { next: FrequencyGf; history: MixerHistory } {
+  const { mixing, mixingFactor: factor } = setup.settings;
+  const output = anticipateCharge(setup, { input, output: solution.selfEnergy, localGreen });
+  const error = Math.hypot(...gauge.sample(solution.errors.green));
+  const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
+  const step = { input, output, gauge, factor, noise };
+  if (mixing === "anderson" && !isAveraging) return mixAnderson(step, history);
+  return { next: mixLinearly(step), history: { steps: history.steps } };
+}
+
+/** Judges a solved cycle, and makes the Σ for the next one. */
+export function concludeCycle(
+  setup: LoopSetup,
+  solved: SolvedCycle,
+  memory: LoopMemory,
+  seconds: number,
+): DmftState {
+  const { settings, symmetry, solver } = setup;
+  const { solution, accuracy } = solved;
+  const gauge = new Gauge(setup.probes, solved.localGreen);
+  const residual = minus(gauge.sample(solution.selfEnergy), gauge.sample(solved.inputSelfEnergy));
+  const assessment = assess(gauge, solution, residual, memory.residual);
+  const history = [...memory.history, assessment];
+  const tolerance = toleranceAt(setup, accuracy);
+  const isFinal = accuracy === solver.stages.at(-1);
+  const converged = (isFinal ? convergedCycles : settledCycles)(history, tolerance) > 0;
+
+  const isAveraging = converged && isFinal && isStochastic(solution);
+  const samples = isAveraging
+    ? [...memory.samples, sampleOf(solved.mu, solution)].slice(-settings.averagedCycles)
+    : [];
+  const { next, history: mixer } = mix(setup, solved, gauge, {
+    history: memory.mixer,
+    isAveraging,
+  });
+  const updated: LoopMemory = { ...memory, history, residual, mixer, samples };
+  const { difference } = assessment;
+  const threshold = thresholdOf(assessment, tolerance);
+  return {
+    cycle: { ...solved, difference, threshold, converged, seconds },
+    nextSelfEnergy: symmetrize(next, symmetry, symmetry.particleHole?.level),
+    memory: updated as unknown as PlainData,
+  };
+}

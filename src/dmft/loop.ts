@@ -1,0 +1,89 @@
+import type { FrequencyGf } from "../gf/gf.js";
+import { resample } from "../gf/resample.js";
+import { throwIfAborted } from "../runtime/errors.js";
+import { convergedCycles, hasStalled, isStochastic, settledCycles } from "./convergence.js";
+import { solveCycle } from "./cycle.js";
+import { concludeCycle, forNewStage, recall, toleranceAt } from "./loop-memory.js";
+import { type LoopSetup, setUpLoop } from "./loop-setup.js";
+import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
+import type { Accuracy, ImpuritySolver } from "./solver.js";
+import { initialSelfEnergy } from "./static-shift.js";
+import { symmetrize } from "./symmetrize.js";
+import { resultOf } from "./verdict.js";
+
+const BY_RANK: readonly Accuracy[] = ["draft", "standard", "high"];
+
+/** The accuracy of the next cycle. The last cycles that are allowed go to the final stage. */
+function nextAccuracy(setup: LoopSetup, state?: DmftState): Accuracy {
+  const { stages } = setup.solver;
+  const { maxIterations } = setup.settings;
+  const final = stages[stages.length - 1];
+  const reserved = maxIterations >= 4 ? 2 : 1;
+  if (maxIterations - (state?.cycle.index ?? 0) <= reserved) return final;
+  if (!state) return stages[0];
+
+  const { accuracy } = state.cycle;
+  const { history } = recall(setup, state);
+  const isDone = settledCycles(history, toleranceAt(setup, accuracy)) > 0 || hasStalled(history);
+  if (stages.includes(accuracy) && !isDone) return accuracy;
+  return stages.find((stage) => BY_RANK.indexOf(stage) > BY_RANK.indexOf(accuracy)) ?? final;
+}
+
+/** Whether the state is a result at the final accuracy, either good or as good as is allowed. */
+function isFinished(setup: LoopSetup, state: DmftState): boolean {
+  const { tolerance, maxIterations, averagedCycles } = setup.settings;
+  const { cycle } = state;
+  const { history } = recall(setup, state);
+  if (cycle.accuracy !== setup.solver.stages.at(-1) || history.length === 0) return false;
+  const needed = isStochastic(cycle.solution) ? averagedCycles : 1;
+  return cycle.index >= maxIterations || convergedCycles(history, tolerance) >= needed;
+}
+
+/** Whether the loop has settled on a problem that the solver keeps failing at. */
+function isFutile(setup: LoopSetup, state: DmftState): boolean {
+  const { history } = recall(setup, state);
+  return (
+    state.cycle.accuracy === setup.solver.stages.at(-1) &&
+    settledCycles(history, setup.settings.tolerance) >= 2 &&
+    history.slice(-2).every(({ solverConverged }) => !solverConverged)
+  );
+}
+
+function firstSelfEnergy(setup: LoopSetup, { state, start }: DmftOptions): FrequencyGf {
+  const { meshes, symmetry } = setup;
+  const given = state?.nextSelfEnergy ?? start;
+  const selfEnergy = given ? resample(given, meshes) : initialSelfEnergy(setup);
+  return symmetrize(selfEnergy, symmetry, symmetry.particleHole?.level);
+}
+
+/**
+ * Paramagnetic dynamical mean-field theory: iterates until the impurity's Green's function equals
+ * the local one of the lattice, at each of the solver's stages in turn. A run that does not converge
+ * still returns, and its `verdict` says why.
+ */
+export async function runDmft(
+  problem: DmftProblem,
+  solver: ImpuritySolver,
+  options: DmftOptions,
+  hooks: DmftHooks = {},
+): Promise<DmftResult> {
+  throwIfAborted(hooks.signal);
+  const setup = setUpLoop(problem, solver, options);
+  let { state } = options;
+  let selfEnergy = firstSelfEnergy(setup, options);
+  while (!state || !isFinished(setup, state)) {
+    throwIfAborted(hooks.signal);
+    const started = performance.now();
+    const accuracy = nextAccuracy(setup, state);
+    const previous = state?.cycle;
+    const recalled = recall(setup, state);
+    const memory = accuracy === previous?.accuracy ? recalled : forNewStage(recalled);
+
+    const solved = await solveCycle(setup, { selfEnergy, accuracy, previous }, hooks);
+    state = concludeCycle(setup, solved, memory, (performance.now() - started) / 1000);
+    selfEnergy = state.nextSelfEnergy;
+    await hooks.onCycle?.(state.cycle, state);
+    if (isFutile(setup, state)) break;
+  }
+  return resultOf(setup, state);
+}

@@ -1,0 +1,124 @@
+import { combineOnAxes } from "../gf/arithmetic.js";
+import type { FrequencyGf, Gf } from "../gf/gf.js";
+import { type FrequencyMesh, frequency } from "../gf/mesh.js";
+import { addScaled } from "../gf/small-matrix.js";
+import { causalityViolation } from "../gf/spectrum.js";
+import { solve } from "../linalg/factorize.js";
+import { fromRows } from "../linalg/matrix.js";
+import { dot, type Gauge, minus } from "./convergence.js";
+
+/** The result of a linear step, flattened, and the residual that it was made from. */
+interface Point {
+  readonly target: Float64Array;
+  readonly residual: Float64Array;
+}
+
+export interface MixerHistory {
+  /** Left out when the solver's accuracy changes, so that no step spans the change. */
+  readonly last?: Point;
+  /** Differences of successive points, oldest first. */
+  readonly steps: readonly Point[];
+}
+
+export interface MixingInput {
+  readonly input: FrequencyGf;
+  readonly output: FrequencyGf;
+  readonly gauge: Gauge;
+  /** Share of `output` in a linear step. */
+  readonly factor: number;
+  /** The length that noise alone gives to the weighted residual. */
+  readonly noise: number;
+}
+
+const DEPTH = 4;
+/** Steps this many times longer than the residual are from too far away to be linear. */
+const STALE = 300;
+/** A step this many times shorter than the residual is too short to extrapolate from. */
+const LEVER = 30;
+/** A residual that grows by this factor shows that the older steps mislead. */
+const SETBACK = 1.5;
+
+/** The first spin block, which stands for both. */
+function flatten({ imaginary, real }: FrequencyGf): Float64Array {
+  const [first, second] = [imaginary.blocks[0].data, real?.blocks[0].data ?? []];
+  const numbers = new Float64Array(first.length + second.length);
+  numbers.set(first);
+  numbers.set(second, first.length);
+  return numbers;
+}
+
+function unflatten(numbers: Float64Array, { imaginary, real }: FrequencyGf): FrequencyGf {
+  const fill = <M extends FrequencyMesh>(gf: Gf<M>, data: Float64Array): Gf<M> => ({
+    mesh: gf.mesh,
+    blocks: gf.blocks.map((block) => ({ ...block, data: data.slice() })),
+  });
+  const split = imaginary.blocks[0].data.length;
+  return {
+    imaginary: fill(imaginary, numbers.subarray(0, split)),
+    ...(real && { real: fill(real, numbers.subarray(split)) }),
+  };
+}
+
+/** How far Im Σ exceeds half of Im z. Below Im z, the lattice still gives a causal Δ. */
+function excessGain({ imaginary, real }: FrequencyGf): number {
+  const excess = (gf: Gf<FrequencyMesh>): number =>
+    causalityViolation(gf, (point) => frequency(gf.mesh, point).im / 2).size;
+  return Math.max(excess(imaginary), real ? excess(real) : 0);
+}
+
+export function mixLinearly({ input, output, factor }: MixingInput): FrequencyGf {
+  return combineOnAxes([1 - factor, factor], [input, output]);
+}
+
+/** The γ that minimises |residual − Σ γ_k steps[k]|² + damping² |γ|². */
+function ridgeFit(steps: Float64Array[], residual: Float64Array, damping: number): Float64Array {
+  const normal = steps.map((a) => steps.map((b) => dot(a, b) + (a === b ? damping ** 2 : 0)));
+  return solve(fromRows(normal), fromRows(steps.map((step) => [dot(step, residual)]))).data;
+}
+
+function usableSteps(history: MixerHistory, point: Point, gauge: Gauge): Point[] {
+  const length = ({ residual }: Point): number => Math.hypot(...gauge.weigh(residual));
+  const { last } = history;
+  const earlier = history.steps.filter((step) => length(step) < STALE * length(point));
+  if (!last) return earlier;
+  const newest = {
+    target: minus(point.target, last.target),
+    residual: minus(point.residual, last.residual),
+  };
+  return length(point) > SETBACK * length(last) ? [newest] : [...earlier, newest].slice(-DEPTH);
+}
+
+/**
+ * Anderson's (1965) mixing. The coefficients come from the residual on the imaginary axis, and act
+ * on both axes. An extrapolation that would spoil causality is shortened, down to a linear step.
+ */
+export function mixAnderson(
+  mixing: MixingInput,
+  history: MixerHistory,
+): { next: FrequencyGf; history: MixerHistory } {
+  const { input, output, gauge, noise } = mixing;
+  const linear = mixLinearly(mixing);
+  const start = gauge.sample(input);
+  const point = { target: flatten(linear), residual: minus(gauge.sample(output), start) };
+  const steps = usableSteps(history, point, gauge);
+  const residual = gauge.weigh(point.residual);
+  const damping = Math.hypot(noise, Math.hypot(...residual) / LEVER);
+  if (steps.length === 0 || damping === 0) return { next: linear, history: { last: point, steps } };
+
+  const weighted = steps.map((step) => gauge.weigh(step.residual));
+  const coefficients = ridgeFit(weighted, residual, damping);
+  const allowedGain = excessGain(linear);
+  for (const share of [1, 0.5, 0.25]) {
+    const numbers = point.target.slice();
+    for (const [index, { target }] of steps.entries()) {
+      addScaled(numbers, -share * coefficients[index], target);
+    }
+    const next = unflatten(numbers, linear);
+    // Moving against the residual leads to an unstable solution, or to one that has just vanished.
+    if (dot(gauge.weigh(minus(gauge.sample(next), start)), residual) <= 0) {
+      return { next: linear, history: { last: point, steps: [] } };
+    }
+    if (excessGain(next) <= allowedGain) return { next, history: { last: point, steps } };
+  }
+  return { next: linear, history: { last: point, steps } };
+}

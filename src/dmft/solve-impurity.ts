@@ -1,0 +1,47 @@
+import { meshesOf } from "../gf/arithmetic.js";
+import { type QuasiparticleWeights, quasiparticleWeights } from "../gf/quasiparticle.js";
+import type { ImpurityProblem } from "../models/impurity-problem.js";
+import { throwIfAborted } from "../runtime/errors.js";
+import type { Hooks } from "../runtime/executor.js";
+import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
+import { impurityScales } from "./energy-scales.js";
+import type { ImpurityOptions, ImpurityResult } from "./loop-types.js";
+import type { EnergyScales, ImpuritySolution, ImpuritySolver } from "./solver.js";
+
+export function weightsOfSolution(
+  { selfEnergy, errors, observables }: ImpuritySolution,
+  { halfBandwidth }: EnergyScales,
+): QuasiparticleWeights {
+  const orbitals = observables.occupations.length / 2;
+  const shell = { orbitals, halfBandwidth };
+  return quasiparticleWeights(selfEnergy.imaginary, shell, errors.selfEnergy.imaginary);
+}
+
+/** Solves one problem at the solver's final accuracy. A continuous bath brings its own meshes. */
+export async function solveImpurity(
+  problem: ImpurityProblem,
+  solver: ImpuritySolver,
+  options: ImpurityOptions,
+  hooks: Hooks = {},
+): Promise<ImpurityResult> {
+  const started = performance.now();
+  throwIfAborted(hooks.signal);
+  solver.check(problem);
+  const { bath } = problem;
+  const scales = options.scales ?? impurityScales(problem);
+  const meshes = bath.kind === "levels" ? solver.meshes(scales) : meshesOf(bath.hybridization);
+  const ofBath = bath.kind === "levels" ? [] : hybridizationWarnings(bath.hybridization, scales);
+  const solution = await solver.solve(problem, {
+    ...hooks,
+    executor: options.executor,
+    scales,
+    meshes,
+    accuracy: solver.stages[solver.stages.length - 1],
+    seed: options.seed ?? 0,
+    warmStart: options.warmStart,
+    onCheckpoint: options.onCheckpoint,
+  });
+  const warnings = [...ofBath, ...solution.warnings, ...solutionWarnings(solution, scales)];
+  const z = weightsOfSolution(solution, scales);
+  return { solution, z, scales, meshes, seconds: (performance.now() - started) / 1000, warnings };
+}

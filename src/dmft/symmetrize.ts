@@ -1,0 +1,142 @@
+import { combine, mapValues, onAxes } from "../gf/arithmetic.js";
+import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
+import type { FrequencyMesh, Mesh } from "../gf/mesh.js";
+import { fromRows, zeros } from "../linalg/matrix.js";
+import type { ImpurityProblem } from "../models/impurity-problem.js";
+import type { LocalSymmetry } from "../models/lattice/lattice.js";
+import { patternsOf, project } from "../models/lattice/local-symmetry.js";
+import { coupledModes, modePermutationSymmetries } from "../models/symmetries.js";
+import { particleHoleLevel } from "./hartree-fock.js";
+import type { DmftProblem } from "./loop-types.js";
+import type { ImpuritySolution, Observables } from "./solver.js";
+
+/** The symmetry that the lattice and the interaction share. */
+export interface ProblemSymmetry extends Omit<LocalSymmetry, "particleHole"> {
+  /** At particle-hole symmetry, the exact μ and the exact Re Σ(iω). */
+  readonly particleHole?: { readonly mu: number; readonly level: number };
+}
+
+function particleHolePoint(problem: DmftProblem): ProblemSymmetry["particleHole"] {
+  const { lattice, interaction, filling } = problem;
+  const level = particleHoleLevel(interaction, 2 * lattice.orbitals);
+  if (!lattice.symmetry.particleHole || level === undefined) return undefined;
+  const mu = lattice.localEnergy.data[0] + level;
+  const isAtPoint =
+    problem.mu === undefined
+      ? filling === lattice.capacity / 2
+      : Math.abs(problem.mu - mu) <= 1e-12 * Math.abs(mu);
+  return isAtPoint ? { mu, level } : undefined;
+}
+
+export function problemSymmetry(problem: DmftProblem): ProblemSymmetry {
+  const { lattice, interaction } = problem;
+  const { orbitals, symmetry } = lattice;
+  // An atom whose levels differ exactly where the lattice tells the orbitals apart.
+  const classes = [...symmetry.representatives, ...symmetry.representatives];
+  const atom: ImpurityProblem = {
+    orbitals,
+    spinOrbit: false,
+    interaction,
+    oneBody: fromRows(classes.map((label, a) => classes.map((_, b) => (a === b ? label + 1 : 0)))),
+    bath: { kind: "levels", energies: new Float64Array(0), couplings: zeros(2 * orbitals, 0) },
+  };
+  const diagonal = symmetry.diagonal && coupledModes(atom).every(({ length }) => length === 1);
+  const permutations = diagonal ? modePermutationSymmetries(atom) : [];
+  return {
+    representatives: symmetry.representatives.map((_, orbital) =>
+      permutations.reduce((first, images) => Math.min(first, images[orbital] % orbitals), orbital),
+    ),
+    diagonal,
+    real: symmetry.real && interaction.terms.every(({ coefficient }) => coefficient.im === 0),
+    particleHole: diagonal ? particleHolePoint(problem) : undefined,
+  };
+}
+
+/** The average over spin and over equivalent orbitals. */
+function average<M extends Mesh>(gf: Gf<M>, symmetry: ProblemSymmetry): Gf<M> {
+  const patterns = patternsOf(symmetry);
+  const spins = gf.blocks.map((block) => ({ mesh: gf.mesh, blocks: [block] }));
+  const shares = spins.map(() => 1 / spins.length);
+  const [{ data }] = mapValues(combine(shares, spins), (value) =>
+    value.data.set(project(value.data, value.rows, patterns)),
+  ).blocks;
+  return { mesh: gf.mesh, blocks: gf.blocks.map((block) => ({ ...block, data: data.slice() })) };
+}
+
+/** Imposes f(−z*) − level = −(f(z) − level)* on a diagonal function. */
+function reflect<M extends FrequencyMesh>(gf: Gf<M>, level: number): Gf<M> {
+  const mesh: FrequencyMesh = gf.mesh;
+  const isReal = mesh.kind === "real-frequency";
+  if (isReal && mesh.min !== -mesh.max) return gf;
+  return mapValues(gf, ({ data, rows }, point, block) => {
+    const mirrored = valueAt(gf.blocks[block], isReal ? mesh.size - 1 - point : point).data;
+    for (let at = 0; at < data.length; at += 2 * (rows + 1)) {
+      data[at] = level + (data[at] - mirrored[at]) / 2;
+      data[at + 1] = (data[at + 1] + mirrored[at + 1]) / 2;
+    }
+  });
+}
+
+/** @param level what Re f(iω) is at particle-hole symmetry; without it, that is not imposed */
+export function symmetrize(
+  gf: FrequencyGf,
+  symmetry: ProblemSymmetry,
+  level?: number,
+): FrequencyGf {
+  return onAxes([gf], (values) => {
+    const averaged = average(values, symmetry);
+    return level === undefined ? averaged : reflect(averaged, level);
+  });
+}
+
+function averageObservables(
+  observables: Observables,
+  { representatives }: ProblemSymmetry,
+): Observables {
+  const classOf = (index: number): number => representatives[index % representatives.length];
+  const averaged = (values: readonly number[]): number[] =>
+    values.map((_, own) => {
+      const alike = values.filter((_, other) => classOf(other) === classOf(own));
+      return alike.reduce((sum, value) => sum + value) / alike.length;
+    });
+  return {
+    ...observables,
+    occupations: averaged(observables.occupations),
+    doubleOccupancies: averaged(observables.doubleOccupancies),
+  };
+}
+
+/** Errors are averaged too, not reduced: the solver may have copied one orbital to the others. */
+export function symmetrizeSolution(
+  solution: ImpuritySolution,
+  symmetry: ProblemSymmetry,
+): ImpuritySolution {
+  const { particleHole } = symmetry;
+  const { greenTime, errors } = solution;
+  return {
+    ...solution,
+    green: symmetrize(solution.green, symmetry, particleHole && 0),
+    selfEnergy: symmetrize(solution.selfEnergy, symmetry, particleHole?.level),
+    ...(greenTime && { greenTime: average(greenTime, symmetry) }),
+    observables: averageObservables(solution.observables, symmetry),
+    errors: {
+      green: symmetrize(errors.green, symmetry),
+      selfEnergy: symmetrize(errors.selfEnergy, symmetry),
+      observables: averageObservables(errors.observables, symmetry),
+    },
+  };
+}
+
+/** Occupations that differ by more than this between equivalent modes are not noise. */
+const BROKEN_SYMMETRY = 0.05;
+
+export function brokenSymmetryWarnings(raw: Observables, averaged: Observables): string[] {
+  const spread = Math.max(
+    ...raw.occupations.map((value, mode) => Math.abs(value - averaged.occupations[mode])),
+  );
+  if (spread <= BROKEN_SYMMETRY) return [];
+  return [
+    `The occupations of equivalent spin-orbitals differ from their mean by ${spread.toFixed(2)} ` +
+      "and were averaged. The solver may be stuck in one member of a multiplet: raise its accuracy.",
+  ];
+}

@@ -1,0 +1,65 @@
+import { averageSolution, mean, standardError } from "./averaging.js";
+import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
+import { recall } from "./loop-memory.js";
+import type { LoopSetup } from "./loop-setup.js";
+import type { DmftResult, DmftState } from "./loop-types.js";
+import { weightsOfSolution } from "./solve-impurity.js";
+
+function describe({ settings }: LoopSetup, history: readonly Assessment[], cycles: number): string {
+  const { tolerance } = settings;
+  const last = history[history.length - 1];
+  const threshold = thresholdOf(last, tolerance);
+  const bound = threshold > tolerance ? "the solver's error" : "the tolerance";
+  const relation = last.difference <= threshold ? "within" : "above";
+  const after = `after ${cycles} ${cycles === 1 ? "cycle" : "cycles"}`;
+  const comparison =
+    `the impurity and lattice G differ by ${last.difference.toExponential(1)}, ` +
+    `${relation} ${bound} of ${threshold.toExponential(1)}`;
+
+  if (convergedCycles(history, tolerance) > 0) return `Converged ${after}: ${comparison}.`;
+  if (settledCycles(history, tolerance) > 0) {
+    const cause = "the impurity solver missed its own accuracy target; see its warnings";
+    return `Not converged ${after}: ${comparison}, but ${cause}.`;
+  }
+  const drift = last.difference <= threshold ? ", but the self-energy has not settled" : "";
+  const remedy =
+    last.change <= tolerance
+      ? "the self-energy no longer changes, so raise solver.accuracy or dmft.tolerance"
+      : "raise dmft.max_iterations and run again to go on";
+  return `Not converged ${after}: ${comparison}${drift}; ${remedy}.`;
+}
+
+/** The result of a run whose last cycle was at the final accuracy. */
+export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
+  const { settings, scales, meshes } = setup;
+  const { cycle } = state;
+  const memory = recall(setup, state);
+  const streak = convergedCycles(memory.history, settings.tolerance);
+  const samples =
+    streak > 1 ? memory.samples.slice(-Math.min(streak, settings.averagedCycles)) : [];
+  const solution = samples.length > 1 ? averageSolution(cycle.solution, samples) : cycle.solution;
+  const mus = samples.length > 1 ? samples.map(({ mu }) => mu) : [cycle.mu];
+  return {
+    converged: streak > 0,
+    verdict: describe(setup, memory.history, cycle.index),
+    iterations: cycle.index,
+    mu: mean(mus),
+    muError: standardError(mus),
+    solution,
+    averagedCycles: mus.length,
+    z: weightsOfSolution(solution, scales),
+    lastCycle: cycle,
+    state,
+    scales,
+    meshes,
+    settings: {
+      max_iterations: settings.maxIterations,
+      tolerance: settings.tolerance,
+      mixing: settings.mixing,
+      mixing_factor: settings.mixingFactor,
+      convergence_beta: settings.convergenceBeta,
+      averaged_cycles: settings.averagedCycles,
+    },
+    warnings: cycle.warnings,
+  };
+}
