@@ -30,8 +30,8 @@ export function mean(values: readonly number[]): number {
 export function standardError(values: readonly number[], errors: readonly number[] = []): number {
   const [count, centre] = [values.length, mean(values)];
   const squares = values.reduce((sum, value) => sum + (value - centre) ** 2, 0);
-  const scatter = count > 1 ? Math.sqrt((2 * squares) / (count * (count - 1))) : 0;
-  return Math.max(scatter, Math.hypot(...errors) / count);
+  const scatter = count > 1 ? Math.sqrt(squares / (count * (count - 1))) : 0;
+  return Math.SQRT2 * Math.max(scatter, Math.hypot(...errors) / count);
 }
 
 function reduceMeasured(samples: readonly CycleSample[], statistic: Statistic): Measured {

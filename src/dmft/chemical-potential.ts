@@ -39,8 +39,9 @@ export function findRisingZero(f: (x: number) => number, guess: number, firstSte
       break;
     const x = near.x - (near.y * (near.x - far.x)) / (near.y - far.y);
     const y = f(x);
-    const shrink = 1 - y / near.y;
-    far = y * near.y < 0 ? near : { x: far.x, y: far.y * (shrink > 0 ? shrink : 0.5) };
+    // The floor keeps a plateau from throwing the next point onto the far end.
+    const shrink = Math.max(0.25, 1 - y / near.y);
+    far = y * near.y < 0 ? near : { x: far.x, y: far.y * shrink };
     near = { x, y };
   }
   return near.x;

@@ -8,13 +8,13 @@ import { dissipativePart, hermitianPart } from "./small-matrix.js";
 export type Moments = readonly Matrix[];
 
 const MAX_FIT_POINTS = 48;
-const TERMS_PER_PARITY = 3;
+const TERMS_PER_PARITY = 4;
 
-/** Points spread over the frequencies above a third of the highest. */
+/** Points spread over the frequencies above 40% of the highest. */
 function fitWindow(mesh: ImaginaryFrequencyMesh): number[] {
   const last = mesh.size - 1;
   let first = last;
-  while (first > 0 && coordinate(mesh, first - 1) > coordinate(mesh, last) / 3) first--;
+  while (first > 0 && coordinate(mesh, first - 1) > coordinate(mesh, last) / 2.5) first--;
   const stride = Math.ceil((last - first + 1) / MAX_FIT_POINTS);
   return Array.from(
     { length: Math.floor((last - first) / stride) + 1 },
@@ -49,7 +49,7 @@ function fitBlock(mesh: ImaginaryFrequencyMesh, block: GfBlock, lowestOrder: num
 }
 
 /**
- * The high-frequency moments of each block, up to M_5 at least, fitted to the top of the mesh. They
+ * The high-frequency moments of each block, up to M_7 at least, fitted to the top of the mesh. They
  * lose accuracy with their order. M_0 is zero unless `hasConstant`, as for a self-energy.
  */
 export function fitMoments(
