@@ -1,4 +1,6 @@
 import type { Check } from "./check.js";
 
 /** Every long check, by name. One line each: `name: () => import("./name.js")`. */
-export const checks: Record<string, () => Promise<{ default: Check }>> = {};
+export const checks: Record<string, () => Promise<{ default: Check }>> = {
+  ed: () => import("./ed.js"),
+};
