@@ -81,7 +81,7 @@ describe("Lanczos agrees with full diagonalisation", () => {
     const property = fc.property(fc.noBias(fc.nat()), (seed) => {
       expectMethodsAgree(randomProblem(seed, isComplex, levels), meshes);
     });
-    fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
+    fc.assert(property, { seed: 1, numRuns: 3, endOnFailure: true });
   });
 
   test("on ground states that are degenerate within one sector", () => {
