@@ -21,7 +21,7 @@ export type StoredGroup = { readonly [key: string]: Stored | undefined };
 
 /** h5wasm cannot write the enum that TRIQS uses, so a flag is an integer with this attribute. */
 const FLAG = "__bool__";
-/** Marks a dataset that is read back as an ordinary array of numbers. */
+/** Marks a dataset that is read back as ordinary arrays of numbers. */
 const LIST = "__list__";
 
 export function isGf(value: Stored | undefined): value is Gf {
@@ -60,11 +60,30 @@ function writeValue(parent: Group, name: string, value: Stored, index: ArrayInde
     writeGf(parent, name, value, index);
   } else if (!isList(value)) {
     writeEntries(createGroup(parent, name, "Dict"), value, index);
-  } else if (value.length > 0 && value.every((item) => typeof item === "number")) {
-    const data = Float64Array.from(value);
-    writeArray(parent, name, { data, shape: [data.length], marker: LIST }, index);
   } else {
-    writeEntries(createGroup(parent, name, "List"), Object.fromEntries(value.entries()), index);
+    writeList(parent, name, value, index);
+  }
+}
+
+function isNumbers(value: Stored): value is readonly number[] {
+  return isList(value) && value.length > 0 && value.every((item) => typeof item === "number");
+}
+
+/** The shape of a list of numbers, or of a list of such lists of one length. */
+function numericShape(list: readonly Stored[]): number[] | undefined {
+  if (isNumbers(list)) return [list.length];
+  if (list.length === 0 || !list.every(isNumbers)) return undefined;
+  const columns = list[0].length;
+  return list.every((row) => row.length === columns) ? [list.length, columns] : undefined;
+}
+
+function writeList(parent: Group, name: string, list: readonly Stored[], index: ArrayIndex): void {
+  const shape = numericShape(list);
+  if (shape) {
+    const data = Float64Array.from(list.flat() as number[]);
+    writeArray(parent, name, { data, shape, marker: LIST }, index);
+  } else {
+    writeEntries(createGroup(parent, name, "List"), Object.fromEntries(list.entries()), index);
   }
 }
 
@@ -75,7 +94,7 @@ function readDataset(dataset: Dataset): Stored {
     return FLAG in attrs ? Number(value) !== 0 : Number(value);
   }
   if (value instanceof Float64Array || value instanceof Int32Array) {
-    return LIST in attrs ? Array.from(value) : value;
+    return LIST in attrs ? (dataset.to_array() as Stored) : value;
   }
   throw new TypeError(`${dataset.path} has a type that forkdmft does not write`);
 }

@@ -66,6 +66,19 @@ export interface ImpuritySolution {
   readonly state: PlainData;
 }
 
+/** The order of magnitude of what one solve will take. */
+export interface SolveEstimate {
+  /** Wall time. */
+  readonly seconds: number;
+  readonly bytes: number;
+  /** The settings that are known before the solve, under their input keys. */
+  readonly settings: { readonly [key: string]: PlainData };
+}
+
+export interface EstimateContext extends Pick<SolveContext, "scales" | "accuracy"> {
+  readonly threads: number;
+}
+
 /** The seam between the DMFT loop and every engine. The loop knows no solver by name. */
 export interface ImpuritySolver {
   readonly name: string;
@@ -75,5 +88,7 @@ export interface ImpuritySolver {
   meshes(scales: EnergyScales): FrequencyMeshes;
   /** Throws an `InputError` if the solver cannot treat the problem. Quick. */
   check(problem: ImpurityProblem): void;
+  /** Quick. A continuous bath may come on coarser meshes than the solver's own. */
+  estimate?(problem: ImpurityProblem, context: EstimateContext): SolveEstimate;
   solve(problem: ImpurityProblem, context: SolveContext): Promise<ImpuritySolution>;
 }

@@ -44,6 +44,10 @@ test("every kind of value and mesh comes back exactly", async () => {
     ].map((mesh) => randomGf(mesh)),
     numbers: [40, -0.1, Number.NaN, Number.POSITIVE_INFINITY],
     single: [1],
+    matrix: [
+      [1, 2, 3],
+      [4, 5, 6],
+    ],
     nested: [[1, 2], [], ["a", true, false], Array.from({ length: 12 }, (_, index) => `${index}`)],
     arrays: [Float64Array.of(1.5), Int32Array.of(-1, 2), new Float64Array(0), new Int32Array(300)],
     "a/b%2F": { text: "Σ(ω) </script>", empty: "", none: {} },

@@ -1,0 +1,53 @@
+import { extname } from "node:path";
+import { InputError } from "../../src/runtime/errors.js";
+import { readPlot, readQuantity } from "../../src/tasks/export.js";
+import type { Selection, Table } from "../../src/tasks/task.js";
+import { writeOutput } from "../output-file.js";
+
+interface ExportArguments extends Omit<Selection, "orbitals" | "spin"> {
+  readonly archive: string;
+  readonly quantity: string;
+  readonly orbitals?: string;
+  readonly spin?: string;
+  readonly output?: string;
+}
+
+function parseOrbitals(text: string | undefined): Selection["orbitals"] {
+  if (text === undefined) return undefined;
+  const [, a, b = a] = /^\s*(\d+)\s*(?:,\s*(\d+)\s*)?$/.exec(text) ?? [];
+  if (a !== undefined) return [Number(a), Number(b)];
+  throw new InputError("--orbitals", `is "${text}"`, "Give two numbers counted from 0, like 0,1");
+}
+
+function parseSpin(text: string | undefined): Selection["spin"] {
+  const spin = text?.toLowerCase();
+  if (spin === undefined || spin === "up" || spin === "down") return spin;
+  throw new InputError("--spin", `is "${text}"`, "Give up or down");
+}
+
+function columnText({ notes, columns }: Table, separator: string): string {
+  const names = columns.map(({ name }) => name).join(separator);
+  const rows = columns[0].values.map((_, row) =>
+    columns.map(({ values }) => values[row].toExponential(14).padStart(21)).join(separator),
+  );
+  return `${[...[...notes, names].map((line) => `# ${line}`), ...rows].join("\n")}\n`;
+}
+
+export async function exportQuantity(args: ExportArguments): Promise<void> {
+  const { archive, quantity, output } = args;
+  const selection = { ...args, orbitals: parseOrbitals(args.orbitals), spin: parseSpin(args.spin) };
+  const format = extname(output ?? "").toLowerCase();
+  if (output !== undefined && (format === ".svg" || format === ".png")) {
+    const plot = await readPlot(archive, quantity, selection);
+    const { drawPng, drawSvg } = await import("../report/picture.js");
+    writeOutput(output, format === ".svg" ? drawSvg(plot) : await drawPng(plot));
+    return;
+  }
+  if ([".pdf", ".jpg", ".jpeg", ".eps"].includes(format)) {
+    throw new InputError(`-o ${output}`, `${format} is not offered`, "Use .svg or .png");
+  }
+  const table = await readQuantity(archive, quantity, selection);
+  const text = columnText(table, format === ".csv" ? "," : "  ");
+  if (output === undefined) process.stdout.write(text);
+  else writeOutput(output, text);
+}

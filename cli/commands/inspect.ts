@@ -1,0 +1,73 @@
+import { stringify } from "smol-toml";
+import { type Archive, isHdf5File, withArchive } from "../../src/archive/archive.js";
+import { entry } from "../../src/linalg/matrix.js";
+import { MAX_ORBITALS } from "../../src/models/lattice/embedding.js";
+import { onSiteEnergy, reachOf } from "../../src/models/lattice/hopping-table.js";
+import type { Lattice } from "../../src/models/lattice/lattice.js";
+import { latticeOfTable } from "../../src/models/lattice/tight-binding.js";
+import { parseWannierHamiltonian } from "../../src/models/wannier.js";
+import { readTextFile } from "../../src/runtime/text-file.js";
+import { previewRun } from "../../src/tasks/run.js";
+import type { Summary } from "../../src/tasks/task.js";
+import { printable } from "../exit.js";
+import { type Entry, figureEntries, formatEntries, significant } from "../format.js";
+import { previewText } from "./run.js";
+
+function archiveText(archive: Archive): string {
+  const summary = archive.readIfPresent<Summary>("summary");
+  const groups = summary ? archive.list("results") : [];
+  const functions = groups.filter((name) => /^(G|Sigma|Delta|chi)_/.test(name));
+  const entries: Entry[] = [
+    ["archive", `task ${archive.task}, written by forkdmft ${archive.read("forkdmft_version")}`],
+    ["status", summary?.verdict ?? "Stopped before its first result."],
+    ...figureEntries({ iterations: archive.iterationCount, ...summary }),
+    ["functions", functions.join(", ") || "none"],
+    ...(summary?.warnings ?? []).map((warning): Entry => ["warning", warning]),
+  ];
+  return `${formatEntries(entries)}\n\n# The resolved input\n${stringify(archive.read("input"))}`;
+}
+
+function latticeEntries({ bandEdges, symmetry }: Lattice): Entry[] {
+  const classes = [...new Set(symmetry.representatives)].map((first) =>
+    symmetry.representatives.flatMap((other, orbital) => (other === first ? [orbital] : [])),
+  );
+  const [min, max, width] = [bandEdges.min, bandEdges.max, bandEdges.max - bandEdges.min].map(
+    (energy) => significant(energy),
+  );
+  return [
+    ["bands", `${min} to ${max}, width ${width}`],
+    ["equivalent orbitals", classes.map((orbitals) => orbitals.join(" ")).join(" | ")],
+    [
+      "local G",
+      `${symmetry.diagonal ? "diagonal" : "not diagonal"}, ${symmetry.real ? "real" : "complex"} hoppings`,
+    ],
+  ];
+}
+
+function wannierText(text: string, path: string): string {
+  const table = parseWannierHamiltonian(text, path);
+  const { orbitals, matrices } = table;
+  const onSite = { rows: orbitals, columns: orbitals, isComplex: true, data: onSiteEnergy(table) };
+  const energies = Array.from({ length: orbitals }, (_, at) =>
+    significant(entry(onSite, at, at).re, 8),
+  );
+  const reach = reachOf(table);
+  const isUsable = orbitals <= MAX_ORBITALS && reach.some(Boolean);
+  return formatEntries([
+    ["Wannier90 Hamiltonian", `${orbitals} ${orbitals === 1 ? "orbital" : "orbitals"}`],
+    ["lattice vectors", `${matrices.length} with hoppings, reaching (${reach.join(", ")})`],
+    ["on-site energies", energies.join(", ")],
+    ...(isUsable ? latticeEntries(latticeOfTable(table, path, {})) : []),
+  ]);
+}
+
+async function describe(path: string): Promise<string> {
+  if (isHdf5File(path)) return withArchive(path, archiveText);
+  const text = readTextFile(path);
+  const isInput = /\.toml$/i.test(path) || /^[ \t]*\[\w+\]/m.test(text);
+  return isInput ? previewText(await previewRun(path, { fresh: true })) : wannierText(text, path);
+}
+
+export async function inspect(path: string): Promise<void> {
+  console.log(printable(await describe(path)));
+}

@@ -1,0 +1,211 @@
+// From a plot to the options of ECharts. The report carries this module's built text, so it may
+// import only types.
+import type { CustomSeriesOption, EChartsOption, SeriesOption } from "echarts";
+import type { Axis, Curve, Plot } from "../../src/tasks/plot.js";
+
+/** A plot whose heat map is painted, on a logarithmic scale from `low` to `high`. */
+export interface PaintedPlot extends Plot {
+  readonly image?: { readonly url: string; readonly low: number; readonly high: number };
+}
+
+export interface Theme {
+  readonly background: string;
+  readonly ink: string;
+  readonly colours: readonly string[];
+}
+
+/** The hues stay apart for colour-blind readers. */
+export const THEMES: Record<"light" | "dark", Theme> = {
+  light: {
+    background: "#ffffff",
+    ink: "#1a1a1a",
+    colours: ["#0060a8", "#d55e00", "#009e73", "#b8508f", "#c98a00", "#3aa0d8", "#555555"],
+  },
+  dark: {
+    background: "#16191f",
+    ink: "#dfe3ea",
+    colours: ["#56b4e9", "#ff8f40", "#35d0a0", "#e596c2", "#f0d040", "#9aa8ff", "#bbbbbb"],
+  },
+};
+
+/** From low to high, rising evenly in lightness. */
+export const HEAT_COLOURS = [
+  "#000004",
+  "#320a5e",
+  "#781c6d",
+  "#bc3754",
+  "#ed6925",
+  "#fbb61a",
+  "#fcffa4",
+];
+
+const PICTURE_SIZE = { width: 640, height: 420 };
+const FONT = "Helvetica, Arial, Liberation Sans, DejaVu Sans, sans-serif";
+
+export function tickText(value: number): string {
+  const rounded = Number(value.toPrecision(6));
+  const isPlain = rounded === 0 || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e5);
+  return (isPlain ? `${rounded}` : rounded.toExponential()).replaceAll("-", "−");
+}
+
+function powerText(value: number): string {
+  const exponent = Math.round(Math.log10(value));
+  if (Math.abs(value / 10 ** exponent - 1) > 1e-6) return tickText(Number(value.toPrecision(2)));
+  const raised = [...`${exponent}`].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻");
+  return `10${raised.join("")}`;
+}
+
+/** Round values inside a range, about six of them. */
+function roundTicks([min, max]: readonly [number, number], isCount = false): number[] {
+  const decade = 10 ** Math.floor(Math.log10((max - min) / 8));
+  const fine = decade * ([1, 2, 5].find((factor) => (max - min) / (factor * decade) <= 8) ?? 10);
+  const step = isCount ? Math.max(fine, 1) : fine;
+  const first = Math.ceil(min / step - 1e-9);
+  const count = Math.floor(max / step + 1e-9) - first + 1;
+  return Array.from({ length: count }, (_, index) => (first + index) * step);
+}
+
+/** The axis, and its mirror on the opposite side that closes the frame. */
+function axisOptions(axis: Axis, theme: Theme, nameGap: number): object[] {
+  const { range, ticks, isLogarithmic, isCount } = axis;
+  const customValues =
+    ticks?.map(({ position }) => position) ??
+    (range && !isLogarithmic ? roundTicks(range, isCount) : undefined);
+  const nameAt = (value: number): string =>
+    ticks?.find(({ position }) => position === value)?.label ?? "";
+  const lineStyle = { color: theme.ink, width: 1 };
+  const frame = { axisLine: { show: true, onZero: false, lineStyle }, splitLine: { show: false } };
+  const main = {
+    ...frame,
+    type: isLogarithmic ? "log" : "value",
+    name: axis.label,
+    nameLocation: "middle",
+    nameGap,
+    nameTextStyle: { color: theme.ink, fontSize: 16 },
+    scale: true,
+    min: range?.[0],
+    max: range?.[1],
+    minInterval: isCount ? 1 : undefined,
+    axisTick: { show: true, inside: true, length: 6, lineStyle, customValues },
+    axisLabel: {
+      color: theme.ink,
+      fontSize: 14,
+      customValues,
+      formatter: ticks ? nameAt : isLogarithmic ? powerText : tickText,
+    },
+  };
+  return [main, { ...frame, type: "value", axisTick: { show: false }, axisLabel: { show: false } }];
+}
+
+function errorBand({ x, y, error = [] }: Curve, fill: string): CustomSeriesOption {
+  return {
+    type: "custom",
+    silent: true,
+    clip: true,
+    data: [[x[0], y[0]]],
+    renderItem: (_, api) => {
+      const edge = (sign: number): number[][] =>
+        x.map((at, index) => api.coord([at, y[index] + sign * error[index]]));
+      const points = [...edge(1), ...edge(-1).reverse()];
+      return { type: "polygon", shape: { points }, style: { fill, opacity: 0.25 } };
+    },
+  };
+}
+
+function curveSeries(plot: Plot, theme: Theme): SeriesOption[] {
+  let colours = 0;
+  return plot.curves.flatMap((curve) => {
+    if (curve.style !== "dashed" || colours === 0) colours++;
+    const color = theme.colours[(colours - 1) % theme.colours.length];
+    const line: SeriesOption = {
+      type: "line",
+      name: curve.label,
+      color,
+      silent: true,
+      symbol: curve.style === "points" ? "circle" : "none",
+      symbolSize: 6,
+      lineStyle: {
+        width: curve.style ? 1.2 : 1.8,
+        type: curve.style === "dashed" ? [5, 3] : "solid",
+      },
+      data: curve.x.map((x, index) => [x, curve.y[index]]),
+    };
+    return curve.error ? [line, { ...errorBand(curve, color), name: curve.label }] : [line];
+  });
+}
+
+function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsOption {
+  if (!heatMap || !image) return {};
+  const { x, y } = heatMap;
+  const picture: CustomSeriesOption = {
+    type: "custom",
+    silent: true,
+    clip: true,
+    data: [[x[0], y[0]]],
+    renderItem: (_, api) => {
+      // Each value stands at the centre of its pixel.
+      const [halfX, halfY] = [(x[1] - x[0]) / 2, (y[1] - y[0]) / 2];
+      const [left, top] = api.coord([x[0] - halfX, y[y.length - 1] + halfY]);
+      const [right, bottom] = api.coord([x[x.length - 1] + halfX, y[0] - halfY]);
+      const box = { x: left, y: top, width: right - left, height: bottom - top };
+      return { type: "image", style: { image: image.url, ...box } };
+    },
+  };
+  return {
+    series: [picture],
+    visualMap: {
+      min: 0,
+      max: 1,
+      right: 0,
+      top: "middle",
+      padding: 6,
+      itemWidth: 14,
+      itemHeight: 220,
+      hoverLink: false,
+      text: [`${heatMap.label}\n${tickText(image.high)}`, `${tickText(image.low)}\nlog scale`],
+      textStyle: { color: theme.ink, fontSize: 13, lineHeight: 17 },
+      inRange: { color: HEAT_COLOURS },
+    },
+  };
+}
+
+/** @param width of the chart in pixels, to leave room for the lines of its legend */
+export function chartOption(plot: PaintedPlot, theme: Theme, width: number): EChartsOption {
+  const labels = plot.curves.length > 1 ? plot.curves.map(({ label }) => label) : [];
+  const legendWidth = labels.reduce((sum, label) => sum + 7 * label.length + 42, 0);
+  const legendLines = Math.ceil(legendWidth / (width - 110));
+  return {
+    animation: false,
+    backgroundColor: theme.background,
+    textStyle: { fontFamily: FONT },
+    grid: {
+      left: 76,
+      right: plot.heatMap ? 84 : 20,
+      top: 16 + 22 * legendLines,
+      bottom: 56,
+      outerBoundsMode: "none",
+    },
+    legend: {
+      data: labels,
+      show: labels.length > 0,
+      top: 4,
+      left: 72,
+      right: 12,
+      itemHeight: 8,
+      textStyle: { color: theme.ink, fontSize: 13 },
+    },
+    xAxis: axisOptions(plot.x, theme, 32),
+    yAxis: axisOptions(plot.y, theme, 54),
+    series: curveSeries(plot, theme),
+    ...heatMapOptions(plot, theme),
+  };
+}
+
+/** A plot as the text of an SVG file, in the light theme. */
+export function svgText(echarts: typeof import("echarts"), plot: PaintedPlot): string {
+  const chart = echarts.init(null, null, { renderer: "svg", ssr: true, ...PICTURE_SIZE });
+  chart.setOption(chartOption(plot, THEMES.light, PICTURE_SIZE.width));
+  const text = chart.renderToSVGString();
+  chart.dispose();
+  return text;
+}

@@ -1,0 +1,48 @@
+import { z } from "zod";
+import { densityDensity, kanamori } from "../../models/interactions.js";
+import type { OperatorSum } from "../../models/operator-sum.js";
+import { CUBIC_ORBITALS, slater } from "../../models/slater.js";
+import { InputError } from "../../runtime/errors.js";
+import { choice, count, spelledAs, table } from "./schema.js";
+import { refuseKeys } from "./validate.js";
+
+export const interactionSchema = table({
+  type: choice("kanamori", "density", "slater")
+    .default("kanamori")
+    .describe('"density" is Kanamori without spin flip and pair hopping. Default "kanamori"'),
+  U: z.number().describe("Repulsion within one orbital; for slater, F⁰"),
+  J: z.number().optional().describe("Hund's coupling; needed with more than one orbital"),
+  l: count(3).optional().describe("For slater: the shell. Default: from the number of orbitals"),
+  basis: choice("cubic", "spherical")
+    .optional()
+    .describe('For slater: real or complex harmonics. Default "cubic"'),
+  order: z
+    .array(z.string())
+    .max(7)
+    .optional()
+    .describe("For slater: the names of the orbitals in order. Default: Wannier90's"),
+}).describe("The local interaction");
+
+export type InteractionInput = z.output<typeof interactionSchema>;
+
+function slaterInteraction(input: InteractionInput, J: number, orbitals: number): OperatorSum {
+  const l = input.l ?? (input.order ? 2 : (orbitals - 1) / 2);
+  const size = input.order?.length ?? 2 * l + 1;
+  if (!(l in CUBIC_ORBITALS) || size !== orbitals) {
+    const remedy = "Use a whole p, d or f shell, or name each orbital in interaction.order";
+    throw new InputError("interaction.type", `slater does not fit ${orbitals} orbitals`, remedy);
+  }
+  const order = input.order?.map((name) => spelledAs(CUBIC_ORBITALS[l], name));
+  return slater({ l, U: input.U, J, basis: input.basis, order });
+}
+
+export function buildInteraction(input: InteractionInput, orbitals: number): OperatorSum {
+  if (input.J === undefined && orbitals > 1) {
+    const remedy = `Give Hund's coupling between the ${orbitals} orbitals, even if it is 0`;
+    throw new InputError("interaction.J", "this key is missing", remedy);
+  }
+  const { type, U, J = 0 } = input;
+  if (type === "slater") return slaterInteraction(input, J, orbitals);
+  refuseKeys("interaction", input, ["l", "basis", "order"], `for the type "${type}"`);
+  return (type === "kanamori" ? kanamori : densityDensity)({ orbitals, U, J });
+}

@@ -1,0 +1,40 @@
+// Plots as plain data. Tasks describe them; the report and `export` draw them.
+
+export interface Curve {
+  readonly label: string;
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  /** Drawn as a band from y − error to y + error. */
+  readonly error?: readonly number[];
+  /** A dashed curve takes the colour of the curve before it. Default "solid". */
+  readonly style?: "solid" | "dashed" | "points";
+}
+
+/** Values on a uniform grid that spans the axes' ranges. */
+export interface HeatMap {
+  readonly label: string;
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  /** Indexed [x][y]. */
+  readonly values: readonly (readonly number[])[];
+}
+
+export interface Axis {
+  readonly label: string;
+  /** The part to show at first. Default: all. */
+  readonly range?: readonly [number, number];
+  readonly isLogarithmic?: boolean;
+  /** Whether ticks stand at whole numbers only. */
+  readonly isCount?: boolean;
+  /** Named ticks in place of numbers. */
+  readonly ticks?: readonly { readonly position: number; readonly label: string }[];
+}
+
+export interface Plot {
+  readonly title: string;
+  readonly caption?: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly curves: readonly Curve[];
+  readonly heatMap?: HeatMap;
+}

@@ -1,0 +1,18 @@
+import type { Archive } from "../archive/archive.js";
+import { InputError } from "../runtime/errors.js";
+import { dmftTask } from "./dmft.js";
+import { impurityTask } from "./impurity.js";
+import type { Task } from "./task.js";
+
+/** Every task, by the value of the input's `task`. */
+export const tasks: Record<string, Task> = {
+  dmft: dmftTask,
+  impurity: impurityTask,
+};
+
+/** The task that wrote an archive. */
+export function taskOf(archive: Archive): Task {
+  if (Object.hasOwn(tasks, archive.task)) return tasks[archive.task];
+  const problem = `the archive is of the task "${archive.task}", which this version lacks`;
+  throw new InputError(archive.path, problem, "Update forkdmft");
+}

@@ -1,0 +1,150 @@
+import { parse } from "node:path";
+import { withArchive } from "../archive/archive.js";
+import { lockArchive } from "../archive/lock.js";
+import type { StoredGroup } from "../archive/values.js";
+import { CancelledError, InputError } from "../runtime/errors.js";
+import type { Hooks } from "../runtime/executor.js";
+import { type ComputeOptions, memoryLimit, startWorkers, type Workers } from "./compute.js";
+import { type LoadedInput, loadInput, locatedIn, resolvedInput } from "./load-input.js";
+import { checkSamePhysics, isResumed, Recorder } from "./recorder.js";
+import type { Estimate, Session, Summary } from "./task.js";
+
+export interface RunOptions extends ComputeOptions {
+  /** Default: the input's name with `.h5`, in the current folder. */
+  readonly archive?: string;
+  /** Overrides of the input, each "key.path=value". */
+  readonly set?: readonly string[];
+  /** Replaces an existing archive in place of resuming it. */
+  readonly fresh?: boolean;
+  /** Default 0. */
+  readonly seed?: number;
+}
+
+/** What a run is about to do. */
+export interface RunPreview {
+  readonly task: string;
+  readonly archive: string;
+  readonly backend: string;
+  readonly threads: number;
+  /** The iterations of an earlier run that it goes on from. */
+  readonly resumedIterations: number;
+  /** The input, with the settings that are resolved before the run. */
+  readonly input: StoredGroup;
+  readonly estimate?: Estimate;
+  readonly warnings: readonly string[];
+}
+
+export interface RunHooks extends Hooks {
+  readonly onStart?: (preview: RunPreview) => void;
+  /** Called after each iteration is safe in the archive. */
+  readonly onIteration?: (summary: Summary) => void;
+}
+
+/** What `forkdmft run --json` prints. */
+export type RunResult = Summary & {
+  readonly backend: string;
+  readonly seconds: number;
+  readonly archive: string;
+};
+
+interface Launch {
+  readonly input: LoadedInput;
+  readonly workers: Workers;
+  readonly seed: number;
+  readonly preview: Omit<RunPreview, "resumedIterations">;
+}
+
+function checkMemory(file: string, estimate: Estimate | undefined): void {
+  if (!estimate || estimate.bytes <= memoryLimit()) return;
+  const [needed, present] = [estimate.bytes, memoryLimit()].map((bytes) =>
+    Number((bytes / 2 ** 30).toPrecision(2)),
+  );
+  const problem = `the run needs about ${needed} GB of memory, and ${present} GB are there`;
+  const remedy = "Lower solver.accuracy or --threads, or any size that [solver] sets";
+  throw new InputError(`${file}: solver`, problem, remedy);
+}
+
+async function prepareLaunch(file: string, options: RunOptions): Promise<Launch> {
+  const { archive = `${parse(file).name}.h5`, seed = 0 } = options;
+  if (!Number.isSafeInteger(seed) || seed < 0) {
+    throw new InputError("seed", `is ${seed}`, "Give a whole number of at least 0");
+  }
+  const workers = await startWorkers(options);
+  const input = await loadInput(file, workers, options.set);
+  const { backend, concurrency: threads } = workers;
+  const { estimate } = input.plan;
+  checkMemory(file, estimate);
+  const { task, warnings } = input;
+  const resolved = resolvedInput(input);
+  const preview = { task, archive, backend, threads, input: resolved, estimate, warnings };
+  return { input, workers, seed, preview };
+}
+
+/** Makes every check that `runInput` makes before its work, and writes nothing. */
+export async function previewRun(file: string, options: RunOptions = {}): Promise<RunPreview> {
+  const { input, preview } = await prepareLaunch(file, options);
+  if (!isResumed(preview.archive, options.fresh ?? false)) {
+    return { ...preview, resumedIterations: 0 };
+  }
+  return withArchive(preview.archive, (archive) => {
+    checkSamePhysics(archive, input);
+    return { ...preview, resumedIterations: archive.iterationCount };
+  });
+}
+
+function sessionOf({ seed }: Launch, recorder: Recorder, hooks: RunHooks): Session {
+  return {
+    seed,
+    signal: hooks.signal,
+    onProgress: hooks.onProgress,
+    state: recorder.state,
+    checkpoint: recorder.checkpoint,
+    saveIteration(snapshot): void {
+      recorder.saveIteration(snapshot);
+      hooks.onIteration?.(snapshot.summary);
+    },
+    offerCheckpoint: (state) => recorder.offerCheckpoint(state),
+  };
+}
+
+async function runToEnd(launch: Launch, recorder: Recorder, hooks: RunHooks): Promise<Summary> {
+  try {
+    const snapshot = await launch.input.plan.run(sessionOf(launch, recorder, hooks));
+    recorder.save(snapshot);
+    return snapshot.summary;
+  } catch (error) {
+    recorder.saveCheckpoint();
+    if (!(error instanceof CancelledError && recorder.isOnDisk)) throw error;
+    const verdict = "The run was stopped and saved; run it again to resume.";
+    return { warnings: [], ...recorder.summary, converged: false, verdict };
+  }
+}
+
+/**
+ * Runs an input file into its archive, as `forkdmft run` does. When the signal fires, it saves and
+ * returns an unconverged result, or throws a `CancelledError` if there was nothing to save.
+ */
+export async function runInput(
+  file: string,
+  options: RunOptions = {},
+  hooks: RunHooks = {},
+): Promise<RunResult> {
+  const start = performance.now();
+  const launch = await prepareLaunch(file, options);
+  const { input, workers, seed, preview } = launch;
+  const { archive, backend, threads } = preview;
+  const unlock = lockArchive(archive);
+  try {
+    const run = { backend, threads, seed };
+    const recorder = await Recorder.open(archive, input, run, options.fresh ?? false);
+    hooks.onStart?.({ ...preview, resumedIterations: recorder.iterationCount });
+    const summary = await runToEnd(launch, recorder, hooks).catch((error) => {
+      throw locatedIn(file, error);
+    });
+    const warnings = [...input.warnings, ...summary.warnings];
+    return { ...summary, warnings, backend, seconds: (performance.now() - start) / 1000, archive };
+  } finally {
+    unlock();
+    await workers.close();
+  }
+}

@@ -1,0 +1,111 @@
+import type { z } from "zod";
+import type { Archive } from "../archive/archive.js";
+import type { StoredGroup } from "../archive/values.js";
+import type { Spin } from "../models/impurity-problem.js";
+import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+import type { Plot } from "./plot.js";
+
+/** Numbers by their names in the JSON output, such as `mu` or `occupations`. */
+export type Figures = { readonly [name: string]: PlainData | undefined };
+
+/** The figures of a run, or of one of its iterations. */
+export type Summary = Figures & {
+  readonly converged: boolean;
+  /** Standard errors, under the names of their figures. */
+  readonly errors?: Figures;
+  /** One sentence on why the run counts as converged, or not. */
+  readonly verdict?: string;
+  readonly warnings: readonly string[];
+};
+
+/** What a task has reached. Each one replaces the last in the archive. */
+export interface Snapshot {
+  readonly summary: Summary;
+  /** The functions that `export` reads. */
+  readonly results: StoredGroup;
+  /** By table of the input, the settings that the program chose. */
+  readonly settings: { readonly [table: string]: Figures };
+  /** Comes back as `Session.state` when the run is resumed. */
+  readonly state: PlainData;
+}
+
+/** A task's view of the run: what to go on from, and how to save. */
+export interface Session extends Hooks {
+  readonly seed: number;
+  /** From the last snapshot of an earlier run of the same physics. */
+  readonly state?: PlainData;
+  /** The last checkpoint of an earlier run, if it is newer than `state`. */
+  readonly checkpoint?: PlainData;
+  /** Saves a snapshot, and keeps its summary and results for good as the next iteration. */
+  saveIteration(snapshot: Snapshot): void;
+  /** Offers a state from inside an iteration. It is saved now and then, and when the run stops. */
+  offerCheckpoint(state: PlainData): void;
+}
+
+/** The order of magnitude of what a run will take. */
+export interface Estimate {
+  readonly seconds: number;
+  readonly bytes: number;
+}
+
+/** Where an input is to be run. */
+export interface Setting {
+  /** That of the input, to which its paths are relative. */
+  readonly folder: string;
+  readonly executor: Executor;
+}
+
+/** A checked input, ready to run. */
+export interface Plan {
+  /** By dotted key, all that must be the same for an archive to be resumed. */
+  readonly physics: { readonly [key: string]: string | number | boolean };
+  /** The settings that are resolved before the run, as in `Snapshot`. */
+  readonly settings: Snapshot["settings"];
+  readonly warnings: readonly string[];
+  readonly estimate?: Estimate;
+  run(session: Session): Promise<Snapshot>;
+}
+
+/** Which part of a result is wanted. Defaults: orbitals 0,0, the spin average, the last result. */
+export interface Selection {
+  readonly orbitals?: readonly [number, number];
+  readonly spin?: Spin;
+  readonly site?: number;
+  /** Counted from 1. */
+  readonly iteration?: number;
+  /** Evaluates a zero-temperature result on this Matsubara or τ mesh. */
+  readonly beta?: number;
+}
+
+/** Numbers in columns. The first column is the mesh. */
+export interface Table {
+  readonly notes: readonly string[];
+  readonly columns: readonly { readonly name: string; readonly values: readonly number[] }[];
+}
+
+/** One test of a finished run. */
+export interface Finding {
+  readonly name: string;
+  readonly measured: number;
+  readonly expected: number;
+  readonly tolerance: number;
+  /** Set where a miss is physics and no fault, as in an insulator: says how to read it. */
+  readonly remark?: string;
+}
+
+/** One kind of job. A new one needs an entry in `registry.ts` and nothing else. */
+export interface Task<Input = unknown> {
+  readonly description: string;
+  /** Of the whole input; it includes `commonKeys`. */
+  readonly schema: z.ZodType<Input>;
+  /** Reads and checks all that the input names. Does no long work. */
+  prepare(input: Input, setting: Setting): Promise<Plan>;
+  /** What `export` prints. */
+  readonly quantities: Record<string, (archive: Archive, selection: Selection) => Table>;
+  /** What the report shows, in order. One that does not apply to an archive gives nothing. */
+  readonly plots: Record<string, (archive: Archive, selection: Selection) => Plot | undefined>;
+  /** What `check` tests. */
+  check(archive: Archive): Finding[];
+  /** The papers behind the methods of a run. */
+  citations(archive: Archive): string[];
+}
