@@ -13,6 +13,9 @@ const HIGHER_FREQUENCIES = 8;
  */
 const NOISE_ALLOWANCE = 2.5 * Math.SQRT2;
 
+/** Within a systematic error, Σ may still change by this many tolerances. */
+const SYSTEMATIC_ALLOWANCE = 3;
+
 /** Successive changes of Σ with a larger cosine than this point the same way. */
 const ALIGNED = 0.5;
 
@@ -106,6 +109,7 @@ export interface Assessment {
   readonly change: number;
   /** Whether Σ moved the same way as in the cycle before. */
   readonly keptDirection: boolean;
+  readonly isStochastic: boolean;
   readonly solverConverged: boolean;
 }
 
@@ -126,6 +130,7 @@ export function assess(
     solverError: isStochastic(solution) ? NOISE_ALLOWANCE * error : error,
     change: gauge.relative(gauge.weigh(residual)),
     keptDirection: previousResidual !== undefined && gauge.areAligned(residual, previousResidual),
+    isStochastic: isStochastic(solution),
     solverConverged: solution.converged,
   };
 }
@@ -134,21 +139,40 @@ export function thresholdOf({ solverError }: Assessment, tolerance: number): num
   return Math.max(tolerance, solverError);
 }
 
+/** Whether three cycles without a common direction have made the change of Σ no smaller. */
+export function hasStalled(history: readonly Assessment[]): boolean {
+  const [earlier, recent] = [history.slice(0, -3), history.slice(-3)];
+  const best = (cycles: readonly Assessment[]): number =>
+    Math.min(...cycles.map(({ change }) => change));
+  const drifts = recent.filter(({ keptDirection }) => keptDirection).length > 1;
+  return earlier.length > 1 && !drifts && best(recent) > 0.7 * best(earlier);
+}
+
+/**
+ * How far Σ may move, without a direction, in the last of these cycles. Statistical noise excuses
+ * its own size. A systematic error, however large, excuses little until more cycles stop helping.
+ */
+function excusedChange(history: readonly Assessment[], tolerance: number): number {
+  const { solverError, isStochastic: isNoisy } = history[history.length - 1];
+  if (hasStalled(history)) return solverError;
+  const systematic = Math.min(solverError, SYSTEMATIC_ALLOWANCE * tolerance);
+  // The first cycle of a stage has no direction yet, so it must lie well inside the noise.
+  const statistical = history.length > 1 ? solverError : solverError / NOISE_ALLOWANCE;
+  return isNoisy ? Math.max(statistical, systematic) : systematic;
+}
+
 /**
  * How many of the last cycles of a stage were self-consistent, leaving the solver's own verdict
- * aside. G must agree within the threshold. Σ must either change by less than the tolerance, or
- * wander without a direction within the solver's error: a large error must not hide a drift.
+ * aside. G must agree within the threshold, and Σ must have stopped drifting.
  */
 export function settledCycles(history: readonly Assessment[], tolerance: number): number {
   let count = 0;
   for (const [index, cycle] of history.entries()) {
-    const threshold = thresholdOf(cycle, tolerance);
     // Noise keeps its direction now and then, so it takes two such steps to end a settled stretch.
     const drifts = cycle.keptDirection && (count === 0 || history[index - 1].keptDirection);
-    // The first cycle has no direction yet, so its change must lie well inside the error.
-    const wanders = !drifts && cycle.change <= (index === 0 ? threshold / 3 : threshold);
-    const isSettled = cycle.difference <= threshold && (cycle.change <= tolerance || wanders);
-    count = isSettled ? count + 1 : 0;
+    const excused = drifts ? 0 : excusedChange(history.slice(0, index + 1), tolerance);
+    const agrees = cycle.difference <= thresholdOf(cycle, tolerance);
+    count = agrees && cycle.change <= Math.max(tolerance, excused) ? count + 1 : 0;
   }
   return count;
 }
@@ -158,13 +182,4 @@ export function convergedCycles(history: readonly Assessment[], tolerance: numbe
   const sinceFailure =
     history.length - 1 - history.findLastIndex((cycle) => !cycle.solverConverged);
   return Math.min(sinceFailure, settledCycles(history, tolerance));
-}
-
-/** Whether three cycles without a common direction have brought no progress. */
-export function hasStalled(history: readonly Assessment[]): boolean {
-  const [earlier, recent] = [history.slice(0, -3), history.slice(-3)];
-  const best = (cycles: readonly Assessment[]): number =>
-    Math.min(...cycles.map(({ difference }) => difference));
-  const drifts = recent.filter(({ keptDirection }) => keptDirection).length > 1;
-  return earlier.length > 1 && !drifts && best(recent) > 0.9 * best(earlier);
 }

@@ -6,11 +6,11 @@ import type { Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
 import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
 import { findChemicalPotential } from "./chemical-potential.js";
+import { forBothSpins } from "./initial-guess.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftCycle } from "./loop-types.js";
 import { weightsOfSolution } from "./solve-impurity.js";
 import type { Accuracy } from "./solver.js";
-import { forBothSpins } from "./static-shift.js";
 import { brokenSymmetryWarnings, symmetrizeSolution } from "./symmetrize.js";
 
 /** A cycle before it has been judged. */

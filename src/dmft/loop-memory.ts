@@ -2,6 +2,7 @@ import { meshesOf, sameMeshes } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import type { PlainData } from "../runtime/executor.js";
 import { type CycleSample, sampleOf } from "./averaging.js";
+import { anticipateCharge } from "./charge-mode.js";
 import {
   type Assessment,
   assess,
@@ -17,7 +18,6 @@ import type { LoopSetup } from "./loop-setup.js";
 import type { DmftState } from "./loop-types.js";
 import { type MixerHistory, mixAnderson, mixLinearly } from "./mixing.js";
 import type { Accuracy } from "./solver.js";
-import { anticipateCharge } from "./static-shift.js";
 import { symmetrize } from "./symmetrize.js";
 
 /** What `DmftState.memory` holds. */

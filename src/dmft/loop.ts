@@ -3,11 +3,11 @@ import { resample } from "../gf/resample.js";
 import { throwIfAborted } from "../runtime/errors.js";
 import { convergedCycles, hasStalled, isStochastic, settledCycles } from "./convergence.js";
 import { solveCycle } from "./cycle.js";
+import { initialSelfEnergy } from "./initial-guess.js";
 import { concludeCycle, forNewStage, recall, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
 import type { Accuracy, ImpuritySolver } from "./solver.js";
-import { initialSelfEnergy } from "./static-shift.js";
 import { symmetrize } from "./symmetrize.js";
 import { resultOf } from "./verdict.js";
 

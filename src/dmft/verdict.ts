@@ -1,9 +1,11 @@
+import { totalDensity } from "../gf/density.js";
 import { averageSolution, mean, standardError } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
 import { recall } from "./loop-memory.js";
 import type { LoopSetup } from "./loop-setup.js";
-import type { DmftResult, DmftState } from "./loop-types.js";
+import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";
 import { weightsOfSolution } from "./solve-impurity.js";
+import type { ImpuritySolution } from "./solver.js";
 
 function describe({ settings }: LoopSetup, history: readonly Assessment[], cycles: number): string {
   const { tolerance } = settings;
@@ -27,6 +29,24 @@ function describe({ settings }: LoopSetup, history: readonly Assessment[], cycle
       ? "the self-energy no longer changes, so raise solver.accuracy or dmft.tolerance"
       : "raise dmft.max_iterations and run again to go on";
   return `Not converged ${after}: ${comparison}${drift}; ${remedy}.`;
+}
+
+/** A larger gap between the impurity's and the lattice's occupation is worth a warning. */
+const CHARGE_MISMATCH = 0.01;
+
+/** A large error of the solver lets a run converge with another charge than the lattice has. */
+function chargeWarnings({ observables, errors }: ImpuritySolution, cycle: DmftCycle): string[] {
+  const total = (values: readonly number[]): number => values.length * mean(values);
+  const [impurity, lattice] = [
+    total(observables.occupations),
+    totalDensity(cycle.localGreen.imaginary),
+  ];
+  const noise = observables.averageSign === undefined ? 0 : total(errors.observables.occupations);
+  if (Math.abs(impurity - lattice) <= CHARGE_MISMATCH + 3 * noise) return [];
+  return [
+    `The impurity holds ${impurity.toFixed(3)} electrons, but the lattice site ` +
+      `${lattice.toFixed(3)}. Raise the solver's accuracy, or give it more bath levels.`,
+  ];
 }
 
 /** The result of a run whose last cycle was at the final accuracy. */
@@ -60,6 +80,6 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
       convergence_beta: settings.convergenceBeta,
       averaged_cycles: settings.averagedCycles,
     },
-    warnings: cycle.warnings,
+    warnings: [...cycle.warnings, ...(streak > 0 ? chargeWarnings(solution, cycle) : [])],
   };
 }

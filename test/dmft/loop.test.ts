@@ -159,6 +159,11 @@ describe("the verdict", () => {
     expect(result.iterations).toBeLessThan(15);
   });
 
+  test("a large error of the solver does not excuse a first guess", async () => {
+    const { lastCycle } = await run(halfFilled(2), altered(solver, withError(5)));
+    expect(lastCycle.difference).toBeLessThan(3e-3);
+  });
+
   test("a large error of the solver does not hide a drift", async () => {
     const options = { mixing: "linear", mixingFactor: 0.3, maxIterations: 8 };
     const result = await run(halfFilled(2), altered(solver, withError(0.3)), options);
@@ -190,6 +195,15 @@ describe("the verdict", () => {
     const spread = Math.hypot(...deviations) / Math.sqrt(deviations.length);
     expect(spread).toBeGreaterThan(0.4);
     expect(spread).toBeLessThan(1.6);
+  });
+
+  test("an impurity charge that misses the lattice's is reported", async () => {
+    const observables = { occupations: [0.45, 0.45], doubleOccupancies: [0.1] };
+    const { warnings } = await run(
+      halfFilled(2),
+      altered(solver, (each) => ({ ...each, observables })),
+    );
+    expect(warnings).toEqual([expect.stringMatching(/holds 0.900 electrons.*1.000/)]);
   });
 
   test("a non-causal Σ is reported with its size, and a NaN stops the run", async () => {

@@ -12,7 +12,7 @@ import {
   densityOfStates,
   orbitalwiseHybridization,
 } from "./density-of-states.js";
-import { type HoppingTable, reachOf } from "./hopping-table.js";
+import { dimensionOf, type HoppingTable, reachOf } from "./hopping-table.js";
 import { type KGrid, kGrid, summedHybridization } from "./k-grid.js";
 import type { Lattice } from "./lattice.js";
 import { patternsOf, withDistinctOrbitals } from "./local-symmetry.js";
@@ -20,7 +20,8 @@ import { patternsOf, withDistinctOrbitals } from "./local-symmetry.js";
 // A sum over n points per axis errs by about exp(−n·asinh(Γ/v)), where v is the band velocity and Γ
 // the distance of W from the spectrum of H(k). These are the exponents aimed at and put up with.
 const WANTED_EXPONENT = 10;
-const LEAST_EXPONENT = 4;
+/** By dimension: in more dimensions, the error has a smaller prefactor. */
+const LEAST_EXPONENTS = [0, 7, 5, 4];
 
 /** A Σ(0) that splits the orbitals by more than this many bandwidths sits on a pole. */
 const LARGEST_SPLITTING = 10;
@@ -42,6 +43,8 @@ function eigenvalueRange(data: Float64Array, size: number): [number, number] {
 export class AdaptiveSum {
   /** Points per axis, ascending. */
   private readonly sizes: number[];
+  /** The least Γ that the finest grid resolves. */
+  private readonly leastDistance: number;
   private readonly grids = new Map<number, KGrid>();
   private reference?: { source: Float64Array; shift: Float64Array; dos: DensityOfStates };
 
@@ -50,6 +53,7 @@ export class AdaptiveSum {
     private readonly bands: BandSummary,
     private readonly finest: number,
   ) {
+    this.leastDistance = bands.velocity * Math.sinh(LEAST_EXPONENTS[dimensionOf(table)] / finest);
     const coarsest = Math.max(8, ...reachOf(table).map((reach) => reach + 4));
     this.sizes = [finest];
     for (let size = 0.75 * finest; size >= coarsest; size *= 0.75) {
@@ -64,7 +68,7 @@ export class AdaptiveSum {
     const [damping] = eigenvalueRange(dissipativePart(argument, orbitals), orbitals);
     const gap = Math.max(0, lowest - bandEdges.max, bandEdges.min - highest);
     const distance = Math.hypot(gap, Math.max(0, damping));
-    const extra = velocity * Math.sinh(LEAST_EXPONENT / this.finest) - distance;
+    const extra = this.leastDistance - distance;
     if (extra <= 0) {
       const needed = WANTED_EXPONENT / Math.asinh(distance / velocity);
       const size = this.sizes.find((candidate) => candidate >= needed) ?? this.finest;

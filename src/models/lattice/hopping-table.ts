@@ -134,3 +134,8 @@ export function reachOf({ matrices }: HoppingTable): number[] {
     matrices.reduce((reach, { cell }) => Math.max(reach, Math.abs(cell[axis])), 0),
   );
 }
+
+/** The number of axes along which anything hops. */
+export function dimensionOf(table: HoppingTable): number {
+  return reachOf(table).filter((reach) => reach > 0).length;
+}

@@ -10,7 +10,13 @@ import {
 } from "./density-of-states.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import { findLocalSymmetry } from "./find-symmetry.js";
-import { type HoppingTable, onSiteEnergy, reachOf, tabulateHoppings } from "./hopping-table.js";
+import {
+  dimensionOf,
+  type HoppingTable,
+  onSiteEnergy,
+  reachOf,
+  tabulateHoppings,
+} from "./hopping-table.js";
 import { kGrid } from "./k-grid.js";
 import type { Hopping, Lattice, LocalSymmetry } from "./lattice.js";
 import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
@@ -91,7 +97,7 @@ export function latticeOfTable(
 ): Lattice {
   const { orbitals } = table;
   checkOrbitals(orbitals, location);
-  const dimension = reachOf(table).filter((reach) => reach > 0).length;
+  const dimension = dimensionOf(table);
   if (dimension === 0) {
     throw new InputError(location, "nothing hops between cells", "Add a hopping with R ≠ 0");
   }

@@ -1,7 +1,9 @@
-import { combine, invert, mapValues, onAxes, shift } from "../gf/arithmetic.js";
+import { mapValues, mapWithFrequency, shift } from "../gf/arithmetic.js";
 import { densityMatrix, totalDensity } from "../gf/density.js";
 import { type FrequencyGf, type Gf, onMeshes, zeroGf } from "../gf/gf.js";
 import type { FrequencyMesh } from "../gf/mesh.js";
+import { fitMoments } from "../gf/tail.js";
+import * as C from "../linalg/complex.js";
 import { submatrix } from "../linalg/dense.js";
 import { entry, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
 import { blockShapes } from "../models/impurity-problem.js";
@@ -9,8 +11,11 @@ import { findChemicalPotential, findRisingZero } from "./chemical-potential.js";
 import { hartreeFock, interactionScales, uniformHartreeFock } from "./hartree-fock.js";
 import type { LoopSetup } from "./loop-setup.js";
 
-// At fixed filling, μ absorbs a constant added to Σ: the lattice does not notice it, but the impurity
-// level moves. The right constant is the slowest thing for the plain loop to find.
+/**
+ * One half-filled orbital has no metallic solution once U exceeds this multiple of the root mean
+ * square band energy. On the Bethe lattice the metal ends at 5.9.
+ */
+const SURELY_INSULATING = 7;
 
 /** The matrix over all modes that has this block for each spin. */
 export function forBothSpins(block: Matrix): Matrix {
@@ -51,9 +56,17 @@ function fieldAtFixedMu({ problem, meshes }: LoopSetup, mu: number): Matrix {
   return fieldFor(findRisingZero(excess, 0.5, 0.1));
 }
 
+/** Adds the U²/4z of the half-filled atom. */
+function withMottPole<M extends FrequencyMesh>(gf: Gf<M>, U: number): Gf<M> {
+  return mapWithFrequency(gf, (value, z) =>
+    setEntry(value, 0, 0, C.add(entry(value, 0, 0), C.divide(C.complex(U ** 2 / 4), z))),
+  );
+}
+
 /**
  * The Hartree–Fock Σ of the free lattice's density matrix. A strong repulsion lets electrons avoid
- * each other, so its level is moved towards that of the atom, Ū(N − ½).
+ * each other, so its level is moved towards that of the atom, Ū(N − ½). Where only an
+ * insulator exists it starts as one, since the peak of a metal takes dozens of cycles to die out.
  */
 export function initialSelfEnergy(setup: LoopSetup): FrequencyGf {
   const { problem, meshes, scales } = setup;
@@ -64,33 +77,18 @@ export function initialSelfEnergy(setup: LoopSetup): FrequencyGf {
   }
   const modes = 2 * lattice.orbitals;
   const free = constantGf(meshes.imaginary, zeros(modes, modes, true));
-  const { green } = lattice.localFunctions(free, findChemicalPotential(lattice, free, filling));
+  const mu = findChemicalPotential(lattice, free, filling);
+  const { green, hybridization } = lattice.localFunctions(free, mu);
   const field = hartreeFock(interaction, forBothSpins(densityMatrix(green)[0]));
 
   const rise = Math.max(0, interactionScales(interaction, modes).rise);
+  const bandEnergy = Math.sqrt(fitMoments(hybridization)[0][1].data[0]);
+  if (lattice.capacity === 2 && filling === 1 && rise > SURELY_INSULATING * bandEnergy) {
+    return onMeshes(meshes, (mesh) => withMottPole(constantGf(mesh, field), rise));
+  }
   const [pairEnergy, electrons] = [rise / (modes - 1), totalDensity(green)];
   const atomicLevel = Math.max(0, Math.min(rise, pairEnergy * (electrons - 0.5)));
   const localization = pairEnergy / (pairEnergy + scales.halfBandwidth);
   const offset = localization * (atomicLevel - (rise * electrons) / modes);
   return onMeshes(meshes, (mesh) => shift(constantGf(mesh, field), offset));
-}
-
-/**
- * The new Σ plus a constant that anticipates how the impurity's charge will respond: the screened
- * cost of one more electron, times the charge that is missing. That charge is taken from Dyson's
- * equation, so the constant vanishes exactly when Σ is self-consistent.
- */
-export function anticipateCharge(
-  { problem, scales, symmetry }: LoopSetup,
-  { input, output, localGreen }: Record<"input" | "output" | "localGreen", FrequencyGf>,
-): FrequencyGf {
-  if (problem.filling === undefined || symmetry.particleHole) return output;
-  const modes = 2 * problem.lattice.orbitals;
-  const bareCost = Math.max(0, interactionScales(problem.interaction, modes).rise) / modes;
-  const cost = bareCost / (1 + bareCost / (2 * scales.halfBandwidth));
-  const terms = [invert(localGreen.imaginary), input.imaginary, output.imaginary];
-  const missing =
-    totalDensity(localGreen.imaginary) - totalDensity(invert(combine([1, 1, -1], terms)));
-  const limit = scales.halfBandwidth / 2;
-  return onAxes([output], (gf) => shift(gf, Math.max(-limit, Math.min(limit, cost * missing))));
 }
