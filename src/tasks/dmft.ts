@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { z } from "zod";
 import { withArchive } from "../archive/archive.js";
+import { forBothSpins } from "../dmft/initial-guess.js";
 import { runDmft } from "../dmft/loop.js";
 import { forNewStage, type LoopMemory } from "../dmft/loop-memory.js";
 import { type LoopSetup, setUpLoop } from "../dmft/loop-setup.js";
@@ -12,7 +13,6 @@ import type {
   DmftState,
 } from "../dmft/loop-types.js";
 import type { ImpuritySolver } from "../dmft/solver.js";
-import { forBothSpins } from "../dmft/static-shift.js";
 import { type FrequencyGf, onMeshes, zeroGf } from "../gf/gf.js";
 import { linearCombination } from "../linalg/dense.js";
 import { identity } from "../linalg/matrix.js";
