@@ -8,7 +8,7 @@ import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
 import { findChemicalPotential } from "./chemical-potential.js";
 import { forBothSpins } from "./initial-guess.js";
 import type { LoopSetup } from "./loop-setup.js";
-import type { DmftCycle } from "./loop-types.js";
+import type { DmftCycle, DmftProblem } from "./loop-types.js";
 import { weightsOfSolution } from "./solve-impurity.js";
 import type { Accuracy } from "./solver.js";
 import { brokenSymmetryWarnings, symmetrizeSolution } from "./symmetrize.js";
@@ -30,27 +30,31 @@ function chemicalPotential({ problem, symmetry }: LoopSetup, plan: CyclePlan): n
   return findChemicalPotential(lattice, plan.selfEnergy.imaginary, filling, plan.previous?.mu);
 }
 
+/** The impurity problem of a lattice site. */
+export function impurityAt(
+  { lattice, interaction }: DmftProblem,
+  mu: number,
+  hybridization: FrequencyGf,
+): ImpurityProblem {
+  const { orbitals, localEnergy } = lattice;
+  const oneBody = forBothSpins(linearCombination(1, localEnergy, -mu, identity(orbitals)));
+  const bath = { kind: "hybridization", hybridization } as const;
+  return { orbitals, spinOrbit: false, oneBody, interaction, bath };
+}
+
 function embed(
   { problem }: LoopSetup,
   selfEnergy: FrequencyGf,
   mu: number,
-): { localGreen: FrequencyGf; hybridization: FrequencyGf; impurity: ImpurityProblem } {
-  const { lattice, interaction } = problem;
+): { localGreen: FrequencyGf; hybridization: FrequencyGf } {
+  const { lattice } = problem;
   const imaginary = lattice.localFunctions(selfEnergy.imaginary, mu);
   const real = selfEnergy.real && lattice.localFunctions(selfEnergy.real, mu);
   const [localGreen, hybridization] = (["green", "hybridization"] as const).map((key) => ({
     imaginary: imaginary[key],
     ...(real && { real: real[key] }),
   }));
-  const { orbitals, localEnergy } = lattice;
-  const impurity: ImpurityProblem = {
-    orbitals,
-    spinOrbit: false,
-    oneBody: forBothSpins(linearCombination(1, localEnergy, -mu, identity(orbitals))),
-    interaction,
-    bath: { kind: "hybridization", hybridization },
-  };
-  return { localGreen, hybridization, impurity };
+  return { localGreen, hybridization };
 }
 
 /** From a Σ on the lattice to the solution of its impurity problem. */
@@ -64,7 +68,8 @@ export async function solveCycle(
   const index = (previous?.index ?? 0) + 1;
   onProgress?.({ phase: "lattice" });
   const mu = chemicalPotential(setup, plan);
-  const { localGreen, hybridization, impurity } = embed(setup, selfEnergy, mu);
+  const { localGreen, hybridization } = embed(setup, selfEnergy, mu);
+  const impurity = impurityAt(problem, mu, hybridization);
   const ofBath = hybridizationWarnings(hybridization, scales);
 
   solver.check(impurity);

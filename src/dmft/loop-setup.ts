@@ -30,6 +30,18 @@ export interface LoopSetup {
   readonly probes: readonly number[];
 }
 
+/** The settings under their input keys. */
+export function settingsByKey(settings: LoopSettings): { [key: string]: number | string } {
+  return {
+    max_iterations: settings.maxIterations,
+    tolerance: settings.tolerance,
+    mixing: settings.mixing,
+    mixing_factor: settings.mixingFactor,
+    convergence_beta: settings.convergenceBeta,
+    averaged_cycles: settings.averagedCycles,
+  };
+}
+
 function demand<T>(
   key: string,
   value: T | undefined,

@@ -2,7 +2,7 @@ import { totalDensity } from "../gf/density.js";
 import { averageSolution, mean, standardError } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
 import { recall } from "./loop-memory.js";
-import type { LoopSetup } from "./loop-setup.js";
+import { type LoopSetup, settingsByKey } from "./loop-setup.js";
 import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";
 import { weightsOfSolution } from "./solve-impurity.js";
 import type { ImpuritySolution } from "./solver.js";
@@ -72,14 +72,7 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
     state,
     scales,
     meshes,
-    settings: {
-      max_iterations: settings.maxIterations,
-      tolerance: settings.tolerance,
-      mixing: settings.mixing,
-      mixing_factor: settings.mixingFactor,
-      convergence_beta: settings.convergenceBeta,
-      averaged_cycles: settings.averagedCycles,
-    },
+    settings: settingsByKey(settings),
     warnings: [...cycle.warnings, ...(streak > 0 ? chargeWarnings(solution, cycle) : [])],
   };
 }

@@ -23,14 +23,14 @@ import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
 
 export interface KGridOptions {
   /**
-   * Points per axis of the tetrahedron grid, rounded up to an even number. By default 48 in three
-   * dimensions and 332 in two, and fewer for more than three orbitals.
+   * Points per axis of the tetrahedron grid, rounded up to an even number. By default 64 in three
+   * dimensions and 512 in two, and fewer for more than three orbitals.
    */
   readonly kPoints?: number;
 }
 
 /** Matrix elements of H(k) on the whole grid. */
-const DEFAULT_ELEMENTS = 48 ** 3 * 3 ** 2;
+const DEFAULT_ELEMENTS = 64 ** 3 * 3 ** 2;
 const MAX_ELEMENTS = 2e7;
 const MAX_POINTS_PER_AXIS = 8192;
 
@@ -120,7 +120,7 @@ export function latticeOfTable(
   };
 
   const velocity = largestVelocity(survey, energies);
-  const sum = new AdaptiveSum(table, { bandEdges, symmetry, velocity }, even((2 * size) / 3));
+  const sum = new AdaptiveSum(table, { bandEdges, symmetry, velocity }, even(size / 2));
   const decoupled = table.matrices.every(({ data }) => isDiagonal(data, orbitals));
   const allAlike = symmetry.representatives.map(() => 0);
   const symmetrize = symmetrizer(symmetry);
