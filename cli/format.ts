@@ -8,7 +8,7 @@ export function significant(value: number, digits = 6): string {
 /** A value with as many digits as its error supports. */
 export function withError(value: number, error = 0): string {
   if (!(error > 1e-9 * Math.abs(value)) || error < 1e-12) return significant(value, 9);
-  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(error)), 0), 12);
+  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(error)), 2), 12);
   return `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
 }
 

@@ -65,8 +65,11 @@ function roundTicks([min, max]: readonly [number, number], isCount = false): num
   return Array.from({ length: count }, (_, index) => (first + index) * step);
 }
 
-/** The axis, and its mirror on the opposite side that closes the frame. */
-function axisOptions(axis: Axis, theme: Theme, nameGap: number): object[] {
+/**
+ * The axis, and its mirror on the opposite side that closes the frame.
+ * @param inside whether the ticks point inwards
+ */
+function axisOptions(axis: Axis, theme: Theme, nameGap: number, inside: boolean): object[] {
   const { range, ticks, isLogarithmic, isCount } = axis;
   const customValues =
     ticks?.map(({ position }) => position) ??
@@ -86,10 +89,11 @@ function axisOptions(axis: Axis, theme: Theme, nameGap: number): object[] {
     min: range?.[0],
     max: range?.[1],
     minInterval: isCount ? 1 : undefined,
-    axisTick: { show: true, inside: true, length: 6, lineStyle, customValues },
+    axisTick: { show: true, inside, length: 6, lineStyle, customValues },
     axisLabel: {
       color: theme.ink,
       fontSize: 14,
+      margin: inside ? 8 : 10,
       customValues,
       formatter: ticks ? nameAt : isLogarithmic ? powerText : tickText,
     },
@@ -147,8 +151,10 @@ function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsO
       const [halfX, halfY] = [(x[1] - x[0]) / 2, (y[1] - y[0]) / 2];
       const [left, top] = api.coord([x[0] - halfX, y[y.length - 1] + halfY]);
       const [right, bottom] = api.coord([x[x.length - 1] + halfX, y[0] - halfY]);
-      const box = { x: left, y: top, width: right - left, height: bottom - top };
-      return { type: "image", style: { image: image.url, ...box } };
+      // An SVG image keeps its proportions unless a transform stretches it.
+      const style = { image: image.url, width: x.length, height: y.length };
+      const [scaleX, scaleY] = [(right - left) / x.length, (bottom - top) / y.length];
+      return { type: "image", x: left, y: top, scaleX, scaleY, style };
     },
   };
   return {
@@ -192,10 +198,11 @@ export function chartOption(plot: PaintedPlot, theme: Theme, width: number): ECh
       left: 72,
       right: 12,
       itemHeight: 8,
+      itemStyle: { opacity: 0 },
       textStyle: { color: theme.ink, fontSize: 13 },
     },
-    xAxis: axisOptions(plot.x, theme, 32),
-    yAxis: axisOptions(plot.y, theme, 54),
+    xAxis: axisOptions(plot.x, theme, 32, !plot.heatMap),
+    yAxis: axisOptions(plot.y, theme, 54, !plot.heatMap),
     series: curveSeries(plot, theme),
     ...heatMapOptions(plot, theme),
   };

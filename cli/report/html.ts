@@ -39,13 +39,17 @@ ${list(summary.warnings, "warnings")}
 </section>`;
 }
 
-function inputSection({ title, input, provenance, health }: RunSection): string {
+function inputSection({ title, input, provenance }: RunSection): string {
   return `<section class="card">
 <h2>Resolved input: ${escapeHtml(title)}</h2>
 <p class="note">${escapeHtml(provenance)}</p>
 <pre>${escapeHtml(input)}</pre>
-${health.length > 0 ? `<h2>Solver health</h2>${entryList(health)}` : ""}
 </section>`;
+}
+
+function healthSection({ title, health }: RunSection): string {
+  if (health.length === 0) return "";
+  return `<h2>Solver health: ${escapeHtml(title)}</h2>${entryList(health)}<br>`;
 }
 
 /** JSON that is safe inside a script element, with no more digits than a plot's CSV needs. */
@@ -80,7 +84,7 @@ export function reportHtml(report: Report): string {
 <noscript><p>The plots need JavaScript.</p></noscript>
 <main id="plots" class="cards"></main>
 <div class="cards">${runs.map(inputSection).join("\n")}
-<section class="card"><h2>Papers to cite</h2>${list(citations, "papers")}</section></div>
+<section class="card">${runs.map(healthSection).join("\n")}<h2>Papers to cite</h2>${list(citations, "papers")}</section></div>
 <script id="data" type="application/json">${plotData(report)}</script>
 <script>${dependencyFile("echarts/dist/echarts.min.js")}</script>
 <script type="module">${pageScript()}</script>

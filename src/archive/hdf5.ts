@@ -33,7 +33,8 @@ export function tagOf(node: Group | Dataset): string | undefined {
 }
 
 export function createGroup(parent: Group, name: string, tag?: string): Group {
-  const group = parent.create_group(name);
+  const keepsOrder = tag === "Dict";
+  const group = parent.create_group(name, keepsOrder);
   if (tag !== undefined) group.create_attribute("Format", tag, [], "S");
   return group;
 }

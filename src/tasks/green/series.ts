@@ -77,15 +77,17 @@ export function spectrumSeries(
   return { ...spectrum, errors: { x, re: overPi(im), im: overPi(re) } };
 }
 
-/** Errors are not analytic, so each new point takes the larger one of its two neighbours. */
+/** Errors are not analytic, so they are interpolated linearly, and held beyond the ends. */
 function errorsAt(x: readonly number[], errors: Series): Series {
-  const above = x.map((omega) => {
-    const index = errors.x.findIndex((known) => known >= omega);
-    return index < 0 ? errors.x.length - 1 : Math.max(index, 1);
-  });
-  const larger = (values: readonly number[]): number[] =>
-    above.map((index) => Math.max(values[index - 1], values[index]));
-  return { x, re: larger(errors.re), im: larger(errors.im) };
+  const known = errors.x;
+  const interpolated = (values: readonly number[]): number[] =>
+    x.map((omega) => {
+      const above = known.findIndex((point) => point >= omega);
+      if (above <= 0) return values[above === 0 ? 0 : values.length - 1];
+      const fraction = (omega - known[above - 1]) / (known[above] - known[above - 1]);
+      return values[above - 1] + fraction * (values[above] - values[above - 1]);
+    });
+  return { x, re: interpolated(errors.re), im: interpolated(errors.im) };
 }
 
 /** The β of a selection. At a finite temperature it cannot be chosen. */

@@ -1,0 +1,113 @@
+// npm run docs: writes the tables of input keys, the library reference and the list of public
+// names from the built code. With --check it only fails if that list has changed.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { keysOf } from "../dist/src/tasks/input/keys.js";
+import { tasks } from "../dist/src/tasks/registry.js";
+
+const PINNED = "test/fixtures/public-names.txt";
+const KEY_TABLES =
+  /(?<=<!-- keys: written by `npm run docs` -->\n)[\s\S]*?(?=<!-- end of keys -->)/;
+
+const read = (path) => readFileSync(path, "utf8");
+const taskKeys = Object.entries(tasks).flatMap(([task, { schema }]) =>
+  keysOf(schema).map((key) => ({ ...key, task })),
+);
+
+/** One section for each table of the input; a table that tasks share stands once. */
+function keyTables() {
+  const sections = new Map();
+  for (const { path, variant, type, required, description } of taskKeys) {
+    if (type === "table") continue;
+    const [name, ...table] = path.split(".").reverse();
+    const place = table.length > 0 ? `\`[${table.reverse().join(".")}]\`` : "Top level";
+    const heading = variant ? `${place} with \`name = "${variant}"\`` : place;
+    const rows = sections.get(heading) ?? new Map();
+    const shownType =
+      path === "task"
+        ? Object.keys(tasks)
+            .map((task) => `"${task}"`)
+            .join(", ")
+        : type;
+    const cells = [
+      `\`${name}\``,
+      shownType + (required && path !== "task" ? "; required" : ""),
+      description,
+    ];
+    sections.set(
+      heading,
+      rows.set(name, `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`),
+    );
+  }
+  const header = "| Key | Value | Meaning |\n| --- | --- | --- |";
+  const tables = [...sections].map(
+    ([heading, rows]) => `### ${heading}\n\n${header}\n${[...rows.values()].join("\n")}\n`,
+  );
+  return `\n${tables.join("\n")}\n`;
+}
+
+/** Each name that src/index.ts exports, with the declaration file that holds it. */
+function publicNames() {
+  const statements = read("dist/src/index.d.ts").matchAll(
+    /export (?:type )?\{([^}]*)\} from "(.*)\.js"/g,
+  );
+  return [...statements].flatMap(([, names, module]) =>
+    [...names.matchAll(/(?:type )?(\w+)(?: as (\w+))?/g)].map(([, original, name = original]) => ({
+      name,
+      original,
+      file: join("dist/src", `${module}.d.ts`),
+    })),
+  );
+}
+
+/** A declaration runs from its comment to the next line that starts a new one. */
+function declaration({ original, file }) {
+  const start = new RegExp(`^export (?:declare )?(?:abstract )?\\w+ ${original}\\b`, "m");
+  const found = read(file)
+    .split(/(?<!\*\/)\n(?=\/\*\*|export |declare |type |interface |import )/)
+    .filter((part) => start.test(part));
+  if (found.length === 0) throw new Error(`${file} does not declare ${original} itself`);
+  return found
+    .join("\n")
+    .replace(/^export (declare )?/gm, "")
+    .trimEnd();
+}
+
+function libraryReference(names) {
+  const sorted = names.toSorted((a, b) => (a.name.toLowerCase() < b.name.toLowerCase() ? -1 : 1));
+  const entries = sorted.map(
+    (entry) => `## ${entry.name}\n\n\`\`\`ts\n${declaration(entry)}\n\`\`\`\n`,
+  );
+  return `# Library reference
+
+Everything that \`import { … } from "forkdmft"\` gives, written from the source by \`npm run docs\`. The
+[tutorial](tutorial.md#use-the-library) has examples. The library never prints or exits: it reports
+through callbacks, stops on an \`AbortSignal\`, and throws subclasses of \`ForkdmftError\`.
+
+${entries.join("\n")}`;
+}
+
+/** Names are only ever added, and one that has gone is an error. */
+function pinnedNames(names) {
+  const present = [
+    ...names.map(({ name }) => `export ${name}`),
+    ...taskKeys.map(
+      ({ task, path, variant }) => `key ${task}: ${path}${variant ? ` (${variant})` : ""}`,
+    ),
+  ];
+  const lost = read(PINNED)
+    .split("\n")
+    .filter((line) => line && !present.includes(line));
+  if (lost.length > 0) throw new Error(`Public names must keep working: ${lost.join(", ")}`);
+  return `${present.toSorted().join("\n")}\n`;
+}
+
+const names = publicNames();
+const pinned = pinnedNames(names);
+if (process.argv.includes("--check")) {
+  if (read(PINNED) !== pinned) throw new Error("There are new public names. Run: npm run docs");
+} else {
+  writeFileSync("docs/input.md", read("docs/input.md").replace(KEY_TABLES, keyTables));
+  writeFileSync("docs/library.md", libraryReference(names));
+  writeFileSync(PINNED, pinned);
+}

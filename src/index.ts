@@ -1,0 +1,54 @@
+// The public library. Every name here must keep working; `npm run docs` pins and documents it.
+
+export type { CthybOptions } from "./dmft/cthyb/options.js";
+export { cthybSolver } from "./dmft/cthyb/solver.js";
+export { type EdOptions, edSolver } from "./dmft/ed/solver.js";
+export { runDmft } from "./dmft/loop.js";
+export type {
+  DmftCycle,
+  DmftHooks,
+  DmftOptions,
+  DmftProblem,
+  DmftResult,
+  ImpurityOptions,
+  ImpurityResult,
+} from "./dmft/loop-types.js";
+export { solveImpurity } from "./dmft/solve-impurity.js";
+export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./dmft/solver.js";
+export { coordinates, toMatsubara } from "./gf/evaluate.js";
+export { type FrequencyGf, type Gf, type GfBlock, valueAt } from "./gf/gf.js";
+export type { Mesh } from "./gf/mesh.js";
+export { spectralFunction } from "./gf/spectrum.js";
+export type { Complex } from "./linalg/complex.js";
+export { entry, fromRows, type Matrix } from "./linalg/matrix.js";
+export { spinDegenerateBath } from "./models/bath.js";
+export { type ImpurityProblem, modeOf } from "./models/impurity-problem.js";
+export { densityDensity, type KanamoriParameters, kanamori } from "./models/interactions.js";
+export { type BetheParameters, betheLattice } from "./models/lattice/bethe.js";
+export {
+  cubicLattice,
+  type HypercubicParameters,
+  squareLattice,
+} from "./models/lattice/hypercubic.js";
+export type { Hopping, Lattice } from "./models/lattice/lattice.js";
+export { type KGridOptions, tightBindingLattice } from "./models/lattice/tight-binding.js";
+export {
+  adjoint,
+  c,
+  cDag,
+  n,
+  type OperatorSum,
+  plusAdjoint,
+  product,
+  sum,
+} from "./models/operator-sum.js";
+export { type SlaterParameters, slater } from "./models/slater.js";
+export { wannierLattice } from "./models/wannier.js";
+export { CancelledError, ForkdmftError, InputError, NumericalError } from "./runtime/errors.js";
+export type { Executor, Hooks, Progress } from "./runtime/executor.js";
+export { inlineExecutor } from "./runtime/inline-executor.js";
+export { type CheckResult, checkArchive } from "./tasks/check.js";
+export { type ComputeOptions, startWorkers } from "./tasks/compute.js";
+export { readQuantity } from "./tasks/export.js";
+export { type RunHooks, type RunOptions, type RunResult, runInput } from "./tasks/run.js";
+export type { Selection, Summary, Table } from "./tasks/task.js";
