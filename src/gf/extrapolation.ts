@@ -1,13 +1,8 @@
+import type { Complex } from "../linalg/complex.js";
 import { eigenvalues } from "../linalg/eigen-general.js";
 import { leastSquares } from "../linalg/factorize.js";
 import { entry, setEntry, zeros } from "../linalg/matrix.js";
-import {
-  type ExponentialFit,
-  fitAmplitudes,
-  hankel,
-  stableRatio,
-  sumExponentials,
-} from "./exponential-fit.js";
+import { fitAmplitudes, hankel, stableRatio, sumExponentials } from "./exponential-fit.js";
 
 export interface LinearPredictionOptions {
   /** How many of the last samples to learn from. Default: the later half. */
@@ -18,8 +13,8 @@ export interface LinearPredictionOptions {
   readonly cutoff?: number;
 }
 
-/** The exponentials, per unit time step, that solve the fitted recursion f_n = Σ_k a_k f_{n−k}. */
-function fitRecursion(training: Float64Array, order: number, cutoff: number): ExponentialFit {
+/** The stabilised roots of the recursion f_n = Σ_k a_k f_{n−k} that fits a series best. */
+export function predictionRoots(training: Float64Array, order: number, cutoff: number): Complex[] {
   const equations = training.length / 2 - order;
   const past = hankel([training.subarray(0, -2)], equations);
   const next = hankel([training.subarray(2 * order)], equations);
@@ -30,8 +25,7 @@ function fitRecursion(training: Float64Array, order: number, cutoff: number): Ex
     setEntry(companion, 0, column, entry(coefficients, order - 1 - column, 0));
     if (column > 0) setEntry(companion, column, column - 1, 1);
   }
-  const roots = eigenvalues(companion).map((root) => stableRatio(root, training.length / 2));
-  return fitAmplitudes([training], roots, 1)[0];
+  return eigenvalues(companion).map((root) => stableRatio(root, training.length / 2));
 }
 
 /**
@@ -49,7 +43,9 @@ export function linearPrediction(
   if (order < 1 || order >= window) {
     throw new RangeError(`Linear prediction of order ${order} cannot learn from ${window} samples`);
   }
-  const { terms } = fitRecursion(series.subarray(-2 * window), order, options.cutoff ?? 1e-7);
+  const training = series.subarray(-2 * window);
+  const roots = predictionRoots(training, order, options.cutoff ?? 1e-7);
+  const [{ terms }] = fitAmplitudes([training], roots, 1);
 
   const extended = new Float64Array(2 * (samples + count));
   extended.set(series);

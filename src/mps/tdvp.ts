@@ -13,9 +13,11 @@ import type { TreeOperator } from "./tree-operator.js";
 import type { TreeState } from "./tree-state.js";
 
 export interface TdvpOptions {
-  /** Each step applies exp(exponent · H): −i Δt in real time, −Δτ in imaginary time. */
+  /** Each sweep applies exp(exponent · H): −i Δt in real time, −Δτ in imaginary time. */
   readonly exponent: C.Complex;
   readonly truncation: Truncation;
+  /** How many of these make one `step`. Default 1. */
+  readonly substeps?: number;
   readonly seed?: number;
 }
 
@@ -49,6 +51,10 @@ export class Tdvp implements Evolution {
   }
 
   step(): void {
+    for (let count = this.options.substeps ?? 1; count > 0; count--) this.substep();
+  }
+
+  private substep(): void {
     const { exponent, truncation } = this.options;
     const { environments } = this.sweeper;
     // A state that H feeds at the rate r gains the weight (r Δt)² in a step.

@@ -11,22 +11,57 @@ export type Arm = {
   readonly bath: readonly number[];
 };
 
+/** Collects nodes in the order in which they are added, which must be depth first. */
+class TopologyBuilder implements FermionTopology {
+  readonly parents: number[] = [];
+  readonly modes: (readonly number[])[] = [];
+
+  add(parent: number, modes: readonly number[]): number {
+    this.parents.push(parent);
+    return this.modes.push(modes) - 1;
+  }
+
+  /** The bath is the impurity's first child, so the two are adjacent in the Jordan–Wigner order. */
+  addArm(parent: number, { impurity, bath }: Arm, modesPerSite: number): number {
+    const top = this.add(parent, [impurity]);
+    for (let start = 0; start < bath.length; start += modesPerSite) {
+      this.add(this.modes.length - 1, bath.slice(start, start + modesPerSite));
+    }
+    return top;
+  }
+}
+
 /**
- * The fork of Bauernfeind et al. (2017): a backbone of impurity sites, each with its bath as its
- * first child, so that an impurity and its bath are adjacent in the Jordan–Wigner order.
+ * The fork of Bauernfeind et al. (2017): a backbone of impurity sites, each carrying its bath.
  * @param modesPerSite how many bath modes share a node
  */
 export function forkTopology(arms: readonly Arm[], modesPerSite = 1): FermionTopology {
-  const parents: number[] = [];
-  const modes: (readonly number[])[] = [];
-  let backbone = -1;
-  for (const { impurity, bath } of arms) {
-    parents.push(backbone);
-    backbone = modes.push([impurity]) - 1;
-    for (let start = 0; start < bath.length; start += modesPerSite) {
-      parents.push(modes.length - 1);
-      modes.push(bath.slice(start, start + modesPerSite));
+  const builder = new TopologyBuilder();
+  arms.reduce((backbone, arm) => builder.addArm(backbone, arm, modesPerSite), -1);
+  return { parents: builder.parents, modes: builder.modes };
+}
+
+/**
+ * The same arms joined by three-legged nodes without a site (Gunst et al., 2018): first in pairs,
+ * the two spins of an orbital, and then the pairs with each other. No bond then cuts through an
+ * orbital while it also separates others, which is where the fork's backbone is thickest.
+ */
+export function branchedTopology(arms: readonly Arm[], modesPerSite = 1): FermionTopology {
+  const builder = new TopologyBuilder();
+  const addGroup = (parent: number, group: readonly Arm[], branches: number): void => {
+    if (group.length === 1) {
+      builder.addArm(parent, group[0], modesPerSite);
+      return;
     }
-  }
-  return { parents, modes };
+    const node = builder.add(parent, []);
+    const unit = group.length > 2 ? 2 : 1;
+    for (let start = 0, left = branches; left > 0; left--) {
+      const end = start + unit * Math.ceil((group.length - start) / unit / left);
+      addGroup(node, group.slice(start, end), 2);
+      start = end;
+    }
+  };
+  if (arms.length <= 2) return forkTopology(arms, modesPerSite);
+  addGroup(-1, arms, Math.min(3, arms.length / 2));
+  return { parents: builder.parents, modes: builder.modes };
 }

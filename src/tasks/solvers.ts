@@ -36,6 +36,37 @@ const broadening = positive
 
 /** Every impurity solver, by the value of `solver.name`. */
 export const solvers: Record<string, SolverEntry> = {
+  ftps: entry({
+    keys: {
+      accuracy,
+      broadening,
+      method: choice("tdvp", "tebd").optional().describe('How states are evolved. Default "tdvp"'),
+      tree: choice("branched", "fork")
+        .optional()
+        .describe('How the arms of the network are joined. Default "branched"'),
+      bath_method: choice("fit", "equal-weight")
+        .optional()
+        .describe('How a continuous bath becomes levels. Default "fit"'),
+      bath_sites: count(1000, 3)
+        .optional()
+        .describe('Levels per spin-orbital: their number for "equal-weight", a limit for "fit"'),
+      time_step: positive.optional().describe("The step of the time evolution"),
+      max_time: positive.optional().describe("The last time of G(t); states go half as far"),
+      max_bond: count(10_000, 2).optional().describe("The largest bond dimension"),
+      discarded_weight: positive
+        .optional()
+        .describe("The weight that one truncation may discard during time evolution"),
+      ground_discarded_weight: positive.optional().describe("The same for the ground state"),
+      extrapolation: choice("exponential", "linear-prediction")
+        .optional()
+        .describe("How Σ(t) is continued beyond max_time"),
+    },
+    needsRealAxis: true,
+    citations: [
+      "D. Bauernfeind, M. Zingl, R. Triebl, M. Aichhorn and H. G. Evertz (2017), arXiv:1612.05587: fork tensor-product states",
+    ],
+    create: async (options) => (await import("../dmft/ftps/solver.js")).ftpsSolver(options),
+  }),
   cthyb: entry({
     keys: {
       accuracy,

@@ -1,0 +1,129 @@
+import { type MatrixSeries, seriesIndex, zeroSeries } from "../../gf/matrix-series.js";
+import * as C from "../../linalg/complex.js";
+import {
+  adjoint,
+  anticommutator,
+  c,
+  cDag,
+  commutator,
+  type OperatorSum,
+  product,
+  sum,
+} from "../../models/operator-sum.js";
+import { applyOperator } from "../../mps/apply-operator.js";
+import type { Evolution } from "../../mps/evolution.js";
+import { FermionNetwork } from "../../mps/fermion-network.js";
+import { ForkTebd, ForkTrotterStep } from "../../mps/fork-tebd.js";
+import { expectation, overlap } from "../../mps/measure.js";
+import { type PackedState, unpackState } from "../../mps/packed-state.js";
+import { Tdvp } from "../../mps/tdvp.js";
+import type { TreeOperator } from "../../mps/tree-operator.js";
+import { conjugateState, largestBond, stateNorm, type TreeState } from "../../mps/tree-state.js";
+import type { JobContext } from "../../runtime/executor.js";
+import type { FtpsSettings } from "./settings.js";
+import type { StarModel } from "./star-model.js";
+
+export interface CorrelatorInput {
+  readonly model: StarModel;
+  readonly settings: FtpsSettings;
+  readonly ground: { readonly state: PackedState; readonly energy: number };
+  /** One block of impurity modes. */
+  readonly modes: readonly number[];
+  /** Whether an electron is added (G>) or removed (G<). */
+  readonly addsElectron: boolean;
+  readonly seed: number;
+}
+
+export interface CorrelatorOutput {
+  /**
+   * ⟨A(t) B†⟩ or ⟨B† A(t)⟩ for A and B among (c_1 … c_n, q_1 … q_n), with q = [c, H_int] − shift · c.
+   */
+  readonly series: MatrixSeries;
+  /** For each mode, its static self-energy in this ground state. */
+  readonly shifts: readonly number[];
+  /** The most that any of the evolutions lost. */
+  readonly discardedWeight: number;
+  readonly largestBond: number;
+}
+
+/** A start with less norm than this adds nothing that could be seen. */
+const NEGLIGIBLE_NORM = 1e-9;
+
+/** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
+function evolutionMaker(
+  { model, settings, seed }: CorrelatorInput,
+  network: FermionNetwork,
+  hamiltonian: TreeOperator,
+  direction: number,
+): (start: TreeState) => Evolution {
+  const { discardedWeight, maxBond, stepsPerSample } = settings;
+  const truncation = { discardedWeight, maxBond };
+  const exponent = C.complex(0, -direction * settings.timeStep);
+  if (settings.method === "tdvp") {
+    return (start) =>
+      new Tdvp(hamiltonian, start, { exponent, truncation, seed, substeps: stepsPerSample });
+  }
+  const trotterStep = new ForkTrotterStep(network, model.local, model.arms, exponent);
+  return (start) => new ForkTebd(trotterStep, start, stepsPerSample, truncation);
+}
+
+/**
+ * ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. For a real Hamiltonian, ψ(−t) is
+ * the conjugate of ψ(t) and costs nothing.
+ */
+export function correlatorJob(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+  const { model, settings, modes, addsElectron } = input;
+  const network = new FermionNetwork(model.topology, model.charges);
+  const hamiltonian = network.operator(model.hamiltonian);
+  const ground = unpackState(network, input.ground.state);
+
+  const forces = modes.map((mode) => commutator(c(mode), model.interaction));
+  const shifts = modes.map((mode, index) =>
+    expectation(ground, network.operator(anticommutator(forces[index], cDag(mode)))),
+  );
+  const excite = (operator: OperatorSum): TreeState =>
+    applyOperator(network.operator(addsElectron ? adjoint(operator) : operator), ground, {
+      discardedWeight: 1e-2 * settings.discardedWeight,
+    }).state;
+  const starts = [
+    ...modes.map(c),
+    ...modes.map((mode, index) => sum(forces[index], product(-shifts[index], c(mode)))),
+  ].map(excite);
+  const live = [...starts.keys()].filter((index) => stateNorm(starts[index]) > NEGLIGIBLE_NORM);
+
+  const isReal = !hamiltonian.isComplex;
+  const [forwards, backwards = []] = (isReal ? [1] : [1, -1]).map((direction) =>
+    live.map((index) => starts[index]).map(evolutionMaker(input, network, hamiltonian, direction)),
+  );
+  const interval = settings.timeStep * settings.stepsPerSample;
+  const steps = Math.round(settings.maxTime / (2 * interval));
+  const series = zeroSeries(starts.length, 2 * steps + 1);
+  const record = (sample: number, bras: readonly TreeState[], kets: readonly TreeState[]): void => {
+    const phase = C.exp(
+      C.complex(0, (input.ground.energy - model.energyOffset) * sample * interval),
+    );
+    for (const [row, bra] of bras.entries()) {
+      for (const [column, ket] of kets.entries()) {
+        const value = C.multiply(phase, overlap(bra, ket));
+        // ⟨B† A(t)⟩ is the conjugate of ⟨Aψ|exp(−iHt)|Bψ⟩.
+        const at = seriesIndex(starts.length, sample, live[row], live[column]);
+        series.data.set([value.re, addsElectron ? value.im : -value.im], at);
+      }
+    }
+  };
+
+  let bras = live.map((index) => starts[index]);
+  let bond = 0;
+  record(0, bras, bras);
+  for (let step = 1; step <= steps; step++) {
+    for (const evolution of [...forwards, ...backwards]) evolution.step();
+    const kets = forwards.map(({ state }) => state);
+    record(2 * step - 1, bras, kets);
+    bras = isReal ? kets.map(conjugateState) : backwards.map(({ state }) => state);
+    record(2 * step, bras, kets);
+    bond = Math.max(bond, ...kets.map(largestBond));
+    context.report({ phase: "time evolution", fraction: step / steps, detail: `bond ${bond}` });
+  }
+  const discardedWeight = Math.max(0, ...forwards.map((evolution) => evolution.discardedWeight));
+  return { series, shifts, discardedWeight, largestBond: bond };
+}

@@ -1,0 +1,71 @@
+import { reduceCharge } from "../../models/charges.js";
+import type { StarModel } from "./star-model.js";
+
+/** Electrons in each arm, impurity included: one configuration that stands for its charge sector. */
+export type Filling = readonly number[];
+
+/** The modes of the lowest product state with this filling. */
+export function occupiedModes({ arms }: StarModel, filling: Filling): number[] {
+  return arms.flatMap(({ impurity, bath, energies }, mode) => {
+    const belowZero = energies.filter((energy) => energy < 0).length;
+    return bath.toSpliced(belowZero, 0, impurity).slice(0, filling[mode]);
+  });
+}
+
+/** Equal for fillings that belong to the same sector. */
+export function sectorKey(model: StarModel, filling: Filling): string {
+  const { moduli, charges } = model.charges;
+  const totals = moduli.map((modulus, component) =>
+    reduceCharge(
+      filling.reduce((sum, electrons, mode) => sum + electrons * charges[mode][component], 0),
+      modulus,
+    ),
+  );
+  return totals.join();
+}
+
+export function permuteFilling(filling: Filling, image: readonly number[]): Filling {
+  const permuted = filling.slice();
+  for (const [mode, electrons] of filling.entries()) permuted[image[mode]] = electrons;
+  return permuted;
+}
+
+/** The keys of the sectors that symmetry makes equivalent to this one, sorted. */
+export function sectorOrbit(model: StarModel, filling: Filling): string[] {
+  const keys = model.symmetries.map((image) => sectorKey(model, permuteFilling(filling, image)));
+  return [...new Set(keys)].sort();
+}
+
+/** The fillings reached by adding or removing an electron in each of up to `changes` arms. */
+export function neighbourFillings(model: StarModel, filling: Filling, changes: 1 | 2): Filling[] {
+  const step = (from: Filling, firstMode: number): { mode: number; next: Filling }[] =>
+    model.arms
+      .slice(firstMode)
+      .flatMap(({ impurity: mode, bath }) =>
+        [from[mode] - 1, from[mode] + 1]
+          .filter((electrons) => electrons >= 0 && electrons <= bath.length + 1)
+          .map((electrons) => ({ mode, next: from.with(mode, electrons) })),
+      );
+  const singles = step(filling, 0);
+  const doubles = changes === 2 ? singles.flatMap(({ mode, next }) => step(next, mode + 1)) : [];
+  return [...singles, ...doubles].map(({ next }) => next);
+}
+
+/**
+ * The filling of non-interacting arms whose impurity levels are `effectiveLevels`. Their
+ * eigenvalues interlace the bath's, so only the one next to zero is in doubt.
+ */
+export function quasiparticleFilling(
+  { arms }: StarModel,
+  effectiveLevels: readonly number[],
+): Filling {
+  return arms.map(({ energies, couplings }, mode) => {
+    const belowZero = energies.filter((energy) => energy < 0).length;
+    const inverseGreen = energies.reduce(
+      (sum, energy, level) =>
+        sum + (couplings[level].re ** 2 + couplings[level].im ** 2) / (energy + 0),
+      -effectiveLevels[mode],
+    );
+    return belowZero + (inverseGreen > 0 ? 1 : 0);
+  });
+}

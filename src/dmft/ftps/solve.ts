@@ -1,0 +1,118 @@
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import { defineJob, type Progress } from "../../runtime/executor.js";
+import type { ImpuritySolution, SolveContext } from "../solver.js";
+import type { BathInput, BathOutput } from "./bath-job.js";
+import { blockClasses, type Component } from "./components.js";
+import type { CorrelatorInput, CorrelatorOutput } from "./correlator-job.js";
+import type { Measurement, MeasurementInput } from "./ground-state-job.js";
+import { findGroundMultiplet, type GroundMultiplet } from "./multiplet.js";
+import { quasiparticleFilling } from "./sectors.js";
+import { type FtpsOptions, type FtpsSettings, resolveSettings } from "./settings.js";
+import { assembleSolution } from "./solution.js";
+import type { MeasuredClass, SpectraInput, SpectraOutput } from "./spectra-job.js";
+import { type StarModel, starModel } from "./star-model.js";
+import { readWarmStart, writeWarmStart } from "./warm-start.js";
+
+const bathJob = defineJob<BathInput, BathOutput>("dmft/ftps/bath-job.js", "bathJob");
+const correlatorJob = defineJob<CorrelatorInput, CorrelatorOutput>(
+  "dmft/ftps/correlator-job.js",
+  "correlatorJob",
+);
+const measurementJob = defineJob<MeasurementInput, Measurement>(
+  "dmft/ftps/ground-state-job.js",
+  "measurementJob",
+);
+const spectraJob = defineJob<SpectraInput, SpectraOutput>("dmft/ftps/spectra-job.js", "spectraJob");
+
+/** Fewer, larger nodes halve TDVP's overhead on the arms; swap gates need one mode per node. */
+const MODES_PER_SITE = { tdvp: Number(process.env.MS ?? 2), tebd: 1 } as const;
+
+/** Evolves every inequivalent component, with an added and with a removed electron, all at once. */
+function measureCorrelators(
+  model: StarModel,
+  multiplet: GroundMultiplet,
+  settings: FtpsSettings,
+  { executor, signal, onProgress, seed }: SolveContext,
+): Promise<MeasuredClass[]> {
+  const fractions: number[] = [];
+  const start = (
+    { member, modes }: Component,
+    addsElectron: boolean,
+  ): Promise<CorrelatorOutput> => {
+    const index = fractions.push(0) - 1;
+    const report = (progress: Progress): void => {
+      fractions[index] = progress.fraction ?? 0;
+      onProgress?.({ ...progress, fraction: fractions.reduce((a, b) => a + b) / fractions.length });
+    };
+    const ground = { state: member.state, energy: member.energy };
+    const input = { model, settings, ground, modes, addsElectron, seed };
+    return executor.run(correlatorJob, input, { signal, onProgress: report });
+  };
+  const started = new Map<Component, Promise<CorrelatorOutput>[]>();
+  const classes = blockClasses(model, multiplet).map(async ({ blocks, shares }) => {
+    const parts = shares.flatMap(({ component, places, weight }) => {
+      const jobs = started.get(component) ?? [start(component, true), start(component, false)];
+      started.set(component, jobs);
+      return jobs.map(async (job) => ({ correlator: await job, places, weight }));
+    });
+    return { blocks, parts: await Promise.all(parts) };
+  });
+  return Promise.all(classes);
+}
+
+/** Bath levels, ground multiplet, time evolution, spectra: each a job for the executor. */
+export async function solveOnTree(
+  problem: ImpurityProblem,
+  options: FtpsOptions,
+  context: SolveContext,
+): Promise<ImpuritySolution> {
+  const { executor, meshes, scales, signal, onProgress, seed } = context;
+  const settings = resolveSettings(options, problem, scales, context.accuracy);
+
+  onProgress?.({ phase: "bath" });
+  const selfEnergyGuess = context.selfEnergyGuess?.imaginary;
+  const bath = await executor.run(
+    bathJob,
+    { problem, settings, meshes, scales, selfEnergyGuess },
+    { signal },
+  );
+  const shape = { tree: settings.tree, modesPerSite: MODES_PER_SITE[settings.method] };
+  const model = starModel(bath.problem, shape, scales.halfBandwidth);
+
+  const multiplet = await findGroundMultiplet(model, {
+    executor,
+    signal,
+    onProgress,
+    seed,
+    truncation: { discardedWeight: settings.groundDiscardedWeight, maxBond: settings.maxBond },
+    guess: quasiparticleFilling(model, bath.effectiveLevels),
+    ...readWarmStart(model, context.warmStart),
+  });
+  const state = writeWarmStart(model, multiplet);
+  await context.onCheckpoint?.(state);
+
+  // The measurements queue behind the evolutions, for the thread that is free first.
+  const [classes, ...measurements] = await Promise.all([
+    measureCorrelators(model, multiplet, settings, context),
+    ...multiplet.members.map((member) =>
+      executor.run(measurementJob, { model, state: member.state }, { signal }),
+    ),
+  ]);
+  onProgress?.({ phase: "self-energy" });
+  const spectra = await executor.run(
+    spectraJob,
+    { problem, settings, meshes, classes },
+    { signal },
+  );
+  return assembleSolution({
+    problem,
+    settings,
+    bath,
+    model,
+    multiplet,
+    classes,
+    measurements,
+    spectra,
+    state,
+  });
+}

@@ -1,0 +1,60 @@
+import type { FrequencyMeshes } from "../../gf/gf.js";
+import { hasDiscreteBath } from "../../models/bath.js";
+import { checkImpurityProblem } from "../../models/check-problem.js";
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import { InputError } from "../../runtime/errors.js";
+import type { EnergyScales, ImpuritySolver } from "../solver.js";
+import { zeroTemperatureMeshes } from "../solver-meshes.js";
+import { hasDiagonalHybridization } from "./mode-matrices.js";
+import { ACCURACIES, broadeningOf, checkOptions, type FtpsOptions } from "./settings.js";
+import { solveOnTree } from "./solve.js";
+
+export type { FtpsOptions } from "./settings.js";
+
+const MAX_ORBITALS = 5;
+const MAX_LEVELS_PER_MODE = 1000;
+
+function checkProblem(problem: ImpurityProblem, { method }: FtpsOptions): void {
+  checkImpurityProblem(problem);
+  if (problem.orbitals > MAX_ORBITALS) {
+    const fault = `"ftps" treats at most ${MAX_ORBITALS} orbitals, not ${problem.orbitals}`;
+    throw new InputError("solver.name", fault, 'Correlate fewer orbitals, or use "cthyb"');
+  }
+  const limit = 2 * problem.orbitals * MAX_LEVELS_PER_MODE;
+  if (hasDiscreteBath(problem) && problem.bath.energies.length > limit) {
+    const fault = `has more than ${MAX_LEVELS_PER_MODE} levels for each orbital`;
+    throw new InputError("bath.energies", fault, "Give the bath as a function, to have it fitted");
+  }
+  if (hasDiagonalHybridization(problem)) return;
+  if (method === "tebd") {
+    throw new InputError(
+      "solver.method",
+      'is "tebd", but the bath couples different orbitals',
+      'Use "tdvp"',
+    );
+  }
+  if (!hasDiscreteBath(problem)) {
+    const fault = '"ftps" cannot discretise a hybridization with off-diagonal elements';
+    throw new InputError("solver.name", fault, 'Give explicit bath levels, or use "cthyb" or "ed"');
+  }
+}
+
+/**
+ * The fork tensor-product-state solver of Bauernfeind et al. (2017): real-frequency G and Σ at zero
+ * temperature, from the time evolution of a tree tensor network.
+ */
+export function ftpsSolver(options: FtpsOptions = {}): ImpuritySolver {
+  checkOptions(options);
+  const { accuracy = "standard" } = options;
+  return {
+    name: "ftps",
+    stages: ACCURACIES.slice(0, ACCURACIES.indexOf(accuracy) + 1),
+    meshes: (scales: EnergyScales): FrequencyMeshes =>
+      zeroTemperatureMeshes(scales, broadeningOf(options, scales)),
+    check: (problem) => checkProblem(problem, options),
+    solve: async (problem, context) => {
+      checkProblem(problem, options);
+      return solveOnTree(problem, options, context);
+    },
+  };
+}

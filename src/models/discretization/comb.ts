@@ -1,0 +1,73 @@
+import type { BathSpectrum, Level } from "./bath-spectrum.js";
+
+/** A nearly uniform grid of levels, which is denser around the Fermi level. */
+export interface Comb {
+  /** Far from the Fermi level. Δ(t) recurs at t = 2π/spacing. */
+  readonly spacing: number;
+  /** The position of the innermost level, in units of the spacing there: from −½ to ½. */
+  readonly offset: number;
+  /** Lighter levels are merged with their neighbours. */
+  readonly minWeight: number;
+}
+
+export interface CombLevel extends Level {
+  /** The width of the interval that the level stands for. */
+  readonly width: number;
+}
+
+/** Between spacing/REFINEMENT and spacing, levels are spaced roughly logarithmically. */
+const REFINEMENT = Number(process.env.RF ?? 4);
+const LEVELS_PER_E_FOLD = 1.2;
+
+/** How many levels lie between 0 and ω, as a smooth odd function. */
+function levelsUpTo(omega: number, spacing: number): number {
+  const x = omega / spacing;
+  return x + LEVELS_PER_E_FOLD * (Math.asinh(REFINEMENT * x) - Math.asinh(x));
+}
+
+export function innermostSpacing(spacing: number): number {
+  return spacing / (1 + LEVELS_PER_E_FOLD * (REFINEMENT - 1));
+}
+
+function frequencyOfLevel(index: number, spacing: number): number {
+  let [low, high] = [0, Math.abs(index) * spacing];
+  for (let halving = 0; halving < 50; halving++) {
+    const middle = (low + high) / 2;
+    if (levelsUpTo(middle, spacing) < Math.abs(index)) low = middle;
+    else high = middle;
+  }
+  return Math.sign(index) * high;
+}
+
+/** The levels on one side of the innermost one, from there outwards. */
+function sideLevels(spectrum: BathSpectrum, comb: Comb, side: number): CombLevel[] {
+  const at = (index: number): number => frequencyOfLevel(comb.offset + side * index, comb.spacing);
+  const end = side > 0 ? spectrum.max : spectrum.min;
+  let outermost = 1;
+  while (side * at(outermost + 0.5) < side * end) outermost++;
+
+  const levels: CombLevel[] = [];
+  for (let index = outermost, first = outermost; index >= 1; index--) {
+    const edges = [at(index - 0.5), at(first + 0.5)].sort((a, b) => a - b);
+    const level = spectrum.levelOf(edges[0], edges[1]);
+    const width = edges[1] - edges[0];
+    if (level.weight <= comb.minWeight * Math.min(1, width / comb.spacing)) continue;
+    levels.push({ ...level, energy: index === first ? at(index) : level.energy, width });
+    first = index - 1;
+  }
+  return levels.reverse();
+}
+
+/** The comb's levels in ascending order. There are none inside a gap. */
+export function combLevels(spectrum: BathSpectrum, comb: Comb): CombLevel[] {
+  const [from, energy, to] = [-0.5, 0, 0.5].map((index) =>
+    frequencyOfLevel(comb.offset + index, comb.spacing),
+  );
+  const { weight } = spectrum.levelOf(from, to);
+  const isOccupied = weight > (comb.minWeight * (to - from)) / comb.spacing;
+  return [
+    ...sideLevels(spectrum, comb, -1).reverse(),
+    ...(isOccupied ? [{ energy, weight, width: to - from }] : []),
+    ...sideLevels(spectrum, comb, 1),
+  ];
+}
