@@ -38,8 +38,10 @@ export type Tuning = {
   readonly windows: number;
   /** t_max: the pair moves place operators at most this far apart. */
   readonly maxSeparation: number;
-  /** The scale of the lengths of proposed segments and shifts. */
+  /** The median separation of accepted pairs. It scales proposed segments and shifts. */
   readonly typicalLength: number;
   /** η: a configuration with a worm counts this many times its contribution to G. */
   readonly wormWeight: number;
+  /** The mean number of operators. Where it is small, the worm gets more of the moves. */
+  readonly operators: number;
 };

@@ -25,6 +25,7 @@ export function initialTuning({ beta, atom }: Model): Tuning {
     maxSeparation: beta / 4,
     typicalLength: beta / 16,
     wormWeight: 0.1 / (beta * beta * atom.partition.modes),
+    operators: 0,
   };
 }
 
@@ -69,5 +70,5 @@ export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
   const odds = (share / (1 - share)) * ((1 - PARTITION_SHARE) / PARTITION_SHARE);
   const step = Math.min(Math.max(odds, 1 / LARGEST_WORM_STEP), LARGEST_WORM_STEP);
   const wormWeight = previous.wormWeight * (chain.walker.model.worm ? step : 1);
-  return { cycleLength, windows, maxSeparation, typicalLength, wormWeight, ...fixed };
+  return { cycleLength, windows, maxSeparation, typicalLength, wormWeight, operators, ...fixed };
 }

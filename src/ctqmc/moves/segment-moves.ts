@@ -4,6 +4,9 @@
 import { CREATES, modeOfCode, WORM } from "../configuration.js";
 import type { Window } from "./window.js";
 
+/** ℓ₀ in typical lengths. Long segments are accepted less often, but they decorrelate more. */
+const LENGTH_SCALE = 4;
+
 /**
  * The probability density of proposing a segment. Its length ℓ < room is drawn from 1/(ℓ + ℓ₀)²,
  * and its first operator from those that do not annihilate the block.
@@ -15,11 +18,11 @@ function insertionDensity(
   length: number,
   room: number,
 ): number {
-  const { typicalLength } = window.tuning;
+  const scale = LENGTH_SCALE * window.tuning.typicalLength;
   const kinds = window.walker.configuration.target(block, code ^ CREATES) < 0 ? 1 : 2;
-  const shifted = length + typicalLength;
+  const shifted = length + scale;
   const choices = kinds * window.modes * (window.end - window.start);
-  return (typicalLength * (room + typicalLength)) / (room * shifted * shifted * choices);
+  return (scale * (room + scale)) / (room * shifted * shifted * choices);
 }
 
 export function insertSegment(window: Window): boolean {
@@ -31,10 +34,10 @@ export function insertSegment(window: Window): boolean {
   let code = walker.pick(2 * window.modes);
   if (configuration.target(block, code) < 0) code ^= CREATES;
 
-  const { typicalLength } = window.tuning;
+  const scale = LENGTH_SCALE * window.tuning.typicalLength;
   const room = window.timeAt(window.nextOfMode(position, code >> 1)) - time;
-  const fraction = (walker.chance() * room) / (room + typicalLength);
-  const length = (typicalLength * fraction) / (1 - fraction);
+  const fraction = (walker.chance() * room) / (room + scale);
+  const length = (scale * fraction) / (1 - fraction);
   change.add(time, code);
   change.add(time + length, code ^ CREATES);
   if (!change.build(configuration, position)) return false;

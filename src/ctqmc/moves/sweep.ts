@@ -26,16 +26,17 @@ export const SEPARATION_BINS_PER_OCTAVE = 4;
 const SEPARATION_BINS = 96;
 
 /** Each move as often as it is to be drawn. A move and its reverse must be equally frequent. */
-function moveLottery({ groups, worm, fourOperatorMoves }: Model): Int32Array {
+function moveLottery({ groups, worm, fourOperatorMoves }: Model, { operators }: Tuning): Int32Array {
   const isDiagonal = groups.every((group) => group.length === 1);
-  const [segments, pairs, fours] = isDiagonal ? [22, 2, 1] : [12, 6, 6];
+  const [segments, pairs, fours] = isDiagonal ? [20, 1, 1] : [12, 6, 6];
+  const worms = worm ? Math.ceil(24 / (operators + 1)) : 0;
   const tickets: [number[], number][] = [
     [[Move.insert_segment, Move.remove_segment], segments],
     [[Move.insert_pair, Move.remove_pair], pairs],
     [[Move.insert_four, Move.remove_four], fourOperatorMoves ? fours : 0],
-    [[Move.insert_worm, Move.remove_worm], worm ? 1 : 0],
-    [[Move.transfer_segment], 6],
-    [[Move.shift], 6],
+    [[Move.insert_worm, Move.remove_worm], worms],
+    [[Move.transfer_segment], 20],
+    [[Move.shift], 3 + 2 * worms],
   ];
   return Int32Array.from(tickets.flatMap(([moves, count]) => new Array(count).fill(moves).flat()));
 }
@@ -66,17 +67,18 @@ export class Sweep {
   separations: Float64Array | undefined;
   private readonly window: Window;
   private readonly pairs: PairMoves;
-  private readonly lottery: Int32Array;
+  private lottery: Int32Array;
 
   constructor(walker: Walker, tuning: Tuning) {
     this.window = new Window(walker, tuning);
     this.pairs = new PairMoves(this.window);
-    this.lottery = moveLottery(walker.model);
+    this.lottery = moveLottery(walker.model, tuning);
   }
 
   /** Adopts the settings, and starts to count afresh, separations included. */
   retune(tuning: Tuning): void {
     this.window.tuning = tuning;
+    this.lottery = moveLottery(this.window.walker.model, tuning);
     this.proposed.fill(0);
     this.accepted.fill(0);
     this.separations = new Float64Array(SEPARATION_BINS);

@@ -6,7 +6,7 @@ import {
   variance,
   varianceRatio,
 } from "../../ctqmc/statistics.js";
-import { type Gf, valueAt } from "../../gf/gf.js";
+import { type Gf, type GfBlock, valueAt } from "../../gf/gf.js";
 import type { Mesh } from "../../gf/mesh.js";
 import { frobeniusNorm } from "../../linalg/dense.js";
 import { Expectations } from "./expectations.js";
@@ -22,7 +22,7 @@ const CORRELATION_SIGMAS = 3.5;
 
 /** How far the measurements so far can be trusted. */
 export interface Health {
-  /** The largest relative standard error of G at the first 20 frequencies. */
+  /** The largest standard error of G at the first 20 frequencies, over the largest |G|. */
   readonly relativeError: number;
   readonly sign: number;
   readonly signError: number;
@@ -40,6 +40,11 @@ export function errorsOf<M extends Mesh>(samples: Resampled<Gf<M>>): Gf<M> {
     data: jackknifeErrors(samples.map((gf) => gf.blocks[index].data)),
   }));
   return { mesh: samples[0].mesh, blocks };
+}
+
+function largestNorm(block: GfBlock): number {
+  const norms = Array.from({ length: JUDGED_FREQUENCIES }, (_, n) => frobeniusNorm(valueAt(block, n)));
+  return Math.max(...norms);
 }
 
 export function resample(chains: readonly (readonly Bin[])[]): Resampled<Bin> {
@@ -79,12 +84,8 @@ export class Analysis {
     const greens = this.estimator
       .selfEnergies(samples, JUDGED_FREQUENCIES)
       .map((selfEnergy) => this.estimator.green(selfEnergy));
-    const relativeErrors = errorsOf(greens).blocks.flatMap((errors, block) =>
-      Array.from(
-        { length: JUDGED_FREQUENCIES },
-        (_, n) =>
-          frobeniusNorm(valueAt(errors, n)) / frobeniusNorm(valueAt(greens[0].blocks[block], n)),
-      ),
+    const relativeErrors = errorsOf(greens).blocks.map(
+      (errors, block) => largestNorm(errors) / largestNorm(greens[0].blocks[block]),
     );
 
     // A sample that leaves out a bin mirrors that bin's deviation, so it can stand in for it.

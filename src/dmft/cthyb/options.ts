@@ -9,7 +9,7 @@ export interface CthybOptions {
   readonly beta: number;
   /** Sets the target error and the time limit. Default "standard". */
   readonly accuracy?: Accuracy;
-  /** Bound on the relative standard error of G at the first 20 Matsubara frequencies. */
+  /** Bound on the standard error of G at the first 20 frequencies, over the largest |G|. */
   readonly targetError?: number;
   /** Bound on the wall time of one solve. */
   readonly seconds?: number;

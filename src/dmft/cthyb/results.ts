@@ -4,12 +4,13 @@ import { BOSONIC_FREQUENCIES } from "../../ctqmc/measure/susceptibility-measurem
 import { MOVE_NAMES } from "../../ctqmc/moves/sweep.js";
 import { jackknifeErrors, type Resampled } from "../../ctqmc/statistics.js";
 import type { Gf } from "../../gf/gf.js";
-import { matsubaraToTime, timeToLegendre } from "../../gf/imaginary-time.js";
+import { matsubaraToTime } from "../../gf/imaginary-time.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
 import { nextPowerOfTwo } from "../../linalg/fft.js";
 import type { PlainData } from "../../runtime/executor.js";
 import type { ImpuritySolution, Observables } from "../solver.js";
 import { type Analysis, errorsOf, resample } from "./analysis.js";
+import { smoothTimeToLegendre } from "./legendre.js";
 import type { Sampled } from "./sampling.js";
 import { measuredFunction } from "./self-energy.js";
 import type { Setup } from "./setup.js";
@@ -63,7 +64,7 @@ function extraFunctions(
   const legendreSize = Math.ceil(Math.sqrt(10 * range)) + 8;
   const compact: [string, Resampled<Gf>][] = [
     ["G_tau", inTime],
-    ["G_l", inTime.map((green) => timeToLegendre(green, legendreSize))],
+    ["G_l", smoothTimeToLegendre(inTime, legendreSize)],
     ["G_iw_measured", samples.map((bin) => measuredFunction(setup, bin, "green"))],
   ];
   const functions: Record<string, Gf> = {};

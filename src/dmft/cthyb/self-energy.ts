@@ -19,6 +19,9 @@ import type { Setup } from "./setup.js";
 
 type MatsubaraGf = Gf<MatsubaraMesh>;
 
+/** Keeps the regression in `blend` regular where symmetry makes one part of the gap vanish. */
+const RIDGE = 1e-3;
+
 /**
  * A real spectral function hides behind (f_ab + f_ba)/2 for row ≤ column, and behind
  * (f_ab − f_ba)/2i for row > column. These components take the places of the entries.
@@ -53,29 +56,39 @@ function firstPoints(gf: MatsubaraGf, size: number): MatsubaraGf {
 }
 
 /**
- * a + λ (b − a) for two estimates of one function, with the complex λ of least variance at each
- * frequency. Dyson's equation tends to win at low frequencies, the improved estimator at high ones.
+ * Of two estimates of one function, the mixture of least variance. Their gap has zero mean, so at
+ * each frequency it is free to subtract what a regression on its real and imaginary part predicts.
  */
 function blend(a: Resampled<Float64Array>, b: Resampled<Float64Array>): Resampled<Float64Array> {
-  const moments = [0, 1, 2].map(() => new Float64Array(a[0].length / 2));
-  for (let sample = 1; sample < a.length; sample++) {
-    for (let n = 0; n < moments[0].length; n++) {
-      const re = a[sample][2 * n] - a[0][2 * n];
-      const im = a[sample][2 * n + 1] - a[0][2 * n + 1];
-      const gapRe = b[sample][2 * n] - b[0][2 * n] - re;
-      const gapIm = b[sample][2 * n + 1] - b[0][2 * n + 1] - im;
-      moments[0][n] += gapRe * gapRe + gapIm * gapIm;
-      moments[1][n] -= re * gapRe + im * gapIm;
-      moments[2][n] -= im * gapRe - re * gapIm;
+  const gaps = a.map((values, sample) => values.map((value, at) => b[sample][at] - value));
+  const covariance = (x: Resampled<Float64Array>, xPart: number, gapPart: number): Float64Array => {
+    const sums = new Float64Array(a[0].length / 2);
+    for (let sample = 1; sample < a.length; sample++) {
+      for (let n = 0; n < sums.length; n++) {
+        const [i, j] = [2 * n + xPart, 2 * n + gapPart];
+        sums[n] += (x[sample][i] - x[0][i]) * (gaps[sample][j] - gaps[0][j]);
+      }
     }
-  }
-  const [norms, re, im] = moments.map(smoothOverFrequency);
+    return smoothOverFrequency(sums);
+  };
+  const [reRe, reIm, imIm] = [covariance(gaps, 0, 0), covariance(gaps, 0, 1), covariance(gaps, 1, 1)];
+  const withGap = [0, 1].map((part) => [covariance(a, part, 0), covariance(a, part, 1)]);
+  const slopes = Array.from(a[0], (_, at) => {
+    const n = at >> 1;
+    const [withRe, withIm] = withGap[at % 2].map((values) => values[n]);
+    const ridge = RIDGE * (reRe[n] + imIm[n]);
+    const [first, second] = [reRe[n] + ridge, imIm[n] + ridge];
+    const determinant = first * second - reIm[n] ** 2;
+    if (!(determinant > 0)) return [0, 0];
+    return [
+      (second * withRe - reIm[n] * withIm) / determinant,
+      (first * withIm - reIm[n] * withRe) / determinant,
+    ];
+  });
   return a.map((values, sample) =>
-    values.map((value, at) => {
-      const n = at >> 1;
-      const cross = (at % 2 === 0 ? -im[n] : im[n]) * (b[sample][at ^ 1] - values[at ^ 1]);
-      return norms[n] > 0 ? value + (re[n] * (b[sample][at] - value) + cross) / norms[n] : value;
-    }),
+    values.map(
+      (value, at) => value - slopes[at][0] * gaps[sample][at & ~1] - slopes[at][1] * gaps[sample][at | 1],
+    ),
   );
 }
 

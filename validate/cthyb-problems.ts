@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import { matsubaraMeshes } from "../src/dmft/solver-meshes.js";
+import { mapValues, mapWithFrequency } from "../src/gf/arithmetic.js";
+import { type Gf, zeroGf } from "../src/gf/gf.js";
+import { timeToMatsubara } from "../src/gf/imaginary-time.js";
+import type { ImaginaryFrequencyMesh, ImaginaryTimeMesh } from "../src/gf/mesh.js";
+import { addToDiagonal } from "../src/gf/small-matrix.js";
+import { identity } from "../src/linalg/matrix.js";
+import { blockShapes, type ImpurityProblem } from "../src/models/impurity-problem.js";
+import { densityDensity, kanamori } from "../src/models/interactions.js";
+import type { OperatorSum } from "../src/models/operator-sum.js";
+import { repositoryFile } from "./shared-files.js";
+
+export const SRVO3_INTERACTIONS = { kanamori, density: densityDensity };
+export type Srvo3Interaction = keyof typeof SRVO3_INTERACTIONS;
+
+/** The rows of numbers in one of w2dynamics' results for SrVO3, and its comment lines. */
+export function peerTable(interaction: Srvo3Interaction, quantity: string): { header: string; rows: number[][] } {
+  const file = repositoryFile(`test/data/peers/srvo3_${interaction}_${quantity}.txt`);
+  const lines = readFileSync(file, "utf8").trim().split("\n");
+  return {
+    header: lines.filter((line) => line.startsWith("#")).join("\n"),
+    rows: lines.filter((line) => !line.startsWith("#")).map((line) => line.trim().split(/\s+/).map(Number)),
+  };
+}
+
+function degenerateShell(level: number, interaction: OperatorSum, imaginary: Gf<ImaginaryFrequencyMesh>): ImpurityProblem {
+  const orbitals = imaginary.blocks[0].size;
+  const unit = identity(2 * orbitals);
+  const oneBody = { ...unit, data: unit.data.map((value) => level * value) };
+  return { orbitals, spinOrbit: false, oneBody, interaction, bath: { kind: "hybridization", hybridization: { imaginary } } };
+}
+
+/** The converged impurity problem of SrVO3 at β = 40, on which w2dynamics was timed. */
+export function srvo3Impurity(interaction: Srvo3Interaction): ImpurityProblem {
+  const { header, rows } = peerTable(interaction, "delta_tau");
+  const mesh: ImaginaryTimeMesh = { kind: "imaginary-time", beta: 40, statistic: "fermion", size: rows.length };
+  const inTime = mapValues(zeroGf(mesh, blockShapes({ orbitals: 3, spinOrbit: false })), ({ data }, point) =>
+    addToDiagonal(data, 3, rows[point][1]),
+  );
+  const level = Number(/eps - mu = (\S+)/.exec(header)?.[1]);
+  const operator = SRVO3_INTERACTIONS[interaction]({ orbitals: 3, U: 4, J: 0.6 });
+  return degenerateShell(level, operator, timeToMatsubara(inTime, 640));
+}
+
+/**
+ * The test model of Shinaoka et al. 2014, §4: a half-filled Kanamori shell with J = U/6, on a
+ * semicircular Δ of bandwidth 4.
+ */
+export function halfFilledShell(orbitals: number, U: number, beta: number): ImpurityProblem {
+  const J = U / 6;
+  const mesh = matsubaraMeshes({ halfBandwidth: 2, spectralRadius: 6 + 1.5 * U }, beta).imaginary;
+  const semicircle = mapWithFrequency(zeroGf(mesh, blockShapes({ orbitals, spinOrbit: false })), ({ data }, z) =>
+    addToDiagonal(data, orbitals, 0, -2 / (z.im + Math.hypot(z.im, 2))),
+  );
+  const mu = (orbitals - 0.5) * U - 2.5 * (orbitals - 1) * J;
+  return degenerateShell(-mu, kanamori({ orbitals, U, J }), semicircle);
+}

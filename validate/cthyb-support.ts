@@ -1,0 +1,108 @@
+import { type CthybOptions, cthybSolver } from "../src/dmft/cthyb/solver.js";
+import { edSolver } from "../src/dmft/ed/solver.js";
+import { solveImpurity } from "../src/dmft/solve-impurity.js";
+import type { ImpuritySolution } from "../src/dmft/solver.js";
+import type { Gf } from "../src/gf/gf.js";
+import { matsubaraToTime } from "../src/gf/imaginary-time.js";
+import type { MatsubaraMesh } from "../src/gf/mesh.js";
+import type { ImpurityProblem } from "../src/models/impurity-problem.js";
+import type { Executor } from "../src/runtime/executor.js";
+import { inlineExecutor } from "../src/runtime/inline-executor.js";
+
+/** The accuracy of the exact references. It is added to the errors, which can be zero. */
+const REFERENCE_ERROR = 1e-7;
+
+export async function solveByMonteCarlo(
+  problem: ImpurityProblem,
+  options: CthybOptions,
+  seed = 1,
+  executor: Executor = inlineExecutor(),
+): Promise<ImpuritySolution> {
+  return (await solveImpurity(problem, cthybSolver(options), { executor, seed })).solution;
+}
+
+export async function solveExactly(
+  problem: ImpurityProblem,
+  beta: number,
+): Promise<ImpuritySolution> {
+  return (await solveImpurity(problem, edSolver({ beta }), { executor: inlineExecutor() }))
+    .solution;
+}
+
+export function extraFunction(solution: ImpuritySolution, name: string): Gf {
+  const gf = solution.extraFunctions?.[name];
+  if (!gf) throw new Error(`The solution has no ${name}`);
+  return gf;
+}
+
+/** A measured number beside the true one. */
+export interface Comparison {
+  readonly measured: number;
+  readonly error: number;
+  readonly expected: number;
+}
+
+/** All real and imaginary parts at some points, except those that vanish on both sides. */
+export function compareFunctions(
+  { measured, errors, expected }: { measured: Gf; errors: Gf; expected: Gf },
+  points: readonly number[],
+  expectedPoints = points,
+): Comparison[] {
+  return measured.blocks.flatMap(({ data, size }, block) => {
+    const width = 2 * size * size;
+    return points.flatMap((point, index) =>
+      Array.from({ length: width }, (_, at) => ({
+        measured: data[point * width + at],
+        error: errors.blocks[block].data[point * width + at],
+        expected: expected.blocks[block].data[expectedPoints[index] * width + at],
+      })).filter((pair) => Math.abs(pair.measured) + Math.abs(pair.expected) > REFERENCE_ERROR),
+    );
+  });
+}
+
+/** G, Σ, G(τ) and the occupations of a Monte Carlo solution beside those of an exact one. */
+export function compareSolutions(
+  sampled: ImpuritySolution,
+  exact: ImpuritySolution,
+): Record<string, Comparison[]> {
+  const onFrequencies = (name: "green" | "selfEnergy"): Comparison[] =>
+    compareFunctions(
+      {
+        measured: sampled[name].imaginary,
+        errors: sampled.errors[name].imaginary,
+        expected: exact[name].imaginary,
+      },
+      [0, 1, 2, 5, 10, 20, 49, 127],
+    );
+  const [measured, errors] = ["G_tau", "G_tau_error"].map((name) => extraFunction(sampled, name));
+  const expected = matsubaraToTime(exact.green.imaginary as Gf<MatsubaraMesh>, 11);
+  const tenths = [1, 3, 5, 7, 9];
+  const points = tenths.map((tenth) => (tenth * (measured.mesh.size - 1)) / 10);
+  const observable = (name: "occupations" | "doubleOccupancies"): Comparison[] =>
+    sampled.observables[name].map((value, at) => ({
+      measured: value,
+      error: sampled.errors.observables[name][at],
+      expected: exact.observables[name][at],
+    }));
+  return {
+    "G(iω)": onFrequencies("green"),
+    "Σ(iω)": onFrequencies("selfEnergy"),
+    "G(τ)": compareFunctions({ measured, errors, expected }, points, tenths),
+    occupations: [...observable("occupations"), ...observable("doubleOccupancies")],
+  };
+}
+
+/** Each deviation in units of its standard error. */
+export function sigmas(comparisons: readonly Comparison[]): number[] {
+  return comparisons.map(
+    ({ measured, error, expected }) => (measured - expected) / Math.hypot(error, REFERENCE_ERROR),
+  );
+}
+
+export function largestSigma(comparisons: readonly Comparison[]): number {
+  return Math.max(...sigmas(comparisons).map(Math.abs));
+}
+
+export function rootMeanSquare(values: readonly number[]): number {
+  return Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
+}
