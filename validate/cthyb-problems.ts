@@ -15,28 +15,49 @@ export const SRVO3_INTERACTIONS = { kanamori, density: densityDensity };
 export type Srvo3Interaction = keyof typeof SRVO3_INTERACTIONS;
 
 /** The rows of numbers in one of w2dynamics' results for SrVO3, and its comment lines. */
-export function peerTable(interaction: Srvo3Interaction, quantity: string): { header: string; rows: number[][] } {
+export function peerTable(
+  interaction: Srvo3Interaction,
+  quantity: string,
+): { header: string; rows: number[][] } {
   const file = repositoryFile(`test/data/peers/srvo3_${interaction}_${quantity}.txt`);
   const lines = readFileSync(file, "utf8").trim().split("\n");
   return {
     header: lines.filter((line) => line.startsWith("#")).join("\n"),
-    rows: lines.filter((line) => !line.startsWith("#")).map((line) => line.trim().split(/\s+/).map(Number)),
+    rows: lines
+      .filter((line) => !line.startsWith("#"))
+      .map((line) => line.trim().split(/\s+/).map(Number)),
   };
 }
 
-function degenerateShell(level: number, interaction: OperatorSum, imaginary: Gf<ImaginaryFrequencyMesh>): ImpurityProblem {
+function degenerateShell(
+  level: number,
+  interaction: OperatorSum,
+  imaginary: Gf<ImaginaryFrequencyMesh>,
+): ImpurityProblem {
   const orbitals = imaginary.blocks[0].size;
   const unit = identity(2 * orbitals);
   const oneBody = { ...unit, data: unit.data.map((value) => level * value) };
-  return { orbitals, spinOrbit: false, oneBody, interaction, bath: { kind: "hybridization", hybridization: { imaginary } } };
+  return {
+    orbitals,
+    spinOrbit: false,
+    oneBody,
+    interaction,
+    bath: { kind: "hybridization", hybridization: { imaginary } },
+  };
 }
 
 /** The converged impurity problem of SrVO3 at β = 40, on which w2dynamics was timed. */
 export function srvo3Impurity(interaction: Srvo3Interaction): ImpurityProblem {
   const { header, rows } = peerTable(interaction, "delta_tau");
-  const mesh: ImaginaryTimeMesh = { kind: "imaginary-time", beta: 40, statistic: "fermion", size: rows.length };
-  const inTime = mapValues(zeroGf(mesh, blockShapes({ orbitals: 3, spinOrbit: false })), ({ data }, point) =>
-    addToDiagonal(data, 3, rows[point][1]),
+  const mesh: ImaginaryTimeMesh = {
+    kind: "imaginary-time",
+    beta: 40,
+    statistic: "fermion",
+    size: rows.length,
+  };
+  const inTime = mapValues(
+    zeroGf(mesh, blockShapes({ orbitals: 3, spinOrbit: false })),
+    ({ data }, point) => addToDiagonal(data, 3, rows[point][1]),
   );
   const level = Number(/eps - mu = (\S+)/.exec(header)?.[1]);
   const operator = SRVO3_INTERACTIONS[interaction]({ orbitals: 3, U: 4, J: 0.6 });
@@ -50,8 +71,9 @@ export function srvo3Impurity(interaction: Srvo3Interaction): ImpurityProblem {
 export function halfFilledShell(orbitals: number, U: number, beta: number): ImpurityProblem {
   const J = U / 6;
   const mesh = matsubaraMeshes({ halfBandwidth: 2, spectralRadius: 6 + 1.5 * U }, beta).imaginary;
-  const semicircle = mapWithFrequency(zeroGf(mesh, blockShapes({ orbitals, spinOrbit: false })), ({ data }, z) =>
-    addToDiagonal(data, orbitals, 0, -2 / (z.im + Math.hypot(z.im, 2))),
+  const semicircle = mapWithFrequency(
+    zeroGf(mesh, blockShapes({ orbitals, spinOrbit: false })),
+    ({ data }, z) => addToDiagonal(data, orbitals, 0, -2 / (z.im + Math.hypot(z.im, 2))),
   );
   const mu = (orbitals - 0.5) * U - 2.5 * (orbitals - 1) * J;
   return degenerateShell(-mu, kanamori({ orbitals, U, J }), semicircle);

@@ -27,10 +27,13 @@ export interface WarmUpOutput {
 const PARTS = 8;
 const SHORTEST_LAST_STAGE = { cold: 256, warm: 64 };
 const LONGEST_STAGE = 2 ** 15;
+/** Retuning the worm's weight moves the mean order by about this much. */
+const ORDER_SLACK = 0.2;
 
 /** Runs and retunes until the mean order is the same in two successive stages. */
 export function warmUp({ model, state, fixed, isWarm, seconds }: WarmUpInput): WarmUpOutput {
   const chain = new Chain(model, state);
+  const { walker } = chain;
   const deadline = performance.now() + 1000 * seconds;
   const shortest = SHORTEST_LAST_STAGE[isWarm ? "warm" : "cold"];
   let tuning = { ...state.tuning, ...fixed };
@@ -42,12 +45,13 @@ export function warmUp({ model, state, fixed, isWarm, seconds }: WarmUpInput): W
     let done = 0;
     do {
       chain.cycle(cycles++);
-      orders[Math.floor((PARTS * done++) / length)] += chain.walker.configuration.size;
+      orders[Math.floor((PARTS * done++) / length)] +=
+        walker.configuration.size / 2 - Number(walker.hasWorm);
     } while (done < length && performance.now() < deadline);
     const secondsPerStep = (performance.now() - start) / (1000 * done * tuning.cycleLength);
     const later = orders.map((sum) => (sum * PARTS) / length);
     const noise = Math.sqrt((2 * variance(later)) / PARTS);
-    const isSteady = Math.abs(mean(later) - mean(earlier)) <= 2.5 * noise;
+    const isSteady = Math.abs(mean(later) - mean(earlier)) <= 2.5 * noise + ORDER_SLACK;
     const settled = done === length && length >= shortest && isSteady;
     const improved = improveTuning(chain, fixed);
     const wormSettled = Math.abs(Math.log(improved.wormWeight / tuning.wormWeight)) < 1;

@@ -26,7 +26,10 @@ export const SEPARATION_BINS_PER_OCTAVE = 4;
 const SEPARATION_BINS = 96;
 
 /** Each move as often as it is to be drawn. A move and its reverse must be equally frequent. */
-function moveLottery({ groups, worm, fourOperatorMoves }: Model, { operators }: Tuning): Int32Array {
+function moveLottery(
+  { groups, worm, fourOperatorMoves }: Model,
+  { operators }: Tuning,
+): Int32Array {
   const isDiagonal = groups.every((group) => group.length === 1);
   const [segments, pairs, fours] = isDiagonal ? [20, 1, 1] : [12, 6, 6];
   const worms = worm ? Math.ceil(24 / (operators + 1)) : 0;

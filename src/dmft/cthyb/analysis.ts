@@ -43,7 +43,9 @@ export function errorsOf<M extends Mesh>(samples: Resampled<Gf<M>>): Gf<M> {
 }
 
 function largestNorm(block: GfBlock): number {
-  const norms = Array.from({ length: JUDGED_FREQUENCIES }, (_, n) => frobeniusNorm(valueAt(block, n)));
+  const norms = Array.from({ length: JUDGED_FREQUENCIES }, (_, n) =>
+    frobeniusNorm(valueAt(block, n)),
+  );
   return Math.max(...norms);
 }
 

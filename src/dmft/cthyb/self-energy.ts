@@ -71,7 +71,11 @@ function blend(a: Resampled<Float64Array>, b: Resampled<Float64Array>): Resample
     }
     return smoothOverFrequency(sums);
   };
-  const [reRe, reIm, imIm] = [covariance(gaps, 0, 0), covariance(gaps, 0, 1), covariance(gaps, 1, 1)];
+  const [reRe, reIm, imIm] = [
+    covariance(gaps, 0, 0),
+    covariance(gaps, 0, 1),
+    covariance(gaps, 1, 1),
+  ];
   const withGap = [0, 1].map((part) => [covariance(a, part, 0), covariance(a, part, 1)]);
   const slopes = Array.from(a[0], (_, at) => {
     const n = at >> 1;
@@ -87,7 +91,8 @@ function blend(a: Resampled<Float64Array>, b: Resampled<Float64Array>): Resample
   });
   return a.map((values, sample) =>
     values.map(
-      (value, at) => value - slopes[at][0] * gaps[sample][at & ~1] - slopes[at][1] * gaps[sample][at | 1],
+      (value, at) =>
+        value - slopes[at][0] * gaps[sample][at & ~1] - slopes[at][1] * gaps[sample][at | 1],
     ),
   );
 }
