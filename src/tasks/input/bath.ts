@@ -24,14 +24,14 @@ import { readTextFile } from "../../runtime/text-file.js";
 import { fingerprint, physicsOf } from "../physics.js";
 import type { Plan } from "../task.js";
 import { parseMatrix } from "./impurity.js";
-import { choice, complexMatrix, positive, table } from "./schema.js";
+import { choice, complexMatrix, positive, real, table } from "./schema.js";
 import { exactlyOne, refuseKeys } from "./validate.js";
 
 const MAX_LEVELS = 2000;
 
 export const bathSchema = table({
   energies: z
-    .array(z.number())
+    .array(real)
     .max(MAX_LEVELS)
     .optional()
     .describe("Explicit levels, used exactly as given"),
@@ -41,7 +41,7 @@ export const bathSchema = table({
     .describe("The density ρ of a band, the same for every orbital: Δ(z) = V² ∫ ρ(ε)/(z − ε) dε"),
   half_bandwidth: positive.optional().describe("With model: half the width of the band"),
   coupling: positive.optional().describe("With model: V"),
-  center: z.number().optional().describe("With model: the middle of the band. Default 0"),
+  center: real.optional().describe("With model: the middle of the band. Default 0"),
   file: z
     .string()
     .min(1)

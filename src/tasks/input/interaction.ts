@@ -3,15 +3,15 @@ import { densityDensity, kanamori } from "../../models/interactions.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
 import { CUBIC_ORBITALS, slater } from "../../models/slater.js";
 import { InputError } from "../../runtime/errors.js";
-import { choice, count, spelledAs, table } from "./schema.js";
+import { choice, count, real, spelledAs, table } from "./schema.js";
 import { refuseKeys } from "./validate.js";
 
 export const interactionSchema = table({
   type: choice("kanamori", "density", "slater")
     .default("kanamori")
     .describe('"density" is Kanamori without spin flip and pair hopping. Default "kanamori"'),
-  U: z.number().describe("Repulsion within one orbital; for slater, F⁰"),
-  J: z.number().optional().describe("Hund's coupling; needed with more than one orbital"),
+  U: real.describe("Repulsion within one orbital; for slater, F⁰"),
+  J: real.optional().describe("Hund's coupling; needed with more than one orbital"),
   l: count(3).optional().describe("For slater: the shell. Default: from the number of orbitals"),
   basis: choice("cubic", "spherical")
     .optional()

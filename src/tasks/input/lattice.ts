@@ -9,7 +9,7 @@ import { latticeOfTable } from "../../models/lattice/tight-binding.js";
 import { readWannierHamiltonian } from "../../models/wannier.js";
 import { fingerprint } from "../physics.js";
 import type { Plan } from "../task.js";
-import { choice, complexNumber, count, parseComplex, positive, table } from "./schema.js";
+import { choice, complexNumber, count, parseComplex, positive, real, table } from "./schema.js";
 import { exactlyOne, refuseKeys } from "./validate.js";
 
 export const latticeSchema = table({
@@ -26,8 +26,8 @@ export const latticeSchema = table({
     .describe("In place of half_bandwidth: t, with D = 2t (bethe), 4t (square) or 6t (cubic)"),
   orbitals: count(MAX_ORBITALS).optional().describe("Of a built-in lattice. Default 1"),
   k_points: z.int().optional().describe("Points per axis of the k-grid"),
-  filling: z.number().optional().describe("Electrons per cell, both spins"),
-  mu: z.number().optional().describe("In place of filling: the chemical potential"),
+  filling: positive.optional().describe("Electrons per cell, both spins"),
+  mu: real.optional().describe("In place of filling: the chemical potential"),
 }).describe("The non-interacting lattice: one of wannier, model and hoppings");
 
 export type LatticeInput = z.output<typeof latticeSchema>;

@@ -64,7 +64,12 @@ export function namedTable(
   return z.preprocess(respell, z.discriminatedUnion("name", [first, ...others]));
 }
 
-export const positive = z.number().positive();
+/** Any unit of energy in use is far inside this, and squares of such numbers do not overflow. */
+const LARGEST = 1e12;
+
+export const real = z.number().min(-LARGEST).max(LARGEST);
+
+export const positive = real.positive().min(1 / LARGEST);
 
 export function count(max: number, min = 1): z.ZodNumber {
   return z.int().min(min).max(max);
@@ -80,9 +85,9 @@ export function parseComplex(value: number | string): Complex {
   if (typeof value === "number") return { re: value, im: 0 };
   const match = value.length < 100 && COMPLEX.exec(value.trim().replace(/\s*([+-])\s*/g, "$1"));
   if (!match) return { re: Number.NaN, im: Number.NaN };
-  const [, real = "0", sign, imaginary = "1"] = match;
+  const [, realPart = "0", sign, imaginary = "1"] = match;
   const toNumber = (text: string): number => Number(text.replace(/d/i, "e"));
-  return { re: toNumber(real), im: sign === undefined ? 0 : toNumber(sign + imaginary) };
+  return { re: toNumber(realPart), im: sign === undefined ? 0 : toNumber(sign + imaginary) };
 }
 
 const NOT_COMPLEX = 'a finite number, or a complex one in quotes like "0.1-0.2i"';
@@ -90,6 +95,9 @@ const NOT_COMPLEX = 'a finite number, or a complex one in quotes like "0.1-0.2i"
 /** Stays as it was typed, so that it can be stored; `parseComplex` gives its value. */
 export const complexNumber = z
   .union([z.number(), z.string()], NOT_COMPLEX)
-  .refine((value) => Object.values(parseComplex(value)).every(Number.isFinite), NOT_COMPLEX);
+  .refine(
+    (value) => Object.values(parseComplex(value)).every((part) => Math.abs(part) <= LARGEST),
+    NOT_COMPLEX,
+  );
 
 export const complexMatrix = z.array(z.array(complexNumber));
