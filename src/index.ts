@@ -3,6 +3,8 @@
 export type { CthybOptions } from "./dmft/cthyb/options.js";
 export { cthybSolver } from "./dmft/cthyb/solver.js";
 export { type EdOptions, edSolver } from "./dmft/ed/solver.js";
+export type { FtpsOptions } from "./dmft/ftps/settings.js";
+export { ftpsSolver } from "./dmft/ftps/solver.js";
 export { runDmft } from "./dmft/loop.js";
 export type {
   DmftCycle,
