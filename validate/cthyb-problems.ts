@@ -5,7 +5,9 @@ import { type Gf, zeroGf } from "../src/gf/gf.js";
 import { timeToMatsubara } from "../src/gf/imaginary-time.js";
 import type { ImaginaryFrequencyMesh, ImaginaryTimeMesh } from "../src/gf/mesh.js";
 import { addToDiagonal } from "../src/gf/small-matrix.js";
-import { identity } from "../src/linalg/matrix.js";
+import { fromRows, identity } from "../src/linalg/matrix.js";
+import { spinDegenerateBath } from "../src/models/bath.js";
+import { bothSpins } from "./problems/benchmarks.js";
 import { blockShapes, type ImpurityProblem } from "../src/models/impurity-problem.js";
 import { densityDensity, kanamori } from "../src/models/interactions.js";
 import type { OperatorSum } from "../src/models/operator-sum.js";
@@ -77,4 +79,15 @@ export function halfFilledShell(orbitals: number, U: number, beta: number): Impu
   );
   const mu = (orbitals - 0.5) * U - 2.5 * (orbitals - 1) * J;
   return degenerateShell(-mu, kanamori({ orbitals, U, J }), semicircle);
+}
+
+/** One half-filled orbital with U < 0: the empty and the doubly occupied state compete. */
+export function attractiveAnderson(): ImpurityProblem {
+  return {
+    orbitals: 1,
+    spinOrbit: false,
+    oneBody: fromRows(bothSpins([[1.97]])),
+    interaction: kanamori({ orbitals: 1, U: -4, J: 0 }),
+    bath: spinDegenerateBath([-0.5, 0, 0.6], [[0.3, 0.25, 0.3]]),
+  };
 }

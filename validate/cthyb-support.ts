@@ -8,6 +8,8 @@ import type { MatsubaraMesh } from "../src/gf/mesh.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
+import { threadExecutor } from "../src/runtime/thread-executor.js";
+import type { ExactAnswer } from "./problems/exact-references.js";
 
 /** The accuracy of the exact references. It is added to the errors, which can be zero. */
 const REFERENCE_ERROR = 1e-7;
@@ -105,4 +107,47 @@ export function largestSigma(comparisons: readonly Comparison[]): number {
 
 export function rootMeanSquare(values: readonly number[]): number {
   return Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
+}
+
+/** A figure among the diagnostics, such as "mean_order", or one entry of a table of them. */
+export function diagnostic({ diagnostics }: ImpuritySolution, name: string, entry?: string): number {
+  const value = diagnostics[name];
+  return Number(entry === undefined ? value : (value as Record<string, number>)[entry]);
+}
+
+/** The stored answer of one of the exact references beside a solution. */
+export function compareWithAnswer(solution: ImpuritySolution, answer: ExactAnswer): Comparison[] {
+  const [{ size, data }] = solution.green.imaginary.blocks;
+  const [errors] = solution.errors.green.imaginary.blocks;
+  const green = Object.entries(answer.giw).flatMap(([orbitals, values]) => {
+    const [a, b] = orbitals.split(",").map(Number);
+    return values.flatMap((pair, n) =>
+      pair.map((expected, part) => {
+        const at = 2 * ((n * size + a) * size + b) + part;
+        return { measured: data[at], error: errors.data[at], expected };
+      }),
+    );
+  });
+  const { observables } = solution;
+  const occupations = answer.occupations.map((expected, a) => ({
+    measured: observables.occupations[a] + observables.occupations[size + a],
+    error: 2 * solution.errors.observables.occupations[a],
+    expected,
+  }));
+  const doubles = answer.double_occupancies.map((expected, a) => ({
+    measured: observables.doubleOccupancies[a],
+    error: solution.errors.observables.doubleOccupancies[a],
+    expected,
+  }));
+  return [...green, ...occupations, ...doubles];
+}
+
+/** Runs a check on all cores. */
+export async function* onThreads<Item>(run: (executor: Executor) => AsyncIterable<Item>): AsyncIterable<Item> {
+  const executor = threadExecutor();
+  try {
+    yield* run(executor);
+  } finally {
+    await executor.close();
+  }
 }

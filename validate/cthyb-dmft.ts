@@ -1,0 +1,91 @@
+import { cthybSolver } from "../src/dmft/cthyb/solver.js";
+import { runDmft } from "../src/dmft/loop.js";
+import type { DmftResult } from "../src/dmft/loop-types.js";
+import { valueAt } from "../src/gf/gf.js";
+import { coordinate } from "../src/gf/mesh.js";
+import { kanamori } from "../src/models/interactions.js";
+import { betheLattice } from "../src/models/lattice/bethe.js";
+import { wannierLattice } from "../src/models/wannier.js";
+import type { Executor } from "../src/runtime/executor.js";
+import { atMost, near, type Row } from "./check.js";
+import { peerTable, SRVO3_INTERACTIONS, type Srvo3Interaction } from "./cthyb-problems.js";
+import { onThreads } from "./cthyb-support.js";
+import { sharedFile } from "./shared-files.js";
+
+const PEER = "w2dynamics";
+const COMPARED_FREQUENCIES = 20;
+
+/** Values with their errors. μ counts from the on-site energy. */
+const PEER_RESULTS = {
+  kanamori: { μ: [0.9629, 0.0012], Z: [0.5723, 0.0007], "double occupancy": [0.00486, 0.00004] },
+  density: { μ: [0.9984, 0.0012], Z: [0.5666, 0.0007], "double occupancy": [0.004456, 0.000008] },
+};
+
+/** -Im Σ(iω_n) of Werner, Gull, Troyer and Millis (2008) for three bands, U = 8, n = 1.6, β = 50. */
+const THREE_BAND_SELF_ENERGY = [0.19, 0.416, 0.571];
+
+function tolerance(expected: number, ...errors: number[]): number {
+  return Math.max(4 * Math.hypot(...errors), 0.01 * Math.abs(expected));
+}
+
+/** The largest deviation, in units of 4 combined errors or 1%. */
+function functionDeviation({ solution }: DmftResult, name: "green" | "selfEnergy", table: number[][]): number {
+  const deviations = table.slice(0, COMPARED_FREQUENCIES).flatMap(([, re, im, peerError], n) => {
+    const values = valueAt(solution[name].imaginary.blocks[0], n).data;
+    const errors = valueAt(solution.errors[name].imaginary.blocks[0], n).data;
+    return [re, im].map((expected, part) => Math.abs(values[part] - expected) / tolerance(expected, errors[part], peerError));
+  });
+  return Math.max(...deviations);
+}
+
+/** A causal, noiseless Σ has ω·|Im Σ| rising and |Im Σ|/ω falling. This counts the steps that do not. */
+function roughSteps({ solution }: DmftResult): number {
+  const { mesh, blocks } = solution.selfEnergy.imaginary;
+  const damping = (n: number, power: number): number => -valueAt(blocks[0], n).data[1] * coordinate(mesh, n) ** power;
+  const steps = Array.from({ length: mesh.size - 1 }, (_, n) => n);
+  return steps.filter((n) => damping(n + 1, 1) < damping(n, 1) || damping(n + 1, -1) > damping(n, -1)).length;
+}
+
+async function* srvo3(name: Srvo3Interaction, executor: Executor): AsyncIterable<Row> {
+  const start = process.cpuUsage();
+  const lattice = wannierLattice(sharedFile("reference/wannier/SrVO3_t2g_17k_hr.dat"));
+  const interaction = SRVO3_INTERACTIONS[name]({ orbitals: 3, U: 4, J: 0.6 });
+  const result = await runDmft({ lattice, interaction, filling: 1 }, cthybSolver({ beta: 40 }), { executor });
+  const { user, system } = process.cpuUsage(start);
+  const label = `SrVO3, ${name}`;
+  const seconds = result.converged ? (user + system) / 1e6 : Number.NaN;
+  yield atMost("target", `${label}: core-seconds to converge (${result.iterations} cycles)`, seconds, 600);
+
+  const { observables, errors } = result.solution;
+  const ours = {
+    μ: [result.mu - lattice.localEnergy.data[0], result.muError],
+    Z: [result.z.values[0], result.z.errors[0]],
+    "double occupancy": [observables.doubleOccupancies[0], errors.observables.doubleOccupancies[0]],
+  };
+  for (const quantity of ["μ", "Z", "double occupancy"] as const) {
+    const [[measured, error], [expected, peerError]] = [ours[quantity], PEER_RESULTS[name][quantity]];
+    yield near(PEER, `${label}: ${quantity}`, { measured, expected, tolerance: tolerance(expected, error, peerError) });
+  }
+  const unit = "n < 20, over 4 errors or 1%";
+  yield atMost(PEER, `${label}: deviation of G, ${unit}`, functionDeviation(result, "green", peerTable(name, "giw").rows), 1);
+  yield atMost(PEER, `${label}: deviation of Σ, ${unit}`, functionDeviation(result, "selfEnergy", peerTable(name, "sigma").rows), 1);
+  yield atMost("causality", `${label}: frequencies at which Σ is not smooth`, roughSteps(result), 0);
+}
+
+async function* threeBands(executor: Executor): AsyncIterable<Row> {
+  const lattice = betheLattice({ halfBandwidth: 2, orbitals: 3 });
+  const interaction = kanamori({ orbitals: 3, U: 8, J: 4 / 3 });
+  const { solution, converged } = await runDmft({ lattice, interaction, filling: 1.6 }, cthybSolver({ beta: 50 }), { executor });
+  for (const [n, expected] of THREE_BAND_SELF_ENERGY.entries()) {
+    const measured = converged ? -valueAt(solution.selfEnergy.imaginary.blocks[0], n).data[1] : Number.NaN;
+    yield near("Werner 2008", `three-band Bethe lattice: −Im Σ(iω_${n})`, { measured, expected, tolerance: 0.05 * expected });
+  }
+}
+
+export default function check(): AsyncIterable<Row> {
+  return onThreads(async function* (executor) {
+    yield* srvo3("kanamori", executor);
+    yield* srvo3("density", executor);
+    yield* threeBands(executor);
+  });
+}
