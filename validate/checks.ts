@@ -3,4 +3,9 @@ import type { Check } from "./check.js";
 /** Every long check, by name. One line each: `name: () => import("./name.js")`. */
 export const checks: Record<string, () => Promise<{ default: Check }>> = {
   ed: () => import("./ed.js"),
+  "cthyb-exact": () => import("./cthyb-exact.js"),
+  "cthyb-errors": () => import("./cthyb-errors.js"),
+  "cthyb-papers": () => import("./cthyb-papers.js"),
+  "cthyb-dmft": () => import("./cthyb-dmft.js"),
+  "cthyb-ftps": () => import("./cthyb-ftps.js"),
 };

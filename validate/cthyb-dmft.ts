@@ -29,11 +29,18 @@ function tolerance(expected: number, ...errors: number[]): number {
 }
 
 /** The largest deviation, in units of 4 combined errors or 1%. */
-function functionDeviation({ solution }: DmftResult, name: "green" | "selfEnergy", table: number[][]): number {
+function functionDeviation(
+  { solution }: DmftResult,
+  name: "green" | "selfEnergy",
+  table: number[][],
+): number {
   const deviations = table.slice(0, COMPARED_FREQUENCIES).flatMap(([, re, im, peerError], n) => {
     const values = valueAt(solution[name].imaginary.blocks[0], n).data;
     const errors = valueAt(solution.errors[name].imaginary.blocks[0], n).data;
-    return [re, im].map((expected, part) => Math.abs(values[part] - expected) / tolerance(expected, errors[part], peerError));
+    return [re, im].map(
+      (expected, part) =>
+        Math.abs(values[part] - expected) / tolerance(expected, errors[part], peerError),
+    );
   });
   return Math.max(...deviations);
 }
@@ -41,20 +48,30 @@ function functionDeviation({ solution }: DmftResult, name: "green" | "selfEnergy
 /** A causal, noiseless Σ has ω·|Im Σ| rising and |Im Σ|/ω falling. This counts the steps that do not. */
 function roughSteps({ solution }: DmftResult): number {
   const { mesh, blocks } = solution.selfEnergy.imaginary;
-  const damping = (n: number, power: number): number => -valueAt(blocks[0], n).data[1] * coordinate(mesh, n) ** power;
+  const damping = (n: number, power: number): number =>
+    -valueAt(blocks[0], n).data[1] * coordinate(mesh, n) ** power;
   const steps = Array.from({ length: mesh.size - 1 }, (_, n) => n);
-  return steps.filter((n) => damping(n + 1, 1) < damping(n, 1) || damping(n + 1, -1) > damping(n, -1)).length;
+  return steps.filter(
+    (n) => damping(n + 1, 1) < damping(n, 1) || damping(n + 1, -1) > damping(n, -1),
+  ).length;
 }
 
 async function* srvo3(name: Srvo3Interaction, executor: Executor): AsyncIterable<Row> {
   const start = process.cpuUsage();
   const lattice = wannierLattice(sharedFile("reference/wannier/SrVO3_t2g_17k_hr.dat"));
   const interaction = SRVO3_INTERACTIONS[name]({ orbitals: 3, U: 4, J: 0.6 });
-  const result = await runDmft({ lattice, interaction, filling: 1 }, cthybSolver({ beta: 40 }), { executor });
+  const result = await runDmft({ lattice, interaction, filling: 1 }, cthybSolver({ beta: 40 }), {
+    executor,
+  });
   const { user, system } = process.cpuUsage(start);
   const label = `SrVO3, ${name}`;
   const seconds = result.converged ? (user + system) / 1e6 : Number.NaN;
-  yield atMost("target", `${label}: core-seconds to converge (${result.iterations} cycles)`, seconds, 600);
+  yield atMost(
+    "target",
+    `${label}: core-seconds to converge (${result.iterations} cycles)`,
+    seconds,
+    600,
+  );
 
   const { observables, errors } = result.solution;
   const ours = {
@@ -63,22 +80,54 @@ async function* srvo3(name: Srvo3Interaction, executor: Executor): AsyncIterable
     "double occupancy": [observables.doubleOccupancies[0], errors.observables.doubleOccupancies[0]],
   };
   for (const quantity of ["μ", "Z", "double occupancy"] as const) {
-    const [[measured, error], [expected, peerError]] = [ours[quantity], PEER_RESULTS[name][quantity]];
-    yield near(PEER, `${label}: ${quantity}`, { measured, expected, tolerance: tolerance(expected, error, peerError) });
+    const [[measured, error], [expected, peerError]] = [
+      ours[quantity],
+      PEER_RESULTS[name][quantity],
+    ];
+    yield near(PEER, `${label}: ${quantity}`, {
+      measured,
+      expected,
+      tolerance: tolerance(expected, error, peerError),
+    });
   }
   const unit = "n < 20, over 4 errors or 1%";
-  yield atMost(PEER, `${label}: deviation of G, ${unit}`, functionDeviation(result, "green", peerTable(name, "giw").rows), 1);
-  yield atMost(PEER, `${label}: deviation of Σ, ${unit}`, functionDeviation(result, "selfEnergy", peerTable(name, "sigma").rows), 1);
-  yield atMost("causality", `${label}: frequencies at which Σ is not smooth`, roughSteps(result), 0);
+  yield atMost(
+    PEER,
+    `${label}: deviation of G, ${unit}`,
+    functionDeviation(result, "green", peerTable(name, "giw").rows),
+    1,
+  );
+  yield atMost(
+    PEER,
+    `${label}: deviation of Σ, ${unit}`,
+    functionDeviation(result, "selfEnergy", peerTable(name, "sigma").rows),
+    1,
+  );
+  yield atMost(
+    "causality",
+    `${label}: frequencies at which Σ is not smooth`,
+    roughSteps(result),
+    0,
+  );
 }
 
 async function* threeBands(executor: Executor): AsyncIterable<Row> {
   const lattice = betheLattice({ halfBandwidth: 2, orbitals: 3 });
   const interaction = kanamori({ orbitals: 3, U: 8, J: 4 / 3 });
-  const { solution, converged } = await runDmft({ lattice, interaction, filling: 1.6 }, cthybSolver({ beta: 50 }), { executor });
+  const { solution, converged } = await runDmft(
+    { lattice, interaction, filling: 1.6 },
+    cthybSolver({ beta: 50 }),
+    { executor },
+  );
   for (const [n, expected] of THREE_BAND_SELF_ENERGY.entries()) {
-    const measured = converged ? -valueAt(solution.selfEnergy.imaginary.blocks[0], n).data[1] : Number.NaN;
-    yield near("Werner 2008", `three-band Bethe lattice: −Im Σ(iω_${n})`, { measured, expected, tolerance: 0.05 * expected });
+    const measured = converged
+      ? -valueAt(solution.selfEnergy.imaginary.blocks[0], n).data[1]
+      : Number.NaN;
+    yield near("Werner 2008", `three-band Bethe lattice: −Im Σ(iω_${n})`, {
+      measured,
+      expected,
+      tolerance: 0.05 * expected,
+    });
   }
 }
 

@@ -1,7 +1,15 @@
 import { variance } from "../src/ctqmc/statistics.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { near, type Row } from "./check.js";
-import { type Comparison, compareSolutions, onThreads, rootMeanSquare, sigmas, solveByMonteCarlo, solveExactly } from "./cthyb-support.js";
+import {
+  type Comparison,
+  compareSolutions,
+  onThreads,
+  rootMeanSquare,
+  sigmas,
+  solveByMonteCarlo,
+  solveExactly,
+} from "./cthyb-support.js";
 import { complexSpinless } from "./problems/benchmarks.js";
 import { exactReference, FINITE_TEMPERATURE_REFERENCES } from "./problems/exact-references.js";
 

@@ -31,17 +31,28 @@ async function* rows(executor: Executor): AsyncIterable<Row> {
   const imaginary = toMatsubara(lastCycle.hybridization.imaginary, BETA, size);
   const impurity = impurityAt(problem, lastCycle.mu, { imaginary });
   const { solution } = await solveImpurity(impurity, solver, { executor, scales });
-  const [sampled, errors] = ["G_tau", "G_tau_error"].map((name) => firstEntry(extraFunction(solution, name)));
+  const [sampled, errors] = ["G_tau", "G_tau_error"].map((name) =>
+    firstEntry(extraFunction(solution, name)),
+  );
   const green = toMatsubara(lastCycle.solution.green.imaginary, BETA, size);
   const evolved = firstEntry(matsubaraToTime(green, sampled.length));
 
   const deviation = Math.max(...sampled.map((value, point) => Math.abs(value - evolved[point])));
   const relative = deviation / Math.max(...sampled.map(Math.abs));
-  yield atMost(PAPER, "SrVO3: G(τ) of FTPS against CT-HYB at β = 200, over its largest value", relative, 0.01);
+  yield atMost(
+    PAPER,
+    "SrVO3: G(τ) of FTPS against CT-HYB at β = 200, over its largest value",
+    relative,
+    0.01,
+  );
   for (const divisor of [4, 2]) {
     const point = (sampled.length - 1) / divisor;
     const tolerance = Math.max(0.1 * Math.abs(sampled[point]), 3 * errors[point]);
-    yield near(PAPER, `SrVO3: G(β/${divisor}) of FTPS against CT-HYB`, { measured: evolved[point], expected: sampled[point], tolerance });
+    yield near(PAPER, `SrVO3: G(β/${divisor}) of FTPS against CT-HYB`, {
+      measured: evolved[point],
+      expected: sampled[point],
+      tolerance,
+    });
   }
 }
 

@@ -7,10 +7,10 @@ import type { ImaginaryFrequencyMesh, ImaginaryTimeMesh } from "../src/gf/mesh.j
 import { addToDiagonal } from "../src/gf/small-matrix.js";
 import { fromRows, identity } from "../src/linalg/matrix.js";
 import { spinDegenerateBath } from "../src/models/bath.js";
-import { bothSpins } from "./problems/benchmarks.js";
 import { blockShapes, type ImpurityProblem } from "../src/models/impurity-problem.js";
 import { densityDensity, kanamori } from "../src/models/interactions.js";
 import type { OperatorSum } from "../src/models/operator-sum.js";
+import { bothSpins } from "./problems/benchmarks.js";
 import { repositoryFile } from "./shared-files.js";
 
 export const SRVO3_INTERACTIONS = { kanamori, density: densityDensity };

@@ -110,7 +110,11 @@ export function rootMeanSquare(values: readonly number[]): number {
 }
 
 /** A figure among the diagnostics, such as "mean_order", or one entry of a table of them. */
-export function diagnostic({ diagnostics }: ImpuritySolution, name: string, entry?: string): number {
+export function diagnostic(
+  { diagnostics }: ImpuritySolution,
+  name: string,
+  entry?: string,
+): number {
   const value = diagnostics[name];
   return Number(entry === undefined ? value : (value as Record<string, number>)[entry]);
 }
@@ -143,7 +147,9 @@ export function compareWithAnswer(solution: ImpuritySolution, answer: ExactAnswe
 }
 
 /** Runs a check on all cores. */
-export async function* onThreads<Item>(run: (executor: Executor) => AsyncIterable<Item>): AsyncIterable<Item> {
+export async function* onThreads<Item>(
+  run: (executor: Executor) => AsyncIterable<Item>,
+): AsyncIterable<Item> {
   const executor = threadExecutor();
   try {
     yield* run(executor);
