@@ -1,0 +1,64 @@
+// Exact updates of S for a perturbation V on a few sites P, at a cost that does not depend on the
+// device (Kolasiński, Mreńca-Kolasińska and Szafran 2016):
+// S′ = S + (outgoing amplitudes of a source on P) · V (1 − G V)⁻¹ · (states on P).
+// The first factor comes with the solves for G, so no time-reversed problem is needed.
+import { minus, plus, product } from "../linalg/blocks.js";
+import { matmul } from "../linalg/dense.js";
+import { solve } from "../linalg/factorize.js";
+import { identity, type Matrix } from "../linalg/matrix.js";
+import { InputError } from "../runtime/errors.js";
+import type { Device } from "./device.js";
+import { type Scattering, scatteringResult } from "./scattering.js";
+import { OpenDevice } from "./wave-matching.js";
+
+export const MAX_DEFECT_SITES = 3000;
+
+export function checkSites(device: Device, sites: readonly number[], location: string): void {
+  const count = device.hamiltonian.rows;
+  const stray = sites.find((site) => !(Number.isInteger(site) && site >= 0 && site < count));
+  if (stray !== undefined) {
+    throw new InputError(location, `there is no site ${stray}`, `Count from 0 to ${count - 1}`);
+  }
+  if (new Set(sites).size < sites.length) {
+    throw new InputError(location, "a site is named twice", "Name each site once");
+  }
+  if (sites.length < 1 || sites.length > MAX_DEFECT_SITES) {
+    const remedy = `Choose from 1 to ${MAX_DEFECT_SITES}`;
+    throw new InputError(location, `${sites.length} sites are chosen`, remedy);
+  }
+}
+
+export class DefectUpdate {
+  readonly clean: Scattering;
+  /** G of the clean device between the sites. */
+  readonly green: Matrix;
+  private readonly emitted: Matrix;
+  private readonly states: Matrix;
+
+  constructor(device: Device, energy: number, sites: readonly number[]) {
+    checkSites(device, sites, "sites");
+    const open = new OpenDevice(device, energy, sites);
+    const { outgoing, onSites } = open.responseToLeads();
+    this.clean = scatteringResult(energy, open.channels, outgoing);
+    this.states = onSites;
+    ({ outgoing: this.emitted, onSites: this.green } = open.responseToSites());
+  }
+
+  /**
+   * The result with the matrix V added between the sites. It is unitary if V is Hermitian; a
+   * self-energy absorbs what it scatters inelastically.
+   * @param order the order in V of a Born approximation, in place of the exact result
+   */
+  with(potential: Matrix, order?: number): Scattering {
+    const { clean, green, emitted, states } = this;
+    let perturbed = states;
+    if (order === undefined && states.columns > 0) {
+      perturbed = solve(minus(identity(green.rows), matmul(green, potential)), states);
+    }
+    for (let power = 1; power < (order ?? 0); power++) {
+      perturbed = plus(states, product(green, potential, perturbed));
+    }
+    const matrix = plus(clean.matrix, product(emitted, potential, perturbed));
+    return scatteringResult(clean.energy, clean.channels, matrix);
+  }
+}

@@ -1,0 +1,118 @@
+import { describe, expect, it } from "vitest";
+import {
+  block,
+  joinBlocks,
+  largestPart,
+  minus,
+  plus,
+  product,
+  times,
+} from "../../src/linalg/blocks.js";
+import { complex } from "../../src/linalg/complex.js";
+import { adjoint } from "../../src/linalg/dense.js";
+import { eigh, hermitianFunction, inverse, solve } from "../../src/linalg/factorize.js";
+import { identity, zeros } from "../../src/linalg/matrix.js";
+import { Random } from "../../src/runtime/random.js";
+import { uniformDisorder } from "../../src/transport/device.js";
+import { scatterCleanDirac, scatterDirac } from "../../src/transport/dirac-strip.js";
+import { scatter } from "../../src/transport/scatter.js";
+import {
+  fanoFactor,
+  transmissionEigenvalues,
+  transmissions,
+} from "../../src/transport/scattering.js";
+import { curvedDevice, geometricPotential } from "../../src/transport/shapes/curved-ribbon.js";
+import { tabulate } from "../linalg/matrices.js";
+
+const through = (result) => transmissions(result)[1][0];
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+describe("the Dirac strip", () => {
+  it("has the conductivity and noise of the clean Dirac point", () => {
+    const clean = (length, width, filters) =>
+      scatterCleanDirac({ length, width, filters }, 0).map(through);
+    const wide = clean(41, 821, true);
+    expect(Math.abs((sum(wide) * 41) / 821 - 0.3196)).toBeLessThan(5e-4);
+    expect(Math.abs(fanoFactor(wide) - 0.3318)).toBeLessThan(5e-4);
+    expect(Math.abs((sum(clean(41, 821, false)) * 41) / 821 - 0.6365)).toBeLessThan(5e-4);
+    expect(Math.abs(sum(clean(99, 297, true)) / 3 - 0.37347)).toBeLessThan(1e-4);
+  });
+
+  it("gives the same mode by mode as in real space", () => {
+    const strip = { length: 5, width: 15 };
+    const expected = sum(scatterCleanDirac(strip, 0.4).map(through));
+    expect(through(scatterDirac(strip, 0.4))).toBeCloseTo(expected, 10);
+  });
+
+  it("has one open channel and Kramers pairs in disorder", () => {
+    const potential = uniformDisorder(17 * 51, 6, new Random(1));
+    const result = scatterDirac({ length: 17, width: 51, potential }, 0);
+    expect(result.unitarityError).toBeLessThan(1e-10);
+    const [first, ...others] = transmissionEigenvalues(result, 1, 0);
+    expect(first).toBeCloseTo(1, 8);
+    for (let pair = 0; pair < 50; pair += 2) expect(others[pair]).toBeCloseTo(others[pair + 1], 8);
+  });
+
+  it("equals the plain product of the paper's transfer matrices", () => {
+    const [length, width] = [3, 7];
+    const potential = uniformDisorder(length * width, 6, new Random(2));
+    const shift = tabulate(width, width, false, (i, j) => Number(j === (i + 1) % width));
+    const step = plus(identity(width), shift);
+    const J = times(0.5, product(adjoint(step), step));
+    const K = times(0.5, minus(shift, adjoint(shift)));
+    const blocks = (a, b, c, d) =>
+      joinBlocks([
+        [a, b],
+        [c, d],
+      ]);
+    const zero = zeros(width, width);
+    let total = identity(2 * width);
+    for (let slice = 0; slice < length; slice++) {
+      const u = tabulate(width, width, false, (i, j) =>
+        i === j ? potential[slice * width + i] : 0,
+      );
+      const half = times(0.25, product(adjoint(step), u, step));
+      const iX = times(complex(0, 1), blocks(K, half, half, times(-1, K)));
+      const matrix = solve(plus(blocks(J, zero, zero, J), iX), minus(blocks(J, zero, zero, J), iX));
+      const current = blocks(zero, J, J, zero);
+      expect(largestPart(minus(product(adjoint(matrix), current, matrix), current))).toBeLessThan(
+        1e-10,
+      );
+      total = product(matrix, total);
+    }
+    const root = hermitianFunction(J, Math.sqrt);
+    const R = blocks(root, root, root, times(-1, root));
+    const t = inverse(block(product(R, total, inverse(R)), width, width, width, width));
+    const result = scatterDirac({ length, width, potential, filters: false }, 0);
+    expect(through(result)).toBeCloseTo(sum([...t.data].map((part) => part ** 2)), 10);
+  });
+});
+
+describe("curved ribbons", () => {
+  const cylinder = (u, v) => [40 * Math.cos(v), 40 * Math.sin(v), u];
+  const across = [-Math.PI / 3, Math.PI / 3];
+  const ribbon = { surface: cylinder, along: [0, 20], across, points: [9, 50], mass: 0.067 };
+
+  it("has the thresholds of a strip on a cylinder", () => {
+    expect(geometricPotential(cylinder, 0.067, 0, 0)).toBeCloseTo(-0.0889, 4);
+    const device = curvedDevice(ribbon);
+    const { cell, hopping } = device.leads[0];
+    const { values } = eigh(plus(cell, times(2, hopping)));
+    for (const [mode, threshold] of [0.711, 3.11, 7.108, 12.71].entries()) {
+      expect(Math.abs(values[mode] / threshold - 1)).toBeLessThan(0.01);
+    }
+    expect(through(scatter(device, 8, { method: "usuki" }))).toBeCloseTo(3, 8);
+  });
+
+  it("reflects nothing from a straight ribbon in a tilted field", () => {
+    const device = curvedDevice({ ...ribbon, points: [9, 16], field: [1, 0.5, 2] });
+    const result = scatter(device, 8, { method: "usuki" });
+    expect(result.channels[0]).toBeGreaterThan(0);
+    expect(through(result)).toBeCloseTo(result.channels[0], 8);
+  });
+
+  it("refuses coordinates that are not orthogonal", () => {
+    const surface = (u, v) => [u + 10 * v, 40 * v, 0];
+    expect(() => curvedDevice({ ...ribbon, surface })).toThrow(/right angles/);
+  });
+});
