@@ -41,27 +41,28 @@ export function forkTopology(arms: readonly Arm[], modesPerSite = 1): FermionTop
   return { parents: builder.parents, modes: builder.modes };
 }
 
+/** Cuts a list into nearly equal parts, each a multiple of `unit` long. */
+function divide(arms: readonly Arm[], parts: number, unit: number): (readonly Arm[])[] {
+  const edge = (part: number): number => unit * Math.ceil((part * arms.length) / (unit * parts));
+  return Array.from({ length: parts }, (_, part) => arms.slice(edge(part), edge(part + 1)));
+}
+
 /**
  * The same arms joined by three-legged nodes without a site (Gunst et al., 2018): first in pairs,
  * the two spins of an orbital, and then the pairs with each other. No bond then cuts through an
  * orbital while it also separates others, which is where the fork's backbone is thickest.
  */
 export function branchedTopology(arms: readonly Arm[], modesPerSite = 1): FermionTopology {
+  if (arms.length <= 2) return forkTopology(arms, modesPerSite);
   const builder = new TopologyBuilder();
-  const addGroup = (parent: number, group: readonly Arm[], branches: number): void => {
-    if (group.length === 1) {
-      builder.addArm(parent, group[0], modesPerSite);
-      return;
-    }
+  const addBranch = (parent: number, groups: readonly (readonly Arm[])[]): void => {
     const node = builder.add(parent, []);
-    const unit = group.length > 2 ? 2 : 1;
-    for (let start = 0, left = branches; left > 0; left--) {
-      const end = start + unit * Math.ceil((group.length - start) / unit / left);
-      addGroup(node, group.slice(start, end), 2);
-      start = end;
+    for (const group of groups) {
+      if (group.length === 1) builder.addArm(node, group[0], modesPerSite);
+      else addBranch(node, divide(group, 2, group.length > 2 ? 2 : 1));
     }
   };
-  if (arms.length <= 2) return forkTopology(arms, modesPerSite);
-  addGroup(-1, arms, Math.min(3, arms.length / 2));
+  // The root needs three bonds too: a bare matrix between two would leave no room to expand them.
+  addBranch(-1, arms.length === 4 ? [[arms[0]], [arms[1]], arms.slice(2)] : divide(arms, 3, 2));
   return { parents: builder.parents, modes: builder.modes };
 }
