@@ -1,8 +1,21 @@
 import type { Complex } from "../linalg/complex.js";
+import { linearCombination, matmul, submatrix } from "../linalg/dense.js";
 import { eigenvalues } from "../linalg/eigen-general.js";
-import { leastSquares } from "../linalg/factorize.js";
-import { entry, setEntry, zeros } from "../linalg/matrix.js";
-import { fitAmplitudes, hankel, stableRatio, sumExponentials } from "./exponential-fit.js";
+import { eigh, leastSquares, solve } from "../linalg/factorize.js";
+import { entry, identity, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
+import {
+  type ExponentialFit,
+  fitAmplitudes,
+  hankel,
+  stableRatio,
+  sumExponentials,
+} from "./exponential-fit.js";
+
+const DEFAULT_CUTOFF = 1e-7;
+const MAX_BRIEF_ORDER = 40;
+const MAX_TOEPLITZ_ORDER = 300;
+/** The least white noise that keeps a Toeplitz matrix regular, relative to f(0). */
+const MIN_NOISE_FLOOR = 1e-7;
 
 export interface LinearPredictionOptions {
   /** How many of the last samples to learn from. Default: the later half. */
@@ -13,19 +26,23 @@ export interface LinearPredictionOptions {
   readonly cutoff?: number;
 }
 
-/** The stabilised roots of the recursion f_n = Σ_k a_k f_{n−k} that fits a series best. */
-export function predictionRoots(training: Float64Array, order: number, cutoff: number): Complex[] {
+/** The a_k of f_n = Σ_k a_k f_{n − order + k} that fit a series best, as a column. */
+function fitRecursion(training: Float64Array, order: number, cutoff: number): Matrix {
   const equations = training.length / 2 - order;
   const past = hankel([training.subarray(0, -2)], equations);
   const next = hankel([training.subarray(2 * order)], equations);
-  const coefficients = leastSquares(past, next, cutoff);
+  return leastSquares(past, next, cutoff);
+}
 
+/** The ratios of successive samples that solve a recursion, moved into the unit disc. */
+function stableRoots(coefficients: Matrix, samples: number): Complex[] {
+  const order = coefficients.rows;
   const companion = zeros(order, order, true);
   for (let column = 0; column < order; column++) {
     setEntry(companion, 0, column, entry(coefficients, order - 1 - column, 0));
     if (column > 0) setEntry(companion, column, column - 1, 1);
   }
-  return eigenvalues(companion).map((root) => stableRatio(root, training.length / 2));
+  return eigenvalues(companion).map((root) => stableRatio(root, samples));
 }
 
 /**
@@ -44,7 +61,10 @@ export function linearPrediction(
     throw new RangeError(`Linear prediction of order ${order} cannot learn from ${window} samples`);
   }
   const training = series.subarray(-2 * window);
-  const roots = predictionRoots(training, order, options.cutoff ?? 1e-7);
+  const roots = stableRoots(
+    fitRecursion(training, order, options.cutoff ?? DEFAULT_CUTOFF),
+    window,
+  );
   const [{ terms }] = fitAmplitudes([training], roots, 1);
 
   const extended = new Float64Array(2 * (samples + count));
@@ -54,4 +74,46 @@ export function linearPrediction(
     extended.set([re, im], 2 * (samples + step));
   }
   return extended;
+}
+
+/** Runs the fitted recursion as it is. Over a few samples, that is far closer than a stabilised one. */
+export function predictBriefly(series: Float64Array, count: number): Float64Array {
+  const samples = series.length / 2;
+  const order = Math.min(MAX_BRIEF_ORDER, Math.floor(samples / 3));
+  const coefficients = fitRecursion(series, order, DEFAULT_CUTOFF);
+  const extended = new Float64Array(2 * (samples + count));
+  extended.set(series);
+  for (let next = samples; next < samples + count; next++) {
+    const past = hankel([extended.subarray(2 * (next - order), 2 * next)], 1);
+    extended.set(matmul(past, coefficients).data, 2 * next);
+  }
+  return extended;
+}
+
+/**
+ * Linear prediction for f(t) = ∫ ρ(ω) exp(−iωt) dω with ρ ≥ 0, from the Yule–Walker equations. Of
+ * all positive spectra that give the samples, it picks that of greatest entropy (Burg, 1967), so it
+ * stays causal even for sharp levels. Errors in the data are taken for white noise.
+ */
+export function predictPositiveSpectrum(series: Float64Array, timeStep: number): ExponentialFit {
+  const samples = series.length / 2;
+  if (!(series[0] > 0)) return fitAmplitudes([series], [], timeStep)[0];
+  const order = Math.min(MAX_TOEPLITZ_ORDER, samples - 1);
+  const toeplitz = zeros(order + 1, order + 1, true);
+  for (let row = 0; row <= order; row++) {
+    for (let column = 0; column <= order; column++) {
+      const lag = 2 * Math.abs(row - column);
+      setEntry(toeplitz, row, column, {
+        re: series[lag],
+        im: Math.sign(row - column) * series[lag + 1],
+      });
+    }
+  }
+  const floor = Math.max(-2 * eigh(toeplitz).values[0], MIN_NOISE_FLOOR * series[0]);
+  // Row i says f_{i+1} = Σ_k a_k f_{i+1−order+k}.
+  const earlier = [...Array(order).keys()];
+  const noisy = linearCombination(1, toeplitz, floor, identity(order + 1));
+  const past = submatrix(noisy, earlier, earlier.toReversed());
+  const coefficients = solve(past, hankel([series.subarray(2, 2 * order + 2)], order));
+  return fitAmplitudes([series], stableRoots(coefficients, samples), timeStep)[0];
 }

@@ -1,6 +1,6 @@
 import { adjoint, asComplex } from "../linalg/dense.js";
 import type { Matrix } from "../linalg/matrix.js";
-import { linearPrediction } from "./extrapolation.js";
+import { predictBriefly } from "./extrapolation.js";
 import { lagrangeStencil } from "./interpolation.js";
 import { invertInPlace, multiplyInto } from "./small-matrix.js";
 
@@ -71,7 +71,7 @@ export function refineCorrelator(series: MatrixSeries, factor: number): MatrixSe
   );
   for (let row = 0; row < size; row++) {
     for (let column = 0; column < size; column++) {
-      const later = linearPrediction(elementSeries(series, row, column), HALF_STENCIL + 1);
+      const later = predictBriefly(elementSeries(series, row, column), HALF_STENCIL + 1);
       const mirrored = elementSeries(series, column, row);
       for (let fine = 0; fine < sampleCount(refined); fine++) {
         const to = seriesIndex(size, fine, row, column);

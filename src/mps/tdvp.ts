@@ -62,7 +62,12 @@ export class Tdvp implements Evolution {
     const neglect = (T("NG", 0.3) * truncation.discardedWeight) / C.abs(exponent) ** 2;
     // The first step must open the bonds for long-range terms, which later ones then can see.
     const expansion: Expansion = this.isPrepared
-      ? { kind: ++this.count % T("K1", 1000) === 0 ? "one-site" : "two-site", growth: T("GR", 0.2), extra: T("EX", 1), neglect }
+      ? {
+          kind: ++this.count % T("K1", 2) === 0 ? "one-site" : "two-site",
+          growth: T("GR", 0.2),
+          extra: T("EX", 1),
+          neglect,
+        }
       : { kind: "one-site", growth: 1, extra: 2, neglect };
     if (!this.isPrepared) {
       const unchanged = { discardedWeight: 0 };

@@ -33,7 +33,7 @@ export interface FtpsOptions {
   readonly discardedWeight?: number;
   /** … and in the ground state. */
   readonly groundDiscardedWeight?: number;
-  /** How Σ(t) is continued beyond `maxTime`. Default "exponential". */
+  /** How Σ(t) is continued beyond `maxTime`. Default "exponential", for explicit levels the other. */
   readonly extrapolation?: (typeof EXTRAPOLATIONS)[number];
 }
 
@@ -212,7 +212,7 @@ export function resolveSettings(
       options.groundDiscardedWeight ??
       preset.groundDiscardedWeight *
         (isExplicit && preset !== BRANCHING[accuracy] ? EXPLICIT_BATH_FACTOR : 1),
-    extrapolation: options.extrapolation ?? "exponential",
+    extrapolation: options.extrapolation ?? (isExplicit ? "linear-prediction" : "exponential"),
   };
   checkTimes(settings, problem, scales);
   return settings;
