@@ -3,4 +3,6 @@ import type { Benchmark } from "./benchmark.js";
 /** Every benchmark, by name. One line each: `name: () => import("./name.js")`. */
 export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   kernels: () => import("./kernels.js"),
+  reading: () => import("./reading.js"),
+  "start-up": () => import("./start-up.js"),
 };
