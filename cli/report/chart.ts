@@ -101,6 +101,7 @@ function axisOptions(axis: Axis, theme: Theme, nameGap: number, inside: boolean)
   return [main, { ...frame, type: "value", axisTick: { show: false }, axisLabel: { show: false } }];
 }
 
+// Custom shapes state their z2, or ECharts warns each time that it redraws them.
 function errorBand({ x, y, error = [] }: Curve, fill: string): CustomSeriesOption {
   return {
     type: "custom",
@@ -111,7 +112,7 @@ function errorBand({ x, y, error = [] }: Curve, fill: string): CustomSeriesOptio
       const edge = (sign: number): number[][] =>
         x.map((at, index) => api.coord([at, y[index] + sign * error[index]]));
       const points = [...edge(1), ...edge(-1).reverse()];
-      return { type: "polygon", shape: { points }, style: { fill, opacity: 0.25 } };
+      return { type: "polygon", z2: 0, shape: { points }, style: { fill, opacity: 0.25 } };
     },
   };
 }
@@ -154,7 +155,7 @@ function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsO
       // An SVG image keeps its proportions unless a transform stretches it.
       const style = { image: image.url, width: x.length, height: y.length };
       const [scaleX, scaleY] = [(right - left) / x.length, (bottom - top) / y.length];
-      return { type: "image", x: left, y: top, scaleX, scaleY, style };
+      return { type: "image", z2: 0, x: left, y: top, scaleX, scaleY, style };
     },
   };
   return {

@@ -29,6 +29,8 @@ function damaged(path: string, cause: unknown): InputError {
 /** An archive that is open for reading. Paths are those of docs/archive.md. */
 export class Archive {
   readonly #file: Hdf5File;
+  /** Many plots are made from the same few functions. */
+  readonly #cache = new Map<string, Stored>();
 
   private constructor(readonly path: string) {
     this.#file = this.#guarded(() => openHdf5(path, "r"));
@@ -90,7 +92,9 @@ export class Archive {
 
   /** A number, text, array, Green's function or whole group. The caller states which. */
   read<Value = Stored>(path: string): Value {
-    return this.#guarded(() => readValue(this.#file, path)) as Value;
+    const value = this.#cache.get(path) ?? this.#guarded(() => readValue(this.#file, path));
+    this.#cache.set(path, value);
+    return value as Value;
   }
 
   readIfPresent<Value = Stored>(path: string): Value | undefined {

@@ -10,10 +10,10 @@ import { scratchFolder } from "../support/scratch.js";
 
 const scratch = scratchFolder();
 const { folder } = scratch;
-// Slow mixing gives many cycles, and with so small a bath the saves take much of their time.
+// Linear mixing gives several cycles, and with so small a bath the saves take much of their time.
 const input = scratch.write(
   "job.toml",
-  `${BETHE}\n[dmft]\nmixing = "linear"\nmixing_factor = 0.4\n`,
+  `${BETHE}\n[dmft]\ntolerance = 3e-3\nmixing = "linear"\nmixing_factor = 0.8\n`,
 );
 const RUN = "run job.toml --no-report --threads 1";
 const FIRST_CYCLE = /\n +1 +standard/;
@@ -109,11 +109,10 @@ test.each(["SIGINT", "SIGTERM"])(
 );
 
 test("the time limit saves inside a long solve, and the next run takes that up", async () => {
-  scratch.write("long.toml", DOT.replace('"ed"', '"cthyb"\nbeta = 10'));
-  const stopped = await forkdmft(
-    "run long.toml --set solver.target_error=1e-9 --time-limit 30s --json",
-    folder,
-  );
+  // The ground state takes a moment, and an evolution in such steps for ever.
+  scratch.write("long.toml", DOT.replace('"ed"', '"ftps"\nmethod = "tebd"'));
+  const endless = "run long.toml --set solver.time_step=1e-7 --time-limit 15s --json";
+  const stopped = await forkdmft(endless, folder);
   expect([stopped.status, JSON.parse(stopped.stdout).converged]).toEqual([3, false]);
   const hasCheckpoint = () =>
     withArchive(scratch.path("long.h5"), (archive) => archive.has("checkpoint"));

@@ -57,7 +57,7 @@ describeWith(needsCommand("Chromium", CHROMIUM, "--version"), "the report in a b
         expect(Math.max(...lengths), name).toBeGreaterThan(150);
       }
     }
-    expect(await figure("spectrum").locator("svg polygon").count()).toBe(2);
+    expect(await figure("spectrum").locator('svg path[fill-opacity="0.25"]').count()).toBe(2);
     const [chart, image] = await Promise.all(
       [".chart", "image"].map((part) => figure("akw").locator(part).boundingBox()),
     );

@@ -10,7 +10,6 @@ import { IMAGINARY_AXIS, MATSUBARA, REAL_AXIS } from "./record.js";
 /** The functions of one iteration in an archive, or its final ones. */
 export class Results {
   readonly #group: string;
-  readonly #cache = new Map<string, unknown>();
 
   constructor(
     readonly archive: Archive,
@@ -36,8 +35,7 @@ export class Results {
   }
 
   read<Value>(name: string): Value {
-    if (!this.#cache.has(name)) this.#cache.set(name, this.archive.read(`${this.#group}/${name}`));
-    return this.#cache.get(name) as Value;
+    return this.archive.read<Value>(`${this.#group}/${name}`);
   }
 
   gf<M extends Mesh = Mesh>(name: string): Gf<M> | undefined {
