@@ -70,6 +70,7 @@ export interface ImpuritySolution {
 export interface SolveEstimate {
   /** Wall time. */
   readonly seconds: number;
+  /** On top of the program's own memory. */
   readonly bytes: number;
   /** The settings that are known before the solve, under their input keys. */
   readonly settings: { readonly [key: string]: PlainData };

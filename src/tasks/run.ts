@@ -47,6 +47,9 @@ export type RunResult = Summary & {
   readonly archive: string;
 };
 
+/** The program itself and its first workers. */
+const OWN_BYTES = 3e8;
+
 interface Launch {
   readonly input: LoadedInput;
   readonly workers: Workers;
@@ -72,7 +75,8 @@ async function prepareLaunch(file: string, options: RunOptions): Promise<Launch>
   const workers = await startWorkers(options);
   const input = await loadInput(file, workers, options.set);
   const { backend, concurrency: threads } = workers;
-  const { estimate } = input.plan;
+  const ofTask = input.plan.estimate;
+  const estimate = ofTask && { ...ofTask, bytes: ofTask.bytes + OWN_BYTES };
   checkMemory(file, estimate);
   const { task, warnings } = input;
   const resolved = resolvedInput(input);

@@ -30,6 +30,8 @@ const accuracy = choice("draft", "standard", "high")
   .default("standard")
   .describe('Sets all numerical choices together. Default "standard"');
 
+const weight = z.number().positive();
+
 const broadening = positive
   .optional()
   .describe("The Lorentzian half width η of real-frequency output");
@@ -53,10 +55,10 @@ export const solvers: Record<string, SolverEntry> = {
       time_step: positive.optional().describe("The step of the time evolution"),
       max_time: positive.optional().describe("The last time of G(t); states go half as far"),
       max_bond: count(10_000, 2).optional().describe("The largest bond dimension"),
-      discarded_weight: positive
+      discarded_weight: weight
         .optional()
         .describe("The weight that one truncation may discard during time evolution"),
-      ground_discarded_weight: positive.optional().describe("The same for the ground state"),
+      ground_discarded_weight: weight.optional().describe("The same for the ground state"),
       extrapolation: choice("exponential", "linear-prediction")
         .optional()
         .describe("How Σ(t) is continued beyond max_time"),

@@ -233,6 +233,12 @@ describe("a DMFT run", () => {
   });
 });
 
+test("a run that needs more memory than there is, is refused", async () => {
+  const large = ["solver.name=ftps", "solver.max_bond=10000", "solver.discarded_weight=1e-20"];
+  const set = [...large, "solver.bath_sites=50", "lattice.orbitals=5", "interaction.J=0.2"];
+  await expect(run(bethe, "large.h5", set)).rejects.toThrow(/solver: the run needs about \d+ GB/);
+});
+
 describe("check", () => {
   beforeAll(() => run(bethe, "doped.h5", ["lattice.filling=0.7", "solver.bath_sites=4"]));
   const failures = ({ findings }) => findings.filter(({ holds }) => !holds).map(({ name }) => name);

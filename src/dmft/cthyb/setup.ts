@@ -67,7 +67,7 @@ function chooseTrace(partition: Partition, wanted: CthybOptions["trace"] = "auto
 export function planTrace(
   problem: ImpurityProblem,
   options: CthybOptions,
-): { hamiltonian: OperatorSum; partition: Partition; trace: TraceMethod } {
+): { hamiltonian: OperatorSum; partition: Partition; trace: TraceMethod; bytes: number } {
   if (problem.orbitals > MAX_ORBITALS) {
     const fault = `is "cthyb", which takes at most ${MAX_ORBITALS} orbitals, not ${problem.orbitals}`;
     throw new InputError("solver.name", fault, 'Use "ftps", or fewer correlated orbitals');
@@ -84,7 +84,7 @@ export function planTrace(
       'Use a basis that conserves more, the "density" interaction, or the solver "ftps"';
     throw new InputError("interaction", fault, remedy);
   }
-  return { hamiltonian, partition, trace: chooseTrace(partition, options.trace) };
+  return { hamiltonian, partition, trace: chooseTrace(partition, options.trace), bytes };
 }
 
 /** N and S_z, as far as they are the same throughout each block. */

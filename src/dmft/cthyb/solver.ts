@@ -6,6 +6,7 @@ import type { ImpuritySolution, ImpuritySolver, SolveContext } from "../solver.j
 import { matsubaraMeshes } from "../solver-meshes.js";
 import { Analysis } from "./analysis.js";
 import { saveChains } from "./chain-states.js";
+import { estimateSolve } from "./estimate.js";
 import { type CthybOptions, checkOptions, type StoppingRule, stoppingRule } from "./options.js";
 import { collectResults } from "./results.js";
 import { type Sampled, sampleChains } from "./sampling.js";
@@ -82,6 +83,7 @@ export function cthybSolver(options: CthybOptions): ImpuritySolver {
       checkImpurityProblem(problem);
       planTrace(problem, options);
     },
+    estimate: (problem, context) => estimateSolve(problem, options, context),
     solve: (problem, context) => solve(problem, options, context),
   };
 }

@@ -1,5 +1,5 @@
 import type { ExactTolerances } from "../../exact/diagonalize.js";
-import { checkModeCount, estimateSize } from "../../exact/size-limits.js";
+import { checkModeCount, estimateSize, type SizeEstimate } from "../../exact/size-limits.js";
 import type { FrequencyMeshes } from "../../gf/gf.js";
 import { hasDiscreteBath, spinDegenerateBath } from "../../models/bath.js";
 import { checkImpurityProblem } from "../../models/check-problem.js";
@@ -12,6 +12,7 @@ import type {
   ImpuritySolution,
   ImpuritySolver,
   SolveContext,
+  SolveEstimate,
 } from "../solver.js";
 import { checkPositive, matsubaraMeshes, zeroTemperatureMeshes } from "../solver-meshes.js";
 import type { EdJobInput, EdJobOutput } from "./job.js";
@@ -60,6 +61,8 @@ const SUFFICIENT_MISFIT: Readonly<Record<Accuracy, number>> = {
 /** … or, together with the impurity, about this many orbitals. */
 const TOTAL_ORBITALS: Readonly<Record<Accuracy, number>> = { draft: 6, standard: 8, high: 10 };
 const DEFAULT_BROADENING = 0.05;
+/** The order of a solve's time, per byte of its largest Lanczos problem. */
+const SECONDS_PER_BYTE = { ground: 4e-7, thermal: 3e-5 };
 
 const job = defineJob<EdJobInput, EdJobOutput>("dmft/ed/job.js", "edJob");
 
@@ -79,14 +82,17 @@ function checkOptions({ beta, bathSites = 0, broadening, accuracy = "standard" }
 }
 
 /** Refuses a fit that is too large even if Δ turns out to be diagonal. */
-function checkFittedSize(problem: ImpurityProblem, sites: number): void {
+function checkFittedSize(problem: ImpurityProblem, sites: number): SizeEstimate {
   const { orbitals } = problem;
   checkModeCount(orbitals, 2 * orbitals * sites, "solver.bath_sites");
   const energies = new Array<number>(orbitals * sites).fill(1);
   const couplings = Array.from({ length: orbitals }, (_, orbital) =>
     energies.map((_, level) => (level % orbitals === orbital ? 1 : 0)),
   );
-  estimateSize({ ...problem, bath: spinDegenerateBath(energies, couplings) }, "solver.bath_sites");
+  return estimateSize(
+    { ...problem, bath: spinDegenerateBath(energies, couplings) },
+    "solver.bath_sites",
+  );
 }
 
 /** Exact diagonalisation, at zero or finite temperature, of explicit or fitted bath levels. */
@@ -102,10 +108,16 @@ export function edSolver(options: EdOptions = {}): ImpuritySolver {
     return matsubaraMeshes(scales, beta, broadening);
   }
 
-  function check(problem: ImpurityProblem): void {
+  function check(problem: ImpurityProblem): SizeEstimate {
     checkImpurityProblem(problem);
-    if (hasDiscreteBath(problem)) estimateSize(problem);
-    else checkFittedSize(problem, bathSitesOf(problem));
+    if (hasDiscreteBath(problem)) return estimateSize(problem);
+    return checkFittedSize(problem, bathSitesOf(problem));
+  }
+
+  function estimate(problem: ImpurityProblem): SolveEstimate {
+    const { bytes } = check(problem);
+    const seconds = bytes * SECONDS_PER_BYTE[beta === undefined ? "ground" : "thermal"];
+    return { seconds: Math.max(seconds, 0.1), bytes, settings: {} };
   }
 
   async function solve(problem: ImpurityProblem, context: SolveContext): Promise<ImpuritySolution> {
@@ -137,5 +149,5 @@ export function edSolver(options: EdOptions = {}): ImpuritySolver {
     return { ...output, warnings, settings };
   }
 
-  return { name: "ed", stages: [accuracy], meshes, check, solve };
+  return { name: "ed", stages: [accuracy], meshes, check, estimate, solve };
 }

@@ -108,9 +108,9 @@ function diagnosticsOf({
   };
 }
 
-function settingsOf(
-  { problem, settings }: Findings,
-  bathSites: number,
+export function settingsOf(
+  { problem, settings }: Pick<Findings, "problem" | "settings">,
+  bathSites: number | undefined,
 ): ImpuritySolution["settings"] {
   return {
     name: "ftps",
@@ -118,7 +118,8 @@ function settingsOf(
     broadening: settings.broadening,
     method: settings.method,
     tree: settings.tree,
-    ...(!hasDiscreteBath(problem) && { bath_method: settings.bathMethod, bath_sites: bathSites }),
+    ...(!hasDiscreteBath(problem) && { bath_method: settings.bathMethod }),
+    ...(!hasDiscreteBath(problem) && bathSites !== undefined && { bath_sites: bathSites }),
     time_step: settings.timeStep,
     max_time: settings.maxTime,
     max_bond: settings.maxBond,

@@ -5,6 +5,7 @@ import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
 import type { EnergyScales, ImpuritySolver } from "../solver.js";
 import { zeroTemperatureMeshes } from "../solver-meshes.js";
+import { estimateSolve } from "./estimate.js";
 import { hasDiagonalHybridization } from "./mode-matrices.js";
 import { ACCURACIES, broadeningOf, checkOptions, type FtpsOptions } from "./settings.js";
 import { solveOnTree } from "./solve.js";
@@ -52,6 +53,7 @@ export function ftpsSolver(options: FtpsOptions = {}): ImpuritySolver {
     meshes: (scales: EnergyScales): FrequencyMeshes =>
       zeroTemperatureMeshes(scales, broadeningOf(options, scales)),
     check: (problem) => checkProblem(problem, options),
+    estimate: (problem, context) => estimateSolve(problem, options, context),
     solve: async (problem, context) => {
       checkProblem(problem, options);
       return solveOnTree(problem, options, context);
