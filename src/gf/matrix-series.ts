@@ -56,11 +56,26 @@ export function subSeries(
   return result;
 }
 
-/** Half the order of the interpolation, which is good to 1e-4 for frequencies up to 1.3/Δt. */
-const HALF_STENCIL = 8;
+/** Half the order of the interpolation, which is good to 1e-4 for frequencies up to 1.6/Δt. */
+const HALF_STENCIL = 12;
 
-/** Interpolates a correlator C(t) = C(−t)† onto a grid that is `factor` times finer. */
-export function refineCorrelator(series: MatrixSeries, factor: number): MatrixSeries {
+/** Multiplies sample k by exp(i · angle · k). */
+function modulate({ size, data }: MatrixSeries, angle: number): MatrixSeries {
+  const modulated = data.map((value, at) => {
+    const phase = angle * Math.floor(at / (2 * size * size));
+    return (
+      value * Math.cos(phase) + (at % 2 === 0 ? -data[at + 1] : data[at - 1]) * Math.sin(phase)
+    );
+  });
+  return { size, data: modulated };
+}
+
+/**
+ * Interpolates a correlator C(t) = C(−t)† onto a grid that is `factor` times finer.
+ * @param centre the middle of its range of frequencies, times Δt
+ */
+export function refineCorrelator(given: MatrixSeries, factor: number, centre = 0): MatrixSeries {
+  const series = modulate(given, centre);
   const { size } = series;
   const samples = sampleCount(series);
   const refined = zeroSeries(size, (samples - 1) * factor + 1);
@@ -84,7 +99,7 @@ export function refineCorrelator(series: MatrixSeries, factor: number): MatrixSe
       }
     }
   }
-  return refined;
+  return modulate(refined, -centre / factor);
 }
 
 /** target += Σ_j left[sample − j] · right[j] over j = 0 … last. */

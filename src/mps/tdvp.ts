@@ -22,7 +22,12 @@ export interface TdvpOptions {
 }
 
 const MAX_KRYLOV_VECTORS = 24;
-const T = (name: string, fallback: number): number => Number(process.env[name] ?? fallback);
+/** Krylov errors add up coherently, so they must stay far below the discarded amplitude. */
+const KRYLOV_SHARE = 3e-3;
+const NEGLECTED_SHARE = 0.3;
+/** The two-site kind misses the long-range terms of a star bath, and errs ten times more there. */
+const EXPANSION = { kind: "one-site", growth: 0.2, extra: 1 } as const;
+const FIRST_EXPANSION = { kind: "one-site", growth: 1, extra: 2 } as const;
 
 /**
  * The time-dependent variational principle on a tree (Haegeman et al., 2016; Bauernfeind and
@@ -34,7 +39,6 @@ export class Tdvp implements Evolution {
   private readonly sweeper: Sweeper;
   private readonly krylov: KrylovOptions;
   private isPrepared = false;
-  private count = 0;
 
   constructor(
     hamiltonian: TreeOperator,
@@ -43,7 +47,7 @@ export class Tdvp implements Evolution {
   ) {
     this.sweeper = new Sweeper(hamiltonian, start, new Random(options.seed ?? 0));
     const amplitude = Math.sqrt(options.truncation.discardedWeight);
-    const tolerance = Math.max(1e-12, T("KT", 0.001) * amplitude);
+    const tolerance = Math.max(1e-12, KRYLOV_SHARE * amplitude);
     this.krylov = { tolerance, maxVectors: MAX_KRYLOV_VECTORS };
   }
 
@@ -59,20 +63,12 @@ export class Tdvp implements Evolution {
     const { exponent, truncation } = this.options;
     const { environments } = this.sweeper;
     // A state that H feeds at the rate r gains the weight (r Δt)² in a step.
-    const neglect = (T("NG", 0.3) * truncation.discardedWeight) / C.abs(exponent) ** 2;
-    // The first step must open the bonds for long-range terms, which later ones then can see.
-    const expansion: Expansion = this.isPrepared
-      ? {
-          kind: ++this.count % T("K1", 2) === 0 ? "one-site" : "two-site",
-          growth: T("GR", 0.2),
-          extra: T("EX", 1),
-          neglect,
-        }
-      : { kind: "one-site", growth: 1, extra: 2, neglect };
+    const neglect = (NEGLECTED_SHARE * truncation.discardedWeight) / C.abs(exponent) ** 2;
+    const expansion: Expansion = { ...(this.isPrepared ? EXPANSION : FIRST_EXPANSION), neglect };
     if (!this.isPrepared) {
-      const unchanged = { discardedWeight: 0 };
+      // The root evolves before any bond has been crossed, so open the bonds first.
       this.sweeper.sweep({
-        truncation: unchanged,
+        truncation: { discardedWeight: 0 },
         expansion,
         atNode: (_node, tensor) => tensor,
         atBond: (_node, _leg, matrix) => matrix,

@@ -1,4 +1,9 @@
-import { type MatrixSeries, seriesIndex, zeroSeries } from "../../gf/matrix-series.js";
+import {
+  type MatrixSeries,
+  refineCorrelator,
+  seriesIndex,
+  zeroSeries,
+} from "../../gf/matrix-series.js";
 import * as C from "../../linalg/complex.js";
 import {
   adjoint,
@@ -31,6 +36,7 @@ export interface CorrelatorInput {
   readonly modes: readonly number[];
   /** Whether an electron is added (G>) or removed (G<). */
   readonly addsElectron: boolean;
+  readonly spectralRadius: number;
   readonly seed: number;
 }
 
@@ -125,5 +131,12 @@ export function correlatorJob(input: CorrelatorInput, context: JobContext): Corr
     context.report({ phase: "time evolution", fraction: step / steps, detail: `bond ${bond}` });
   }
   const discardedWeight = Math.max(0, ...forwards.map((evolution) => evolution.discardedWeight));
-  return { series, shifts, discardedWeight, largestBond: bond };
+  // An added electron has energies from 0 to the radius, and a removed one their negatives.
+  const centre = ((addsElectron ? 1 : -1) * input.spectralRadius) / 2;
+  return {
+    series: refineCorrelator(series, 2, centre * interval),
+    shifts,
+    discardedWeight,
+    largestBond: bond,
+  };
 }

@@ -25,7 +25,7 @@ export interface DynamicSelfEnergy {
 }
 
 interface Extrapolation {
-  readonly fit: Extrapolator;
+  readonly extrapolate: Extrapolator;
   /** Σ is the mean of fits to these fractions of the time window, which evens out their quirks. */
   readonly windows: readonly number[];
   /** What changes if the evolution ends this early is taken as the error of the window. */
@@ -34,11 +34,11 @@ interface Extrapolation {
 
 const EXTRAPOLATIONS: Readonly<Record<FtpsSettings["extrapolation"], Extrapolation>> = {
   exponential: {
-    fit: exponentialModel,
+    extrapolate: exponentialModel,
     windows: [1, 0.96, 0.92, 0.88],
     shortWindows: [0.76, 0.72, 0.68],
   },
-  "linear-prediction": { fit: predictionModel, windows: [1], shortWindows: [0.72] },
+  "linear-prediction": { extrapolate: predictionModel, windows: [1], shortWindows: [0.72] },
 };
 
 /** ∫ f(t) exp(izt) dt, tapered to zero at the last time. */
@@ -95,15 +95,15 @@ function residualOf(series: MatrixSeries, model: PoleModel, timeStep: number): M
  */
 export function dynamicSelfEnergy(
   correlator: MatrixSeries,
-  { timeStep, stepsPerSample, maxTime, extrapolation }: FtpsSettings,
+  { maxTime, extrapolation }: FtpsSettings,
   meshes: FrequencyMeshes,
 ): DynamicSelfEnergy {
-  const interval = timeStep * stepsPerSample;
+  const interval = maxTime / (sampleCount(correlator) - 1);
   const { symmetric, oneSided } = selfEnergyInTime(correlator, interval);
-  const { fit, windows, shortWindows } = EXTRAPOLATIONS[extrapolation];
+  const { extrapolate, windows, shortWindows } = EXTRAPOLATIONS[extrapolation];
   const [models, shortModels] = [windows, shortWindows].map((fractions) =>
     fractions.map((fraction) =>
-      fit(
+      extrapolate(
         symmetric,
         Math.round(fraction * sampleCount(symmetric)),
         interval,

@@ -55,20 +55,20 @@ interface Preset {
 
 /** Where the tree is a chain or the problem is small, the cost grows only as (bond dimension)³. */
 const CHEAP: Readonly<Record<Accuracy, Preset>> = {
-  draft: { maxTime: 30, maxBond: 48, discardedWeight: 1e-7, groundDiscardedWeight: 1e-8 },
-  standard: { maxTime: 56, maxBond: 100, discardedWeight: 1e-9, groundDiscardedWeight: 1e-10 },
-  high: { maxTime: 90, maxBond: 250, discardedWeight: 1e-11, groundDiscardedWeight: 1e-12 },
+  draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-7 },
+  standard: { maxTime: 56, maxBond: 72, discardedWeight: 1e-8, groundDiscardedWeight: 1e-9 },
+  high: { maxTime: 90, maxBond: 200, discardedWeight: 1e-10, groundDiscardedWeight: 1e-12 },
 };
 const SMALL: Readonly<Record<Accuracy, Preset>> = {
-  draft: { maxTime: 24, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-8 },
-  standard: { maxTime: 36, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
-  high: { maxTime: 64, maxBond: 160, discardedWeight: 1e-9, groundDiscardedWeight: 1e-11 },
+  draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-8 },
+  standard: { maxTime: 56, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
+  high: { maxTime: 90, maxBond: 160, discardedWeight: 1e-9, groundDiscardedWeight: 1e-11 },
 };
 /** Three-legged tensors cost (bond dimension)⁴. */
 const BRANCHING: Readonly<Record<Accuracy, Preset>> = {
-  draft: { maxTime: 14, maxBond: 20, discardedWeight: 1e-6, groundDiscardedWeight: 1e-6 },
-  standard: { maxTime: 22, maxBond: 36, discardedWeight: 1e-8, groundDiscardedWeight: 1e-8 },
-  high: { maxTime: 32, maxBond: 70, discardedWeight: 1e-9, groundDiscardedWeight: 1e-9 },
+  draft: { maxTime: 13, maxBond: 18, discardedWeight: 1e-6, groundDiscardedWeight: 1e-6 },
+  standard: { maxTime: 19, maxBond: 34, discardedWeight: 1e-7, groundDiscardedWeight: 1e-8 },
+  high: { maxTime: 26, maxBond: 64, discardedWeight: 1e-8, groundDiscardedWeight: 1e-9 },
 };
 /** Up to this many modes, bath included, a problem counts as small. */
 const SMALL_PROBLEM = 32;
@@ -87,12 +87,12 @@ const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
 };
 /** In units of 1/spectralRadius, as is the time between measurements. */
 const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.5, standard: 0.25, high: 0.1 };
-const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 1.8, standard: 1.5, high: 1 };
+const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
 /** Beyond this, the samples no longer determine G(t) between them. */
-const LONGEST_SAMPLE_STEP = 2.5;
+const LONGEST_SAMPLE_STEP = 4;
 const MIN_SAMPLES = 24;
-const DEFAULT_MAX_SAMPLES = 600;
-const MAX_SAMPLES = 4000;
+const DEFAULT_MAX_SAMPLES = 300;
+const MAX_SAMPLES = 2000;
 /** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
 const LONGEST_BATH_TIME = 3;
 const MAX_BATH_SITES = 1000;

@@ -25,14 +25,14 @@ const measurementJob = defineJob<MeasurementInput, Measurement>(
 const spectraJob = defineJob<SpectraInput, SpectraOutput>("dmft/ftps/spectra-job.js", "spectraJob");
 
 /** Fewer, larger nodes halve TDVP's overhead on the arms; swap gates need one mode per node. */
-const MODES_PER_SITE = { tdvp: Number(process.env.MS ?? 2), tebd: 1 } as const;
+const MODES_PER_SITE = { tdvp: 3, tebd: 1 } as const;
 
 /** Evolves every inequivalent component, with an added and with a removed electron, all at once. */
 function measureCorrelators(
   model: StarModel,
   multiplet: GroundMultiplet,
   settings: FtpsSettings,
-  { executor, signal, onProgress, seed }: SolveContext,
+  { executor, scales, signal, onProgress, seed }: SolveContext,
 ): Promise<MeasuredClass[]> {
   const fractions: number[] = [];
   const start = (
@@ -45,7 +45,15 @@ function measureCorrelators(
       onProgress?.({ ...progress, fraction: fractions.reduce((a, b) => a + b) / fractions.length });
     };
     const ground = { state: member.state, energy: member.energy };
-    const input = { model, settings, ground, modes, addsElectron, seed };
+    const input = {
+      model,
+      settings,
+      ground,
+      modes,
+      addsElectron,
+      spectralRadius: scales.spectralRadius,
+      seed,
+    };
     return executor.run(correlatorJob, input, { signal, onProgress: report });
   };
   const started = new Map<Component, Promise<CorrelatorOutput>[]>();

@@ -94,17 +94,17 @@ function splitStaticPart(correlator: MatrixSeries): { staticPart: Matrix; dynami
   };
 }
 
-/** Output times are multiples of a power of ten, and close enough to interpolate linearly. */
+/** Output times include round numbers, and are close enough to interpolate linearly. */
 function outputRefinement(interval: number): number {
-  const unit = 10 ** (Math.floor(Math.log10(interval) + 1e-9) - 1);
-  const factor = Math.round(interval / unit);
-  return Math.abs(factor * unit - interval) < 1e-9 * interval ? factor : 10;
+  const decade = 10 ** Math.floor(Math.log10(interval) + 1e-9);
+  const factors = [10, 20].map((parts) => (parts * interval) / decade);
+  return Math.round(factors.find((factor) => Math.abs(factor - Math.round(factor)) < 1e-6) ?? 10);
 }
 
 /** G(t) = −i ⟨{c(t), c†}⟩ as one block. */
 function greenInTime(correlator: MatrixSeries, settings: FtpsSettings): Gf<RealTimeMesh> {
   const c = [...Array(correlator.size / 2).keys()];
-  const factor = outputRefinement(settings.timeStep * settings.stepsPerSample);
+  const factor = outputRefinement(settings.maxTime / (sampleCount(correlator) - 1));
   const fine = refineCorrelator(subSeries(correlator, c, c), factor);
   const data = fine.data.map((_, at) => (at % 2 === 0 ? fine.data[at + 1] : -fine.data[at - 1]));
   const mesh = { kind: "real-time", max: settings.maxTime, size: sampleCount(fine) } as const;

@@ -16,7 +16,7 @@ export interface CombLevel extends Level {
 }
 
 /** Between spacing/REFINEMENT and spacing, levels are spaced roughly logarithmically. */
-const REFINEMENT = Number(process.env.RF ?? 4);
+const REFINEMENT = 4;
 const LEVELS_PER_E_FOLD = 1.2;
 
 /** How many levels lie between 0 and ω, as a smooth odd function. */
