@@ -60,7 +60,7 @@ function sketchLeg(
 }
 
 /** For each channel, the far side's operator between random vectors and the present basis. */
-function sketchFarSide(
+export function sketchFarSide(
   environments: Environments,
   { node, leg, centre, neighbour }: Crossing,
   sketch: Leg,

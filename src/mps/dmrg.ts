@@ -6,13 +6,20 @@ import { SlotSpace } from "../tensor/slot-space.js";
 import type { Tensor } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
 import type { Expansion } from "./bond-expansion.js";
+import { splitAfterTwoSiteStep, splitWithMixing } from "./bond-updates.js";
 import { Environments } from "./environments.js";
 import { expectation, identityOn } from "./measure.js";
-import { Sweeper } from "./sweeper.js";
+import { Sweeper, type SweepSteps } from "./sweeper.js";
 import type { TreeOperator } from "./tree-operator.js";
 import { compress, largestBond, normalize, type TreeState } from "./tree-state.js";
 
+/** How a bond gains states: by expansion, by two-site steps, or by density-matrix mixing. */
+export const DMRG_METHODS = ["expansion", "two-site", "mixing"] as const;
+export type DmrgMethod = (typeof DMRG_METHODS)[number];
+
 export interface DmrgOptions {
+  /** Default "expansion", the fastest. */
+  readonly method?: DmrgMethod;
   readonly truncation: Truncation;
   /** Converged once two sweeps lower the energy by less than this, or by less than truncation costs. */
   readonly energyTolerance: number;
@@ -43,11 +50,16 @@ const LANCZOS_VECTORS = 9;
 /** A cold start discards this weight at first, and `TIGHTENING` times less in each later sweep. */
 const FIRST_DISCARDED_WEIGHT = 1e-6;
 const TIGHTENING = 5;
+/** The weight of density-matrix mixing in the first sweep, and by how much it falls in each. */
+const FIRST_MIXING = 0.01;
+const MIXING_DECAY = 3;
 
 /** One-site optimisation of the energy, with a penalty on the overlap with other states. */
 class Optimizer {
   readonly sweeper: Sweeper;
   energy = Number.POSITIVE_INFINITY;
+  private mixing = FIRST_MIXING;
+  private readonly random: Random;
   private readonly avoided: { state: TreeState; overlaps: Environments }[];
 
   constructor(
@@ -55,7 +67,8 @@ class Optimizer {
     start: TreeState,
     private readonly options: DmrgOptions,
   ) {
-    this.sweeper = new Sweeper(hamiltonian, normalize(start), new Random(options.seed ?? 0));
+    this.random = new Random(options.seed ?? 0);
+    this.sweeper = new Sweeper(hamiltonian, normalize(start), this.random);
     this.avoided = (options.avoid?.states ?? []).map(({ network, tensors }) => {
       // Copies, because `Environments` takes a shared tensor for an isometry in every direction.
       const state = { network, tensors: tensors.map((tensor) => ({ ...tensor })) };
@@ -67,7 +80,7 @@ class Optimizer {
   sweep(truncation: Truncation, kind: Expansion["kind"]): number {
     const { energyScale } = this.options;
     const residual = 0.1 * energyScale * Math.sqrt(truncation.discardedWeight);
-    return this.sweeper.sweep({
+    const steps: SweepSteps = {
       truncation,
       expansion: { kind, growth: 0.3, extra: 2, neglect: residual ** 2 },
       atNode: (node, tensor) => this.optimize(node, tensor, residual),
@@ -77,7 +90,27 @@ class Optimizer {
         }
         return matrix;
       },
-    });
+    };
+    return this.sweeper.sweep({ ...steps, ...this.methodSteps(steps) });
+  }
+
+  /** What the other methods do in the place of expansion. */
+  private methodSteps(steps: SweepSteps): Partial<SweepSteps> {
+    const { sweeper, random, options } = this;
+    if (options.method === "two-site") {
+      return {
+        expansion: undefined,
+        atNode: (_node, tensor) => tensor,
+        split: (node, leg) => splitAfterTwoSiteStep(sweeper, node, leg, steps, random),
+      };
+    }
+    if (options.method !== "mixing") return {};
+    const mixing = { truncation: steps.truncation, mixing: this.mixing };
+    this.mixing /= MIXING_DECAY;
+    return {
+      expansion: undefined,
+      split: (node, leg) => splitWithMixing(sweeper, node, leg, mixing, random),
+    };
   }
 
   private optimize(node: number, tensor: Tensor, tolerance: number): Tensor {

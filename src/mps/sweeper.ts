@@ -1,6 +1,6 @@
 import type { Random } from "../runtime/random.js";
 import { concatenate, padLeg } from "../tensor/leg-operations.js";
-import { splitTruncated } from "../tensor/split.js";
+import { splitTruncated, type TruncatedSplit } from "../tensor/split.js";
 import type { Tensor } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
 import { type Expansion, expansionStates } from "./bond-expansion.js";
@@ -8,6 +8,9 @@ import { Environments } from "./environments.js";
 import { type Network, ROOT } from "./network.js";
 import type { TreeOperator } from "./tree-operator.js";
 import { passRemainder, type TreeState } from "./tree-state.js";
+
+/** The tensor that stays on a node, and the matrix on the bond that the centre moves to. */
+export type BondSplit = Pick<TruncatedSplit, "isometry" | "remainder" | "discardedWeight">;
 
 /** What a one-site algorithm does on its way round the tree. */
 export interface SweepSteps {
@@ -20,6 +23,8 @@ export interface SweepSteps {
   atNode(node: number, tensor: Tensor, share: number): Tensor;
   /** Returns the new matrix on the bond that leaves `node` through `leg`. */
   atBond(node: number, leg: number, matrix: Tensor): Tensor;
+  /** Takes the place of the truncated SVD of the centre. */
+  split?(node: number, leg: number): BondSplit;
 }
 
 /** Expansion may exceed the bond limit by this fraction, until the next truncation. */
@@ -73,7 +78,8 @@ export class Sweeper {
   private cross(node: number, leg: number, steps: SweepSteps): number {
     const { network, tensors, environments } = this;
     const centre = tensors[node];
-    let { isometry, remainder, discardedWeight } = splitTruncated(centre, steps.truncation, leg);
+    let { isometry, remainder, discardedWeight } =
+      steps.split?.(node, leg) ?? splitTruncated(centre, steps.truncation, leg);
 
     if (steps.expansion) {
       const neighbour = tensors[network.across(node, leg).node];

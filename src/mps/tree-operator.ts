@@ -2,7 +2,7 @@ import * as C from "../linalg/complex.js";
 import { matmul } from "../linalg/dense.js";
 import type { Matrix } from "../linalg/matrix.js";
 import { type Charge, NEUTRAL } from "../tensor/symmetry.js";
-import type { Network } from "./network.js";
+import { type Network, ROOT } from "./network.js";
 
 /** One state of the operator's bond above a node: an operator on that node's subtree. */
 export interface Channel {
@@ -51,6 +51,16 @@ export function identityOperator(network: Network): TreeOperator {
     terms: [{ coefficient: C.complex(1), indices: network.directions(node).map(() => 0) }],
   }));
   return { network, nodes, isComplex: false };
+}
+
+export function scaleOperator(operator: TreeOperator, factor: C.Complex): TreeOperator {
+  const { network, nodes, isComplex } = operator;
+  const terms = nodes[ROOT].terms.map((term) => ({
+    ...term,
+    coefficient: C.multiply(factor, term.coefficient),
+  }));
+  const scaled = nodes.with(ROOT, { ...nodes[ROOT], terms });
+  return { network, nodes: scaled, isComplex: isComplex || factor.im !== 0 };
 }
 
 /** The local operators or channels that a node's terms refer to on one leg. */

@@ -1,0 +1,144 @@
+import { InputError } from "../../runtime/errors.js";
+import { bosonSite, electronSite, type SiteType, spinSite } from "./sites.js";
+import type { ChainTerm } from "./terms.js";
+
+/** Values of quantum numbers by name, such as `{ N: 8, Sz: 0 }`. */
+export type Sector = { readonly [quantumNumber: string]: number };
+
+/** A chain with open ends. */
+export interface ChainModel {
+  readonly sites: readonly SiteType[];
+  /** The Hamiltonian. */
+  readonly terms: readonly ChainTerm[];
+  /** Where the ground state lies. Conserved numbers that are left out are searched. */
+  readonly sector?: Sector;
+}
+
+export const MAX_CHAIN_LENGTH = 2000;
+
+export function checkChainLength(length: number): void {
+  if (Number.isInteger(length) && length >= 2 && length <= MAX_CHAIN_LENGTH) return;
+  const remedy = `Give a whole number from 2 to ${MAX_CHAIN_LENGTH}`;
+  throw new InputError("length", `is ${length}`, remedy);
+}
+
+export function uniformSites(site: SiteType, length: number): SiteType[] {
+  checkChainLength(length);
+  return Array.from({ length }, () => site);
+}
+
+/** The terms for each i from 0 to count − 1. */
+function sumOver(count: number, termsAt: (site: number) => ChainTerm[]): ChainTerm[] {
+  return Array.from({ length: count }, (_, site) => termsAt(site)).flat();
+}
+
+function exchange(J: number, anisotropy: number, i: number, j: number): ChainTerm[] {
+  return [
+    [J / 2, "S+", i, "S-", j],
+    [J / 2, "S-", i, "S+", j],
+    [J * anisotropy, "Sz", i, "Sz", j],
+  ];
+}
+
+function hopping(t: number, creator: string, annihilator: string, site: number): ChainTerm[] {
+  return [
+    [-t, creator, site, annihilator, site + 1],
+    [-t, creator, site + 1, annihilator, site],
+  ];
+}
+
+export interface SpinChainParameters {
+  readonly length: number;
+  /** Default 1. */
+  readonly J?: number;
+  /** Between second neighbours. Default 0. */
+  readonly J2?: number;
+  /** Δ of the XXZ chain. Default 1. */
+  readonly anisotropy?: number;
+  /** Default 0. */
+  readonly field?: number;
+  /** Default ½. */
+  readonly spin?: number;
+}
+
+/** H = Σ_{r = 1, 2} J_r Σ_i (Sx_i Sx_{i+r} + Sy_i Sy_{i+r} + Δ Sz_i Sz_{i+r}) − field Σ_i Sz_i */
+export function heisenbergChain(parameters: SpinChainParameters): ChainModel {
+  const { length, J = 1, J2 = 0, anisotropy = 1, field = 0, spin = 0.5 } = parameters;
+  const sites = uniformSites(spinSite(spin), length);
+  const terms = [
+    ...sumOver(length - 1, (site) => exchange(J, anisotropy, site, site + 1)),
+    ...sumOver(length - 2, (site) => exchange(J2, anisotropy, site, site + 2)),
+    ...sumOver(length, (site) => [[-field, "Sz", site]]),
+  ];
+  // Every SU(2) multiplet has a member of least |Sz|, and so has the ground state of an easy plane.
+  const isUnpolarized = field === 0 && (anisotropy === 1 || (J2 === 0 && Math.abs(anisotropy) < 1));
+  return { sites, terms, sector: isUnpolarized ? { Sz: (spin * length) % 1 } : {} };
+}
+
+export interface HubbardParameters {
+  readonly length: number;
+  /** Default 1. */
+  readonly t?: number;
+  readonly U: number;
+  /** Default: half filling. */
+  readonly electrons?: number;
+}
+
+/** H = −t Σ_iσ (c†_iσ c_{i+1,σ} + h.c.) + U Σ_i n_i↑ n_i↓ */
+export function hubbardChain({
+  length,
+  t = 1,
+  U,
+  electrons = length,
+}: HubbardParameters): ChainModel {
+  const sites = uniformSites(electronSite(), length);
+  if (!Number.isInteger(electrons) || electrons < 0 || electrons > 2 * length) {
+    const remedy = `Give a whole number from 0 to ${2 * length}`;
+    throw new InputError("electrons", `is ${electrons}`, remedy);
+  }
+  const terms = [
+    ...sumOver(length - 1, (site) => hopping(t, "cdag_up", "c_up", site)),
+    ...sumOver(length - 1, (site) => hopping(t, "cdag_down", "c_down", site)),
+    ...sumOver(length, (site) => [[U, "double", site]]),
+  ];
+  return { sites, terms, sector: { N: electrons, Sz: (electrons % 2) / 2 } };
+}
+
+export interface BoseHubbardParameters {
+  readonly length: number;
+  /** Default 1. */
+  readonly t?: number;
+  readonly U: number;
+  /** Between the two species. Default 0. */
+  readonly U12?: number;
+  /** How many of each of one or two species. */
+  readonly bosons: readonly number[];
+  /** On a site, both species together. Default 4. */
+  readonly maxOccupation?: number;
+  /** The curvature of a harmonic trap. Default 0. */
+  readonly trap?: number;
+}
+
+/**
+ * H = Σ_iν [−t (b†_iν b_{i+1,ν} + h.c.) + U n_iν (n_iν − 1)/2] + U12 Σ_i n_i1 n_i2
+ *   + trap Σ_i (i − (L − 1)/2)² n_i
+ */
+export function boseHubbardChain(parameters: BoseHubbardParameters): ChainModel {
+  const { length, t = 1, U, U12 = 0, bosons, maxOccupation = 4, trap = 0 } = parameters;
+  if (bosons.length !== 2 && (bosons.length !== 1 || U12 !== 0)) {
+    const remedy = "Give one number, or two for two species, which U12 needs";
+    throw new InputError("bosons", `has ${bosons.length} numbers`, remedy);
+  }
+  const site = bosonSite(maxOccupation, bosons.length);
+  const sites = uniformSites(site, length);
+  const terms = (bosons.length === 1 ? [""] : ["_1", "_2"]).flatMap((kind) => [
+    ...sumOver(length - 1, (i) => hopping(t, `bdag${kind}`, `b${kind}`, i)),
+    ...sumOver(length, (i) => [
+      [U / 2, `n${kind}`, i, `n${kind}`, i],
+      [trap * (i - (length - 1) / 2) ** 2 - U / 2, `n${kind}`, i],
+    ]),
+  ]);
+  if (U12 !== 0) terms.push(...sumOver(length, (i) => [[U12, "n_1", i, "n_2", i]]));
+  const sector = Object.fromEntries(site.quantumNumbers.map((name, kind) => [name, bosons[kind]]));
+  return { sites, terms, sector };
+}

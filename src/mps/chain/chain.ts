@@ -1,0 +1,103 @@
+import type { ChainModel } from "../../models/chain/models.js";
+import type { ChainTerm } from "../../models/chain/terms.js";
+import { InputError } from "../../runtime/errors.js";
+import { unpackState } from "../packed-state.js";
+import { productState } from "../tree-state.js";
+import { ChainNetwork } from "./chain-network.js";
+import { type EvolveOptions, evolve, type Snapshot } from "./evolve.js";
+import { type Eigenstate, type GroundStateOptions, lowestState } from "./ground-state.js";
+import { Mpo } from "./mpo.js";
+import { describeChain, Mps, type MpsData } from "./mps.js";
+import { checkCounts, checkKeys } from "./options.js";
+import { type Spectrum, type SpectrumOptions, spectralFunction } from "./spectrum.js";
+
+export interface ChainOptions {
+  /** The quantum numbers to conserve. Default: all that the Hamiltonian does. */
+  readonly conserve?: readonly string[];
+}
+
+/** A model made ready for matrix product states: where all states and operators come from. */
+export class Chain {
+  readonly hamiltonian: Mpo;
+  private readonly network: ChainNetwork;
+
+  constructor(
+    readonly model: ChainModel,
+    options: ChainOptions = {},
+  ) {
+    checkKeys(options, ["conserve"]);
+    this.network = new ChainNetwork(model.sites, model.terms, options.conserve);
+    this.hamiltonian = this.mpo(model.terms);
+    this.hamiltonian.requireHamiltonian();
+  }
+
+  get length(): number {
+    return this.network.size;
+  }
+
+  /** The quantum numbers in use. Some may be conserved only modulo an integer. */
+  get conserved(): string[] {
+    return this.network.conserved.map(({ name }) => name);
+  }
+
+  mpo(terms: readonly ChainTerm[]): Mpo {
+    return new Mpo(this.network, terms);
+  }
+
+  /** @param pattern names of site states, repeated along the chain: `["up", "down"]` is Néel's */
+  productState(pattern: readonly string[]): Mps {
+    if (pattern.length > this.length) {
+      throw new InputError("state", `names ${pattern.length} sites`, `Give at most ${this.length}`);
+    }
+    const basisStates = this.model.sites.map(({ states }, site) => {
+      const name = pattern[site % pattern.length];
+      if (states.includes(name)) return states.indexOf(name);
+      const remedy = `Use one of ${states.map((state) => `"${state}"`).join(", ")}`;
+      throw new InputError("state", `has the unknown name "${name}" at site ${site}`, remedy);
+    });
+    return new Mps(this.network, productState(this.network, basisStates));
+  }
+
+  /** The state that `Mps.toData` gave, on a chain with the same sites and quantum numbers. */
+  restore(data: MpsData): Mps {
+    if (data.chain !== describeChain(this.network)) {
+      const problem = "was saved for other sites or other conserved quantum numbers";
+      throw new InputError("state", problem, "Restore it on a chain like the one it came from");
+    }
+    return new Mps(this.network, unpackState(this.network, data));
+  }
+
+  /** By DMRG. */
+  groundState(options: GroundStateOptions = {}): Eigenstate {
+    return lowestState(this.hamiltonian, {
+      ...options,
+      sector: options.sector ?? this.model.sector,
+    });
+  }
+
+  /** The `count` lowest states of the sector, by ascending energy. */
+  lowestStates(count: number, options: GroundStateOptions = {}): Eigenstate[] {
+    checkCounts({ count });
+    const levels: Eigenstate[] = [];
+    while (levels.length < count) {
+      const orthogonalTo = [...(options.orthogonalTo ?? []), ...levels.map(({ state }) => state)];
+      levels.push(this.groundState({ ...options, orthogonalTo }));
+    }
+    return levels.sort((a, b) => a.energy - b.energy);
+  }
+
+  /** The state at time 0 and at each later sample. Each is computed when the loop asks for it. */
+  evolve(start: Mps, options: EvolveOptions): Generator<Snapshot, void> {
+    return evolve(start, { ...options, hamiltonian: options.hamiltonian ?? this.hamiltonian });
+  }
+
+  /** S(ω) = ⟨0| O† δ(ω + E₀ − H) O |0⟩, broadened. */
+  spectrum(
+    ground: Pick<Eigenstate, "state" | "energy">,
+    operator: Mpo | readonly ChainTerm[],
+    options: SpectrumOptions,
+  ): Spectrum {
+    const probe = operator instanceof Mpo ? operator : this.mpo(operator);
+    return spectralFunction(this.hamiltonian, ground, probe, options);
+  }
+}

@@ -1,0 +1,141 @@
+import * as C from "../../linalg/complex.js";
+import { InputError } from "../../runtime/errors.js";
+import type { Evolution } from "../evolution.js";
+import { KrylovEvolution } from "../krylov-evolution.js";
+import { Tdvp } from "../tdvp.js";
+import { normalize, type TreeState } from "../tree-state.js";
+import { Mpo, requireSameChain } from "./mpo.js";
+import { Mps } from "./mps.js";
+import {
+  COMPRESSION_KEYS,
+  type Compression,
+  checkChoice,
+  checkCounts,
+  checkKeys,
+  checkPositives,
+  truncationOf,
+} from "./options.js";
+import { joinsNeighbours, requireNeighbours, Trotter, type TrotterOrder } from "./trotter.js";
+
+export const EVOLUTION_METHODS = ["trotter", "tdvp", "krylov"] as const;
+export type EvolutionMethod = (typeof EVOLUTION_METHODS)[number];
+
+export interface StepOptions extends Compression {
+  /** Default: "trotter" if all terms join neighbours, else "tdvp". */
+  readonly method?: EvolutionMethod;
+  /** Of the Trotter splitting. Default 4. */
+  readonly order?: TrotterOrder;
+  /** The longest step. The default follows from the method and the size of the terms. */
+  readonly timeStep?: number;
+}
+
+export interface EvolveOptions extends StepOptions {
+  /** The last time. It may be negative. */
+  readonly time: number;
+  /** At how many equally spaced times after 0 the state is wanted. Default 1. */
+  readonly samples?: number;
+  /** Apply exp(−tH) and normalise, instead of exp(−itH). */
+  readonly imaginary?: boolean;
+  /** Default: that of the chain. */
+  readonly hamiltonian?: Mpo;
+}
+
+export interface Snapshot {
+  readonly time: number;
+  readonly state: Mps;
+  /** Summed over all bonds and steps so far. */
+  readonly discardedWeight: number;
+  /** From "krylov" in real time: a bound on ‖state − exact state‖ / ‖state‖. */
+  readonly errorBound?: number;
+}
+
+export const STEP_KEYS = [...COMPRESSION_KEYS, "method", "order", "timeStep"];
+const DEFAULT_WEIGHT = 1e-12;
+/** Default steps, times the size of the terms at a site. */
+const DEFAULT_STEP = { 1: 0.01, 2: 0.04, 4: 0.15, tdvp: 0.1, krylov: 0.25 };
+/** Imaginary time is normalised this often, before any number can overflow. */
+const STEPS_PER_NORMALIZATION = 8;
+const MAX_STEPS = 1e6;
+
+/** The size of the terms at the site where it is largest, on-site terms included. */
+function stiffness({ products, network }: Mpo): number {
+  const squares = network.sites.map(() => 0);
+  for (const { coefficient, factors } of products) {
+    for (const { node } of factors) squares[node] += C.abs(coefficient) ** 2 / factors.length;
+  }
+  return Math.sqrt(Math.max(...squares)) || 1;
+}
+
+export interface Stepper {
+  /** How many steps make up one interval. */
+  readonly steps: number;
+  start(state: TreeState): Evolution;
+}
+
+/** Checks the options, and divides exp(exponent · H) into steps. */
+export function stepperFor(hamiltonian: Mpo, exponent: C.Complex, options: StepOptions): Stepper {
+  const { products } = hamiltonian;
+  const { method = products.every(joinsNeighbours) ? "trotter" : "tdvp", order = 4 } = options;
+  checkChoice("method", method, EVOLUTION_METHODS);
+  checkChoice("order", order, [1, 2, 4]);
+  if (method === "trotter") requireNeighbours(products);
+  else if (options.order) throw new InputError("order", 'belongs to "trotter"', "Leave it out");
+  const defaultStep = DEFAULT_STEP[method === "trotter" ? order : method] / stiffness(hamiltonian);
+  const { timeStep = defaultStep } = options;
+  checkPositives({ timeStep });
+  const steps = Math.max(1, Math.ceil(C.abs(exponent) / timeStep - 1e-9));
+  if (steps > MAX_STEPS) throw new InputError("timeStep", `makes ${steps} steps`, "Lengthen it");
+  const settings = {
+    exponent: C.scale(exponent, 1 / steps),
+    truncation: truncationOf(options, DEFAULT_WEIGHT),
+  };
+  const start = (state: TreeState): Evolution => {
+    if (method === "trotter") return new Trotter(products, state, { ...settings, order });
+    if (method === "tdvp") return new Tdvp(hamiltonian.tree, state, settings);
+    const isCertified = exponent.re === 0;
+    return new KrylovEvolution(hamiltonian.tree, state, { ...settings, isCertified });
+  };
+  return { steps, start };
+}
+
+/** Checks its arguments at once, and computes each snapshot when it is asked for. */
+export function evolve(
+  start: Mps,
+  options: EvolveOptions & { readonly hamiltonian: Mpo },
+): Generator<Snapshot, void> {
+  checkKeys(options, [...STEP_KEYS, "time", "samples", "imaginary", "hamiltonian"]);
+  const { time, samples = 1, imaginary = false, hamiltonian } = options;
+  requireSameChain(start.network, hamiltonian.network);
+  hamiltonian.requireHamiltonian();
+  checkPositives({ time: Math.abs(time) });
+  checkCounts({ samples });
+  const unit = start.normalized();
+  const interval = time / samples;
+  const exponent = imaginary ? C.complex(-interval) : C.complex(0, -interval);
+  // Without its mean energy, the state changes its norm slowly in imaginary time.
+  const shift = new Mpo(start.network, [[imaginary ? -unit.expectation(hamiltonian).re : 0]]);
+  const stepper = stepperFor(imaginary ? hamiltonian.plus(shift) : hamiltonian, exponent, options);
+
+  function* snapshots(): Generator<Snapshot, void> {
+    yield { time: 0, state: imaginary ? unit : start, discardedWeight: 0 };
+    let evolution = stepper.start(start.tree);
+    let discardedEarlier = 0;
+    for (let step = 1; step <= samples * stepper.steps; step++) {
+      evolution.step();
+      if (imaginary && step % STEPS_PER_NORMALIZATION === 0) {
+        const state = normalize(evolution.state);
+        discardedEarlier += evolution.discardedWeight;
+        evolution = stepper.start(state);
+      }
+      if (step % stepper.steps !== 0) continue;
+      const { state } = evolution;
+      yield {
+        time: (interval * step) / stepper.steps,
+        state: new Mps(start.network, imaginary ? normalize(state) : state),
+        discardedWeight: discardedEarlier + evolution.discardedWeight,
+        ...(evolution instanceof KrylovEvolution && !imaginary && { errorBound: evolution.error }),
+      };
+    }
+  }
+  return snapshots();
+}
