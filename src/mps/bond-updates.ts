@@ -2,7 +2,7 @@ import type { Random } from "../runtime/random.js";
 import { withProgram } from "../tensor/block-program.js";
 import { applyOnLeg, concatenate, overlapOnLeg } from "../tensor/leg-operations.js";
 import { splitExactly, splitTruncated } from "../tensor/split.js";
-import { randomTensor, scaleTensor, type Tensor, tensorNorm } from "../tensor/tensor.js";
+import { randomTensor, scaleTensor, tensorNorm } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
 import { sketchFarSide } from "./bond-expansion.js";
 import { probeLeg, roomOn } from "./fit-state.js";

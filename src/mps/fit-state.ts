@@ -168,8 +168,9 @@ class Fitter {
   /** What any term makes of the near side, whatever it does further on. */
   private readonly probeTerms = (node: number, leg: number): Tensor | undefined => {
     const centre = this.tensors[node];
-    const sketch = probeLeg(centre.layout, leg, roomOn(centre.layout, leg));
-    if (sketch.dimension === 0) return undefined;
+    // Even a complete basis is probed: the centre may vanish on states that are needed further on.
+    const full = centre.layout.fullLeg(leg);
+    const sketch = probeLeg(centre.layout, leg, (charge) => sizeOfCharge(full, charge));
     const far = this.sources.map(({ environments, tensors }) => {
       const ket = tensors[node];
       const crossing = { node, leg, centre: ket, isometry: ket, neighbour: ket };
@@ -232,11 +233,11 @@ export function fitState(terms: readonly StateTerm[], options: FitOptions): Trun
   for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
     const before = bondDimensions({ network, tensors: fitter.tensors });
     fitter.sweep(sweep % 2 === 0);
-    // A bond that took up most of its probes may need more than they could find.
-    const isGrowing = bondDimensions({ network, tensors: fitter.tensors }).some(
-      (dimension, node) => dimension >= (1 + GROWTH / 2) * before[node] + EXTRA,
+    // A bond that has changed much may need more states than its probes could find.
+    const isChanging = bondDimensions({ network, tensors: fitter.tensors }).some(
+      (size, node) => Math.abs(size - before[node]) >= (GROWTH / 2) * before[node] + EXTRA,
     );
-    if (!isGrowing && fitter.missing <= Math.max(allowed, 3 * fitter.discarded, 1e-28)) break;
+    if (!isChanging && fitter.missing <= Math.max(allowed, 3 * fitter.discarded, 1e-28)) break;
   }
   const discardedWeight = Math.max(fitter.discarded, fitter.missing);
   return { state: { network, tensors: fitter.tensors }, discardedWeight };

@@ -9,7 +9,8 @@ import { type Eigenstate, type GroundStateOptions, lowestState } from "./ground-
 import { Mpo } from "./mpo.js";
 import { describeChain, Mps, type MpsData } from "./mps.js";
 import { checkCounts, checkKeys } from "./options.js";
-import { type Spectrum, type SpectrumOptions, spectralFunction } from "./spectrum.js";
+import { type Spectrum, spectralFunction } from "./spectrum.js";
+import type { SpectrumOptions } from "./spectrum-options.js";
 
 export interface ChainOptions {
   /** The quantum numbers to conserve. Default: all that the Hamiltonian does. */

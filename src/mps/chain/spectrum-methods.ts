@@ -40,7 +40,7 @@ export interface Solution {
   /** Summed over the run; for the correction vector, over the worst frequency's last sweep. */
   readonly discardedWeight: number;
   readonly largestBond: number;
-  /** The change in G, relative to its largest value, if a fifth less of the series is computed. */
+  /** The change in G, relative to its largest value, if a third less of the series is computed. */
   readonly predictionError?: number;
   /** From "chebyshev": the computed moments, with energies measured from E₀. */
   readonly chebyshev?: ChebyshevSpectrum;
@@ -50,7 +50,7 @@ export interface Solution {
 
 /** Linear prediction needs at least this many samples to learn from. */
 const MIN_SAMPLES = 24;
-const EARLY_FRACTION = 0.8;
+const EARLY_FRACTION = 2 / 3;
 
 function computedCount(total: number, { computedFraction = 1 }: SpectrumOptions): number {
   if (total > MAX_POINTS) {

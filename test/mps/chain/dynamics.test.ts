@@ -1,7 +1,9 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { correlatorAt, damped, densityAt, spectrumOfPoles } from "../../../src/gf/chebyshev.js";
 import { chebyshevStep, doubledMoments } from "../../../src/linalg/chebyshev.js";
 import * as C from "../../../src/linalg/complex.js";
+import { frobeniusNorm, linearCombination, matmul } from "../../../src/linalg/dense.js";
 import { eigh } from "../../../src/linalg/factorize.js";
 import { fromRows } from "../../../src/linalg/matrix.js";
 import { heisenbergChain, hubbardChain, uniformSites } from "../../../src/models/chain/models.js";
@@ -10,6 +12,8 @@ import { chirality, standingWave } from "../../../src/models/chain/terms.js";
 import { Chain } from "../../../src/mps/chain/chain.js";
 import { EVOLUTION_METHODS } from "../../../src/mps/chain/evolve.js";
 import { SPECTRUM_METHODS } from "../../../src/mps/chain/spectrum-options.js";
+import { fitState } from "../../../src/mps/fit-state.js";
+import { expectation } from "../../../src/mps/measure.js";
 import {
   distance,
   exactlyEvolved,
@@ -18,6 +22,7 @@ import {
   space,
   vectorOf,
 } from "../../../validate/problems/chain-vectors.js";
+import { amplitudes, randomModel } from "../random-models.js";
 
 const EXACT = { discardedWeight: 1e-22 };
 const largestGap = (a, b) => Math.max(...a.map((value, at) => Math.abs(value - b[at])));
@@ -88,6 +93,21 @@ describe.each(EVOLUTION_METHODS)("%s", (method) => {
     const [, { state }] = chain.evolve(chain.productState(["up", "down"]), options);
     expect(state.expectation(chain.hamiltonian).re - 1e4).toBeCloseTo(-2.493577133888, 4);
   });
+});
+
+test("a fit finds H|ψ⟩ − ⟨H⟩|ψ⟩ from the guess |ψ⟩, to which it is orthogonal", () => {
+  const property = (seed) => {
+    const { operator, start, states, matrix } = randomModel(seed, seed % 2 === 0);
+    const shift = { factor: C.complex(-expectation(start, operator)), state: start };
+    const terms = [{ factor: C.complex(1), operator, state: start }, shift];
+    const { state } = fitState(terms, { truncation: EXACT, referenceNorm: 1 });
+    const column = amplitudes(start, states);
+    const expected = linearCombination(1, matmul(matrix, column), shift.factor, column);
+    expect(
+      frobeniusNorm(linearCombination(1, amplitudes(state, states), -1, expected)),
+    ).toBeLessThan(1e-9);
+  };
+  fc.assert(fc.property(fc.nat(), property), { seed: 1, numRuns: 25 });
 });
 
 test("Krylov steps reach terms of long range from a product state; Trotter steps refuse them", () => {
@@ -203,7 +223,7 @@ describe.each([
       (omega) => -resolvent(C.complex(ground.energy + omega, 0.3)).im / Math.PI,
     );
     expect(largestGap(values, exact) / Math.max(...exact)).toBeLessThan(2e-3 + predictionError);
-    expect(predictionError).toBeLessThan(0.1);
+    expect(predictionError).toBeLessThan(0.2);
   };
 
   test.each(SPECTRUM_METHODS)("by %s", (method) => check({ method }));
