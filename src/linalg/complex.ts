@@ -45,3 +45,14 @@ export function exp(a: Complex): Complex {
   const modulus = Math.exp(a.re);
   return { re: modulus * Math.cos(a.im), im: modulus * Math.sin(a.im) };
 }
+
+/** The root of λ + 1/λ = 2w inside the unit circle, for Im w ≥ 0. On the circle it has Im λ ≤ 0. */
+export function innerJoukowskiRoot({ re, im }: Complex): Complex {
+  const modulus = Math.sqrt(Math.hypot(re - 1, im) * Math.hypot(re + 1, im));
+  // Adding zero turns −0 into 0.
+  const angle = (Math.atan2(im + 0, re - 1) + Math.atan2(im + 0, re + 1)) / 2;
+  return divide(
+    complex(1),
+    complex(re + modulus * Math.cos(angle), im + modulus * Math.sin(angle)),
+  );
+}

@@ -169,14 +169,6 @@ export function blochModes(cell: Matrix, bonds: Bonds, z: C.Complex): LeadModes 
   return result;
 }
 
-/** The root of λ + 1/λ = 2w that decays, or that has Im λ < 0 on the unit circle. */
-function outgoingRoot({ re, im }: C.Complex): C.Complex {
-  const modulus = Math.sqrt(Math.hypot(re - 1, im) * Math.hypot(re + 1, im));
-  const angle = (Math.atan2(im + 0, re - 1) + Math.atan2(im + 0, re + 1)) / 2;
-  const root = C.complex(modulus * Math.cos(angle), modulus * Math.sin(angle));
-  return C.divide(C.complex(1), C.add(C.complex(re, im), root));
-}
-
 /** With the hopping t · 1, each eigenstate of the cell forms a chain of its own. */
 function separableModes(levels: ReturnType<typeof eigh>, t: C.Complex, z: C.Complex): LeadModes {
   const size = levels.values.length;
@@ -188,7 +180,7 @@ function separableModes(levels: ReturnType<typeof eigh>, t: C.Complex, z: C.Comp
   const decayFactors: C.Complex[] = [];
   for (const [index, level] of levels.values.entries()) {
     const state = columnRange(levels.vectors, index, index + 1);
-    const root = outgoingRoot(C.complex((z.re - level) / (2 * unit), z.im / (2 * unit)));
+    const root = C.innerJoukowskiRoot(C.complex((z.re - level) / (2 * unit), z.im / (2 * unit)));
     const isOpen = z.im === 0 && Math.abs(root.im) > BLOCH_TOLERANCE;
     for (const ratio of isOpen ? [root, C.conjugate(root)] : [root]) {
       const factor = C.multiply(phase, ratio);
