@@ -9,11 +9,11 @@ import type { ImpurityOptions, ImpurityResult } from "./loop-types.js";
 import type { EnergyScales, ImpuritySolution, ImpuritySolver } from "./solver.js";
 
 export function weightsOfSolution(
-  { selfEnergy, errors, observables }: ImpuritySolution,
+  { selfEnergy, greenTime, errors, observables }: ImpuritySolution,
   { halfBandwidth }: EnergyScales,
 ): QuasiparticleWeights {
   const orbitals = observables.occupations.length / 2;
-  const shell = { orbitals, halfBandwidth };
+  const shell = { orbitals, halfBandwidth, resolution: greenTime && 2 / greenTime.mesh.max };
   return quasiparticleWeights(selfEnergy.imaginary, shell, errors.selfEnergy.imaginary);
 }
 

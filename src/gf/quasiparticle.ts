@@ -11,10 +11,17 @@ export interface QuasiparticleWeights {
 /** The lowest frequencies of a T = 0 result carry the error of its time window, so stay above. */
 const PROBE_FREQUENCY = 0.01;
 
-/** Im f(iω)/ω of each orbital, averaged over spin. */
-function slopes(gf: Gf<ImaginaryFrequencyMesh>, orbitals: number, omega: number): number[] {
+export interface QuasiparticleOptions {
+  readonly orbitals: number;
+  readonly halfBandwidth: number;
+  /** The least frequency over which the error of Σ can vary: 2/T for a time window T. */
+  readonly resolution?: number;
+}
+
+/** Im f(iω) of each orbital, averaged over spin. */
+function imaginaryParts(gf: Gf<ImaginaryFrequencyMesh>, orbitals: number, omega: number): number[] {
   const diagonal = evaluateOnImaginaryAxis(gf, omega).flatMap(({ rows, data }) =>
-    Array.from({ length: rows }, (_, index) => data[2 * index * (rows + 1) + 1] / omega),
+    Array.from({ length: rows }, (_, index) => data[2 * index * (rows + 1) + 1]),
   );
   return Array.from({ length: orbitals }, (_, orbital) => {
     const spins = diagonal.filter((_, mode) => mode % orbitals === orbital);
@@ -22,25 +29,41 @@ function slopes(gf: Gf<ImaginaryFrequencyMesh>, orbitals: number, omega: number)
   });
 }
 
+/** The derivative at 0 from the values at ω, 2ω, 3ω and 4ω; a constant error in them drops out. */
+function slopeAtZero(
+  [first, second, third, fourth]: readonly number[],
+  omega: number,
+): { slope: number; error: number } {
+  // Where Σ has a pole at zero, or damps the quasiparticles away, only the ratio makes sense.
+  if (Math.abs(second) <= Math.abs(first)) return { slope: first / omega, error: 0 };
+  const quadratic = (-5 * first + 8 * second - 3 * third) / (2 * omega);
+  const cubic = (-26 * first + 57 * second - 42 * third + 11 * fourth) / (6 * omega);
+  return { slope: quadratic, error: Math.abs(cubic - quadratic) };
+}
+
 /**
- * Z = 1/(1 − Im Σ(iω)/ω): at ω_0 on a Matsubara mesh, and at T = 0 extrapolated linearly to ω = 0
- * from 1% and 2% of the half bandwidth. The error includes that of the extrapolation.
+ * On a Matsubara mesh, Z = 1/(1 − Im Σ(iω_0)/ω_0). At T = 0, Z = 1/(1 − ∂ Re Σ/∂ω), and that slope
+ * is the one of Im Σ(iω), taken from 1% to 4% of the half bandwidth.
  */
 export function quasiparticleWeights(
   selfEnergy: Gf<ImaginaryFrequencyMesh>,
-  { orbitals, halfBandwidth }: { readonly orbitals: number; readonly halfBandwidth: number },
+  { orbitals, halfBandwidth, resolution = 0 }: QuasiparticleOptions,
   selfEnergyError?: Gf<ImaginaryFrequencyMesh>,
 ): QuasiparticleWeights {
   const isThermal = selfEnergy.mesh.kind === "matsubara";
   const omega = isThermal ? coordinate(selfEnergy.mesh, 0) : PROBE_FREQUENCY * halfBandwidth;
-  const [first, second, third] = [1, 2, 3].map((multiple) =>
-    slopes(selfEnergy, orbitals, isThermal ? omega : multiple * omega),
+  const samples = (isThermal ? [1] : [1, 2, 3, 4]).map((multiple) =>
+    imaginaryParts(selfEnergy, orbitals, multiple * omega),
   );
-  const noise = selfEnergyError ? slopes(selfEnergyError, orbitals, omega) : first.map(() => 0);
-  const values = first.map((slope, orbital) => 1 / (1 - 2 * slope + second[orbital]));
-  const errors = values.map((z, orbital) => {
-    const curvature = first[orbital] - 2 * second[orbital] + third[orbital];
-    return z ** 2 * Math.hypot(noise[orbital], curvature);
+  const errorScale = isThermal ? omega : Math.max(omega, resolution);
+  const noise = selfEnergyError && imaginaryParts(selfEnergyError, orbitals, errorScale);
+  const weights = samples[0].map((first, orbital) => {
+    const values = samples.map((sample) => sample[orbital]);
+    const { slope, error } = isThermal
+      ? { slope: first / omega, error: 0 }
+      : slopeAtZero(values, omega);
+    const z = 1 / (1 - slope);
+    return { z, error: z ** 2 * Math.hypot(error, (noise?.[orbital] ?? 0) / errorScale) };
   });
-  return { values, errors };
+  return { values: weights.map(({ z }) => z), errors: weights.map(({ error }) => error) };
 }

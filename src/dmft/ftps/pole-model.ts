@@ -1,4 +1,9 @@
-import { type ExponentialTerm, fitCommonExponentials } from "../../gf/exponential-fit.js";
+import {
+  type ExponentialFit,
+  type ExponentialTerm,
+  fitAmplitudes,
+  fitCommonExponentials,
+} from "../../gf/exponential-fit.js";
 import { predictPositiveSpectrum } from "../../gf/extrapolation.js";
 import { type Gf, zeroGf } from "../../gf/gf.js";
 import { elementSeries, type MatrixSeries } from "../../gf/matrix-series.js";
@@ -22,12 +27,31 @@ export type Extrapolator = (
 const ESPRIT_TOLERANCES = [1e-3, 1e-4, 1e-5];
 /** In units of the square root of the weight of Σ. */
 const ACCEPTED_FLAW = 0.02;
+/** A pole with less than this share of the weight must decay by so many e-folds in the window. */
+const WEAK_POLE = 0.005;
+const WEAK_POLE_DAMPING = 1.5;
 
 function perElement<Result>(
   size: number,
   build: (row: number, column: number) => Result,
 ): Result[] {
   return Array.from({ length: size * size }, (_, at) => build(Math.floor(at / size), at % size));
+}
+
+/** The window cannot tell how sharp a weak pole is, and a sharp one would show as a false spike. */
+function widenWeakPoles(
+  fits: readonly ExponentialFit[],
+  elements: readonly Float64Array[],
+  timeStep: number,
+): ExponentialFit[] {
+  const weight = Math.max(...elements.map(([start]) => start));
+  const leastDamping = WEAK_POLE_DAMPING / (elements[0].length / 2);
+  const ratios = fits[0].terms.map(({ pole }, term) => {
+    const isWeak = fits.every(({ terms }) => C.abs(terms[term].amplitude) < WEAK_POLE * weight);
+    const damping = Math.max(-pole.im * timeStep, isWeak ? leastDamping : 0);
+    return C.exp(C.complex(-damping, -pole.re * timeStep));
+  });
+  return fitAmplitudes(elements, ratios, timeStep);
 }
 
 /**
@@ -39,7 +63,8 @@ export const exponentialModel: Extrapolator = (series, samples, timeStep, mesh) 
     elementSeries(series, row, column, samples),
   );
   const best = ESPRIT_TOLERANCES.map((tolerance) => {
-    const fits = fitCommonExponentials(elements, timeStep, { tolerance });
+    const found = fitCommonExponentials(elements, timeStep, { tolerance });
+    const fits = widenWeakPoles(found, elements, timeStep);
     const model = fits.map(({ terms }) => terms);
     // Both parts are errors of Σ(ω): a residual lasts for about a tenth of the window.
     const residual = Math.max(...fits.map((fit) => fit.residual));

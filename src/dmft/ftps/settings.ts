@@ -56,8 +56,8 @@ interface Preset {
 /** Where the tree is a chain or the problem is small, the cost grows only as (bond dimension)³. */
 const CHEAP: Readonly<Record<Accuracy, Preset>> = {
   draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-7 },
-  standard: { maxTime: 56, maxBond: 72, discardedWeight: 1e-8, groundDiscardedWeight: 1e-9 },
-  high: { maxTime: 90, maxBond: 200, discardedWeight: 1e-10, groundDiscardedWeight: 1e-12 },
+  standard: { maxTime: 54, maxBond: 48, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
+  high: { maxTime: 80, maxBond: 128, discardedWeight: 1e-9, groundDiscardedWeight: 1e-12 },
 };
 const SMALL: Readonly<Record<Accuracy, Preset>> = {
   draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-8 },
@@ -86,7 +86,7 @@ const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
   high: 109,
 };
 /** In units of 1/spectralRadius, as is the time between measurements. */
-const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.5, standard: 0.25, high: 0.1 };
+const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 1, standard: 0.6, high: 0.2 };
 const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
 /** Beyond this, the samples no longer determine G(t) between them. */
 const LONGEST_SAMPLE_STEP = 4;
