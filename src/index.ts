@@ -17,6 +17,12 @@ export type {
 } from "./dmft/loop-types.js";
 export { solveImpurity } from "./dmft/solve-impurity.js";
 export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./dmft/solver.js";
+export {
+  type Deconvolution,
+  type DeconvolutionOptions,
+  deconvolve,
+  deconvolveByEntropy,
+} from "./gf/deconvolution.js";
 export { coordinates, toMatsubara } from "./gf/evaluate.js";
 export { type FrequencyGf, type Gf, type GfBlock, valueAt } from "./gf/gf.js";
 export type { Mesh } from "./gf/mesh.js";
@@ -24,6 +30,24 @@ export { spectralFunction } from "./gf/spectrum.js";
 export type { Complex } from "./linalg/complex.js";
 export { entry, fromRows, type Matrix } from "./linalg/matrix.js";
 export { spinDegenerateBath } from "./models/bath.js";
+export {
+  type BoseHubbardParameters,
+  boseHubbardChain,
+  type ChainModel,
+  type HubbardParameters,
+  heisenbergChain,
+  hubbardChain,
+  type Sector,
+  type SpinChainParameters,
+} from "./models/chain/models.js";
+export {
+  bosonSite,
+  electronSite,
+  fermionSite,
+  type SiteType,
+  spinSite,
+} from "./models/chain/sites.js";
+export { type ChainTerm, chirality, standingWave } from "./models/chain/terms.js";
 export { type ImpurityProblem, modeOf } from "./models/impurity-problem.js";
 export { densityDensity, type KanamoriParameters, kanamori } from "./models/interactions.js";
 export { type BetheParameters, betheLattice } from "./models/lattice/bethe.js";
@@ -45,10 +69,24 @@ export {
   sum,
 } from "./models/operator-sum.js";
 export { type SlaterParameters, slater } from "./models/slater.js";
+export { type BathChain, starToChain } from "./models/star-to-chain.js";
 export { wannierLattice } from "./models/wannier.js";
+export { Chain, type ChainOptions } from "./mps/chain/chain.js";
+export type { EvolvedState, EvolveOptions } from "./mps/chain/evolve.js";
+export {
+  type Eigenstate,
+  extrapolateEnergy,
+  type GroundStateOptions,
+} from "./mps/chain/ground-state.js";
+export type { Mpo } from "./mps/chain/mpo.js";
+export type { Mps, MpsData } from "./mps/chain/mps.js";
+export type { Compression } from "./mps/chain/options.js";
+export type { ChainSpectrum } from "./mps/chain/spectrum.js";
+export type { SpectrumOptions } from "./mps/chain/spectrum-options.js";
 export { CancelledError, ForkdmftError, InputError, NumericalError } from "./runtime/errors.js";
 export type { Executor, Hooks, Progress } from "./runtime/executor.js";
 export { inlineExecutor } from "./runtime/inline-executor.js";
+export { loadMps, saveMps } from "./tasks/chain/state-files.js";
 export { type CheckResult, checkArchive } from "./tasks/check.js";
 export { type ComputeOptions, startWorkers } from "./tasks/compute.js";
 export { readQuantity } from "./tasks/export.js";

@@ -3,7 +3,7 @@ import { Random } from "../runtime/random.js";
 import { withProgram } from "../tensor/block-program.js";
 import type { Layout } from "../tensor/layout.js";
 import { type Leg, makeLeg, sizeOfCharge } from "../tensor/leg.js";
-import { concatenate, projectOut } from "../tensor/leg-operations.js";
+import { concatenate, overlapOnLeg, projectOut } from "../tensor/leg-operations.js";
 import { splitExactly, splitTruncated } from "../tensor/split.js";
 import { randomTensor, scaleTensor, type Tensor, tensorNorm } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
@@ -13,7 +13,13 @@ import { identityOn } from "./measure.js";
 import { type Network, ROOT } from "./network.js";
 import type { LegMatrix } from "./node-planner.js";
 import type { TreeOperator } from "./tree-operator.js";
-import { bondDimensions, type TreeState, type Truncated } from "./tree-state.js";
+import {
+  bondDimensions,
+  passRemainder,
+  stateNorm,
+  type TreeState,
+  type Truncated,
+} from "./tree-state.js";
 
 /** factor · operator |state⟩. The operator, by default the identity, must conserve the charges. */
 export interface StateTerm {
@@ -112,6 +118,7 @@ class Fitter {
     const { network } = this;
     this.discarded = 0;
     this.missing = 0;
+    if (network.children.some((children) => children.length > 1)) this.enrichFromLeaves();
     const tour = (node: number): void => {
       for (const [index, child] of network.children[node].entries()) {
         this.cross(node, index + 1, isWide ? this.probeTerms : this.probePair);
@@ -120,6 +127,26 @@ class Fitter {
       }
     };
     tour(ROOT);
+  }
+
+  /** A term that joins two branches shows only if both have its states before either is swept. */
+  private enrichFromLeaves(): void {
+    const { network, tensors } = this;
+    for (let node = network.size - 1; node > ROOT; node--) {
+      const leg = network.parentLeg(node);
+      const stacked = concatenate([tensors[node], this.probeTerms(node, leg)], leg);
+      const { isometry } = splitTruncated(stacked, { discardedWeight: 1e-24 }, leg);
+      passRemainder(network, tensors, node, leg, overlapOnLeg(isometry, tensors[node], leg));
+      this.leave(node, leg, isometry);
+    }
+    tensors[ROOT] = this.project(ROOT, tensors[ROOT].layout);
+  }
+
+  private leave(node: number, leg: number, isometry: Tensor): void {
+    this.tensors[node] = isometry;
+    for (const { environments, tensors } of this.sources) {
+      environments.advance(node, leg, isometry, tensors[node]);
+    }
   }
 
   /** The sum within the present bases round a node, or with other matrices on one leg. */
@@ -166,7 +193,7 @@ class Fitter {
   };
 
   /** What any term makes of the near side, whatever it does further on. */
-  private readonly probeTerms = (node: number, leg: number): Tensor | undefined => {
+  private readonly probeTerms = (node: number, leg: number): Tensor => {
     const centre = this.tensors[node];
     // Even a complete basis is probed: the centre may vanish on states that are needed further on.
     const full = centre.layout.fullLeg(leg);
@@ -212,13 +239,24 @@ class Fitter {
       this.discarded += split.discardedWeight / relief;
       if (image) this.missing += tensorNorm(image) ** 2 / (weight * relief);
     }
-    this.tensors[node] = isometry;
-    for (const { environments, tensors } of this.sources) {
-      environments.advance(node, leg, isometry, tensors[node]);
-    }
+    this.leave(node, leg, isometry);
     const layout = this.tensors[next.node].layout.withLeg(next.leg, isometry.layout.legs[leg]);
     this.tensors[next.node] = this.project(next.node, layout);
   }
+}
+
+/** A bond that has changed much may need more states than its probes could find. */
+function haveBondsChanged(before: TreeState, after: TreeState): boolean {
+  const sizes = bondDimensions(before);
+  return bondDimensions(after).some(
+    (size, node) => Math.abs(size - sizes[node]) >= (GROWTH / 2) * sizes[node] + EXTRA,
+  );
+}
+
+/** The fall of the squared error, relative to the weight. */
+function gainOf(before: TreeState, after: TreeState, referenceNorm = 0): number {
+  const weight = Math.max(stateNorm(after), referenceNorm) ** 2;
+  return (stateNorm(after) ** 2 - stateNorm(before) ** 2) / weight;
 }
 
 /**
@@ -230,15 +268,17 @@ export function fitState(terms: readonly StateTerm[], options: FitOptions): Trun
   const { network } = terms[0].state;
   const fitter = new Fitter(terms, options);
   const allowed = options.truncation.discardedWeight * network.size;
+  const hasJunction = network.children.some((list, node) => list.length > (node === ROOT ? 2 : 1));
+  const current = (): TreeState => ({ network, tensors: fitter.tensors.slice() });
   for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
-    const before = bondDimensions({ network, tensors: fitter.tensors });
+    const before = current();
     fitter.sweep(sweep % 2 === 0);
-    // A bond that has changed much may need more states than its probes could find.
-    const isChanging = bondDimensions({ network, tensors: fitter.tensors }).some(
-      (size, node) => Math.abs(size - before[node]) >= (GROWTH / 2) * before[node] + EXTRA,
-    );
-    if (!isChanging && fitter.missing <= Math.max(allowed, 3 * fitter.discarded, 1e-28)) break;
+    // No probe on two nodes sees what needs new states on two legs of a junction at once.
+    const gain = hasJunction ? gainOf(before, current(), options.referenceNorm) : 0;
+    const limit = Math.max(allowed, 3 * fitter.discarded);
+    const isMissing = fitter.missing > limit + 1e-28 || gain > limit + 1e-14;
+    if (!isMissing && !haveBondsChanged(before, current())) break;
   }
   const discardedWeight = Math.max(fitter.discarded, fitter.missing);
-  return { state: { network, tensors: fitter.tensors }, discardedWeight };
+  return { state: current(), discardedWeight };
 }

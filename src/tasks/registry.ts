@@ -1,5 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import { InputError } from "../runtime/errors.js";
+import { chainTask } from "./chain/task.js";
 import { dmftTask } from "./dmft.js";
 import { impurityTask } from "./impurity.js";
 import type { Task } from "./task.js";
@@ -8,6 +9,7 @@ import type { Task } from "./task.js";
 export const tasks: Record<string, Task> = {
   dmft: dmftTask,
   impurity: impurityTask,
+  chain: chainTask,
 };
 
 /** The task that wrote an archive. */

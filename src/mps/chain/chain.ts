@@ -4,12 +4,12 @@ import { InputError } from "../../runtime/errors.js";
 import { unpackState } from "../packed-state.js";
 import { productState } from "../tree-state.js";
 import { ChainNetwork } from "./chain-network.js";
-import { type EvolveOptions, evolve, type Snapshot } from "./evolve.js";
+import { type EvolvedState, type EvolveOptions, evolve } from "./evolve.js";
 import { type Eigenstate, type GroundStateOptions, lowestState } from "./ground-state.js";
 import { Mpo } from "./mpo.js";
 import { describeChain, Mps, type MpsData } from "./mps.js";
 import { checkCounts, checkKeys } from "./options.js";
-import { type Spectrum, spectralFunction } from "./spectrum.js";
+import { type ChainSpectrum, spectralFunction } from "./spectrum.js";
 import type { SpectrumOptions } from "./spectrum-options.js";
 
 export interface ChainOptions {
@@ -88,7 +88,7 @@ export class Chain {
   }
 
   /** The state at time 0 and at each later sample. Each is computed when the loop asks for it. */
-  evolve(start: Mps, options: EvolveOptions): Generator<Snapshot, void> {
+  evolve(start: Mps, options: EvolveOptions): Generator<EvolvedState, void> {
     return evolve(start, { ...options, hamiltonian: options.hamiltonian ?? this.hamiltonian });
   }
 
@@ -97,7 +97,7 @@ export class Chain {
     ground: Pick<Eigenstate, "state" | "energy">,
     operator: Mpo | readonly ChainTerm[],
     options: SpectrumOptions,
-  ): Spectrum {
+  ): ChainSpectrum {
     const probe = operator instanceof Mpo ? operator : this.mpo(operator);
     return spectralFunction(this.hamiltonian, ground, probe, options);
   }

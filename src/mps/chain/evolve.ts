@@ -40,7 +40,7 @@ export interface EvolveOptions extends StepOptions {
   readonly hamiltonian?: Mpo;
 }
 
-export interface Snapshot {
+export interface EvolvedState {
   readonly time: number;
   readonly state: Mps;
   /** Summed over all bonds and steps so far. */
@@ -102,7 +102,7 @@ export function stepperFor(hamiltonian: Mpo, exponent: C.Complex, options: StepO
 export function evolve(
   start: Mps,
   options: EvolveOptions & { readonly hamiltonian: Mpo },
-): Generator<Snapshot, void> {
+): Generator<EvolvedState, void> {
   checkKeys(options, [...STEP_KEYS, "time", "samples", "imaginary", "hamiltonian"]);
   const { time, samples = 1, imaginary = false, hamiltonian } = options;
   requireSameChain(start.network, hamiltonian.network);
@@ -116,7 +116,7 @@ export function evolve(
   const shift = new Mpo(start.network, [[imaginary ? -unit.expectation(hamiltonian).re : 0]]);
   const stepper = stepperFor(imaginary ? hamiltonian.plus(shift) : hamiltonian, exponent, options);
 
-  function* snapshots(): Generator<Snapshot, void> {
+  function* snapshots(): Generator<EvolvedState, void> {
     yield { time: 0, state: imaginary ? unit : start, discardedWeight: 0 };
     let evolution = stepper.start(start.tree);
     let discardedEarlier = 0;

@@ -11,7 +11,7 @@ import {
 } from "./spectrum-methods.js";
 import { DEFAULT_WEIGHT, type SpectrumOptions, spectrumMesh } from "./spectrum-options.js";
 
-export interface Spectrum extends Omit<Solution, "isSettled"> {
+export interface ChainSpectrum extends Omit<Solution, "isSettled"> {
   readonly frequencies: Float64Array;
   /** −Im G/π */
   readonly values: Float64Array;
@@ -33,7 +33,7 @@ export function spectralFunction(
   ground: Pick<Eigenstate, "state" | "energy">,
   operator: Mpo,
   options: SpectrumOptions,
-): Spectrum {
+): ChainSpectrum {
   const mesh = spectrumMesh(options);
   const { method = "time", tolerance = 1e-3 } = options;
   const { discardedWeight } = truncationOf(options, DEFAULT_WEIGHT);

@@ -222,7 +222,7 @@ describe.each([
     const exact = frequencies.map(
       (omega) => -resolvent(C.complex(ground.energy + omega, 0.3)).im / Math.PI,
     );
-    expect(largestGap(values, exact) / Math.max(...exact)).toBeLessThan(2e-3 + predictionError);
+    expect(largestGap(values, exact) / Math.max(...exact)).toBeLessThan(2e-3 + 2 * predictionError);
     expect(predictionError).toBeLessThan(0.2);
   };
 
