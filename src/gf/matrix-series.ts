@@ -1,7 +1,7 @@
 import { adjoint, asComplex } from "../linalg/dense.js";
 import type { Matrix } from "../linalg/matrix.js";
 import { predictBriefly } from "./extrapolation.js";
-import { lagrangeStencil } from "./interpolation.js";
+
 import { invertInPlace, multiplyInto } from "./small-matrix.js";
 
 /** Complex square matrices at t = 0, Δt, 2Δt, …, indexed [sample][row][column][re, im]. */
@@ -56,8 +56,16 @@ export function subSeries(
   return result;
 }
 
-/** Half the order of the interpolation, which is good to 1e-4 for frequencies up to 1.6/Δt. */
-const HALF_STENCIL = 12;
+/** With these, interpolation is good to 2e-5 for frequencies up to 2.4/Δt. */
+const HALF_STENCIL = 16;
+const WINDOW_SHARPNESS = 11;
+
+/** The sinc function under the window of Barnett, Magland and af Klinteberg (2019). */
+function interpolationWeight(distance: number): number {
+  if (distance === 0) return 1;
+  const window = Math.exp(WINDOW_SHARPNESS * (Math.sqrt(1 - (distance / HALF_STENCIL) ** 2) - 1));
+  return (window * Math.sin(Math.PI * distance)) / (Math.PI * distance);
+}
 
 /** Multiplies sample k by exp(i · angle · k). */
 function modulate({ size, data }: MatrixSeries, angle: number): MatrixSeries {
@@ -80,9 +88,8 @@ export function refineCorrelator(given: MatrixSeries, factor: number, centre = 0
   const samples = sampleCount(series);
   const refined = zeroSeries(size, (samples - 1) * factor + 1);
   const nodes = Array.from({ length: 2 * HALF_STENCIL }, (_, index) => index - HALF_STENCIL + 1);
-  const stencils = Array.from(
-    { length: factor },
-    (_, part) => lagrangeStencil(nodes, part / factor, nodes.length).weights,
+  const stencils = Array.from({ length: factor }, (_, part) =>
+    nodes.map((node) => interpolationWeight(node - part / factor)),
   );
   for (let row = 0; row < size; row++) {
     for (let column = 0; column < size; column++) {

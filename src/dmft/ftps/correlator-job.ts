@@ -55,6 +55,12 @@ export interface CorrelatorOutput {
 /** A start with less norm than this adds nothing that could be seen. */
 const NEGLIGIBLE_NORM = 1e-9;
 
+/**
+ * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
+ * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
+ */
+const CENTRE_ANGLE = 2.2;
+
 /** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
 function evolutionMaker(
   { model, settings, seed }: CorrelatorInput,
@@ -131,10 +137,9 @@ export function correlatorJob(input: CorrelatorInput, context: JobContext): Corr
     context.report({ phase: "time evolution", fraction: step / steps, detail: `bond ${bond}` });
   }
   const discardedWeight = Math.max(0, ...forwards.map((evolution) => evolution.discardedWeight));
-  // An added electron has energies from 0 to the radius, and a removed one their negatives.
-  const centre = ((addsElectron ? 1 : -1) * input.spectralRadius) / 2;
+  const centre = (addsElectron ? 1 : -1) * Math.min(input.spectralRadius * interval, CENTRE_ANGLE);
   return {
-    series: refineCorrelator(series, 2, centre * interval),
+    series: refineCorrelator(series, 2, centre),
     shifts,
     discardedWeight,
     largestBond: bond,

@@ -86,7 +86,7 @@ const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
   high: 109,
 };
 /** In units of 1/spectralRadius, as is the time between measurements. */
-const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 1, standard: 0.6, high: 0.2 };
+const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.7, standard: 0.3, high: 0.12 };
 const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
 /** Beyond this, the samples no longer determine G(t) between them. */
 const LONGEST_SAMPLE_STEP = 4;
