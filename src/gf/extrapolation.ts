@@ -3,13 +3,7 @@ import { linearCombination, matmul, submatrix } from "../linalg/dense.js";
 import { eigenvalues } from "../linalg/eigen-general.js";
 import { eigh, leastSquares, solve } from "../linalg/factorize.js";
 import { entry, identity, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
-import {
-  type ExponentialFit,
-  fitAmplitudes,
-  hankel,
-  stableRatio,
-  sumExponentials,
-} from "./exponential-fit.js";
+import { fitAmplitudes, hankel, stableRatio, sumExponentials } from "./exponential-fit.js";
 
 const DEFAULT_CUTOFF = 1e-7;
 const MAX_BRIEF_ORDER = 40;
@@ -91,13 +85,13 @@ export function predictBriefly(series: Float64Array, count: number): Float64Arra
 }
 
 /**
- * Linear prediction for f(t) = ∫ ρ(ω) exp(−iωt) dω with ρ ≥ 0, from the Yule–Walker equations. Of
+ * The roots of linear prediction for f(t) = ∫ ρ(ω) exp(−iωt) dω with ρ ≥ 0, from the Yule–Walker equations. Of
  * all positive spectra that give the samples, it picks that of greatest entropy (Burg, 1967), so it
  * stays causal even for sharp levels. Errors in the data are taken for white noise.
  */
-export function predictPositiveSpectrum(series: Float64Array, timeStep: number): ExponentialFit {
+export function positiveSpectrumRoots(series: Float64Array): Complex[] {
   const samples = series.length / 2;
-  if (!(series[0] > 0)) return fitAmplitudes([series], [], timeStep)[0];
+  if (!(series[0] > 0)) return [];
   const order = Math.min(MAX_TOEPLITZ_ORDER, samples - 1);
   const toeplitz = zeros(order + 1, order + 1, true);
   for (let row = 0; row <= order; row++) {
@@ -115,5 +109,5 @@ export function predictPositiveSpectrum(series: Float64Array, timeStep: number):
   const noisy = linearCombination(1, toeplitz, floor, identity(order + 1));
   const past = submatrix(noisy, earlier, earlier.toReversed());
   const coefficients = solve(past, hankel([series.subarray(2, 2 * order + 2)], order));
-  return fitAmplitudes([series], stableRoots(coefficients, samples), timeStep)[0];
+  return stableRoots(coefficients, samples);
 }

@@ -4,9 +4,9 @@ import {
   fitAmplitudes,
   fitCommonExponentials,
 } from "../../gf/exponential-fit.js";
-import { predictPositiveSpectrum } from "../../gf/extrapolation.js";
+import { positiveSpectrumRoots } from "../../gf/extrapolation.js";
 import { type Gf, zeroGf } from "../../gf/gf.js";
-import { elementSeries, type MatrixSeries } from "../../gf/matrix-series.js";
+import { elementSeries, type MatrixSeries, refineCorrelator } from "../../gf/matrix-series.js";
 import { type FrequencyMesh, frequency } from "../../gf/mesh.js";
 import { causalityViolation } from "../../gf/spectrum.js";
 import * as C from "../../linalg/complex.js";
@@ -78,6 +78,15 @@ export const exponentialModel: Extrapolator = (series, samples, timeStep, mesh) 
     : predictionModel(series, samples, timeStep, mesh);
 };
 
+/** There are as many roots as samples, so amplitudes are fitted between the samples too. */
+function predictedTerms(series: Float64Array, timeStep: number): readonly ExponentialTerm[] {
+  const halfStepRatios = positiveSpectrumRoots(series).map((root) =>
+    C.exp(C.complex(Math.log(C.abs(root)) / 2, Math.atan2(root.im, root.re) / 2)),
+  );
+  const { data } = refineCorrelator({ size: 1, data: series }, 2);
+  return fitAmplitudes([data], halfStepRatios, timeStep / 2)[0].terms;
+}
+
 /**
  * Linear prediction, which suits sharp levels. It needs a positive spectrum, so an off-diagonal
  * element comes from the diagonal ones in the bases a + b and a + ib.
@@ -86,9 +95,8 @@ export const predictionModel: Extrapolator = (series, samples, timeStep) => {
   const { axpy } = arraySpace(true);
   const element = (row: number, column: number): Float64Array =>
     elementSeries(series, row, column, samples);
-  const diagonal = Array.from(
-    { length: series.size },
-    (_, a) => predictPositiveSpectrum(element(a, a), timeStep).terms,
+  const diagonal = Array.from({ length: series.size }, (_, a) =>
+    predictedTerms(element(a, a), timeStep),
   );
   const times = (factor: C.Complex, terms: readonly ExponentialTerm[]): ExponentialTerm[] =>
     terms.map(({ amplitude, pole }) => ({ amplitude: C.multiply(factor, amplitude), pole }));
@@ -101,7 +109,7 @@ export const predictionModel: Extrapolator = (series, samples, timeStep) => {
         mixed = axpy(phase, element(a, b), axpy(C.conjugate(phase), element(b, a), mixed));
         // phase · Σ_ab + conj(phase) · Σ_ba
         const cross = [
-          ...predictPositiveSpectrum(mixed, timeStep).terms,
+          ...predictedTerms(mixed, timeStep),
           ...times(C.complex(-1), [...diagonal[a], ...diagonal[b]]),
         ];
         model[a * series.size + b].push(...times(C.scale(C.conjugate(phase), 0.5), cross));

@@ -61,7 +61,7 @@ const CHEAP: Readonly<Record<Accuracy, Preset>> = {
 };
 const SMALL: Readonly<Record<Accuracy, Preset>> = {
   draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-8 },
-  standard: { maxTime: 56, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
+  standard: { maxTime: 44, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
   high: { maxTime: 90, maxBond: 160, discardedWeight: 1e-9, groundDiscardedWeight: 1e-11 },
 };
 /** Three-legged tensors cost (bond dimension)⁴. */
@@ -88,6 +88,8 @@ const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
 /** In units of 1/spectralRadius, as is the time between measurements. */
 const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.7, standard: 0.3, high: 0.12 };
 const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
+/** Small problems are accurate enough for the faint lines of four electrons and more to matter. */
+const SMALL_STEP_FACTOR = 0.75;
 /** Beyond this, the samples no longer determine G(t) between them. */
 const LONGEST_SAMPLE_STEP = 4;
 const MIN_SAMPLES = 24;
@@ -171,14 +173,15 @@ export function resolveSettings(
   const isExplicit = hasDiscreteBath(problem);
   const isSmall =
     isExplicit && 2 * problem.orbitals + problem.bath.energies.length <= SMALL_PROBLEM;
-  const preset = (problem.orbitals === 1 ? CHEAP : isSmall ? SMALL : BRANCHING)[accuracy];
+  const presets = problem.orbitals === 1 ? CHEAP : isSmall ? SMALL : BRANCHING;
+  const preset = presets[accuracy];
   const { method = "tdvp", bathMethod = "fit" } = options;
   const broadening = broadeningOf(options, scales);
 
   const longestTime =
     options.maxTime ?? (isExplicit ? Number.POSITIVE_INFINITY : LONGEST_BATH_TIME / broadening);
   const sampleStep = Math.min(
-    SAMPLE_STEP[accuracy] / scales.spectralRadius,
+    ((presets === SMALL ? SMALL_STEP_FACTOR : 1) * SAMPLE_STEP[accuracy]) / scales.spectralRadius,
     longestTime / MIN_SAMPLES,
   );
   const trotterStep = Math.min(TROTTER_STEP[accuracy] / scales.spectralRadius, sampleStep);
@@ -211,7 +214,7 @@ export function resolveSettings(
     groundDiscardedWeight:
       options.groundDiscardedWeight ??
       preset.groundDiscardedWeight *
-        (isExplicit && preset !== BRANCHING[accuracy] ? EXPLICIT_BATH_FACTOR : 1),
+        (isExplicit && presets !== BRANCHING ? EXPLICIT_BATH_FACTOR : 1),
     extrapolation: options.extrapolation ?? (isExplicit ? "linear-prediction" : "exponential"),
   };
   checkTimes(settings, problem, scales);
