@@ -1,4 +1,4 @@
-import { abs } from "../../linalg/complex.js";
+import { abs, complex } from "../../linalg/complex.js";
 import { modeOf } from "../../models/impurity-problem.js";
 import {
   c,
@@ -49,8 +49,8 @@ const ENERGY_PER_WEIGHT = 5;
 const ROUNDING = 1e-12;
 
 /**
- * A product state with random hops between each impurity and its bath mixed in. These break the
- * symmetries that the charges do not record, such as the total spin, which DMRG would else keep.
+ * A product state with the moves of H mixed in at random strengths. These break the symmetries that
+ * the charges do not record, such as the total spin, which DMRG would else keep.
  */
 function randomStart(
   network: FermionNetwork,
@@ -64,9 +64,13 @@ function randomStart(
       ),
     ),
   );
+  const localMoves = model.local.terms
+    .filter(({ factors }) => new Set(factors.map(({ mode }) => mode)).size > factors.length / 2)
+    .map(({ factors }) => ({ terms: [{ coefficient: complex(0.5 * random.normal()), factors }] }));
   const fockState = network.fockState(occupiedModes(model, filling));
-  return applyOperator(network.operator(sum(1, ...hops)), fockState, { discardedWeight: 1e-10 })
-    .state;
+  return applyOperator(network.operator(sum(1, ...hops, ...localMoves)), fockState, {
+    discardedWeight: 1e-10,
+  }).state;
 }
 
 export function groundStateJob(input: GroundStateInput, context: JobContext): SectorState {
