@@ -5,4 +5,7 @@ export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   kernels: () => import("./kernels.js"),
   reading: () => import("./reading.js"),
   "start-up": () => import("./start-up.js"),
+  mpi: () => import("./mpi.js"),
+  scaling: () => import("./scaling.js"),
+  tfjs: () => import("./tfjs.js"),
 };

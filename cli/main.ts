@@ -3,6 +3,7 @@
 import yargs, { type Argv } from "yargs";
 import { hideBin } from "yargs/helpers";
 import { InputError } from "../src/runtime/errors.js";
+import { joinCluster } from "../src/runtime/mpi/join.js";
 import { packageVersion } from "../src/runtime/package-files.js";
 import { ExitStatus, reportFailure } from "./exit.js";
 
@@ -20,7 +21,7 @@ const json = { type: "boolean", describe: "Print one JSON object" } as const;
 const compute = {
   threads: { ...number, describe: "Worker threads [default: all cores]" },
   seed: { ...number, describe: "Seed of the random numbers [default: 0]" },
-  backend: { ...text, describe: "Linear algebra: auto, wasm or blas [default: auto]" },
+  backend: { ...text, describe: "Linear algebra: auto, wasm, blas or tfjs [default: auto]" },
 } as const;
 
 function addRunning(parser: Argv): void {
@@ -138,7 +139,7 @@ addReading(parser);
 addSetup(parser);
 
 try {
-  await parser.parseAsync();
+  if (await joinCluster()) await parser.parseAsync();
 } catch (error) {
   process.exitCode = reportFailure(error);
 }

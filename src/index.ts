@@ -86,6 +86,7 @@ export type { SpectrumOptions } from "./mps/chain/spectrum-options.js";
 export { CancelledError, ForkdmftError, InputError, NumericalError } from "./runtime/errors.js";
 export type { Executor, Hooks, Progress } from "./runtime/executor.js";
 export { inlineExecutor } from "./runtime/inline-executor.js";
+export { joinCluster } from "./runtime/mpi/join.js";
 export { loadMps, saveMps } from "./tasks/chain/state-files.js";
 export { type CheckResult, checkArchive } from "./tasks/check.js";
 export { type ComputeOptions, startWorkers } from "./tasks/compute.js";

@@ -26,6 +26,7 @@ async function describeBackend(name: BackendName): Promise<Entry> {
   try {
     const backend = await selectBackend(name);
     if (name === "auto") return ["back end auto", `chooses ${backend.name}`];
+    if (backend.detail) return [`back end ${name}`, `works: ${backend.detail}`];
     const rate = `${significant(gigaflops(), 2)} GFLOP/s on one core (complex ${SIZE}×${SIZE})`;
     return [`back end ${name}`, `works, ${rate}`];
   } catch (error) {

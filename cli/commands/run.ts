@@ -24,10 +24,11 @@ interface RunArguments extends Omit<RunOptions, "archive" | "backend"> {
   readonly report: boolean;
 }
 
-function openingLine({ task, archive, backend, threads, resumedIterations }: RunPreview): string {
+function openingLine(preview: RunPreview): string {
+  const { task, archive, backend, threads, ranks, detail, resumedIterations } = preview;
   const resumed = resumedIterations > 0 ? `, resumed after iteration ${resumedIterations}` : "";
-  const workers = `${threads} ${threads === 1 ? "thread" : "threads"}`;
-  return `Task ${task} on ${workers} with the ${backend} back end, into ${archive}${resumed}`;
+  const workers = `${threads} ${threads === 1 ? "thread" : "threads"}${ranks ? ` of ${ranks} MPI ranks` : ""}`;
+  return `Task ${task} on ${workers} with the ${backend} back end${detail ? ` (${detail})` : ""}, into ${archive}${resumed}`;
 }
 
 export function previewText(preview: RunPreview): string {

@@ -21,6 +21,8 @@ export interface Workspace {
  */
 export interface Backend {
   readonly name: string;
+  /** For the user: which device does which work, if the name does not say. */
+  readonly detail?: string;
   readonly workspace: Workspace;
 
   /** Replays `count` instructions (see `program.ts`) stored at address `program`. */

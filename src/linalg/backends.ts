@@ -3,11 +3,12 @@ import type { Backend } from "./backend.js";
 import { BlasBackend, LOWEST_THRESHOLDS } from "./blas-backend.js";
 import { blasCandidates, loadBlasLibrary } from "./blas-library.js";
 import { requireAgreement } from "./self-test.js";
+import type { TfjsBackend } from "./tfjs/tfjs-backend.js";
 import { WasmBackend } from "./wasm-backend.js";
 import { instantiateKernels } from "./wasm-module.js";
 import { WasmWorkspace } from "./workspace.js";
 
-export const BACKEND_NAMES = ["auto", "wasm", "blas"] as const;
+export const BACKEND_NAMES = ["auto", "wasm", "blas", "tfjs"] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
 
 const INSTALL_COMMANDS: Partial<Record<NodeJS.Platform, string>> = {
@@ -17,7 +18,8 @@ const INSTALL_COMMANDS: Partial<Record<NodeJS.Platform, string>> = {
 
 // Each thread loads its own copy of this module.
 let wasm: WasmBackend | undefined;
-let blas: Promise<Backend | InputError> | undefined;
+let blas: Promise<WasmBackend | InputError> | undefined;
+let tfjs: TfjsBackend | undefined;
 let selected: Backend | undefined;
 let wrap: ((backend: Backend) => Backend) | undefined;
 let current: Backend | undefined;
@@ -31,7 +33,7 @@ function wasmBackend(): WasmBackend {
 }
 
 /** The back end on the first library that works, or the error that says why there is none. */
-async function findBlasBackend(): Promise<Backend | InputError> {
+async function findBlasBackend(): Promise<WasmBackend | InputError> {
   const trusted = wasmBackend();
   const { workspace, kernels } = trusted;
   const failures: string[] = [];
@@ -50,6 +52,21 @@ async function findBlasBackend(): Promise<Backend | InputError> {
     `no usable OpenBLAS, MKL or Accelerate library was found (${failures.join("; ")})`,
     `Install one with "${command}", give its path in FORKDMFT_BLAS, or choose "auto" or "wasm"`,
   );
+}
+
+async function cpuBackend(name: Exclude<BackendName, "tfjs">): Promise<WasmBackend> {
+  if (name === "wasm") return wasmBackend();
+  blas ??= findBlasBackend();
+  const found = await blas;
+  if (!(found instanceof InputError)) return found;
+  if (name === "blas") throw found;
+  return wasmBackend();
+}
+
+async function tfjsBackend(smallestSize?: number): Promise<TfjsBackend> {
+  const { startTfjsBackend } = await import("./tfjs/start-up.js");
+  tfjs ??= await startTfjsBackend(await cpuBackend("auto"), smallestSize);
+  return tfjs;
 }
 
 /** This thread's back end: `wasm` until another is selected. Fetch it on each use. */
@@ -73,12 +90,27 @@ export async function selectBackend(name: BackendName): Promise<Backend> {
       `Choose one of ${BACKEND_NAMES.join(", ")}`,
     );
   }
-  if (name !== "wasm") blas ??= findBlasBackend();
-  const found = name === "wasm" ? wasmBackend() : await blas;
-  if (found instanceof InputError && name === "blas") throw found;
-  selected = found instanceof InputError ? wasmBackend() : found;
+  tfjs?.release();
+  selected = await (name === "tfjs" ? tfjsBackend() : cpuBackend(name));
   current = undefined;
   return currentBackend();
+}
+
+/** What a worker needs to compute as this thread does. */
+export interface BackendChoice {
+  readonly name: BackendName;
+  /** As measured here, so that workers need not time the device while they compete for it. */
+  readonly tfjsSize?: number;
+}
+
+export function backendChoice(name: BackendName): BackendChoice {
+  return { name, tfjsSize: tfjs?.smallestSize };
+}
+
+/** The job that sets a worker up. */
+export async function adoptBackend({ name, tfjsSize }: BackendChoice): Promise<void> {
+  if (name === "tfjs") await tfjsBackend(tfjsSize);
+  await selectBackend(name);
 }
 
 /** From now on `currentBackend` returns the selected back end inside this wrapper, if any. */

@@ -50,12 +50,18 @@ export class BlasBackend extends WasmBackend {
     this.products = new BlasProducts(workspace, kernels, library);
   }
 
-  override run(isComplex: boolean, program: number, count: number, base: number): void {
+  override runRange(
+    isComplex: boolean,
+    program: number,
+    start: number,
+    end: number,
+    base: number,
+  ): void {
     const large = this.thresholds.product[isComplex ? 1 : 0];
-    let index = this.kernels.run(isComplex, program, 0, count, base, large);
-    while (index < count) {
+    let index = this.kernels.run(isComplex, program, start, end, base, large);
+    while (index < end) {
       this.products.contract(isComplex, 2 * program + INSTRUCTION_LENGTH * index, base);
-      index = this.kernels.run(isComplex, program, index + 1, count, base, large);
+      index = this.kernels.run(isComplex, program, index + 1, end, base, large);
     }
   }
 

@@ -18,7 +18,12 @@ export class WasmBackend implements Backend {
   ) {}
 
   run(isComplex: boolean, program: number, count: number, base: number): void {
-    this.kernels.run(isComplex, program, 0, count, base, NO_SIZE_LIMIT);
+    this.runRange(isComplex, program, 0, count, base);
+  }
+
+  /** Replays the instructions from `start` up to `end`. Past the first, α is as it was left. */
+  runRange(isComplex: boolean, program: number, start: number, end: number, base: number): void {
+    this.kernels.run(isComplex, program, start, end, base, NO_SIZE_LIMIT);
   }
 
   qr(isComplex: boolean, rows: number, columns: number, a: number, q: number, r: number): void {

@@ -1,13 +1,20 @@
-import { availableParallelism, totalmem } from "node:os";
-import { BACKEND_NAMES, type BackendName, selectBackend } from "../linalg/backends.js";
+import { totalmem } from "node:os";
+import {
+  BACKEND_NAMES,
+  type BackendChoice,
+  type BackendName,
+  backendChoice,
+  selectBackend,
+} from "../linalg/backends.js";
 import { InputError } from "../runtime/errors.js";
 import { defineJob, type Executor } from "../runtime/executor.js";
+import { currentCluster } from "../runtime/mpi/join.js";
 import { threadExecutor } from "../runtime/thread-executor.js";
 
 const MAX_THREADS = 1024;
 
 export interface ComputeOptions {
-  /** Worker threads. Default: the cores that this process may use. */
+  /** Worker threads, under MPI of each rank. Default: the cores that the process may use. */
   readonly threads?: number;
   /** Default "auto": the fastest that is installed. */
   readonly backend?: BackendName;
@@ -17,6 +24,10 @@ export interface ComputeOptions {
 export interface Workers extends Executor {
   /** The name of the back end that was chosen. */
   readonly backend: string;
+  /** For the user: the device in use, if the back end's name does not say. */
+  readonly detail?: string;
+  /** The number of MPI ranks, if there are several. */
+  readonly ranks?: number;
 }
 
 /** The back end that a user typed. */
@@ -27,22 +38,31 @@ export function backendNamed(given = "auto"): BackendName {
   throw new InputError("--backend", problem, `Choose one of ${BACKEND_NAMES.join(", ")}`);
 }
 
-/** Selects a back end for this thread, and starts workers that use the same. */
-export async function startWorkers(options: ComputeOptions = {}): Promise<Workers> {
-  const { threads = availableParallelism(), backend = "auto" } = options;
-  if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
-    throw new InputError(
-      "threads",
-      `is ${threads}`,
-      `Give a whole number from 1 to ${MAX_THREADS}`,
-    );
-  }
-  const { name } = await selectBackend(backend);
-  const job = defineJob<BackendName, unknown>("linalg/backends.js", "selectBackend");
-  return { ...threadExecutor({ threads, setup: { job, input: backend } }), backend: name };
+function checkThreads(threads: number): void {
+  if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return;
+  throw new InputError("threads", `is ${threads}`, `Give a whole number from 1 to ${MAX_THREADS}`);
 }
 
-/** The machine's memory in bytes, or the share that a container or a batch system grants. */
+/**
+ * Selects a back end for this thread, and starts workers that use the same. After `joinCluster`
+ * they are spread over all MPI ranks.
+ */
+export async function startWorkers(options: ComputeOptions = {}): Promise<Workers> {
+  const { threads, backend = "auto" } = options;
+  if (threads !== undefined) checkThreads(threads);
+  const { name, detail } = await selectBackend(backend);
+  const job = defineJob<BackendChoice, void>("linalg/backends.js", "adoptBackend");
+  const settings = { threads, setup: { job, input: backendChoice(backend) } };
+  const cluster = currentCluster();
+  const executor = cluster ? cluster.executor(settings) : threadExecutor(settings);
+  return { ...executor, backend: name, detail, ranks: cluster?.size };
+}
+
+/**
+ * The machine's memory in bytes, or the share that a container or a batch system grants. Under MPI,
+ * every node counts for as much as that of rank 0.
+ */
 export function memoryLimit(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const ofNode = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return ofNode * (currentCluster()?.hostCount ?? 1);
 }

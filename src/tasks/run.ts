@@ -26,6 +26,10 @@ export interface RunPreview {
   readonly archive: string;
   readonly backend: string;
   readonly threads: number;
+  /** The number of MPI ranks, if there are several. */
+  readonly ranks?: number;
+  /** The device in use, if the back end's name does not say. */
+  readonly detail?: string;
   /** The iterations of an earlier run that it goes on from. */
   readonly resumedIterations: number;
   /** The input, with the settings that are resolved before the run. */
@@ -74,13 +78,14 @@ async function prepareLaunch(file: string, options: RunOptions): Promise<Launch>
   }
   const workers = await startWorkers(options);
   const input = await loadInput(file, workers, options.set);
-  const { backend, concurrency: threads } = workers;
+  const { backend, detail, ranks, concurrency: threads } = workers;
   const ofTask = input.plan.estimate;
   const estimate = ofTask && { ...ofTask, bytes: ofTask.bytes + OWN_BYTES };
   checkMemory(file, estimate);
   const { task, warnings } = input;
   const resolved = resolvedInput(input);
-  const preview = { task, archive, backend, threads, input: resolved, estimate, warnings };
+  const hardware = { backend, threads, ranks, detail };
+  const preview = { task, archive, ...hardware, input: resolved, estimate, warnings };
   return { input, workers, seed, preview };
 }
 

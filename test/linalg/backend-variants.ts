@@ -2,6 +2,8 @@ import { afterEach, beforeEach, describe } from "vitest";
 import { currentBackend, selectBackend, wrapBackend } from "../../src/linalg/backends.js";
 import { BlasBackend, LOWEST_THRESHOLDS } from "../../src/linalg/blas-backend.js";
 import { blasCandidates, loadBlasLibrary } from "../../src/linalg/blas-library.js";
+import { openDevice } from "../../src/linalg/tfjs/device.js";
+import { TfjsBackend } from "../../src/linalg/tfjs/tfjs-backend.js";
 import type { WasmBackend } from "../../src/linalg/wasm-backend.js";
 import { describeWith } from "../support/requirements.js";
 
@@ -21,6 +23,14 @@ export function eagerBlas(withLibrary = library) {
   return new BlasBackend(wasm.workspace, wasm.kernels, withLibrary, LOWEST_THRESHOLDS);
 }
 
+let device: ReturnType<typeof openDevice> | undefined;
+
+/** TensorFlow.js on its WebAssembly back end, which computes in true float32. */
+export function tfjsDevice() {
+  device ??= openDevice(() => {});
+  return device;
+}
+
 /** Makes a back end the current one for each test of the enclosing suite. */
 export function useBackend(make) {
   beforeEach(async () => {
@@ -30,7 +40,7 @@ export function useBackend(make) {
   afterEach(() => wrapBackend(undefined));
 }
 
-/** Runs a suite on both back ends, and once more with even the smallest blocks sent to BLAS. */
+/** Runs a suite on every back end, also with even the smallest blocks sent to BLAS or the device. */
 export function describeBackends(suite) {
   const on = (make) => () => {
     useBackend(make);
@@ -46,4 +56,8 @@ export function describeBackends(suite) {
     on(() => selectBackend("blas")),
   );
   describeWith(needsBlas, "blas at all sizes", on(eagerBlas));
+  describe(
+    "tfjs at all sizes",
+    on(async () => new TfjsBackend(wasm, await tfjsDevice(), 1)),
+  );
 }

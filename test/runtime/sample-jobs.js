@@ -25,3 +25,11 @@ export function spin(_input, context) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
   }
 }
+
+export async function deviceCounts() {
+  return (await import("../../dist/src/linalg/backends.js")).currentBackend().counts;
+}
+
+export function whereAmI(values) {
+  return { pid: process.pid, values: values.reverse() };
+}
