@@ -2,6 +2,9 @@ import type { Benchmark } from "./benchmark.js";
 
 /** Every benchmark, by name. One line each: `name: () => import("./name.js")`. */
 export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
+  "ftps-srvo3": () => import("./ftps-srvo3.js"),
+  "ftps-methods": () => import("./ftps-methods.js"),
+  "ftps-scaling": () => import("./ftps-scaling.js"),
   kernels: () => import("./kernels.js"),
   reading: () => import("./reading.js"),
   "start-up": () => import("./start-up.js"),

@@ -6,6 +6,7 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "ftps-random": () => import("./ftps-random.js"),
   "ftps-bethe": () => import("./ftps-bethe.js"),
   "ftps-srvo3": () => import("./ftps-srvo3.js"),
+  "ftps-five-orbitals": () => import("./ftps-five-orbitals.js"),
   ed: () => import("./ed.js"),
   "cthyb-exact": () => import("./cthyb-exact.js"),
   "cthyb-errors": () => import("./cthyb-errors.js"),

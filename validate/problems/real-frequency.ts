@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parse } from "smol-toml";
-import type { DmftProblem } from "../../src/dmft/loop-types.js";
+import { impurityAt } from "../../src/dmft/cycle.js";
+import type { DmftProblem, DmftResult } from "../../src/dmft/loop-types.js";
 import type { ImpuritySolution } from "../../src/dmft/solver.js";
 import { evaluateOnImaginaryAxis } from "../../src/gf/evaluate.js";
 import { type Gf, valueAt } from "../../src/gf/gf.js";
@@ -9,6 +10,7 @@ import * as C from "../../src/linalg/complex.js";
 import { eigh } from "../../src/linalg/factorize.js";
 import { entry, fromRows } from "../../src/linalg/matrix.js";
 import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/bath.js";
+import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
 import { wannierLattice } from "../../src/models/wannier.js";
 import { sharedFile } from "../shared-files.js";
@@ -25,6 +27,11 @@ export function srvo3(interaction: "kanamori" | "density"): DmftProblem {
     }),
     filling: 1,
   };
+}
+
+/** The impurity problem of a run's last cycle. */
+export function lastImpurity(problem: DmftProblem, { lastCycle }: DmftResult): ImpurityProblem {
+  return impurityAt(problem, lastCycle.mu, lastCycle.hybridization);
 }
 
 export function oneOrbital(

@@ -105,9 +105,7 @@ describe("against exact diagonalisation", () => {
   test("a multiplet with two states in one sector", async () => {
     // A term S² lifts the triplets above the five singlets with L = 2, two of which share all charges.
     const interaction = sum(kanamori({ orbitals: 3, U: 3, J: 0.4 }), spinPenalty());
-    const { diagnostics } = await expectAgreementWithEd(atom(3, -5, interaction), {
-      accuracy: "standard",
-    });
+    const { diagnostics } = await expectAgreementWithEd(atom(3, -4, interaction));
     expect(diagnostics.degeneracy).toBe(5);
   });
 

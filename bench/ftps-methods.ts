@@ -1,0 +1,61 @@
+import { type FtpsOptions, ftpsSolver } from "../src/dmft/ftps/solver.js";
+import { runDmft } from "../src/dmft/loop.js";
+import type { ImpuritySolution } from "../src/dmft/solver.js";
+import { lastImpurity, spectrumOf, srvo3 } from "../validate/problems/real-frequency.js";
+import type { Measurement, Timed } from "./benchmark.js";
+import { recipeCost } from "./ftps-recipe.js";
+import { differenceInTime, solveAgain, timedOnWorkers } from "./ftps-support.js";
+
+const MAX_TIME = 16;
+const VARIANTS: Readonly<Record<string, FtpsOptions>> = {
+  draft: { accuracy: "draft" },
+  "draft, fork": { accuracy: "draft", tree: "fork" },
+  "draft, 59 equal weights": { accuracy: "draft", bathMethod: "equal-weight", bathSites: 59 },
+  "draft, linear prediction": { accuracy: "draft", extrapolation: "linear-prediction" },
+  "draft, TEBD": { accuracy: "draft", method: "tebd" },
+};
+
+/** ∫ |A − A_truth| dω, and the same integral of the error that the solver states. */
+function spectralErrors(solution: ImpuritySolution, truth: ImpuritySolution): string {
+  const [ours, best, stated] = [solution, truth, { ...solution, green: solution.errors.green }].map(
+    spectrumOf,
+  );
+  const step = ours[1].omega - ours[0].omega;
+  const actual = ours.reduce(
+    (sum, { value }, point) => sum + Math.abs(value - best[point].value),
+    0,
+  );
+  const estimate = stated.reduce((sum, { value }) => sum + Math.abs(value), 0);
+  return `∫|δA| = ${(actual * step).toFixed(3)}, stated ${(estimate * step).toFixed(3)}`;
+}
+
+/** One solve on SrVO3's bath by each method. The error is that of G(t) against `high` accuracy. */
+export default async function* benchmark(): AsyncIterable<Measurement> {
+  const problem = srvo3("kanamori");
+  const { result: run } = await timedOnWorkers({}, (executor) =>
+    runDmft(problem, ftpsSolver({ accuracy: "draft" }), { executor }),
+  );
+  const solve = (options: FtpsOptions): Promise<Timed<ImpuritySolution>> =>
+    timedOnWorkers({}, (executor) => solveAgain(problem, run, options, executor));
+
+  const { result: truth, ...truthTimes } = await solve({ accuracy: "high", maxTime: MAX_TIME });
+  yield { name: "high, the truth", ...truthTimes };
+  const row = (name: string, { result, ...times }: Timed<ImpuritySolution>): Measurement => ({
+    name,
+    ...times,
+    error: differenceInTime(result, truth),
+    note: spectralErrors(result, truth),
+  });
+  const standard = await solve({});
+  yield row("standard", standard);
+  for (const [name, options] of Object.entries(VARIANTS)) yield row(name, await solve(options));
+
+  const recipe = await recipeCost(lastImpurity(problem, run), run);
+  const ratio = recipe.seconds / standard.cpuSeconds;
+  yield {
+    name: "the 2017 recipe, extrapolated",
+    seconds: recipe.seconds,
+    note: `on one core; bond ${recipe.bond}; standard takes ${ratio.toFixed(0)} times less`,
+    pass: ratio >= 50,
+  };
+}

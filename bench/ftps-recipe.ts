@@ -1,0 +1,93 @@
+import { bathJob } from "../src/dmft/ftps/bath-job.js";
+import { groundStateJob } from "../src/dmft/ftps/ground-state-job.js";
+import { quasiparticleFilling } from "../src/dmft/ftps/sectors.js";
+import { resolveSettings } from "../src/dmft/ftps/settings.js";
+import { starModel } from "../src/dmft/ftps/star-model.js";
+import type { DmftResult } from "../src/dmft/loop-types.js";
+import { selectBackend } from "../src/linalg/backends.js";
+import { complex } from "../src/linalg/complex.js";
+import type { ImpurityProblem } from "../src/models/impurity-problem.js";
+import { c, cDag } from "../src/models/operator-sum.js";
+import { applyOperator } from "../src/mps/apply-operator.js";
+import { FermionNetwork } from "../src/mps/fermion-network.js";
+import { ForkTrotterStep } from "../src/mps/fork-tebd.js";
+import { unpackState } from "../src/mps/packed-state.js";
+import { Tdvp } from "../src/mps/tdvp.js";
+import { largestBond } from "../src/mps/tree-state.js";
+import { timed } from "./benchmark.js";
+
+/** The settings of Bauernfeind et al. (2017), in eV. */
+const RECIPE = {
+  bathSites: 109,
+  timeStep: 0.01,
+  maxTime: 16,
+  discardedWeight: 2e-8,
+  groundWeight: 1e-8,
+};
+/** The largest bond that the paper reports. */
+const PAPER_BOND = 90;
+/** Trotter steps that let the bonds settle to the recipe's truncation, and that are then timed. */
+const SETTLING_STEPS = 3;
+const TIMED_STEPS = 3;
+
+/**
+ * The core seconds that our TEBD would need for the 2017 recipe. A few steps are timed a quarter of
+ * the way through the evolution, where TDVP has brought the state, and multiplied up. As the bonds
+ * still grow after that, and only c and c† are evolved, forwards only, it errs on the low side.
+ */
+export async function recipeCost(
+  problem: ImpurityProblem,
+  run: DmftResult,
+): Promise<{ seconds: number; bond: number }> {
+  await selectBackend("auto");
+  const { scales, meshes } = run;
+  const settings = resolveSettings(
+    { bathMethod: "equal-weight", bathSites: RECIPE.bathSites },
+    problem,
+    scales,
+    "standard",
+  );
+  const bath = bathJob({
+    problem,
+    settings,
+    meshes,
+    scales,
+    selfEnergyGuess: run.lastCycle.inputSelfEnergy.imaginary,
+  });
+  const model = starModel(bath.problem, { tree: "fork", modesPerSite: 1 }, scales.halfBandwidth);
+  const filling = quasiparticleFilling(model, bath.effectiveLevels);
+  const truncation = { discardedWeight: RECIPE.groundWeight, maxBond: PAPER_BOND };
+  const ground = await timed(() =>
+    groundStateJob({ model, filling, truncation, avoid: [], seed: 0 }, { report: () => {} }),
+  );
+
+  const network = new FermionNetwork(model.topology, model.charges);
+  const trotter = new ForkTrotterStep(
+    network,
+    model.local,
+    model.arms,
+    complex(0, -RECIPE.timeStep),
+  );
+  const recipe = { discardedWeight: RECIPE.discardedWeight, maxBond: PAPER_BOND };
+  const steps = RECIPE.maxTime / 2 / RECIPE.timeStep;
+  let [seconds, bond] = [ground.seconds, 0];
+  for (const operator of [cDag(0), c(0)]) {
+    const start = applyOperator(
+      network.operator(operator),
+      unpackState(network, ground.result.state),
+      recipe,
+    ).state;
+    const evolution = new Tdvp(network.operator(model.hamiltonian), start, {
+      exponent: complex(0, -RECIPE.maxTime / 8 / 5),
+      substeps: 5,
+      truncation: { discardedWeight: 1e-6, maxBond: PAPER_BOND },
+    });
+    evolution.step();
+    const settled = trotter.apply(evolution.state, SETTLING_STEPS, recipe).state;
+    const sample = await timed(() => trotter.apply(settled, TIMED_STEPS, recipe).state);
+    // A call applies the local part once more than it takes steps.
+    seconds += (steps * sample.seconds) / (TIMED_STEPS + 1);
+    bond = Math.max(bond, largestBond(sample.result));
+  }
+  return { seconds, bond };
+}

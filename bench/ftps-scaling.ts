@@ -1,0 +1,91 @@
+import { type FtpsOptions, ftpsSolver } from "../src/dmft/ftps/solver.js";
+import { runDmft } from "../src/dmft/loop.js";
+import { solveImpurity } from "../src/dmft/solve-impurity.js";
+import type { ImpuritySolution } from "../src/dmft/solver.js";
+import type { ImpurityProblem } from "../src/models/impurity-problem.js";
+import { kanamori } from "../src/models/interactions.js";
+import { betheLattice } from "../src/models/lattice/bethe.js";
+import { la2cuo4, semicircleOrbital } from "../validate/problems/real-frequency.js";
+import type { Measurement, Timed } from "./benchmark.js";
+import { differenceInTime, timedOnWorkers } from "./ftps-support.js";
+
+const CYCLES = 30;
+
+function solve(problem: ImpurityProblem, options: FtpsOptions): Promise<Timed<ImpuritySolution>> {
+  return timedOnWorkers(
+    {},
+    async (executor) => (await solveImpurity(problem, ftpsSolver(options), { executor })).solution,
+  );
+}
+
+function residentMegabytes(): number {
+  return process.memoryUsage.rss() / 2 ** 20;
+}
+
+async function* bathSize(): AsyncIterable<Measurement> {
+  const options = { accuracy: "draft", maxTime: 20 } as const;
+  const small = await solve(semicircleOrbital(-0.5, 1, 29), options);
+  yield {
+    name: "one orbital, 29 bath sites",
+    seconds: small.seconds,
+    cpuSeconds: small.cpuSeconds,
+  };
+  const { result, ...times } = await solve(semicircleOrbital(-0.5, 1, 291), options);
+  const growth = times.cpuSeconds / small.cpuSeconds;
+  yield {
+    name: "one orbital, 291 bath sites",
+    ...times,
+    error: differenceInTime(result, small.result),
+    note: `${growth.toFixed(1)} times the time`,
+    pass: growth <= 11,
+  };
+}
+
+/** Strong damping keeps the loop from converging before it has run all cycles. */
+async function memoryOverCycles(): Promise<Measurement> {
+  const problem = {
+    lattice: betheLattice({ halfBandwidth: 1 }),
+    interaction: kanamori({ orbitals: 1, U: 1, J: 0 }),
+    filling: 1,
+  };
+  const options = {
+    maxIterations: CYCLES,
+    tolerance: 1e-9,
+    mixing: "linear",
+    mixingFactor: 0.05,
+  } as const;
+  const sizes: number[] = [];
+  const { result, ...times } = await timedOnWorkers({}, (executor) =>
+    runDmft(
+      problem,
+      ftpsSolver({ accuracy: "draft", maxTime: 20 }),
+      { ...options, executor },
+      { onCycle: () => void sizes.push(residentMegabytes()) },
+    ),
+  );
+  const [early, late] = [sizes.slice(0, CYCLES / 2), sizes.slice(CYCLES / 2)].map((part) =>
+    Math.max(...part),
+  );
+  const note = `at most ${early.toFixed(0)} MB in the first half, ${late.toFixed(0)} MB in the second`;
+  return {
+    name: `Bethe lattice, ${result.iterations} cycles`,
+    ...times,
+    note,
+    pass: sizes.length === CYCLES && late <= 1.1 * early,
+  };
+}
+
+export default async function* benchmark(): AsyncIterable<Measurement> {
+  yield* bathSize();
+  yield await memoryOverCycles();
+  const { result, ...times } = await solve(la2cuo4(), { maxTime: 28 });
+  const truth = await solve(la2cuo4(), { maxTime: 28, accuracy: "high" });
+  const error = differenceInTime(result, truth.result);
+  yield { name: "La2CuO4 to t = 28, high", seconds: truth.seconds, cpuSeconds: truth.cpuSeconds };
+  yield {
+    name: "La2CuO4 to t = 28, standard",
+    ...times,
+    error,
+    pass: error <= 1e-3 && times.cpuSeconds <= 30,
+  };
+}

@@ -1,0 +1,48 @@
+import { type FtpsOptions, ftpsSolver } from "../src/dmft/ftps/solver.js";
+import type { DmftProblem, DmftResult } from "../src/dmft/loop-types.js";
+import type { ImpuritySolution } from "../src/dmft/solver.js";
+import type { Gf } from "../src/gf/gf.js";
+import type { RealTimeMesh } from "../src/gf/mesh.js";
+import type { Executor } from "../src/runtime/executor.js";
+import { type ComputeOptions, startWorkers } from "../src/tasks/compute.js";
+import { errorInTime, greenAtTime, lastImpurity } from "../validate/problems/real-frequency.js";
+import { type Timed, timed } from "./benchmark.js";
+
+/** Starts workers for one piece of work, so that their start-up and compilation are timed too. */
+export function timedOnWorkers<Result>(
+  options: ComputeOptions,
+  work: (executor: Executor) => Promise<Result>,
+): Promise<Timed<Result>> {
+  return timed(async () => {
+    const executor = await startWorkers(options);
+    try {
+      return await work(executor);
+    } finally {
+      await executor.close();
+    }
+  });
+}
+
+/** Solves a run's last impurity problem again, as a further cycle would. */
+export function solveAgain(
+  problem: DmftProblem,
+  run: DmftResult,
+  options: FtpsOptions,
+  executor: Executor,
+): Promise<ImpuritySolution> {
+  return ftpsSolver(options).solve(lastImpurity(problem, run), {
+    executor,
+    scales: run.scales,
+    meshes: run.meshes,
+    accuracy: options.accuracy ?? "standard",
+    seed: 0,
+    warmStart: run.solution.state,
+    selfEnergyGuess: run.lastCycle.inputSelfEnergy,
+  });
+}
+
+/** The largest difference in G(t), over the times that both have. */
+export function differenceInTime(solution: ImpuritySolution, reference: ImpuritySolution): number {
+  const green = reference.greenTime as Gf<RealTimeMesh>;
+  return errorInTime(solution, (time) => greenAtTime(green, time), green.mesh.max);
+}
