@@ -82,9 +82,10 @@ export function scalesAroundBath(
   const scales = interactionScales(interaction, 2 * orbitals);
   const levels = [...eigh(oneBody).values];
   const farthest = Math.max(...levels.map((level) => Math.abs(screenedLevel(level, scales))));
-  // A bath of one energy, or none, has no width to offer.
-  const halfBandwidth =
-    (bath.max - bath.min) / 2 || coupling || scales.strongest / 2 || farthest || 1;
+  // Levels that lie close together have no width to offer, and their coupling stands in for it.
+  const width = Math.max((bath.max - bath.min) / 2, coupling);
+  const atomicScale = scales.strongest / 2 || farthest;
+  const halfBandwidth = width > 0 ? Math.max(width, atomicScale / 50) : atomicScale || 1;
   const isHalfFilled = levels.every((level) => isHalfFilledLevel(level, scales));
   const reach = interactionReach(scales, { orbitals, isHalfFilled, halfBandwidth });
   const extent = Math.max(-bath.min, bath.max, farthest + coupling, halfBandwidth);
