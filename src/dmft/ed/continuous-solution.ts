@@ -4,15 +4,15 @@ import {
   mapValues,
   multiply,
   onAxes,
-  resolvent,
   subtract,
 } from "../../gf/arithmetic.js";
 import { highFrequencyLimit } from "../../gf/evaluate.js";
 import { type FrequencyGf, type Gf, valueAt } from "../../gf/gf.js";
 import { coordinate, type ImaginaryFrequencyMesh, type Mesh } from "../../gf/mesh.js";
 import { addScaled } from "../../gf/small-matrix.js";
-import { asComplex, frobeniusNorm, submatrix } from "../../linalg/dense.js";
+import { frobeniusNorm } from "../../linalg/dense.js";
 import { entry, type Matrix } from "../../linalg/matrix.js";
+import { greenErrorOf, impurityGreen, modulus } from "../impurity-dyson.js";
 import type { FittedPoint } from "./bath-fit.js";
 import type { Results } from "./discrete-solution.js";
 
@@ -25,17 +25,8 @@ export function relativeMisfit(fitted: Gf, given: Gf, points: readonly FittedPoi
   return Math.sqrt(squaredNorm(subtract(fitted, given)) / (squaredNorm(given) || 1));
 }
 
-function plusConstant<M extends Mesh>(gf: Gf<M>, sign: number, constants: Matrix[]): Gf<M> {
-  return mapValues(gf, ({ data }, _, block) => addScaled(data, sign, constants[block].data));
-}
-
-function modulus<M extends Mesh>(gf: Gf<M>): Gf<M> {
-  return mapValues(gf, ({ data }) => {
-    for (let at = 0; at < data.length; at += 2) {
-      data[at] = Math.hypot(data[at], data[at + 1]);
-      data[at + 1] = 0;
-    }
-  });
+function minusConstant<M extends Mesh>(gf: Gf<M>, constants: Matrix[]): Gf<M> {
+  return mapValues(gf, ({ data }, _, block) => addScaled(data, -1, constants[block].data));
 }
 
 /**
@@ -79,13 +70,7 @@ export function continuousResults(
   { oneBody, given, fit }: Discretization,
 ): Results {
   const { selfEnergy } = discrete;
-  const levels = given.imaginary.blocks.map(({ size }, block) => {
-    const modes = Array.from({ length: size }, (_, index) => block * size + index);
-    return asComplex(submatrix(oneBody, modes, modes));
-  });
-  const green = onAxes([given, selfEnergy], (delta, sigma) =>
-    resolvent(plusConstant(combine([1, 1], [delta, sigma]), 1, levels)),
-  );
+  const green = impurityGreen(oneBody, given, selfEnergy);
 
   let selfEnergyError = discrete.errors.selfEnergy;
   if (fit) {
@@ -93,14 +78,11 @@ export function continuousResults(
     const fromMisfit = onAxes([given, fit.hybridization, selfEnergy, green], (...functions) => {
       const [delta, fitted, sigma, g] = functions;
       const local = multiply(subtract(fitted, delta), g);
-      return misfitError(plusConstant(sigma, -1, hartree), local, fit.misfit);
+      return misfitError(minusConstant(sigma, hartree), local, fit.misfit);
     });
     selfEnergyError = combineOnAxes([1, 1], [selfEnergyError, fromMisfit]);
   }
-  // δG = G δΣ G
-  const greenError = onAxes([green, selfEnergyError], (g, error) =>
-    multiply(modulus(g), multiply(error, modulus(g))),
-  );
+  const greenError = greenErrorOf(green, selfEnergyError);
 
   // The occupations are those of the discrete problem, whose G differs from the one above.
   const shift = modulus(subtract(green.imaginary, discrete.green.imaginary));
