@@ -1,5 +1,10 @@
 // The public library. Every name here must keep working; `npm run docs` pins and documents it.
 
+export { type ChempsOptions, chempsSolver } from "./dmft/chemps/solver.js";
+export {
+  type CorrectionVectorOptions,
+  correctionVectorSolver,
+} from "./dmft/correction-vector/solver.js";
 export type { CthybOptions } from "./dmft/cthyb/options.js";
 export { cthybSolver } from "./dmft/cthyb/solver.js";
 export { type EdOptions, edSolver } from "./dmft/ed/solver.js";

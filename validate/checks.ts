@@ -13,4 +13,7 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "cthyb-papers": () => import("./cthyb-papers.js"),
   "cthyb-dmft": () => import("./cthyb-dmft.js"),
   "cthyb-ftps": () => import("./cthyb-ftps.js"),
+  "chain-tenpy": () => import("./chain-tenpy.js"),
+  "chain-thesis": () => import("./chain-thesis.js"),
+  "chain-chebyshev": () => import("./chain-chebyshev.js"),
 };

@@ -2,7 +2,7 @@ import type { Atom } from "./atom.js";
 import type { HybridizationTable } from "./hybridization-table.js";
 
 /** How the local trace is evaluated. All give the same weight; they differ in cost. */
-export const TRACE_METHODS = ["segment", "window", "tree", "krylov"] as const;
+export const TRACE_METHODS = ["segment", "window", "tree", "krylov", "mps"] as const;
 export type TraceMethod = (typeof TRACE_METHODS)[number];
 
 /**

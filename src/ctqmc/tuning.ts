@@ -56,8 +56,9 @@ export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
     typicalLength = quantile(sweep.separations, 0.5, beta);
   }
   const mostWindows = Math.min(beta / (WINDOW_WIDTH * maxSeparation), operators / FEWEST_IN_WINDOW);
-  const windows =
-    trace === "window" || trace === "krylov" ? Math.max(1, Math.floor(mostWindows)) : 1;
+  const windows = ["window", "krylov", "mps"].includes(trace)
+    ? Math.max(1, Math.floor(mostWindows))
+    : 1;
 
   const stepsPerAccepted = total(sweep.proposed) / (total(sweep.accepted) + 1);
   const stepsPerOperator = Math.min(

@@ -36,38 +36,70 @@ const broadening = positive
   .optional()
   .describe("The Lorentzian half width η of real-frequency output");
 
+/** Of the solvers on tree tensor networks. */
+const treeKeys = {
+  accuracy,
+  broadening,
+  tree: choice("branched", "fork")
+    .optional()
+    .describe('How the arms of the network are joined. Default "branched"'),
+  bath_method: choice("fit", "equal-weight")
+    .optional()
+    .describe('How a continuous bath becomes levels. Default "fit"'),
+  bath_sites: count(1000, 3)
+    .optional()
+    .describe('Levels per spin-orbital: their number for "equal-weight", a limit for "fit"'),
+  max_bond: count(10_000, 2).optional().describe("The largest bond dimension"),
+  discarded_weight: weight
+    .optional()
+    .describe("The weight that one truncation may discard during time evolution"),
+  ground_discarded_weight: weight.optional().describe("The same for the ground state"),
+  extrapolation: choice("exponential", "linear-prediction")
+    .optional()
+    .describe("How Σ(t) is continued beyond max_time"),
+};
+
+const maxTime = positive.optional().describe("The last time of G(t); states go half as far");
+
 /** Every impurity solver, by the value of `solver.name`. */
 export const solvers: Record<string, SolverEntry> = {
   ftps: entry({
     keys: {
-      accuracy,
-      broadening,
-      method: choice("tdvp", "tebd").optional().describe('How states are evolved. Default "tdvp"'),
-      tree: choice("branched", "fork")
+      ...treeKeys,
+      max_time: maxTime,
+      method: choice("tdvp", "tebd", "krylov")
         .optional()
-        .describe('How the arms of the network are joined. Default "branched"'),
-      bath_method: choice("fit", "equal-weight")
-        .optional()
-        .describe('How a continuous bath becomes levels. Default "fit"'),
-      bath_sites: count(1000, 3)
-        .optional()
-        .describe('Levels per spin-orbital: their number for "equal-weight", a limit for "fit"'),
+        .describe('How states are evolved. Default "tdvp"'),
       time_step: positive.optional().describe("The step of the time evolution"),
-      max_time: positive.optional().describe("The last time of G(t); states go half as far"),
-      max_bond: count(10_000, 2).optional().describe("The largest bond dimension"),
-      discarded_weight: weight
-        .optional()
-        .describe("The weight that one truncation may discard during time evolution"),
-      ground_discarded_weight: weight.optional().describe("The same for the ground state"),
-      extrapolation: choice("exponential", "linear-prediction")
-        .optional()
-        .describe("How Σ(t) is continued beyond max_time"),
     },
     needsRealAxis: true,
     citations: [
       "D. Bauernfeind, M. Zingl, R. Triebl, M. Aichhorn and H. G. Evertz (2017), arXiv:1612.05587: fork tensor-product states",
     ],
     create: async (options) => (await import("../dmft/ftps/solver.js")).ftpsSolver(options),
+  }),
+  chemps: entry({
+    keys: {
+      ...treeKeys,
+      max_time: maxTime,
+      window: positive
+        .optional()
+        .describe("W* for energy truncation. Default: the whole bandwidth"),
+    },
+    needsRealAxis: true,
+    citations: [
+      "A. Holzner, A. Weichselbaum, I. P. McCulloch, U. Schollwöck and J. von Delft (2011): Chebyshev matrix product states",
+    ],
+    create: async (options) => (await import("../dmft/chemps/solver.js")).chempsSolver(options),
+  }),
+  "correction-vector": entry({
+    keys: treeKeys,
+    needsRealAxis: true,
+    citations: [
+      "A. Kleine (2010), Simulating Quantum Systems on Classical Computers with Matrix Product States (thesis)",
+    ],
+    create: async (options) =>
+      (await import("../dmft/correction-vector/solver.js")).correctionVectorSolver(options),
   }),
   cthyb: entry({
     keys: {

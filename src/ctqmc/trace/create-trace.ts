@@ -3,6 +3,7 @@ import type { TraceMethod } from "../model.js";
 import { EigenPropagator } from "./eigen-propagator.js";
 import { KrylovPropagator } from "./krylov-propagator.js";
 import type { LadderMatrices } from "./ladder-matrices.js";
+import { MpsPropagator } from "./mps-propagator.js";
 import { SegmentTrace } from "./segment-trace.js";
 import type { LocalTrace } from "./trace.js";
 import { TreeTrace } from "./tree-trace.js";
@@ -18,5 +19,7 @@ export function createTrace(method: TraceMethod, atom: Atom, ladders: LadderMatr
       return new TreeTrace(atom, ladders);
     case "krylov":
       return new WindowTrace(atom, new KrylovPropagator(atom));
+    case "mps":
+      return new WindowTrace(atom, new MpsPropagator(atom));
   }
 }

@@ -1,30 +1,14 @@
-import {
-  type MatrixSeries,
-  refineCorrelator,
-  seriesIndex,
-  zeroSeries,
-} from "../../gf/matrix-series.js";
+import { type MatrixSeries, refineCorrelator } from "../../gf/matrix-series.js";
 import * as C from "../../linalg/complex.js";
-import {
-  adjoint,
-  anticommutator,
-  c,
-  cDag,
-  commutator,
-  type OperatorSum,
-  product,
-  sum,
-} from "../../models/operator-sum.js";
-import { applyOperator } from "../../mps/apply-operator.js";
 import type { Evolution } from "../../mps/evolution.js";
-import { FermionNetwork } from "../../mps/fermion-network.js";
 import { ForkTebd, ForkTrotterStep } from "../../mps/fork-tebd.js";
-import { expectation, overlap } from "../../mps/measure.js";
-import { type PackedState, unpackState } from "../../mps/packed-state.js";
+import { KrylovEvolution } from "../../mps/krylov-evolution.js";
+import { overlap } from "../../mps/measure.js";
+import type { PackedState } from "../../mps/packed-state.js";
 import { Tdvp } from "../../mps/tdvp.js";
-import type { TreeOperator } from "../../mps/tree-operator.js";
-import { conjugateState, largestBond, stateNorm, type TreeState } from "../../mps/tree-state.js";
+import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { Excitations } from "./excitations.js";
 import type { FtpsSettings } from "./settings.js";
 import type { StarModel } from "./star-model.js";
 
@@ -52,9 +36,6 @@ export interface CorrelatorOutput {
   readonly largestBond: number;
 }
 
-/** A start with less norm than this adds nothing that could be seen. */
-const NEGLIGIBLE_NORM = 1e-9;
-
 /**
  * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
  * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
@@ -64,8 +45,7 @@ const CENTRE_ANGLE = 2.2;
 /** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
 function evolutionMaker(
   { model, settings, seed }: CorrelatorInput,
-  network: FermionNetwork,
-  hamiltonian: TreeOperator,
+  { network, hamiltonian }: Excitations,
   direction: number,
 ): (start: TreeState) => Evolution {
   const { discardedWeight, maxBond, stepsPerSample } = settings;
@@ -74,6 +54,10 @@ function evolutionMaker(
   if (settings.method === "tdvp") {
     return (start) =>
       new Tdvp(hamiltonian, start, { exponent, truncation, seed, substeps: stepsPerSample });
+  }
+  if (settings.method === "krylov") {
+    const whole = C.scale(exponent, stepsPerSample);
+    return (start) => new KrylovEvolution(hamiltonian, start, { exponent: whole, truncation });
   }
   const trotterStep = new ForkTrotterStep(network, model.local, model.arms, exponent);
   return (start) => new ForkTebd(trotterStep, start, stepsPerSample, truncation);
@@ -84,47 +68,24 @@ function evolutionMaker(
  * the conjugate of ψ(t) and costs nothing.
  */
 export function correlatorJob(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
-  const { model, settings, modes, addsElectron } = input;
-  const network = new FermionNetwork(model.topology, model.charges);
-  const hamiltonian = network.operator(model.hamiltonian);
-  const ground = unpackState(network, input.ground.state);
-
-  const forces = modes.map((mode) => commutator(c(mode), model.interaction));
-  const shifts = modes.map((mode, index) =>
-    expectation(ground, network.operator(anticommutator(forces[index], cDag(mode)))),
-  );
-  const excite = (operator: OperatorSum): TreeState =>
-    applyOperator(network.operator(addsElectron ? adjoint(operator) : operator), ground, {
-      discardedWeight: 1e-2 * settings.discardedWeight,
-    }).state;
-  const starts = [
-    ...modes.map(c),
-    ...modes.map((mode, index) => sum(forces[index], product(-shifts[index], c(mode)))),
-  ].map(excite);
-  const live = [...starts.keys()].filter((index) => stateNorm(starts[index]) > NEGLIGIBLE_NORM);
-
-  const isReal = !hamiltonian.isComplex;
+  const { addsElectron } = input;
+  const excitations = new Excitations(input);
+  const { starts, shifts, interval, steps } = excitations;
+  const isReal = !excitations.hamiltonian.isComplex;
   const [forwards, backwards = []] = (isReal ? [1] : [1, -1]).map((direction) =>
-    live.map((index) => starts[index]).map(evolutionMaker(input, network, hamiltonian, direction)),
+    starts.map(evolutionMaker(input, excitations, direction)),
   );
-  const interval = settings.timeStep * settings.stepsPerSample;
-  const steps = Math.round(settings.maxTime / (2 * interval));
-  const series = zeroSeries(starts.length, 2 * steps + 1);
+  const series = excitations.emptySeries(2 * steps + 1);
   const record = (sample: number, bras: readonly TreeState[], kets: readonly TreeState[]): void => {
-    const phase = C.exp(
-      C.complex(0, (input.ground.energy - model.energyOffset) * sample * interval),
-    );
+    const phase = C.exp(C.complex(0, excitations.groundEnergy * sample * interval));
     for (const [row, bra] of bras.entries()) {
       for (const [column, ket] of kets.entries()) {
-        const value = C.multiply(phase, overlap(bra, ket));
-        // ⟨B† A(t)⟩ is the conjugate of ⟨Aψ|exp(−iHt)|Bψ⟩.
-        const at = seriesIndex(starts.length, sample, live[row], live[column]);
-        series.data.set([value.re, addsElectron ? value.im : -value.im], at);
+        excitations.record(series, sample, row, column, C.multiply(phase, overlap(bra, ket)));
       }
     }
   };
 
-  let bras = live.map((index) => starts[index]);
+  let bras = starts;
   let bond = 0;
   record(0, bras, bras);
   for (let step = 1; step <= steps; step++) {

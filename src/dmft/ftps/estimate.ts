@@ -1,7 +1,7 @@
 import { hasDiscreteBath } from "../../models/bath.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { EstimateContext, SolveEstimate } from "../solver.js";
-import { type FtpsOptions, resolveSettings } from "./settings.js";
+import { resolveSettings, type TreeOptions } from "./settings.js";
 import { settingsOf } from "./solution.js";
 
 /** Core seconds for one time step of one site, over the squared bond dimension. */
@@ -12,7 +12,7 @@ const BYTES_PER_ENTRY = 16 * 10;
 /** A scaling law through a few measured solves. It gives the order of magnitude, and no more. */
 export function estimateSolve(
   problem: ImpurityProblem,
-  options: FtpsOptions,
+  options: TreeOptions,
   { scales, accuracy, threads }: EstimateContext,
 ): SolveEstimate {
   const settings = resolveSettings(options, problem, scales, accuracy);

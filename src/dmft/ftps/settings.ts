@@ -6,7 +6,7 @@ import type { Accuracy, EnergyScales } from "../solver.js";
 import { checkPositive } from "../solver-meshes.js";
 
 export const ACCURACIES = ["draft", "standard", "high"] as const;
-export const EVOLUTION_METHODS = ["tdvp", "tebd"] as const;
+export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov"] as const;
 export const BATH_METHODS = ["fit", "equal-weight"] as const;
 export const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
 export const TREES = ["branched", "fork"] as const;
@@ -37,7 +37,21 @@ export interface FtpsOptions {
   readonly extrapolation?: (typeof EXTRAPOLATIONS)[number];
 }
 
-export interface FtpsSettings extends Required<Omit<FtpsOptions, "bathSites">> {
+/** The solvers of these names differ from "ftps" only in how they get the correlator in time. */
+export const SIBLING_SOLVERS = ["chemps", "correction-vector"] as const;
+
+export interface TreeOptions extends Omit<FtpsOptions, "method"> {
+  readonly method?: FtpsOptions["method"] | (typeof SIBLING_SOLVERS)[number];
+  /** The bandwidth of the Chebyshev expansion. */
+  readonly window?: number;
+}
+
+export function solverName({ method }: TreeOptions): string {
+  return SIBLING_SOLVERS.find((name) => name === method) ?? "ftps";
+}
+
+export interface FtpsSettings extends Required<Omit<TreeOptions, "bathSites" | "window">> {
+  readonly window?: number;
   readonly bathSites?: number;
   /** The error of Δ(t)/Δ(0) that a fitted bath aims at. */
   readonly bathTolerance: number;
@@ -75,6 +89,9 @@ const SMALL_PROBLEM = 32;
 /** With explicit levels the energy is a result in its own right, and gets this much less weight. */
 const EXPLICIT_BATH_FACTOR = 1e-2;
 
+/** The Chebyshev recursion takes many more steps than TDVP, and so must lose less in each. */
+const CHEBYSHEV_FACTOR = 0.1;
+
 const BATH_TOLERANCE: Readonly<Record<Accuracy, number>> = {
   draft: 1e-2,
   standard: 3e-3,
@@ -96,7 +113,7 @@ const MIN_SAMPLES = 24;
 const DEFAULT_MAX_SAMPLES = 300;
 const MAX_SAMPLES = 2000;
 /** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
-const LONGEST_BATH_TIME = 3;
+export const LONGEST_BATH_TIME = 3;
 const MAX_BATH_SITES = 1000;
 
 function roundDown(value: number, digits: number): number {
@@ -104,8 +121,9 @@ function roundDown(value: number, digits: number): number {
   return Number((Math.floor(value / unit + 1e-9) * unit).toPrecision(digits));
 }
 
-export function broadeningOf({ broadening }: FtpsOptions, scales: EnergyScales): number {
-  return broadening ?? Number((0.01 * scales.halfBandwidth).toPrecision(1));
+export function broadeningOf({ broadening, method }: TreeOptions, scales: EnergyScales): number {
+  const fraction = method === "correction-vector" ? 0.2 : 0.01;
+  return broadening ?? Number((fraction * scales.halfBandwidth).toPrecision(1));
 }
 
 function checkChoice(key: string, value: string | undefined, choices: readonly string[]): void {
@@ -123,9 +141,9 @@ function checkWeight(key: string, value: number | undefined): void {
   throw new InputError(`solver.${key}`, `is ${value}`, "Give a positive weight of at most 1e-3");
 }
 
-export function checkOptions(options: FtpsOptions): void {
+export function checkOptions(options: TreeOptions): void {
   checkChoice("accuracy", options.accuracy, ACCURACIES);
-  checkChoice("method", options.method, EVOLUTION_METHODS);
+  if (solverName(options) === "ftps") checkChoice("method", options.method, EVOLUTION_METHODS);
   checkChoice("tree", options.tree, TREES);
   checkChoice("bath_method", options.bathMethod, BATH_METHODS);
   checkChoice("extrapolation", options.extrapolation, EXTRAPOLATIONS);
@@ -134,6 +152,7 @@ export function checkOptions(options: FtpsOptions): void {
   checkWeight("discarded_weight", options.discardedWeight);
   checkWeight("ground_discarded_weight", options.groundDiscardedWeight);
   checkPositive("solver.broadening", options.broadening ?? 1);
+  checkPositive("solver.window", options.window ?? 1);
   checkPositive("solver.time_step", options.timeStep ?? 1);
   checkPositive("solver.max_time", options.maxTime ?? 1);
 }
@@ -165,7 +184,7 @@ function bathWidth({ bath, orbitals }: ImpurityProblem, { halfBandwidth }: Energ
 
 /** Fills in what the user left open. */
 export function resolveSettings(
-  options: FtpsOptions,
+  options: TreeOptions,
   problem: ImpurityProblem,
   scales: EnergyScales,
   accuracy: Accuracy,
@@ -178,8 +197,10 @@ export function resolveSettings(
   const { method = "tdvp", bathMethod = "fit" } = options;
   const broadening = broadeningOf(options, scales);
 
+  // Correction vectors at ω + iη reach no further in time than a bath that is given there.
+  const isUnlimited = isExplicit && method !== "correction-vector";
   const longestTime =
-    options.maxTime ?? (isExplicit ? Number.POSITIVE_INFINITY : LONGEST_BATH_TIME / broadening);
+    options.maxTime ?? (isUnlimited ? Number.POSITIVE_INFINITY : LONGEST_BATH_TIME / broadening);
   const sampleStep = Math.min(
     ((presets === SMALL ? SMALL_STEP_FACTOR : 1) * SAMPLE_STEP[accuracy]) / scales.spectralRadius,
     longestTime / MIN_SAMPLES,
@@ -200,6 +221,7 @@ export function resolveSettings(
     accuracy,
     broadening,
     method,
+    window: options.window,
     tree: options.tree ?? "branched",
     bathMethod,
     bathSites:
@@ -210,7 +232,9 @@ export function resolveSettings(
     maxTime: Number((2 * interval * Math.ceil(wantedTime / (2 * interval) - 1e-9)).toPrecision(12)),
     maxBond: options.maxBond ?? preset.maxBond,
     // A short step feeds a new state with a weight ∝ Δt², which truncation must not take at once.
-    discardedWeight: options.discardedWeight ?? preset.discardedWeight / stepsPerSample ** 2,
+    discardedWeight:
+      options.discardedWeight ??
+      ((method === "chemps" ? CHEBYSHEV_FACTOR : 1) * preset.discardedWeight) / stepsPerSample ** 2,
     groundDiscardedWeight:
       options.groundDiscardedWeight ??
       preset.groundDiscardedWeight *

@@ -8,7 +8,7 @@ import type { BathOutput } from "./bath-job.js";
 import { averageOverMultiplet } from "./components.js";
 import type { Measurement } from "./ground-state-job.js";
 import type { GroundMultiplet } from "./multiplet.js";
-import type { FtpsSettings } from "./settings.js";
+import { type FtpsSettings, solverName } from "./settings.js";
 import type { MeasuredClass, SpectraOutput } from "./spectra-job.js";
 import type { StarModel } from "./star-model.js";
 
@@ -112,16 +112,17 @@ export function settingsOf(
   { problem, settings }: Pick<Findings, "problem" | "settings">,
   bathSites: number | undefined,
 ): ImpuritySolution["settings"] {
+  const name = solverName(settings);
   return {
-    name: "ftps",
+    name,
     accuracy: settings.accuracy,
     broadening: settings.broadening,
-    method: settings.method,
+    ...(name === "ftps" && { method: settings.method, time_step: settings.timeStep }),
+    ...(settings.window && { window: settings.window }),
     tree: settings.tree,
     ...(!hasDiscreteBath(problem) && { bath_method: settings.bathMethod }),
     ...(!hasDiscreteBath(problem) && bathSites !== undefined && { bath_sites: bathSites }),
-    time_step: settings.timeStep,
-    max_time: settings.maxTime,
+    ...(name !== "correction-vector" && { max_time: settings.maxTime }),
     max_bond: settings.maxBond,
     discarded_weight: settings.discardedWeight,
     ground_discarded_weight: settings.groundDiscardedWeight,

@@ -7,17 +7,13 @@ import type { CorrelatorInput, CorrelatorOutput } from "./correlator-job.js";
 import type { Measurement, MeasurementInput } from "./ground-state-job.js";
 import { findGroundMultiplet, type GroundMultiplet } from "./multiplet.js";
 import { quasiparticleFilling } from "./sectors.js";
-import { type FtpsOptions, type FtpsSettings, resolveSettings } from "./settings.js";
+import { type FtpsSettings, resolveSettings, solverName, type TreeOptions } from "./settings.js";
 import { assembleSolution } from "./solution.js";
 import type { MeasuredClass, SpectraInput, SpectraOutput } from "./spectra-job.js";
 import { type StarModel, starModel } from "./star-model.js";
 import { readWarmStart, writeWarmStart } from "./warm-start.js";
 
 const bathJob = defineJob<BathInput, BathOutput>("dmft/ftps/bath-job.js", "bathJob");
-const correlatorJob = defineJob<CorrelatorInput, CorrelatorOutput>(
-  "dmft/ftps/correlator-job.js",
-  "correlatorJob",
-);
 const measurementJob = defineJob<MeasurementInput, Measurement>(
   "dmft/ftps/ground-state-job.js",
   "measurementJob",
@@ -25,7 +21,7 @@ const measurementJob = defineJob<MeasurementInput, Measurement>(
 const spectraJob = defineJob<SpectraInput, SpectraOutput>("dmft/ftps/spectra-job.js", "spectraJob");
 
 /** Fewer, larger nodes halve TDVP's overhead on the arms; swap gates need one mode per node. */
-const MODES_PER_SITE = { tdvp: 3, tebd: 1 } as const;
+const MODES_PER_SITE = { tdvp: 3, tebd: 1, krylov: 3, chemps: 3, "correction-vector": 3 } as const;
 
 /** Evolves every inequivalent component, with an added and with a removed electron, all at once. */
 function measureCorrelators(
@@ -34,6 +30,10 @@ function measureCorrelators(
   settings: FtpsSettings,
   { executor, scales, signal, onProgress, seed }: SolveContext,
 ): Promise<MeasuredClass[]> {
+  const correlatorJob = defineJob<CorrelatorInput, CorrelatorOutput>(
+    `dmft/${solverName(settings)}/correlator-job.js`,
+    "correlatorJob",
+  );
   const fractions: number[] = [];
   const start = (
     { member, modes }: Component,
@@ -71,7 +71,7 @@ function measureCorrelators(
 /** Bath levels, ground multiplet, time evolution, spectra: each a job for the executor. */
 export async function solveOnTree(
   problem: ImpurityProblem,
-  options: FtpsOptions,
+  options: TreeOptions,
   context: SolveContext,
 ): Promise<ImpuritySolution> {
   const { executor, meshes, scales, signal, onProgress, seed } = context;

@@ -7,7 +7,14 @@ import type { EnergyScales, ImpuritySolver } from "../solver.js";
 import { zeroTemperatureMeshes } from "../solver-meshes.js";
 import { estimateSolve } from "./estimate.js";
 import { hasDiagonalHybridization } from "./mode-matrices.js";
-import { ACCURACIES, broadeningOf, checkOptions, type FtpsOptions } from "./settings.js";
+import {
+  ACCURACIES,
+  broadeningOf,
+  checkOptions,
+  type FtpsOptions,
+  solverName,
+  type TreeOptions,
+} from "./settings.js";
 import { solveOnTree } from "./solve.js";
 
 export type { FtpsOptions } from "./settings.js";
@@ -15,10 +22,11 @@ export type { FtpsOptions } from "./settings.js";
 const MAX_ORBITALS = 5;
 const MAX_LEVELS_PER_MODE = 1000;
 
-function checkProblem(problem: ImpurityProblem, { method }: FtpsOptions): void {
+function checkProblem(problem: ImpurityProblem, options: TreeOptions): void {
+  const name = solverName(options);
   checkImpurityProblem(problem);
   if (problem.orbitals > MAX_ORBITALS) {
-    const fault = `"ftps" treats at most ${MAX_ORBITALS} orbitals, not ${problem.orbitals}`;
+    const fault = `"${name}" treats at most ${MAX_ORBITALS} orbitals, not ${problem.orbitals}`;
     throw new InputError("solver.name", fault, 'Correlate fewer orbitals, or use "cthyb"');
   }
   const limit = 2 * problem.orbitals * MAX_LEVELS_PER_MODE;
@@ -27,7 +35,7 @@ function checkProblem(problem: ImpurityProblem, { method }: FtpsOptions): void {
     throw new InputError("bath.energies", fault, "Give the bath as a function, to have it fitted");
   }
   if (hasDiagonalHybridization(problem)) return;
-  if (method === "tebd") {
+  if (options.method === "tebd") {
     throw new InputError(
       "solver.method",
       'is "tebd", but the bath couples different orbitals',
@@ -35,20 +43,17 @@ function checkProblem(problem: ImpurityProblem, { method }: FtpsOptions): void {
     );
   }
   if (!hasDiscreteBath(problem)) {
-    const fault = '"ftps" cannot discretise a hybridization with off-diagonal elements';
+    const fault = `"${name}" cannot discretise a hybridization with off-diagonal elements`;
     throw new InputError("solver.name", fault, 'Give explicit bath levels, or use "cthyb" or "ed"');
   }
 }
 
-/**
- * The fork tensor-product-state solver of Bauernfeind et al. (2017): real-frequency G and Σ at zero
- * temperature, from the time evolution of a tree tensor network.
- */
-export function ftpsSolver(options: FtpsOptions = {}): ImpuritySolver {
+/** A solver on the tree network, whichever way it computes the dynamics. */
+export function treeSolver(options: TreeOptions): ImpuritySolver {
   checkOptions(options);
   const { accuracy = "standard" } = options;
   return {
-    name: "ftps",
+    name: solverName(options),
     stages: ACCURACIES.slice(0, ACCURACIES.indexOf(accuracy) + 1),
     meshes: (scales: EnergyScales): FrequencyMeshes =>
       zeroTemperatureMeshes(scales, broadeningOf(options, scales)),
@@ -59,4 +64,12 @@ export function ftpsSolver(options: FtpsOptions = {}): ImpuritySolver {
       return solveOnTree(problem, options, context);
     },
   };
+}
+
+/**
+ * The fork tensor-product-state solver of Bauernfeind et al. (2017): real-frequency G and Σ at zero
+ * temperature, from the time evolution of a tree tensor network.
+ */
+export function ftpsSolver(options: FtpsOptions = {}): ImpuritySolver {
+  return treeSolver(options);
 }
