@@ -7,6 +7,7 @@ export {
 } from "./dmft/correction-vector/solver.js";
 export type { CthybOptions } from "./dmft/cthyb/options.js";
 export { cthybSolver } from "./dmft/cthyb/solver.js";
+export type { DoubleCounting } from "./dmft/double-counting.js";
 export { type EdOptions, edSolver } from "./dmft/ed/solver.js";
 export type { FtpsOptions } from "./dmft/ftps/settings.js";
 export { ftpsSolver } from "./dmft/ftps/solver.js";
@@ -61,7 +62,7 @@ export {
   type HypercubicParameters,
   squareLattice,
 } from "./models/lattice/hypercubic.js";
-export type { Hopping, Lattice } from "./models/lattice/lattice.js";
+export type { Hopping, Lattice, OneSiteLattice, Site } from "./models/lattice/lattice.js";
 export { type KGridOptions, tightBindingLattice } from "./models/lattice/tight-binding.js";
 export {
   adjoint,

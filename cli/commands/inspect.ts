@@ -3,7 +3,7 @@ import { type Archive, isHdf5File, withArchive } from "../../src/archive/archive
 import { entry } from "../../src/linalg/matrix.js";
 import { MAX_ORBITALS } from "../../src/models/lattice/embedding.js";
 import { onSiteEnergy, reachOf } from "../../src/models/lattice/hopping-table.js";
-import type { Lattice } from "../../src/models/lattice/lattice.js";
+import type { OneSiteLattice } from "../../src/models/lattice/lattice.js";
 import { latticeOfTable } from "../../src/models/lattice/tight-binding.js";
 import { parseWannierHamiltonian } from "../../src/models/wannier.js";
 import { readTextFile } from "../../src/runtime/text-file.js";
@@ -27,7 +27,7 @@ function archiveText(archive: Archive): string {
   return `${formatEntries(entries)}\n\n# The resolved input\n${stringify(archive.read("input"))}`;
 }
 
-function latticeEntries({ bandEdges, symmetry }: Lattice): Entry[] {
+function latticeEntries({ bandEdges, symmetry }: OneSiteLattice): Entry[] {
   const classes = [...new Set(symmetry.representatives)].map((first) =>
     symmetry.representatives.flatMap((other, orbital) => (other === first ? [orbital] : [])),
   );

@@ -1,8 +1,8 @@
 import { onAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
+import type { SiteShape } from "../models/lattice/sites.js";
+import { type JointSolution, type Measured, measuredAt } from "./joint-solution.js";
 import type { ImpuritySolution, Observables } from "./solver.js";
-
-type Measured = ImpuritySolution["errors"];
 
 /** What is kept of a cycle for the average. */
 export interface CycleSample {
@@ -14,7 +14,7 @@ export interface CycleSample {
 /** Makes one number of a quantity's values in several cycles, and of their errors. */
 type Statistic = (values: readonly number[], errors: readonly number[]) => number;
 
-export function sampleOf(mu: number, solution: ImpuritySolution): CycleSample {
+export function sampleOf(mu: number, solution: JointSolution): CycleSample {
   const { green, selfEnergy, observables, errors } = solution;
   return { mu, values: { green, selfEnergy, observables }, errors };
 }
@@ -62,14 +62,16 @@ function reduceMeasured(samples: readonly CycleSample[], statistic: Statistic): 
   return { green: ofFunction("green"), selfEnergy: ofFunction("selfEnergy"), observables };
 }
 
-/** The last solution of a stochastic solver, with G, Σ and the observables averaged over cycles. */
-export function averageSolution(
-  last: ImpuritySolution,
+/** The last solutions of a stochastic solver, with G, Σ and the observables averaged over cycles. */
+export function averageSolutions(
+  last: readonly ImpuritySolution[],
+  sites: readonly SiteShape[],
   samples: readonly CycleSample[],
-): ImpuritySolution {
-  return {
-    ...last,
-    ...reduceMeasured(samples, mean),
-    errors: reduceMeasured(samples, standardError),
-  };
+): ImpuritySolution[] {
+  const [values, errors] = [mean, standardError].map((each) => reduceMeasured(samples, each));
+  return last.map((solution, site) => ({
+    ...solution,
+    ...measuredAt(values, sites, site),
+    errors: measuredAt(errors, sites, site),
+  }));
 }

@@ -1,7 +1,10 @@
 import { combine, invert, onAxes, shift } from "../gf/arithmetic.js";
 import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
+import { blocksOfSite } from "../models/lattice/sites.js";
+import type { SolvedCycle } from "./cycle.js";
 import { interactionScales } from "./hartree-fock.js";
+import { hasUncorrelatedBands } from "./interacting-sites.js";
 import type { LoopSetup } from "./loop-setup.js";
 
 // At fixed filling, μ absorbs a constant added to Σ: the lattice does not notice it, but the impurity
@@ -13,16 +16,26 @@ import type { LoopSetup } from "./loop-setup.js";
  * equation, so the constant vanishes exactly when Σ is self-consistent.
  */
 export function anticipateCharge(
-  { problem, scales, symmetry }: LoopSetup,
-  { input, output, localGreen }: Record<"input" | "output" | "localGreen", FrequencyGf>,
+  { problem, scales, impurities, doubleCounting }: LoopSetup,
+  { inputSelfEnergy: input, localGreen, isInGap }: SolvedCycle,
+  output: FrequencyGf,
 ): FrequencyGf {
-  if (problem.filling === undefined || symmetry.particleHole) return output;
-  const modes = 2 * problem.lattice.orbitals;
-  const bareCost = Math.max(0, interactionScales(problem.interaction, modes).rise) / modes;
+  const { lattice, filling } = problem;
+  const [{ site, interaction, symmetry }] = impurities;
+  if (filling === undefined || symmetry.particleHole || isInGap) return output;
+  // Other bands pin the constant, and a double counting that follows the charge cancels it.
+  if (hasUncorrelatedBands(lattice) || !["none", "fixed"].includes(doubleCounting)) return output;
+  const modes = 2 * site.orbitals;
+  const bareCost = Math.max(0, interactionScales(interaction, modes).rise) / modes;
   const cost = bareCost / (1 + bareCost / (2 * scales.halfBandwidth));
+  const perAtom = (green: FrequencyGf["imaginary"]): number => {
+    const { sites } = lattice;
+    const atoms = sites.reduce((sum, { multiplicity }) => sum + multiplicity, 0);
+    const charges = sites.map((_, index) => totalDensity(blocksOfSite(green, sites, index)));
+    return charges.reduce((sum, charge, at) => sum + charge * sites[at].multiplicity, 0) / atoms;
+  };
   const terms = [invert(localGreen.imaginary), input.imaginary, output.imaginary];
-  const missing =
-    totalDensity(localGreen.imaginary) - totalDensity(invert(combine([1, 1, -1], terms)));
+  const missing = perAtom(localGreen.imaginary) - perAtom(invert(combine([1, 1, -1], terms)));
   const limit = scales.halfBandwidth / 2;
   return onAxes([output], (gf) => shift(gf, Math.max(-limit, Math.min(limit, cost * missing))));
 }

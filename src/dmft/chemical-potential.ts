@@ -47,6 +47,24 @@ export function findRisingZero(f: (x: number) => number, guess: number, firstSte
   return near.x;
 }
 
+/** Files state their electron count with rounding errors. */
+export function isWhole(filling: number): boolean {
+  return Math.abs(filling - Math.round(filling)) < 1e-5;
+}
+
+/** Whether the filling is right at `mu` and on one side of it, as in a band insulator. */
+export function isOnPlateau(
+  lattice: Lattice,
+  selfEnergy: Gf<ImaginaryFrequencyMesh>,
+  filling: number,
+  mu: number,
+): boolean {
+  const step = PLATEAU_WIDTH * halfBandwidthOf(lattice);
+  const isRight = (trial: number): boolean =>
+    Math.abs(lattice.filling(selfEnergy, trial) - filling) < PLATEAU_HEIGHT;
+  return isWhole(filling) && isRight(mu) && (isRight(mu - step) || isRight(mu + step));
+}
+
 /** The μ at which the lattice holds `filling` electrons per cell; in a gap, its middle. */
 export function findChemicalPotential(
   lattice: Lattice,
@@ -57,10 +75,7 @@ export function findChemicalPotential(
   const width = halfBandwidthOf(lattice);
   const excess = (mu: number): number => lattice.filling(selfEnergy, mu) - filling;
   const mu = findRisingZero(excess, guess, 0.1 * width);
-  const isInGap =
-    Number.isInteger(filling) &&
-    [-1, 1].some((side) => Math.abs(excess(mu + side * PLATEAU_WIDTH * width)) < PLATEAU_HEIGHT);
-  if (!isInGap) return mu;
+  if (!isOnPlateau(lattice, selfEnergy, filling, mu)) return mu;
   const [lower, upper] = [-1, 1].map((side) =>
     findRisingZero((trial) => excess(trial) - side * PLATEAU_HEIGHT, mu, 0.1 * width),
   );

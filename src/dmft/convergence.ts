@@ -1,7 +1,7 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import { multiplyInto } from "../gf/small-matrix.js";
-import type { ImpuritySolution } from "./solver.js";
+import type { JointSolution } from "./joint-solution.js";
 
 /** The first Matsubara frequencies judge convergence; some higher ones help the mixer. */
 const JUDGED_FREQUENCIES = 20;
@@ -37,51 +37,67 @@ export function minus(a: Float64Array, b: Float64Array): Float64Array {
   return a.map((value, at) => value - b[at]);
 }
 
-/** Measures spin-symmetric functions at the probe frequencies, on the scale of the lattice G. */
+/** Measures local functions at the probe frequencies, on the scale of the lattice G. */
 export class Gauge {
-  private readonly size: number;
+  /** The blocks that stand for all. */
+  readonly blocks: readonly number[];
+  /** Where the matrix of each probe and block lies in a sample. */
+  private readonly matrices: { probe: number; start: number; size: number }[] = [];
   private readonly green: Float64Array;
 
+  /** @param sources for each block, the one that stands for it */
   constructor(
     private readonly probes: readonly number[],
     localGreen: FrequencyGf,
+    readonly sources: readonly number[],
   ) {
-    this.size = localGreen.imaginary.blocks[0].size;
+    this.blocks = [...new Set(sources)];
+    let start = 0;
+    for (const probe of probes.keys()) {
+      for (const block of this.blocks) {
+        const { size } = localGreen.imaginary.blocks[block];
+        this.matrices.push({ probe, start, size });
+        start += 2 * size ** 2;
+      }
+    }
     this.green = this.sample(localGreen);
   }
 
-  /** Indexed [probe][row][column][re, im]. */
+  /** Indexed [probe][block][row][column][re, im]. */
   sample({ imaginary }: FrequencyGf): Float64Array {
     return Float64Array.from(
-      this.probes.flatMap((omega) => [...evaluateOnImaginaryAxis(imaginary, omega)[0].data]),
+      this.probes.flatMap((omega) => {
+        const values = evaluateOnImaginaryAxis(imaginary, omega);
+        return this.blocks.flatMap((block) => [...values[block].data]);
+      }),
     );
   }
 
   /** G·δΣ·G: the change in G that samples of δΣ cause. */
   weigh(change: Float64Array): Float64Array {
-    const length = 2 * this.size ** 2;
-    const [result, half] = [new Float64Array(change.length), new Float64Array(length)];
-    for (let start = 0; start < change.length; start += length) {
-      const green = this.green.subarray(start);
-      multiplyInto(half, green, change.subarray(start), this.size);
-      multiplyInto(result.subarray(start), half, green, this.size);
+    const result = new Float64Array(change.length);
+    for (const { start, size } of this.matrices) {
+      const [green, half] = [this.green.subarray(start), new Float64Array(2 * size ** 2)];
+      multiplyInto(half, green, change.subarray(start), size);
+      multiplyInto(result.subarray(start), half, green, size);
     }
     return result;
   }
 
   /** The largest |δG_ab|/√|G_aa G_bb| at the judged frequencies. */
   relative(change: Float64Array): number {
-    const { size, green } = this;
-    const modulus = (data: Float64Array, probe: number, row: number, column: number): number => {
-      const at = 2 * ((probe * size + row) * size + column);
-      return Math.hypot(data[at], data[at + 1]);
-    };
+    const { green } = this;
     let largest = 0;
-    for (let probe = 0; probe < JUDGED_FREQUENCIES; probe++) {
+    for (const { probe, start, size } of this.matrices) {
+      if (probe >= JUDGED_FREQUENCIES) break;
+      const modulus = (data: Float64Array, row: number, column: number): number => {
+        const at = start + 2 * (row * size + column);
+        return Math.hypot(data[at], data[at + 1]);
+      };
       for (let a = 0; a < size; a++) {
         for (let b = 0; b < size; b++) {
-          const scale = Math.sqrt(modulus(green, probe, a, a) * modulus(green, probe, b, b));
-          largest = Math.max(largest, modulus(change, probe, a, b) / scale);
+          const scale = Math.sqrt(modulus(green, a, a) * modulus(green, b, b));
+          largest = Math.max(largest, modulus(change, a, b) / scale);
         }
       }
     }
@@ -113,14 +129,14 @@ export interface Assessment {
   readonly solverConverged: boolean;
 }
 
-export function isStochastic({ observables }: ImpuritySolution): boolean {
+export function isStochastic({ observables }: JointSolution): boolean {
   return observables.averageSign !== undefined;
 }
 
 /** @param residual samples of the new Σ minus the old, as `previousResidual` of the cycle before */
 export function assess(
   gauge: Gauge,
-  solution: ImpuritySolution,
+  solution: JointSolution,
   residual: Float64Array,
   previousResidual?: Float64Array,
 ): Assessment {

@@ -1,16 +1,20 @@
+import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import { linearCombination } from "../linalg/dense.js";
 import { identity } from "../linalg/matrix.js";
 import type { ImpurityProblem } from "../models/impurity-problem.js";
+import { shiftSites, splitBySite } from "../models/lattice/sites.js";
 import type { Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
 import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
-import { findChemicalPotential } from "./chemical-potential.js";
-import { forBothSpins } from "./initial-guess.js";
+import { findChemicalPotential, isOnPlateau, isWhole } from "./chemical-potential.js";
+import { interactingSites } from "./interacting-sites.js";
+import { solutionFields, solutionsOf } from "./joint-solution.js";
 import type { LoopSetup } from "./loop-setup.js";
-import type { DmftCycle, DmftProblem } from "./loop-types.js";
+import type { DmftCycle, DmftProblem, QuasiparticleWeights } from "./loop-types.js";
+import { centreOfMottGap } from "./mott-gap.js";
 import { weightsOfSolution } from "./solve-impurity.js";
-import type { Accuracy } from "./solver.js";
+import type { Accuracy, EnergyScales, ImpuritySolution, SolveContext } from "./solver.js";
 import { brokenSymmetryWarnings, symmetrizeSolution } from "./symmetrize.js";
 
 /** A cycle before it has been judged. */
@@ -23,23 +27,94 @@ export interface CyclePlan {
 }
 
 /** μ always comes from the imaginary axis, where no broadening can bias the filling. */
-function chemicalPotential({ problem, symmetry }: LoopSetup, plan: CyclePlan): number {
-  const { lattice, filling, mu } = problem;
-  if (filling === undefined) return mu ?? 0;
-  if (symmetry.particleHole) return symmetry.particleHole.mu;
-  return findChemicalPotential(lattice, plan.selfEnergy.imaginary, filling, plan.previous?.mu);
+function chemicalPotential(
+  { problem, impurities, probes }: LoopSetup,
+  { selfEnergy: { imaginary }, previous }: CyclePlan,
+): Pick<DmftCycle, "mu" | "isInGap"> {
+  const { lattice, filling, mu = 0 } = problem;
+  if (filling === undefined) return { mu };
+  const { particleHole } = impurities[0].symmetry;
+  if (particleHole) return { mu: particleHole.mu };
+  if (previous && isWhole(filling)) {
+    const where = { mu: previous.mu, filling, lowest: probes[0] };
+    const centre = centreOfMottGap(lattice, imaginary, where);
+    if (centre !== undefined && !isOnPlateau(lattice, imaginary, filling, previous.mu)) {
+      return { mu: centre, isInGap: true };
+    }
+  }
+  return { mu: findChemicalPotential(lattice, imaginary, filling, previous?.mu) };
 }
 
-/** The impurity problem of a lattice site. */
+/**
+ * The impurity problem of a site.
+ *
+ * @param level μ plus the site's double counting
+ * @param hybridization of that site alone
+ */
 export function impurityAt(
-  { lattice, interaction }: DmftProblem,
-  mu: number,
+  problem: DmftProblem,
+  level: number,
   hybridization: FrequencyGf,
+  index = 0,
 ): ImpurityProblem {
-  const { orbitals, localEnergy } = lattice;
-  const oneBody = forBothSpins(linearCombination(1, localEnergy, -mu, identity(orbitals)));
+  const { site, interaction } = interactingSites(problem)[index];
+  const { orbitals, spinOrbit, levels } = site;
+  const oneBody = linearCombination(1, levels, -level, identity(2 * orbitals));
   const bath = { kind: "hybridization", hybridization } as const;
-  return { orbitals, spinOrbit: false, oneBody, interaction, bath };
+  return { orbitals, spinOrbit, oneBody, interaction, bath };
+}
+
+/** The impurity problems of a cycle. */
+export function impuritiesOf(
+  problem: DmftProblem,
+  { mu, hybridization, doubleCounting }: Pick<DmftCycle, "mu" | "hybridization" | "doubleCounting">,
+): ImpurityProblem[] {
+  return splitBySite(hybridization, problem.lattice.sites).map((delta, site) =>
+    impurityAt(problem, mu + (doubleCounting?.[site] ?? 0), delta, site),
+  );
+}
+
+/** The potential of each site for the charge in `green`, unless the problem has none. */
+function doubleCountingFor(setup: LoopSetup, green: FrequencyGf): number[] | undefined {
+  if (setup.doubleCounting === "none") return undefined;
+  return splitBySite(green, setup.problem.lattice.sites).map(({ imaginary }, site) =>
+    setup.impurities[site].doubleCounting(totalDensity(imaginary)),
+  );
+}
+
+/**
+ * The Σ that solved impurities hand to the lattice. Their own charge sets the double counting, so
+ * that a charge that is still wrong cancels between it and the Hartree part.
+ */
+export function onLattice(
+  setup: LoopSetup,
+  { green, selfEnergy }: Pick<ImpuritySolution, "green" | "selfEnergy">,
+): { selfEnergy: FrequencyGf; doubleCounting?: number[] } {
+  const doubleCounting = doubleCountingFor(setup, green);
+  if (!doubleCounting) return { selfEnergy };
+  const shifts = doubleCounting.map((potential) => -potential);
+  return {
+    selfEnergy: shiftSites(selfEnergy, setup.problem.lattice.sites, shifts),
+    doubleCounting,
+  };
+}
+
+export function weightsOfSites(
+  solutions: readonly ImpuritySolution[],
+  scales: EnergyScales,
+): QuasiparticleWeights {
+  const weights = solutions.map((solution) => weightsOfSolution(solution, scales));
+  return {
+    values: weights.flatMap(({ values }) => values),
+    errors: weights.flatMap(({ errors }) => errors),
+  };
+}
+
+/** The warnings of all sites. If there are several, each names its own. */
+export function labelled(bySite: readonly (readonly string[])[]): string[] {
+  return bySite.flatMap((warnings, site) =>
+    warnings.map((warning) => (bySite.length > 1 ? `Site ${site}: ${warning}` : warning)),
+  );
 }
 
 function embed(
@@ -57,50 +132,64 @@ function embed(
   return { localGreen, hybridization };
 }
 
-/** From a Σ on the lattice to the solution of its impurity problem. */
-export async function solveCycle(
-  setup: LoopSetup,
-  plan: CyclePlan,
-  { signal, onProgress }: Hooks,
-): Promise<SolvedCycle> {
-  const { problem, solver, executor, scales, meshes, symmetry, settings } = setup;
-  const { selfEnergy, accuracy, previous } = plan;
-  const index = (previous?.index ?? 0) + 1;
-  onProgress?.({ phase: "lattice" });
-  const mu = chemicalPotential(setup, plan);
-  const { localGreen, hybridization } = embed(setup, selfEnergy, mu);
-  const impurity = impurityAt(problem, mu, hybridization);
-  const ofBath = hybridizationWarnings(hybridization, scales);
-
-  solver.check(impurity);
-  const raw = await solver.solve(impurity, {
-    signal,
-    onProgress,
-    executor,
-    scales,
-    meshes,
-    accuracy,
-    seed: new Random(settings.seed, index).integer(2 ** 31),
-    warmStart: previous?.solution.state,
-    selfEnergyGuess: selfEnergy,
-  });
-  const solution = symmetrizeSolution(raw, symmetry);
+async function solveSite(
+  { solver, scales, impurities }: LoopSetup,
+  site: number,
+  problem: ImpurityProblem,
+  context: SolveContext,
+): Promise<{ solution: ImpuritySolution; warnings: string[] }> {
+  const { bath } = problem;
+  const ofBath = bath.kind === "levels" ? [] : hybridizationWarnings(bath.hybridization, scales);
+  solver.check(problem);
+  const raw = await solver.solve(problem, context);
+  const solution = symmetrizeSolution(raw, impurities[site].symmetry);
   const warnings = [
     ...ofBath,
     ...raw.warnings,
     ...solutionWarnings(solution, scales),
     ...brokenSymmetryWarnings(raw.observables, solution.observables),
   ];
+  return { solution, warnings };
+}
+
+/** From a Σ on the lattice to the solutions of its impurity problems, one site after another. */
+export async function solveCycle(
+  setup: LoopSetup,
+  plan: CyclePlan,
+  { signal, onProgress }: Hooks,
+): Promise<SolvedCycle> {
+  const { problem, executor, scales, meshes, settings } = setup;
+  const { selfEnergy, accuracy, previous } = plan;
+  const { sites } = problem.lattice;
+  const index = (previous?.index ?? 0) + 1;
+  onProgress?.({ phase: "lattice" });
+  const placed = chemicalPotential(setup, plan);
+  const local = embed(setup, selfEnergy, placed.mu);
+  const doubleCounting = doubleCountingFor(setup, local.localGreen);
+  const embedding = { ...placed, ...local, ...(doubleCounting && { doubleCounting }) };
+  const whole = doubleCounting ? shiftSites(selfEnergy, sites, doubleCounting) : selfEnergy;
+  const guesses = splitBySite(whole, sites);
+
+  const random = new Random(settings.seed, index);
+  const solved = [];
+  for (const [site, impurity] of impuritiesOf(problem, embedding).entries()) {
+    const context = {
+      ...{ signal, onProgress, executor, scales, meshes, accuracy, site },
+      seed: random.integer(2 ** 31),
+      warmStart: previous && solutionsOf(previous)[site].state,
+      selfEnergyGuess: guesses[site],
+    };
+    solved.push(await solveSite(setup, site, impurity, context));
+  }
+  const solutions = solved.map(({ solution }) => solution);
   return {
     index,
     accuracy,
-    mu,
-    filling: problem.lattice.filling(selfEnergy.imaginary, mu),
+    ...embedding,
+    filling: problem.lattice.filling(selfEnergy.imaginary, placed.mu),
     inputSelfEnergy: selfEnergy,
-    localGreen,
-    hybridization,
-    solution,
-    z: weightsOfSolution(solution, scales),
-    warnings,
+    ...solutionFields(solutions),
+    z: weightsOfSites(solutions, scales),
+    warnings: labelled(solved.map(({ warnings }) => warnings)),
   };
 }

@@ -3,13 +3,11 @@ import { fitMoments } from "../gf/tail.js";
 import { frobeniusNorm } from "../linalg/dense.js";
 import { eigh } from "../linalg/factorize.js";
 import { entry, type Matrix } from "../linalg/matrix.js";
-import {
-  blockShapes,
-  type ContinuousBath,
-  type ImpurityProblem,
-} from "../models/impurity-problem.js";
+import type { ContinuousBath, ImpurityProblem } from "../models/impurity-problem.js";
+import { shapesOf } from "../models/lattice/sites.js";
 import { findChemicalPotential, halfBandwidthOf } from "./chemical-potential.js";
 import { type InteractionScales, interactionScales } from "./hartree-fock.js";
+import { doubleCountingType, hasUncorrelatedBands, interactingSites } from "./interacting-sites.js";
 import type { DmftProblem } from "./loop-types.js";
 import type { EnergyScales } from "./solver.js";
 
@@ -42,26 +40,31 @@ function isHalfFilledLevel(level: number, { emptyLevel, rise }: InteractionScale
   return Math.abs(level + emptyLevel + rise / 2) <= 1e-6 * Math.abs(rise);
 }
 
-export function latticeScales({
-  lattice,
-  interaction,
-  filling,
-  mu = 0,
-}: DmftProblem): EnergyScales {
-  const { orbitals, bandEdges } = lattice;
+export function latticeScales(problem: DmftProblem): EnergyScales {
+  const { lattice, filling, mu = 0 } = problem;
+  const { bandEdges, sites } = lattice;
   const halfBandwidth = halfBandwidthOf(lattice);
   const centre = (bandEdges.max + bandEdges.min) / 2;
-  const scales = interactionScales(interaction, 2 * orbitals);
-  let offset = screenedLevel(centre - mu, scales);
-  let isHalfFilled = isHalfFilledLevel(centre - mu, scales);
+  const shells = interactingSites(problem).map(({ site: { orbitals }, interaction }) => ({
+    orbitals,
+    scales: interactionScales(interaction, 2 * orbitals),
+  }));
+  const isAlone = sites.length === 1 && !hasUncorrelatedBands(lattice);
+  // With a double counting, the bands stay about where they were.
+  const isShifted = doubleCountingType(problem) === "none";
+  let offset = isShifted ? screenedLevel(centre - mu, shells[0].scales) : centre - mu;
+  let isHalfFilled = isShifted && isHalfFilledLevel(centre - mu, shells[0].scales);
   if (filling !== undefined) {
     const [min, max] = [1e-3 * halfBandwidth, 1e3 * halfBandwidth];
-    const shapes = blockShapes({ orbitals, spinOrbit: false });
-    const free = zeroGf({ kind: "imaginary-axis", min, max, size: 40 }, shapes);
+    const free = zeroGf({ kind: "imaginary-axis", min, max, size: 40 }, shapesOf(sites));
     offset = centre - findChemicalPotential(lattice, free, filling);
     isHalfFilled = 2 * filling === lattice.capacity;
   }
-  const reach = interactionReach(scales, { orbitals, isHalfFilled, halfBandwidth });
+  const reach = Math.max(
+    ...shells.map(({ orbitals, scales }) =>
+      interactionReach(scales, { orbitals, isHalfFilled: isAlone && isHalfFilled, halfBandwidth }),
+    ),
+  );
   // Rounding keeps the meshes of a resumed run the same to the last bit.
   const [width, radius] = [halfBandwidth, Math.abs(offset) + halfBandwidth + reach].map((value) =>
     Number(value.toPrecision(4)),

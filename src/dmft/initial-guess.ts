@@ -1,15 +1,24 @@
-import { mapValues, mapWithFrequency, shift } from "../gf/arithmetic.js";
+import { mapWithFrequency, onAxes } from "../gf/arithmetic.js";
 import { densityMatrix, totalDensity } from "../gf/density.js";
+import { highFrequencyLimit } from "../gf/evaluate.js";
 import { type FrequencyGf, type Gf, onMeshes, zeroGf } from "../gf/gf.js";
 import type { FrequencyMesh } from "../gf/mesh.js";
+import { addToDiagonal } from "../gf/small-matrix.js";
 import { fitMoments } from "../gf/tail.js";
 import * as C from "../linalg/complex.js";
-import { submatrix } from "../linalg/dense.js";
-import { entry, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
-import { blockShapes } from "../models/impurity-problem.js";
+import { entry, type Matrix, setEntry } from "../linalg/matrix.js";
+import type { Lattice } from "../models/lattice/lattice.js";
+import {
+  blockDiagonal,
+  blocksOfSite,
+  plusSiteMatrices,
+  range,
+  shapesOf,
+  zeemanMatrix,
+} from "../models/lattice/sites.js";
 import { findChemicalPotential, findRisingZero } from "./chemical-potential.js";
 import { hartreeFock, interactionScales, uniformHartreeFock } from "./hartree-fock.js";
-import type { LoopSetup } from "./loop-setup.js";
+import type { Impurity, LoopSetup } from "./loop-setup.js";
 
 /**
  * One half-filled orbital has no metallic solution once U exceeds this multiple of the root mean
@@ -17,43 +26,31 @@ import type { LoopSetup } from "./loop-setup.js";
  */
 const SURELY_INSULATING = 7;
 
-/** The matrix over all modes that has this block for each spin. */
-export function forBothSpins(block: Matrix): Matrix {
-  const size = block.rows;
-  const matrix = zeros(2 * size, 2 * size, block.isComplex);
-  for (let row = 0; row < 2 * size; row++) {
-    for (let column = 0; column < size; column++) {
-      setEntry(matrix, row, row - (row % size) + column, entry(block, row % size, column));
-    }
-  }
-  return matrix;
-}
+/** A magnet starts with the spins at ± this share of the strongest term of the interaction. */
+const SEED = 0.25;
 
-/** The constant function with the two spin blocks of a complex matrix over all modes. */
-function constantGf<M extends FrequencyMesh>(mesh: M, field: Matrix): Gf<M> {
-  const orbitals = field.rows / 2;
-  const blocks = [0, orbitals].map((first) => {
-    const modes = Array.from({ length: orbitals }, (_, orbital) => first + orbital);
-    return submatrix(field, modes, modes).data;
-  });
-  const zero = zeroGf(mesh, blockShapes({ orbitals, spinOrbit: false }));
-  return mapValues(zero, ({ data }, _, block) => data.set(blocks[block]));
+/** The function that is, on each site, a constant matrix over its modes. */
+function constantGf<M extends FrequencyMesh>(
+  mesh: M,
+  { sites }: Lattice,
+  fields: readonly Matrix[],
+): Gf<M> {
+  return plusSiteMatrices(zeroGf(mesh, shapesOf(sites)), sites, fields);
 }
 
 /** The Hartree–Fock Σ whose uniform occupation the lattice reproduces at a given μ. */
-function fieldAtFixedMu({ problem, meshes }: LoopSetup, mu: number): Matrix {
-  const { lattice, interaction } = problem;
-  const modes = 2 * lattice.orbitals;
-  const fieldFor = (occupation: number): Matrix =>
-    uniformHartreeFock(interaction, modes, occupation);
-  const excess = (occupation: number): number => {
-    const { green } = lattice.localFunctions(
-      constantGf(meshes.imaginary, fieldFor(occupation)),
-      mu,
+function fieldsAtFixedMu({ problem, meshes, impurities }: LoopSetup, mu: number): Matrix[] {
+  const { lattice } = problem;
+  const modes = lattice.sites.reduce((sum, { orbitals }) => sum + 2 * orbitals, 0);
+  const fieldsFor = (occupation: number): Matrix[] =>
+    impurities.map(({ site, interaction }) =>
+      uniformHartreeFock(interaction, 2 * site.orbitals, occupation),
     );
-    return occupation - totalDensity(green) / modes;
+  const excess = (occupation: number): number => {
+    const selfEnergy = constantGf(meshes.imaginary, lattice, fieldsFor(occupation));
+    return occupation - totalDensity(lattice.localFunctions(selfEnergy, mu).green) / modes;
   };
-  return fieldFor(findRisingZero(excess, 0.5, 0.1));
+  return fieldsFor(findRisingZero(excess, 0.5, 0.1));
 }
 
 /** Adds the U²/4z of the half-filled atom. */
@@ -64,31 +61,67 @@ function withMottPole<M extends FrequencyMesh>(gf: Gf<M>, U: number): Gf<M> {
 }
 
 /**
- * The Hartree–Fock Σ of the free lattice's density matrix. A strong repulsion lets electrons avoid
- * each other, so its level is moved towards that of the atom, Ū(N − ½). Where only an
- * insulator exists it starts as one, since the peak of a metal takes dozens of cycles to die out.
+ * The Hartree–Fock Σ of a site's free G. A strong repulsion lets electrons avoid each other, so its
+ * level is moved towards that of the atom, Ū(N − ½).
  */
-export function initialSelfEnergy(setup: LoopSetup): FrequencyGf {
-  const { problem, meshes, scales } = setup;
-  const { lattice, interaction, filling } = problem;
-  if (filling === undefined) {
-    const field = fieldAtFixedMu(setup, problem.mu ?? 0);
-    return onMeshes(meshes, (mesh) => constantGf(mesh, field));
-  }
-  const modes = 2 * lattice.orbitals;
-  const free = constantGf(meshes.imaginary, zeros(modes, modes, true));
-  const mu = findChemicalPotential(lattice, free, filling);
-  const { green, hybridization } = lattice.localFunctions(free, mu);
-  const field = hartreeFock(interaction, forBothSpins(densityMatrix(green)[0]));
-
+function meanField(
+  { site, interaction }: Impurity,
+  green: FrequencyGf["imaginary"],
+  halfBandwidth: number,
+): Matrix {
+  const modes = 2 * site.orbitals;
+  const field = hartreeFock(interaction, blockDiagonal(densityMatrix(green)));
   const rise = Math.max(0, interactionScales(interaction, modes).rise);
-  const bandEnergy = Math.sqrt(fitMoments(hybridization)[0][1].data[0]);
-  if (lattice.capacity === 2 && filling === 1 && rise > SURELY_INSULATING * bandEnergy) {
-    return onMeshes(meshes, (mesh) => withMottPole(constantGf(mesh, field), rise));
-  }
   const [pairEnergy, electrons] = [rise / (modes - 1), totalDensity(green)];
   const atomicLevel = Math.max(0, Math.min(rise, pairEnergy * (electrons - 0.5)));
-  const localization = pairEnergy / (pairEnergy + scales.halfBandwidth);
-  const offset = localization * (atomicLevel - (rise * electrons) / modes);
-  return onMeshes(meshes, (mesh) => shift(constantGf(mesh, field), offset));
+  const localization = pairEnergy / (pairEnergy + halfBandwidth);
+  addToDiagonal(field.data, modes, localization * (atomicLevel - (rise * electrons) / modes));
+  return field;
+}
+
+/**
+ * A static Σ, less the double counting; where there is one, the two are taken to cancel. Where only
+ * an insulator exists it starts as one, since the peak of a metal takes dozens of cycles to die out.
+ */
+export function initialSelfEnergy(setup: LoopSetup): FrequencyGf {
+  const { problem, meshes, scales, impurities } = setup;
+  const { lattice, filling } = problem;
+  const { sites } = lattice;
+  const free = onMeshes(meshes, (mesh) => zeroGf(mesh, shapesOf(sites)));
+  if (setup.doubleCounting !== "none") return free;
+  const constant = (fields: readonly Matrix[]): FrequencyGf =>
+    onMeshes(meshes, (mesh) => constantGf(mesh, lattice, fields));
+  if (filling === undefined) return constant(fieldsAtFixedMu(setup, problem.mu ?? 0));
+
+  const mu = findChemicalPotential(lattice, free.imaginary, filling);
+  const { green, hybridization } = lattice.localFunctions(free.imaginary, mu);
+  const guess = constant(
+    impurities.map((impurity, index) =>
+      meanField(impurity, blocksOfSite(green, sites, index), scales.halfBandwidth),
+    ),
+  );
+  const isHalfFilledBand = lattice.capacity === 2 && filling === 1 && !sites[0].spinOrbit;
+  if (!isHalfFilledBand || sites[0].spins !== "alike") return guess;
+  const { rise } = interactionScales(impurities[0].interaction, 2);
+  const bandEnergy = Math.sqrt(fitMoments(hybridization)[0][1].data[0]);
+  if (rise <= SURELY_INSULATING * bandEnergy) return guess;
+  return onAxes([guess], (gf) => withMottPole(gf, rise));
+}
+
+/** Splits the spins of each site that may order, unless Σ does so already. */
+export function withSeed({ impurities, problem }: LoopSetup, selfEnergy: FrequencyGf): FrequencyGf {
+  const { sites } = problem.lattice;
+  if (sites.every(({ spins }) => spins !== "ordered")) return selfEnergy;
+  const seeds = impurities.map(({ site, interaction }, index) => {
+    const seed = SEED * interactionScales(interaction, 2 * site.orbitals).strongest;
+    const limit = blockDiagonal(
+      highFrequencyLimit(blocksOfSite(selfEnergy.imaginary, sites, index)),
+    );
+    const [up, down] = [0, site.orbitals].map((first) =>
+      range(site.orbitals, first).reduce((sum, mode) => sum + entry(limit, mode, mode).re, 0),
+    );
+    const isSplit = Math.abs(up - down) > 0.2 * seed;
+    return zeemanMatrix(site, site.spins === "ordered" && !isSplit ? seed : 0);
+  });
+  return onAxes([selfEnergy], (gf) => plusSiteMatrices(gf, sites, seeds));
 }

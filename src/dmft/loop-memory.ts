@@ -13,12 +13,13 @@ import {
   settledCycles,
   thresholdOf,
 } from "./convergence.js";
-import type { SolvedCycle } from "./cycle.js";
+import { onLattice, type SolvedCycle } from "./cycle.js";
+import { type JointSolution, jointSolution, solutionsOf } from "./joint-solution.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftState } from "./loop-types.js";
 import { type MixerHistory, mixAnderson, mixLinearly } from "./mixing.js";
 import type { Accuracy } from "./solver.js";
-import { symmetrize } from "./symmetrize.js";
+import { symmetrizeSelfEnergy } from "./symmetrize.js";
 
 /** What `DmftState.memory` holds. */
 export interface LoopMemory {
@@ -60,12 +61,14 @@ export function forNewStage({ convergenceBeta, mixer }: LoopMemory): LoopMemory 
 
 function mix(
   setup: LoopSetup,
-  { inputSelfEnergy: input, solution, localGreen }: SolvedCycle,
+  cycle: SolvedCycle,
+  solution: JointSolution,
   gauge: Gauge,
   { history, isAveraging }: { history: MixerHistory; isAveraging: boolean },
 ): { next: FrequencyGf; history: MixerHistory } {
   const { mixing, mixingFactor: factor } = setup.settings;
-  const output = anticipateCharge(setup, { input, output: solution.selfEnergy, localGreen });
+  const input = cycle.inputSelfEnergy;
+  const output = anticipateCharge(setup, cycle, solution.selfEnergy);
   const error = Math.hypot(...gauge.sample(solution.errors.green));
   const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
   const step = { input, output, gauge, factor, noise };
@@ -80,9 +83,11 @@ export function concludeCycle(
   memory: LoopMemory,
   seconds: number,
 ): DmftState {
-  const { settings, symmetry, solver } = setup;
-  const { solution, accuracy } = solved;
-  const gauge = new Gauge(setup.probes, solved.localGreen);
+  const { settings, solver } = setup;
+  const { accuracy } = solved;
+  const joint = jointSolution(solutionsOf(solved));
+  const solution = { ...joint, selfEnergy: onLattice(setup, joint).selfEnergy };
+  const gauge = new Gauge(setup.probes, solved.localGreen, setup.blockSources);
   const residual = minus(gauge.sample(solution.selfEnergy), gauge.sample(solved.inputSelfEnergy));
   const assessment = assess(gauge, solution, residual, memory.residual);
   const history = [...memory.history, assessment];
@@ -92,9 +97,9 @@ export function concludeCycle(
 
   const isAveraging = converged && isFinal && isStochastic(solution);
   const samples = isAveraging
-    ? [...memory.samples, sampleOf(solved.mu, solution)].slice(-settings.averagedCycles)
+    ? [...memory.samples, sampleOf(solved.mu, joint)].slice(-settings.averagedCycles)
     : [];
-  const { next, history: mixer } = mix(setup, solved, gauge, {
+  const { next, history: mixer } = mix(setup, solved, solution, gauge, {
     history: memory.mixer,
     isAveraging,
   });
@@ -103,7 +108,7 @@ export function concludeCycle(
   const threshold = thresholdOf(assessment, tolerance);
   return {
     cycle: { ...solved, difference, threshold, converged, seconds },
-    nextSelfEnergy: symmetrize(next, symmetry, symmetry.particleHole?.level),
+    nextSelfEnergy: symmetrizeSelfEnergy(next, setup.impurities),
     memory: updated as unknown as PlainData,
   };
 }

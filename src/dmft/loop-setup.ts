@@ -1,8 +1,11 @@
 import type { FrequencyMeshes } from "../gf/gf.js";
+import { shapesOf, siteOfBlocks } from "../models/lattice/sites.js";
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
 import { probeFrequencies } from "./convergence.js";
+import { type DoubleCounting, doubleCountingRule } from "./double-counting.js";
 import { latticeScales } from "./energy-scales.js";
+import { doubleCountingType, type InteractingSite, interactingSites } from "./interacting-sites.js";
 import type { DmftOptions, DmftProblem, MixingMethod } from "./loop-types.js";
 import type { EnergyScales, ImpuritySolver } from "./solver.js";
 import { type ProblemSymmetry, problemSymmetry } from "./symmetrize.js";
@@ -17,6 +20,12 @@ export interface LoopSettings {
   readonly seed: number;
 }
 
+/** One inequivalent site, with all that the loop knows of it. */
+export interface Impurity extends InteractingSite {
+  readonly symmetry: ProblemSymmetry;
+  doubleCounting(electrons: number): number;
+}
+
 /** What stays the same from cycle to cycle. */
 export interface LoopSetup {
   readonly problem: DmftProblem;
@@ -25,7 +34,10 @@ export interface LoopSetup {
   readonly settings: LoopSettings;
   readonly scales: EnergyScales;
   readonly meshes: FrequencyMeshes;
-  readonly symmetry: ProblemSymmetry;
+  readonly impurities: readonly Impurity[];
+  readonly doubleCounting: DoubleCounting["type"];
+  /** For each block, the one that stands for it: where the spins are alike, the first. */
+  readonly blockSources: readonly number[];
   /** The imaginary frequencies at which cycles are compared. */
   readonly probes: readonly number[];
 }
@@ -51,7 +63,7 @@ function demand<T>(
   if (value !== undefined && !isValid(value)) throw new InputError(key, `is ${value}`, remedy);
 }
 
-function checkProblem({ lattice, interaction, filling, mu }: DmftProblem): void {
+function checkProblem({ lattice, filling, mu }: DmftProblem): void {
   if ((filling === undefined) === (mu === undefined)) {
     const problem = `${mu === undefined ? "neither filling nor mu is" : "both filling and mu are"} given`;
     throw new InputError("lattice", problem, "Give exactly one of them");
@@ -59,11 +71,19 @@ function checkProblem({ lattice, interaction, filling, mu }: DmftProblem): void 
   const range = `Give the electrons per cell, both spins, above 0 and below ${lattice.capacity}`;
   demand("lattice.filling", filling, (value) => value > 0 && value < lattice.capacity, range);
   demand("lattice.mu", mu, Number.isFinite, "Give a finite number");
-  const modes = 2 * lattice.orbitals;
-  if (interaction.terms.some(({ factors }) => factors.some(({ mode }) => mode >= modes))) {
-    const remedy = `Build it for the lattice's ${lattice.orbitals} orbitals`;
-    throw new InputError("interaction", "acts on more orbitals than the lattice has", remedy);
+}
+
+function doubleCountingOf(problem: DmftProblem): DoubleCounting {
+  const { lattice, doubleCounting } = problem;
+  const { length } = lattice.sites;
+  if (!doubleCounting) return { type: doubleCountingType(problem) as "none" | "fll" };
+  if (doubleCounting.type === "fixed") {
+    const fits = (value: number | readonly number[]): boolean =>
+      typeof value === "number" ? Number.isFinite(value) : value.length === length;
+    const remedy = `Give one number, or one for each of the ${length} inequivalent sites`;
+    demand("double_counting.value", doubleCounting.value, fits, remedy);
   }
+  return doubleCounting;
 }
 
 function checkOptions(options: DmftOptions): void {
@@ -82,9 +102,11 @@ function checkOptions(options: DmftOptions): void {
 
 function checkStart({ lattice }: DmftProblem, { start, state }: DmftOptions): void {
   const sizes = (state?.nextSelfEnergy ?? start)?.imaginary.blocks.map(({ size }) => size);
-  if (!sizes || (sizes.length === 2 && sizes.every((size) => size === lattice.orbitals))) return;
+  const needed = shapesOf(lattice.sites).map(({ size }) => size);
+  if (!sizes || sizes.join() === needed.join()) return;
   const problem = `the self-energy has blocks of size ${sizes.join(" and ")}`;
-  throw new InputError("dmft.start", problem, `Start from a run with ${lattice.orbitals} orbitals`);
+  const orbitals = lattice.sites.map((site) => site.orbitals).join(" and ");
+  throw new InputError("dmft.start", problem, `Start from a run with ${orbitals} orbitals`);
 }
 
 export function setUpLoop(
@@ -95,6 +117,8 @@ export function setUpLoop(
   checkProblem(problem);
   checkOptions(options);
   checkStart(problem, options);
+  const { sites } = problem.lattice;
+  const doubleCounting = doubleCountingOf(problem);
   const scales = latticeScales(problem);
   const meshes = solver.meshes(scales);
   const mixing = options.mixing ?? "anderson";
@@ -117,7 +141,15 @@ export function setUpLoop(
     settings,
     scales,
     meshes,
-    symmetry: problemSymmetry(problem),
+    impurities: interactingSites(problem).map((each, index) => ({
+      ...each,
+      symmetry: problemSymmetry(problem, each),
+      doubleCounting: doubleCountingRule(doubleCounting, { ...each.site, ...each, index }),
+    })),
+    doubleCounting: doubleCounting.type,
+    blockSources: siteOfBlocks(sites).map((site, block, owners) =>
+      sites[site].spins === "alike" ? owners.indexOf(site) : block,
+    ),
     probes: probeFrequencies(settings.convergenceBeta),
   };
 }

@@ -3,15 +3,18 @@ import type { QuasiparticleWeights } from "../gf/quasiparticle.js";
 import type { Lattice } from "../models/lattice/lattice.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+import type { DoubleCounting } from "./double-counting.js";
 import type { Accuracy, EnergyScales, ImpuritySolution } from "./solver.js";
 
 export type { QuasiparticleWeights };
 
-/** A paramagnetic lattice problem. Give exactly one of `filling` and `mu`. */
+/** A lattice problem. Give exactly one of `filling` and `mu`. */
 export interface DmftProblem {
   readonly lattice: Lattice;
-  /** Over the modes of the correlated site: all up, then all down. */
-  readonly interaction: OperatorSum;
+  /** Over the modes of a site, all up and then all down. One for all sites, or one for each. */
+  readonly interaction: OperatorSum | readonly OperatorSum[];
+  /** Default: "none" if all orbitals are correlated and all atoms equivalent, and else "fll". */
+  readonly doubleCounting?: DoubleCounting;
   /** Electrons per cell, both spins. */
   readonly filling?: number;
   /** On the lattice's own energy scale. */
@@ -36,7 +39,7 @@ export interface DmftOptions {
   readonly averagedCycles?: number;
   /** Default 0. */
   readonly seed?: number;
-  /** The first Σ, on any meshes. Default: Hartree–Fock. */
+  /** The first Σ of all sites, less the double counting, on any meshes. Default: Hartree–Fock. */
   readonly start?: FrequencyGf;
   /** Resumes from here, in place of `start`. Tolerance, stages and meshes may have changed. */
   readonly state?: DmftState;
@@ -55,12 +58,19 @@ export interface DmftCycle {
   readonly mu: number;
   /** Electrons per cell on the lattice. */
   readonly filling: number;
-  /** The Σ that went in, from which `localGreen` and `hybridization` follow. */
+  /** Whether μ was placed in a Mott gap, and not by the filling. */
+  readonly isInGap?: boolean;
+  /** The potential of each site, unless the problem has none. */
+  readonly doubleCounting?: readonly number[];
+  /** Σ as it went in, less the double counting. It and the next two hold the blocks of all sites. */
   readonly inputSelfEnergy: FrequencyGf;
   readonly localGreen: FrequencyGf;
   readonly hybridization: FrequencyGf;
-  /** With G, Σ and the observables averaged over spin and equivalent orbitals. */
+  /** Of the first site, with G, Σ and the observables averaged over equivalent modes. */
   readonly solution: ImpuritySolution;
+  /** Of the further inequivalent sites, if there are any. */
+  readonly otherSolutions?: readonly ImpuritySolution[];
+  /** Of the orbitals of all sites. */
   readonly z: QuasiparticleWeights;
   /** Largest relative difference of impurity and lattice G at 20 Matsubara frequencies. */
   readonly difference: number;
@@ -93,6 +103,9 @@ export interface DmftResult {
   readonly muError: number;
   /** That of the last cycle, with G, Σ and the observables averaged over `averagedCycles`. */
   readonly solution: ImpuritySolution;
+  readonly otherSolutions?: readonly ImpuritySolution[];
+  /** The potential of each site that goes with these solutions, unless the problem has none. */
+  readonly doubleCounting?: readonly number[];
   readonly averagedCycles: number;
   readonly z: QuasiparticleWeights;
   readonly lastCycle: DmftCycle;

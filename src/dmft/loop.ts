@@ -3,12 +3,12 @@ import { resample } from "../gf/resample.js";
 import { throwIfAborted } from "../runtime/errors.js";
 import { convergedCycles, hasStalled, isStochastic, settledCycles } from "./convergence.js";
 import { solveCycle } from "./cycle.js";
-import { initialSelfEnergy } from "./initial-guess.js";
+import { initialSelfEnergy, withSeed } from "./initial-guess.js";
 import { concludeCycle, forNewStage, recall, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
 import type { Accuracy, ImpuritySolver } from "./solver.js";
-import { symmetrize } from "./symmetrize.js";
+import { symmetrizeSelfEnergy } from "./symmetrize.js";
 import { resultOf } from "./verdict.js";
 
 const BY_RANK: readonly Accuracy[] = ["draft", "standard", "high"];
@@ -50,15 +50,14 @@ function isFutile(setup: LoopSetup, state: DmftState): boolean {
 }
 
 function firstSelfEnergy(setup: LoopSetup, { state, start }: DmftOptions): FrequencyGf {
-  const { meshes, symmetry } = setup;
   const given = state?.nextSelfEnergy ?? start;
-  const selfEnergy = given ? resample(given, meshes) : initialSelfEnergy(setup);
-  return symmetrize(selfEnergy, symmetry, symmetry.particleHole?.level);
+  const selfEnergy = given ? resample(given, setup.meshes) : initialSelfEnergy(setup);
+  return symmetrizeSelfEnergy(state ? selfEnergy : withSeed(setup, selfEnergy), setup.impurities);
 }
 
 /**
- * Paramagnetic dynamical mean-field theory: iterates until the impurity's Green's function equals
- * the local one of the lattice, at each of the solver's stages in turn. A run that does not converge
+ * Dynamical mean-field theory: iterates until the Green's function of each impurity equals
+ * the local one of its site, at each of the solver's stages in turn. A run that does not converge
  * still returns, and its `verdict` says why.
  */
 export async function runDmft(

@@ -1,4 +1,4 @@
-import { combineOnAxes } from "../gf/arithmetic.js";
+import { combineOnAxes, onAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import { addScaled } from "../gf/small-matrix.js";
@@ -38,25 +38,32 @@ const LEVER = 30;
 /** A residual that grows by this factor shows that the older steps mislead. */
 const SETBACK = 1.5;
 
-/** The first spin block, which stands for both. */
-function flatten({ imaginary, real }: FrequencyGf): Float64Array {
-  const [first, second] = [imaginary.blocks[0].data, real?.blocks[0].data ?? []];
-  const numbers = new Float64Array(first.length + second.length);
-  numbers.set(first);
-  numbers.set(second, first.length);
+/** The blocks that stand for all, on the imaginary axis and then on the real one. */
+function flatten({ imaginary, real }: FrequencyGf, { blocks }: Gauge): Float64Array {
+  const axes = real ? [imaginary, real] : [imaginary];
+  const parts = axes.flatMap((gf) => blocks.map((block) => gf.blocks[block].data));
+  const numbers = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let start = 0;
+  for (const part of parts) {
+    numbers.set(part, start);
+    start += part.length;
+  }
   return numbers;
 }
 
-function unflatten(numbers: Float64Array, { imaginary, real }: FrequencyGf): FrequencyGf {
-  const fill = <M extends FrequencyMesh>(gf: Gf<M>, data: Float64Array): Gf<M> => ({
-    mesh: gf.mesh,
-    blocks: gf.blocks.map((block) => ({ ...block, data: data.slice() })),
+function unflatten(numbers: Float64Array, like: FrequencyGf, gauge: Gauge): FrequencyGf {
+  let end = 0;
+  return onAxes([like], ({ mesh, blocks }) => {
+    const parts = new Map<number, Float64Array>();
+    for (const block of gauge.blocks) {
+      const start = end;
+      end += blocks[block].data.length;
+      parts.set(block, numbers.subarray(start, end));
+    }
+    const dataOf = (block: number): Float64Array =>
+      Float64Array.from(parts.get(gauge.sources[block]) ?? []);
+    return { mesh, blocks: blocks.map((block, index) => ({ ...block, data: dataOf(index) })) };
   });
-  const split = imaginary.blocks[0].data.length;
-  return {
-    imaginary: fill(imaginary, numbers.subarray(0, split)),
-    ...(real && { real: fill(real, numbers.subarray(split)) }),
-  };
 }
 
 /** How far Im Σ exceeds half of Im z. Below Im z, the lattice still gives a causal Δ. */
@@ -99,7 +106,7 @@ export function mixAnderson(
   const { input, output, gauge, noise } = mixing;
   const linear = mixLinearly(mixing);
   const start = gauge.sample(input);
-  const point = { target: flatten(linear), residual: minus(gauge.sample(output), start) };
+  const point = { target: flatten(linear, gauge), residual: minus(gauge.sample(output), start) };
   const steps = usableSteps(history, point, gauge);
   const residual = gauge.weigh(point.residual);
   const damping = Math.hypot(noise, Math.hypot(...residual) / LEVER);
@@ -113,7 +120,7 @@ export function mixAnderson(
     for (const [index, { target }] of steps.entries()) {
       addScaled(numbers, -share * coefficients[index], target);
     }
-    const next = unflatten(numbers, linear);
+    const next = unflatten(numbers, linear, gauge);
     // Moving against the residual leads to an unstable solution, or to one that has just vanished.
     if (dot(gauge.weigh(minus(gauge.sample(next), start)), residual) <= 0) {
       return { next: linear, history: { last: point, steps: [] } };

@@ -23,6 +23,8 @@ export interface SolveContext extends Hooks {
   readonly seed: number;
   /** The `state` of an earlier solution or checkpoint. A solver ignores one that does not fit. */
   readonly warmStart?: PlainData;
+  /** In the DMFT loop, which of the inequivalent sites this is. */
+  readonly site?: number;
   /** The Σ from which the DMFT loop built this problem. */
   readonly selfEnergyGuess?: FrequencyGf;
   /** Called during a long solve with a state that is worth saving. */

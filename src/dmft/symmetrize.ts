@@ -1,26 +1,36 @@
 import { combine, mapValues, onAxes } from "../gf/arithmetic.js";
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
 import type { FrequencyMesh, Mesh } from "../gf/mesh.js";
-import { fromRows, zeros } from "../linalg/matrix.js";
+import { entry, fromRows, zeros } from "../linalg/matrix.js";
 import type { ImpurityProblem } from "../models/impurity-problem.js";
 import type { LocalSymmetry } from "../models/lattice/lattice.js";
-import { patternsOf, project } from "../models/lattice/local-symmetry.js";
+import { kramersPart, patternsOf, project } from "../models/lattice/local-symmetry.js";
+import { joinSites, range, splitBySite } from "../models/lattice/sites.js";
 import { coupledModes, modePermutationSymmetries } from "../models/symmetries.js";
 import { particleHoleLevel } from "./hartree-fock.js";
+import { doubleCountingType, type InteractingSite } from "./interacting-sites.js";
+import type { Impurity } from "./loop-setup.js";
 import type { DmftProblem } from "./loop-types.js";
 import type { ImpuritySolution, Observables } from "./solver.js";
 
 /** The symmetry that the lattice and the interaction share. */
 export interface ProblemSymmetry extends Omit<LocalSymmetry, "particleHole"> {
-  /** At particle-hole symmetry, the exact μ and the exact Re Σ(iω). */
+  readonly spinOrbit: boolean;
+  readonly spinsAreAlike: boolean;
+  /** At particle-hole symmetry, the exact μ and the exact spin average of Re Σ(iω). */
   readonly particleHole?: { readonly mu: number; readonly level: number };
 }
 
-function particleHolePoint(problem: DmftProblem): ProblemSymmetry["particleHole"] {
-  const { lattice, interaction, filling } = problem;
-  const level = particleHoleLevel(interaction, 2 * lattice.orbitals);
-  if (!lattice.symmetry.particleHole || level === undefined) return undefined;
-  const mu = lattice.localEnergy.data[0] + level;
+function particleHolePoint(
+  problem: DmftProblem,
+  { site, interaction }: InteractingSite,
+): ProblemSymmetry["particleHole"] {
+  const { lattice, filling } = problem;
+  const level = particleHoleLevel(interaction, 2 * site.orbitals);
+  const isPlain = lattice.sites.length === 1 && doubleCountingType(problem) === "none";
+  if (!isPlain || !site.symmetry.particleHole || level === undefined) return undefined;
+  const [up, down] = [0, site.orbitals].map((mode) => entry(site.levels, mode, mode).re);
+  const mu = (up + down) / 2 + level;
   const isAtPoint =
     problem.mu === undefined
       ? filling === lattice.capacity / 2
@@ -28,9 +38,13 @@ function particleHolePoint(problem: DmftProblem): ProblemSymmetry["particleHole"
   return isAtPoint ? { mu, level } : undefined;
 }
 
-export function problemSymmetry(problem: DmftProblem): ProblemSymmetry {
-  const { lattice, interaction } = problem;
-  const { orbitals, symmetry } = lattice;
+export function problemSymmetry(problem: DmftProblem, impurity: InteractingSite): ProblemSymmetry {
+  const { site, interaction } = impurity;
+  const { orbitals, symmetry, spinOrbit } = site;
+  const real = symmetry.real && interaction.terms.every(({ coefficient }) => coefficient.im === 0);
+  const common = { real, spinOrbit, spinsAreAlike: site.spins === "alike" };
+  if (spinOrbit) return { ...common, representatives: range(2 * orbitals), diagonal: false };
+
   // An atom whose levels differ exactly where the lattice tells the orbitals apart.
   const classes = [...symmetry.representatives, ...symmetry.representatives];
   const atom: ImpurityProblem = {
@@ -43,33 +57,41 @@ export function problemSymmetry(problem: DmftProblem): ProblemSymmetry {
   const diagonal = symmetry.diagonal && coupledModes(atom).every(({ length }) => length === 1);
   const permutations = diagonal ? modePermutationSymmetries(atom) : [];
   return {
+    ...common,
     representatives: symmetry.representatives.map((_, orbital) =>
       permutations.reduce((first, images) => Math.min(first, images[orbital] % orbitals), orbital),
     ),
     diagonal,
-    real: symmetry.real && interaction.terms.every(({ coefficient }) => coefficient.im === 0),
-    particleHole: diagonal ? particleHolePoint(problem) : undefined,
+    particleHole: diagonal ? particleHolePoint(problem, impurity) : undefined,
   };
 }
 
-/** The average over spin and over equivalent orbitals. */
-function average<M extends Mesh>(gf: Gf<M>, symmetry: ProblemSymmetry): Gf<M> {
+/**
+ * The average over equivalent orbitals, and over spin where the spins are alike.
+ *
+ * @param isError whether the entries are errors, which have no sign to reverse
+ */
+function average<M extends Mesh>(gf: Gf<M>, symmetry: ProblemSymmetry, isError = false): Gf<M> {
   const patterns = patternsOf(symmetry);
+  const projected = (values: Gf<M>): Gf<M> =>
+    mapValues(values, (value) => value.data.set(project(value.data, value.rows, patterns)));
+  if (!symmetry.spinsAreAlike) return projected(gf);
+  if (symmetry.spinOrbit) {
+    return isError ? gf : mapValues(gf, ({ data }) => data.set(kramersPart(data)));
+  }
   const spins = gf.blocks.map((block) => ({ mesh: gf.mesh, blocks: [block] }));
   const shares = spins.map(() => 1 / spins.length);
-  const [{ data }] = mapValues(combine(shares, spins), (value) =>
-    value.data.set(project(value.data, value.rows, patterns)),
-  ).blocks;
+  const [{ data }] = projected(combine(shares, spins)).blocks;
   return { mesh: gf.mesh, blocks: gf.blocks.map((block) => ({ ...block, data: data.slice() })) };
 }
 
-/** Imposes f(−z*) − level = −(f(z) − level)* on a diagonal function. */
+/** Imposes f↓(−z*) − level = −(f↑(z) − level)* on a diagonal function. */
 function reflect<M extends FrequencyMesh>(gf: Gf<M>, level: number): Gf<M> {
   const mesh: FrequencyMesh = gf.mesh;
   const isReal = mesh.kind === "real-frequency";
   if (isReal && mesh.min !== -mesh.max) return gf;
   return mapValues(gf, ({ data, rows }, point, block) => {
-    const mirrored = valueAt(gf.blocks[block], isReal ? mesh.size - 1 - point : point).data;
+    const mirrored = valueAt(gf.blocks[1 - block], isReal ? mesh.size - 1 - point : point).data;
     for (let at = 0; at < data.length; at += 2 * (rows + 1)) {
       data[at] = level + (data[at] - mirrored[at]) / 2;
       data[at + 1] = (data[at + 1] + mirrored[at + 1]) / 2;
@@ -78,22 +100,34 @@ function reflect<M extends FrequencyMesh>(gf: Gf<M>, level: number): Gf<M> {
 }
 
 /** @param level what Re f(iω) is at particle-hole symmetry; without it, that is not imposed */
-export function symmetrize(
-  gf: FrequencyGf,
-  symmetry: ProblemSymmetry,
-  level?: number,
-): FrequencyGf {
+function symmetrize(gf: FrequencyGf, symmetry: ProblemSymmetry, level?: number): FrequencyGf {
   return onAxes([gf], (values) => {
     const averaged = average(values, symmetry);
     return level === undefined ? averaged : reflect(averaged, level);
   });
 }
 
+/** Σ of all sites, each with its symmetry. */
+export function symmetrizeSelfEnergy(
+  selfEnergy: FrequencyGf,
+  impurities: readonly Impurity[],
+): FrequencyGf {
+  const sites = impurities.map(({ site }) => site);
+  const parts = splitBySite(selfEnergy, sites);
+  return joinSites(
+    impurities.map(({ symmetry }, at) =>
+      symmetrize(parts[at], symmetry, symmetry.particleHole?.level),
+    ),
+  );
+}
+
 function averageObservables(
   observables: Observables,
-  { representatives }: ProblemSymmetry,
+  { representatives, spinsAreAlike }: ProblemSymmetry,
 ): Observables {
-  const classOf = (index: number): number => representatives[index % representatives.length];
+  const orbitals = observables.doubleOccupancies.length;
+  const classOf = (mode: number): number =>
+    representatives[mode % orbitals] + (mode >= orbitals && !spinsAreAlike ? orbitals : 0);
   const averaged = (values: readonly number[]): number[] =>
     values.map((_, own) => {
       const alike = values.filter((_, other) => classOf(other) === classOf(own));
@@ -120,8 +154,8 @@ export function symmetrizeSolution(
     ...(greenTime && { greenTime: average(greenTime, symmetry) }),
     observables: averageObservables(solution.observables, symmetry),
     errors: {
-      green: symmetrize(errors.green, symmetry),
-      selfEnergy: symmetrize(errors.selfEnergy, symmetry),
+      green: onAxes([errors.green], (gf) => average(gf, symmetry, true)),
+      selfEnergy: onAxes([errors.selfEnergy], (gf) => average(gf, symmetry, true)),
       observables: averageObservables(errors.observables, symmetry),
     },
   };

@@ -1,10 +1,13 @@
 import { totalDensity } from "../gf/density.js";
-import { averageSolution, mean, standardError } from "./averaging.js";
+import type { FrequencyGf } from "../gf/gf.js";
+import { splitBySite } from "../models/lattice/sites.js";
+import { averageSolutions, mean, standardError } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
+import { labelled, onLattice, weightsOfSites } from "./cycle.js";
+import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";
 import { recall } from "./loop-memory.js";
 import { type LoopSetup, settingsByKey } from "./loop-setup.js";
 import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";
-import { weightsOfSolution } from "./solve-impurity.js";
 import type { ImpuritySolution } from "./solver.js";
 
 function describe({ settings }: LoopSetup, history: readonly Assessment[], cycles: number): string {
@@ -35,17 +38,27 @@ function describe({ settings }: LoopSetup, history: readonly Assessment[], cycle
 const CHARGE_MISMATCH = 0.01;
 
 /** A large error of the solver lets a run converge with another charge than the lattice has. */
-function chargeWarnings({ observables, errors }: ImpuritySolution, cycle: DmftCycle): string[] {
+function chargeWarnings(
+  { observables, errors }: ImpuritySolution,
+  localGreen: FrequencyGf,
+): string[] {
   const total = (values: readonly number[]): number => values.length * mean(values);
-  const [impurity, lattice] = [
-    total(observables.occupations),
-    totalDensity(cycle.localGreen.imaginary),
-  ];
+  const [impurity, lattice] = [total(observables.occupations), totalDensity(localGreen.imaginary)];
   const noise = observables.averageSign === undefined ? 0 : total(errors.observables.occupations);
   if (Math.abs(impurity - lattice) <= CHARGE_MISMATCH + 3 * noise) return [];
   return [
     `The impurity holds ${impurity.toFixed(3)} electrons, but the lattice site ` +
       `${lattice.toFixed(3)}. Raise the solver's accuracy, or give it more bath levels.`,
+  ];
+}
+
+/** In a gap, μ is not set by the filling, which may then come out differently. */
+function fillingWarnings({ problem }: LoopSetup, { filling, isInGap }: DmftCycle): string[] {
+  const atoms = problem.lattice.sites.reduce((sum, { multiplicity }) => sum + multiplicity, 0);
+  if (!isInGap || Math.abs(filling - Number(problem.filling)) <= CHARGE_MISMATCH * atoms) return [];
+  return [
+    `With μ in the middle of the gap, the lattice holds ${filling.toFixed(3)} electrons and not ` +
+      `${problem.filling}. Raise the solver's accuracy.`,
   ];
 }
 
@@ -57,7 +70,14 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
   const streak = convergedCycles(memory.history, settings.tolerance);
   const samples =
     streak > 1 ? memory.samples.slice(-Math.min(streak, settings.averagedCycles)) : [];
-  const solution = samples.length > 1 ? averageSolution(cycle.solution, samples) : cycle.solution;
+  const { sites } = setup.problem.lattice;
+  const last = solutionsOf(cycle);
+  const solutions = samples.length > 1 ? averageSolutions(last, sites, samples) : last;
+  const ofCharge = labelled(
+    splitBySite(cycle.localGreen, sites).map((green, site) =>
+      chargeWarnings(solutions[site], green),
+    ),
+  );
   const mus = samples.length > 1 ? samples.map(({ mu }) => mu) : [cycle.mu];
   return {
     converged: streak > 0,
@@ -65,14 +85,18 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
     iterations: cycle.index,
     mu: mean(mus),
     muError: standardError(mus),
-    solution,
+    ...solutionFields(solutions),
+    doubleCounting: onLattice(setup, jointSolution(solutions)).doubleCounting,
     averagedCycles: mus.length,
-    z: weightsOfSolution(solution, scales),
+    z: weightsOfSites(solutions, scales),
     lastCycle: cycle,
     state,
     scales,
     meshes,
     settings: settingsByKey(settings),
-    warnings: [...cycle.warnings, ...(streak > 0 ? chargeWarnings(solution, cycle) : [])],
+    warnings: [
+      ...cycle.warnings,
+      ...(streak > 0 ? [...ofCharge, ...fillingWarnings(setup, cycle)] : []),
+    ],
   };
 }

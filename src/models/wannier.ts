@@ -7,12 +7,12 @@ import {
   type HoppingTable,
   hermitianTable,
 } from "./lattice/hopping-table.js";
-import type { Lattice } from "./lattice/lattice.js";
+import type { OneSiteLattice } from "./lattice/lattice.js";
 import { type KGridOptions, latticeOfTable } from "./lattice/tight-binding.js";
 
 export const MAX_WANNIER_ORBITALS = 256;
 export const MAX_WANNIER_VECTORS = 200_000;
-/** Lattice vectors × orbitals². */
+/** OneSiteLattice vectors × orbitals². */
 export const MAX_WANNIER_ELEMENTS = 4_000_000;
 
 const MAX_LINE_LENGTH = 2_000_000;
@@ -212,6 +212,6 @@ export function readWannierHamiltonian(path: string): HoppingTable {
 }
 
 /** The lattice of a Wannier90 `_hr.dat` file, all of whose orbitals sit on one correlated site. */
-export function wannierLattice(path: string, options: KGridOptions = {}): Lattice {
+export function wannierLattice(path: string, options: KGridOptions = {}): OneSiteLattice {
   return { ...latticeOfTable(readWannierHamiltonian(path), path, options), name: "wannier" };
 }

@@ -1,27 +1,23 @@
 import { resolve } from "node:path";
 import type { z } from "zod";
 import { withArchive } from "../archive/archive.js";
-import { forBothSpins } from "../dmft/initial-guess.js";
+import { impuritiesOf } from "../dmft/cycle.js";
+import { jointSolution, solutionsOf } from "../dmft/joint-solution.js";
 import { runDmft } from "../dmft/loop.js";
 import { forNewStage, type LoopMemory } from "../dmft/loop-memory.js";
 import { type LoopSetup, setUpLoop } from "../dmft/loop-setup.js";
-import type {
-  DmftCycle,
-  DmftOptions,
-  DmftProblem,
-  DmftResult,
-  DmftState,
-} from "../dmft/loop-types.js";
+import type { DmftCycle, DmftOptions, DmftResult, DmftState } from "../dmft/loop-types.js";
 import type { ImpuritySolver } from "../dmft/solver.js";
+import { totalDensity } from "../gf/density.js";
 import { type FrequencyGf, onMeshes, zeroGf } from "../gf/gf.js";
-import { linearCombination } from "../linalg/dense.js";
-import { identity } from "../linalg/matrix.js";
-import { blockShapes, type ImpurityProblem } from "../models/impurity-problem.js";
+import type { ImpurityProblem } from "../models/impurity-problem.js";
+import { shapesOf, splitBySite } from "../models/lattice/sites.js";
 import type { PlainData } from "../runtime/executor.js";
 import { type BandPath, bandPath } from "./green/bands.js";
 import { impurityReading } from "./green/reading.js";
-import { axisEntries, solutionFigures, solutionRecord } from "./green/record.js";
+import { axisEntries, siteGroup, solutionFigures, solutionRecord } from "./green/record.js";
 import { Results } from "./green/results.js";
+import { packBandModel } from "./green/stored-model.js";
 import { commonKeys } from "./input/common.js";
 import { loopSchema } from "./input/dmft.js";
 import { buildInteraction, interactionSchema } from "./input/interaction.js";
@@ -53,29 +49,18 @@ interface SavedLoop {
 interface Job {
   readonly setup: LoopSetup;
   readonly options: DmftOptions;
-  readonly bands: BandPath;
+  readonly bands?: BandPath;
   readonly numerics: string;
 }
 
 /** For the estimate: typical cycles at the first accuracy, and at each later one. */
 const TYPICAL_CYCLES = { first: 8, later: 3 };
 
-function impurityAt(
-  { lattice, interaction }: DmftProblem,
-  mu: number,
-  hybridization: FrequencyGf,
-): ImpurityProblem {
-  const { orbitals, localEnergy } = lattice;
-  const oneBody = forBothSpins(linearCombination(1, localEnergy, -mu, identity(orbitals)));
-  const bath = { kind: "hybridization", hybridization } as const;
-  return { orbitals, spinOrbit: false, oneBody, interaction, bath };
-}
-
-/** A problem with the shape of those in the loop, for the solver to check and size up. */
-function trialProblem({ problem, meshes }: LoopSetup): ImpurityProblem {
+/** Problems with the shape of those in the loop, for the solver to check and size up. */
+function trialProblems({ problem, meshes }: LoopSetup): ImpurityProblem[] {
   const { lattice } = problem;
   const mu = (lattice.bandEdges.min + lattice.bandEdges.max) / 2;
-  const shapes = blockShapes({ orbitals: lattice.orbitals, spinOrbit: false });
+  const shapes = shapesOf(lattice.sites);
   const coarse = {
     imaginary: { ...meshes.imaginary, size: 32 },
     real: meshes.real && { ...meshes.real, size: 33 },
@@ -84,26 +69,25 @@ function trialProblem({ problem, meshes }: LoopSetup): ImpurityProblem {
     coarse,
     (mesh) => lattice.localFunctions(zeroGf(mesh, shapes), mu).hybridization,
   );
-  return impurityAt(problem, mu, hybridization);
+  return impuritiesOf(problem, { mu, hybridization });
 }
 
 function forecast(setup: LoopSetup): Pick<Plan, "estimate"> & { solverSettings: Figures } {
   const { solver, scales, meshes, executor } = setup;
-  const problem = trialProblem(setup);
-  solver.check(problem);
-  const stages = solver.stages.flatMap(
-    (accuracy) =>
-      solver.estimate?.(problem, { scales, accuracy, threads: executor.concurrency }) ?? [],
+  const problems = trialProblems(setup);
+  for (const problem of problems) solver.check(problem);
+  const solves = solver.stages.flatMap((accuracy, stage) =>
+    problems.flatMap((problem) => {
+      const each = solver.estimate?.(problem, { scales, accuracy, threads: executor.concurrency });
+      return each ? { ...each, count: TYPICAL_CYCLES[stage === 0 ? "first" : "later"] } : [];
+    }),
   );
-  const solverSettings = { broadening: meshes.real?.broadening, ...stages.at(-1)?.settings };
-  if (stages.length === 0) return { solverSettings };
-  const seconds = stages.reduce(
-    (sum, stage, index) => sum + stage.seconds * TYPICAL_CYCLES[index === 0 ? "first" : "later"],
-    0,
-  );
+  const solverSettings = { broadening: meshes.real?.broadening, ...solves.at(-1)?.settings };
+  if (solves.length === 0) return { solverSettings };
+  const seconds = solves.reduce((sum, solve) => sum + solve.seconds * solve.count, 0);
   return {
     solverSettings,
-    estimate: { seconds, bytes: Math.max(...stages.map(({ bytes }) => bytes)) },
+    estimate: { seconds, bytes: Math.max(...solves.map(({ bytes }) => bytes)) },
   };
 }
 
@@ -126,17 +110,28 @@ function snapshotOf(
 ): Snapshot {
   const { problem, scales, settings } = setup;
   const { cycle } = loop;
-  const { converged, mu, solution, z, warnings } = outcome;
-  const { values, errors } = solutionFigures(solution, z);
+  const { converged, mu, solution, z, warnings, doubleCounting } = outcome;
+  const { sites, bandModel } = problem.lattice;
+  const solutions = solutionsOf(outcome);
+  const isMagnetic = sites.some(({ spins }) => spins !== "alike");
+  const { values, errors } = solutionFigures(jointSolution(solutions), z, isMagnetic);
   const { accuracy, filling, difference, threshold, seconds } = cycle;
   const isFinal = "verdict" in outcome;
-  const impurity = impurityAt(problem, cycle.mu, cycle.hybridization);
+  const localGreen = splitBySite(cycle.localGreen, sites);
+  const [firstSite, ...otherSites] = impuritiesOf(problem, cycle).map((impurity, site) => ({
+    ...solutionRecord(impurity, solutions[site], scales, settings.convergenceBeta),
+    ...axisEntries({ G_loc: localGreen[site] }),
+    site_filling: totalDensity(localGreen[site].imaginary),
+    multiplicity: sites[site].multiplicity,
+    double_counting: doubleCounting?.[site] ?? 0,
+  }));
   return {
     summary: {
       converged,
       iterations: cycle.index,
       mu,
       filling,
+      double_counting: doubleCounting,
       // The energy of an auxiliary impurity and its bath says nothing about the lattice.
       ...{ ...values, ground_energy: undefined },
       errors: { mu: isFinal ? outcome.muError : undefined, ...errors, ground_energy: undefined },
@@ -144,11 +139,12 @@ function snapshotOf(
       warnings,
     },
     results: {
-      ...solutionRecord(impurity, solution, scales, settings.convergenceBeta),
-      ...axisEntries({ G_loc: cycle.localGreen }),
+      ...firstSite,
+      ...Object.fromEntries(otherSites.map((record, index) => [siteGroup(index + 1), record])),
       mu,
       filling,
       bands,
+      band_model: bandModel && packBandModel(bandModel),
     },
     settings: { solver: solution.settings },
     state: { loop, numerics } satisfies SavedLoop as unknown as PlainData,
@@ -162,7 +158,7 @@ function resumedState(saved: SavedLoop | undefined, numerics: string): DmftState
   return { ...saved.loop, memory: memory as unknown as PlainData };
 }
 
-/** The solver, saving inside each solve, and beginning the first from the last run's checkpoint. */
+/** The solver, saving inside the solves of site 0, and beginning the first from the last run's checkpoint. */
 function withCheckpoints(solver: ImpuritySolver, session: Session): ImpuritySolver {
   let { checkpoint } = session;
   return {
@@ -176,7 +172,7 @@ function withCheckpoints(solver: ImpuritySolver, session: Session): ImpuritySolv
       return solver.solve(problem, {
         ...context,
         warmStart,
-        onCheckpoint: session.offerCheckpoint,
+        onCheckpoint: context.site ? undefined : session.offerCheckpoint,
       });
     },
   };
@@ -198,7 +194,7 @@ async function run(job: Job, session: Session): Promise<Snapshot> {
 }
 
 function readSelfEnergy(path: string): Promise<FrequencyGf> {
-  return withArchive(path, (archive) => new Results(archive).onAxes("Sigma"));
+  return withArchive(path, (archive) => new Results(archive).latticeSelfEnergy);
 }
 
 async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {

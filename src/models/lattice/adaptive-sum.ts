@@ -14,7 +14,7 @@ import {
 } from "./density-of-states.js";
 import { dimensionOf, type HoppingTable, reachOf } from "./hopping-table.js";
 import { type KGrid, kGrid, summedHybridization } from "./k-grid.js";
-import type { Lattice } from "./lattice.js";
+import type { OneSiteLattice } from "./lattice.js";
 import { patternsOf, withDistinctOrbitals } from "./local-symmetry.js";
 
 // A sum over n points per axis errs by about exp(−n·asinh(Γ/v)), where v is the band velocity and Γ
@@ -26,7 +26,7 @@ const LEAST_EXPONENTS = [0, 7, 5, 4];
 /** A Σ(0) that splits the orbitals by more than this many bandwidths sits on a pole. */
 const LARGEST_SPLITTING = 10;
 
-type BandSummary = Pick<Lattice, "bandEdges" | "symmetry"> & { readonly velocity: number };
+type BandSummary = Pick<OneSiteLattice, "bandEdges" | "symmetry"> & { readonly velocity: number };
 
 function eigenvalueRange(data: Float64Array, size: number): [number, number] {
   const { values } = eigh({ rows: size, columns: size, isComplex: true, data });

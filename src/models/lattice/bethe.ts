@@ -3,7 +3,7 @@ import { identity, zeros } from "../../linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { chebyshevVariable } from "./density-of-states.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
-import type { Lattice } from "./lattice.js";
+import type { OneSiteLattice } from "./lattice.js";
 
 export interface BetheParameters {
   /** D = 2t: the semicircular density of states spans −D to D. */
@@ -30,7 +30,7 @@ function decimate(argument: Float64Array, size: number, hopping: number): Float6
 }
 
 /** The Bethe lattice of infinite coordination, on which Δ = (D/2)² G. */
-export function betheLattice({ halfBandwidth, orbitals = 1 }: BetheParameters): Lattice {
+export function betheLattice({ halfBandwidth, orbitals = 1 }: BetheParameters): OneSiteLattice {
   if (!(Number.isFinite(halfBandwidth) && halfBandwidth > 0)) {
     throw new InputError("lattice.half_bandwidth", `is ${halfBandwidth}`, "Give a positive number");
   }

@@ -5,7 +5,8 @@ import { type FrequencyMesh, frequency } from "../../gf/mesh.js";
 import { addScaled, addToDiagonal, invertInPlace } from "../../gf/small-matrix.js";
 import { asComplex } from "../../linalg/dense.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Lattice, LocalFunctions } from "./lattice.js";
+import type { LocalFunctions, OneSiteLattice } from "./lattice.js";
+import { blockDiagonal } from "./sites.js";
 
 export const MAX_ORBITALS = 16;
 
@@ -18,7 +19,7 @@ export type HybridizationRule = (
   fermiLevelSelfEnergy: Float64Array,
 ) => Float64Array;
 
-type Description = Omit<Lattice, "capacity" | "localFunctions" | "filling">;
+type Description = Omit<OneSiteLattice, "sites" | "capacity" | "localFunctions" | "filling">;
 
 export function checkOrbitals(orbitals: number, location: string): void {
   if (Number.isInteger(orbitals) && orbitals >= 1 && orbitals <= MAX_ORBITALS) return;
@@ -60,7 +61,10 @@ function embedBlock(
 }
 
 /** The lattice with this hybridization, all of whose orbitals are correlated. */
-export function correlatedLattice(description: Description, rule: HybridizationRule): Lattice {
+export function correlatedLattice(
+  description: Description,
+  rule: HybridizationRule,
+): OneSiteLattice {
   function localFunctions<M extends FrequencyMesh>(gf: Gf<M>, mu: number): LocalFunctions<M> {
     const { mesh, blocks } = gf;
     if (blocks.some(({ size }) => size !== description.orbitals)) {
@@ -78,8 +82,11 @@ export function correlatedLattice(description: Description, rule: HybridizationR
     });
     return { green: collect("green"), hybridization: collect("hybridization") };
   }
+  const { orbitals, localEnergy, symmetry } = description;
+  const levels = blockDiagonal([localEnergy, localEnergy]);
   return {
     ...description,
+    sites: [{ orbitals, spinOrbit: false, levels, symmetry, multiplicity: 1, spins: "alike" }],
     capacity: 2 * description.orbitals,
     localFunctions,
     filling: (selfEnergy, mu) => totalDensity(localFunctions(selfEnergy, mu).green),

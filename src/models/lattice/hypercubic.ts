@@ -1,6 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
 import { checkOrbitals } from "./embedding.js";
-import type { Hopping, Lattice } from "./lattice.js";
+import type { Hopping, OneSiteLattice } from "./lattice.js";
 import { type KGridOptions, tightBindingLattice } from "./tight-binding.js";
 
 export interface HypercubicParameters extends KGridOptions {
@@ -20,7 +20,7 @@ function hypercubicLattice(
   name: string,
   dimension: number,
   { hopping, orbitals = 1, kPoints }: HypercubicParameters,
-): Lattice {
+): OneSiteLattice {
   if (!Number.isFinite(hopping) || hopping === 0) {
     throw new InputError("lattice.hopping", `is ${hopping}`, "Give a finite number other than 0");
   }
@@ -38,11 +38,11 @@ function hypercubicLattice(
 }
 
 /** Nearest-neighbour hopping in two dimensions, with half bandwidth 4|t|. */
-export function squareLattice(parameters: HypercubicParameters): Lattice {
+export function squareLattice(parameters: HypercubicParameters): OneSiteLattice {
   return hypercubicLattice("square", 2, parameters);
 }
 
 /** Nearest-neighbour hopping in three dimensions, with half bandwidth 6|t|. */
-export function cubicLattice(parameters: HypercubicParameters): Lattice {
+export function cubicLattice(parameters: HypercubicParameters): OneSiteLattice {
   return hypercubicLattice("cubic", 3, parameters);
 }

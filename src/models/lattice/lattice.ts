@@ -2,6 +2,7 @@ import type { Gf } from "../../gf/gf.js";
 import type { FrequencyMesh, ImaginaryFrequencyMesh } from "../../gf/mesh.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { PlainData } from "../../runtime/executor.js";
+import type { BandModel } from "./band-model.js";
 
 /** What the lattice's symmetry implies for every local function: ε_loc, G, Δ and Σ. */
 export interface LocalSymmetry {
@@ -9,6 +10,8 @@ export interface LocalSymmetry {
   readonly representatives: readonly number[];
   /** Whether all elements between different orbitals vanish. */
   readonly diagonal: boolean;
+  /** If not diagonal: for each orbital, the first one of its block. Default: all in one block. */
+  readonly blocks?: readonly number[];
   /** Whether the hoppings are real, so that local functions are symmetric matrices. */
   readonly real: boolean;
   /** Whether the density of states is even about a common on-site energy. */
@@ -21,30 +24,56 @@ export interface LocalFunctions<M extends FrequencyMesh> {
   readonly hybridization: Gf<M>;
 }
 
+/** A correlated atom, or several that are equivalent: one impurity problem. */
+export interface Site {
+  /** Per spin. */
+  readonly orbitals: number;
+  /** Whether the two spins mix, so that its functions are one block over all modes. */
+  readonly spinOrbit: boolean;
+  /** ε_loc over all modes, on the lattice's own energy scale. */
+  readonly levels: Matrix;
+  /** Of each block. */
+  readonly symmetry: LocalSymmetry;
+  /** How many atoms of the cell it stands for. */
+  readonly multiplicity: number;
+  /**
+   * "alike": time reversal is imposed. "split": the lattice or a field tells the spins apart.
+   * "ordered": they may differ of their own accord, and start with more up than down.
+   */
+  readonly spins: "alike" | "split" | "ordered";
+}
+
+/** A lattice as seen from its inequivalent sites. Σ holds the blocks of one site after another. */
+export interface Lattice {
+  readonly name: string;
+  readonly sites: readonly Site[];
+  /** The most electrons that a cell holds, both spins and all bands. */
+  readonly capacity: number;
+  /** Of the non-interacting bands, on the scale of the levels. */
+  readonly bandEdges: { readonly min: number; readonly max: number };
+  /** Absent without momenta, or if H(k) is known on a grid only. */
+  readonly bandModel?: BandModel;
+  /** Every setting as resolved, under its input key. */
+  readonly settings: { readonly [key: string]: PlainData };
+  localFunctions<M extends FrequencyMesh>(selfEnergy: Gf<M>, mu: number): LocalFunctions<M>;
+  /** Electrons per cell, both spins and all bands. */
+  filling(selfEnergy: Gf<ImaginaryFrequencyMesh>, mu: number): number;
+}
+
 /**
- * A lattice as seen from its correlated site. Σ has one block per spin, over `orbitals`.
+ * A lattice all of whose orbitals sit on one correlated site, alike for both spins.
  *
  *     betheLattice({ halfBandwidth, orbitals? })            bethe.ts
  *     squareLattice({ hopping, orbitals?, kPoints? })       hypercubic.ts, as is cubicLattice
  *     tightBindingLattice(hoppings, { kPoints? })           tight-binding.ts
  *     wannierLattice(path, { kPoints? })                    ../wannier.ts
  */
-export interface Lattice {
-  readonly name: string;
-  /** Correlated orbitals per spin. */
+export interface OneSiteLattice extends Lattice {
+  /** Per spin. */
   readonly orbitals: number;
-  /** The most electrons that a cell holds, both spins and all bands. */
-  readonly capacity: number;
-  /** ε_loc over the correlated orbitals, on the lattice's own energy scale. */
+  /** ε_loc of one spin. */
   readonly localEnergy: Matrix;
-  /** Of the non-interacting bands, on the same scale. */
-  readonly bandEdges: { readonly min: number; readonly max: number };
   readonly symmetry: LocalSymmetry;
-  /** Every setting as resolved, under its input key. */
-  readonly settings: { readonly [key: string]: PlainData };
-  localFunctions<M extends FrequencyMesh>(selfEnergy: Gf<M>, mu: number): LocalFunctions<M>;
-  /** Electrons per cell, both spins and all bands. */
-  filling(selfEnergy: Gf<ImaginaryFrequencyMesh>, mu: number): number;
 }
 
 /** ⟨0, from|H|cell, to⟩ = amplitude, so that H(k) = Σ amplitude · exp(2πi k·cell). */

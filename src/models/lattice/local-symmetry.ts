@@ -14,6 +14,7 @@ export type Pattern = readonly PatternEntry[];
 export function patternsOf({
   representatives,
   diagonal,
+  blocks,
   real,
 }: Omit<LocalSymmetry, "particleHole">): Pattern[] {
   const orbitals = [...representatives.keys()];
@@ -28,6 +29,7 @@ export function patternsOf({
   ];
   for (const row of diagonal ? [] : orbitals) {
     for (const column of orbitals.slice(row + 1)) {
+      if (blocks && blocks[row] !== blocks[column]) continue;
       patterns.push(pair(row, column, 1, 0));
       if (!real) patterns.push(pair(row, column, 0, 1));
     }
@@ -72,4 +74,15 @@ export function project(
 /** The symmetry without any equivalence between orbitals. */
 export function withDistinctOrbitals(symmetry: LocalSymmetry): LocalSymmetry {
   return { ...symmetry, representatives: [...symmetry.representatives.keys()] };
+}
+
+/** The part of a matrix over all up, then all down modes that is even under time reversal. */
+export function kramersPart(matrix: Float64Array): Float64Array {
+  const size = Math.round(Math.sqrt(matrix.length / 2));
+  const partner = (mode: number): number => (mode + size / 2) % size;
+  return matrix.map((value, at) => {
+    const [row, column] = [Math.floor(at / (2 * size)), (at >> 1) % size];
+    const sign = 2 * row < size === 2 * column < size ? 1 : -1;
+    return (value + sign * matrix[2 * (partner(column) * size + partner(row)) + (at % 2)]) / 2;
+  });
 }

@@ -1,7 +1,7 @@
 import { isDiagonal, isSymmetric } from "../../gf/small-matrix.js";
-import type { Matrix } from "../../linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { AdaptiveSum } from "./adaptive-sum.js";
+import { oneSiteModel } from "./band-model.js";
 import { diagonalize, energyRange, largestVelocity } from "./bands.js";
 import {
   type DensityOfStates,
@@ -18,8 +18,9 @@ import {
   tabulateHoppings,
 } from "./hopping-table.js";
 import { kGrid } from "./k-grid.js";
-import type { Hopping, Lattice, LocalSymmetry } from "./lattice.js";
+import type { Hopping, LocalSymmetry, OneSiteLattice } from "./lattice.js";
 import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
+import { realIfPossible, square } from "./sites.js";
 
 export interface KGridOptions {
   /**
@@ -52,12 +53,6 @@ function gridSize(orbitals: number, dimension: number, kPoints?: number): number
     `is ${kPoints}`,
     `Give a whole number from 4 to ${limit}`,
   );
-}
-
-function realIfPossible(data: Float64Array, size: number): Matrix {
-  const isComplex = data.some((value, at) => at % 2 === 1 && value !== 0);
-  const stored = isComplex ? data : data.filter((_, at) => at % 2 === 0);
-  return { rows: size, columns: size, isComplex, data: stored };
 }
 
 /** Whether the diagonal entries of each orbital equal those of its representative. */
@@ -94,7 +89,7 @@ export function latticeOfTable(
   table: HoppingTable,
   location: string,
   { kPoints }: KGridOptions,
-): Lattice {
+): OneSiteLattice {
   const { orbitals } = table;
   checkOrbitals(orbitals, location);
   const dimension = dimensionOf(table);
@@ -113,9 +108,10 @@ export function latticeOfTable(
   const description = {
     name: "tight-binding",
     orbitals,
-    localEnergy: realIfPossible(project(onSite, orbitals, patternsOf(symmetry)), orbitals),
+    localEnergy: realIfPossible(square(project(onSite, orbitals, patternsOf(symmetry)))),
     bandEdges,
     symmetry,
+    bandModel: oneSiteModel(table),
     settings: { k_points: size },
   };
 
@@ -141,6 +137,6 @@ export function latticeOfTable(
 export function tightBindingLattice(
   hoppings: readonly Hopping[],
   options: KGridOptions = {},
-): Lattice {
+): OneSiteLattice {
   return latticeOfTable(tabulateHoppings(hoppings), "lattice.hoppings", options);
 }

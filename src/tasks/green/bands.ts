@@ -3,7 +3,7 @@ import { valueAt } from "../../gf/gf.js";
 import { coordinate, type RealFrequencyMesh } from "../../gf/mesh.js";
 import { addScaled, addToDiagonal, invertInPlace } from "../../gf/small-matrix.js";
 import { type HoppingTable, reachOf } from "../../models/lattice/hopping-table.js";
-import type { Lattice } from "../../models/lattice/lattice.js";
+import type { OneSiteLattice } from "../../models/lattice/lattice.js";
 import type { HeatMap } from "../plot.js";
 
 /** H(k) at equal steps along a path, as an archive stores it. */
@@ -45,7 +45,10 @@ function addHamiltonian(
   }
 }
 
-export function bandPath({ orbitals, bandEdges }: Lattice, hoppings?: HoppingTable): BandPath {
+export function bandPath(
+  { orbitals, bandEdges }: OneSiteLattice,
+  hoppings?: HoppingTable,
+): BandPath {
   const stride = 2 * orbitals ** 2;
   const hamiltonian = new Float64Array(PATH_POINTS * stride);
   const matrixAt = (point: number): Float64Array =>

@@ -6,7 +6,8 @@ import type { FrequencyMesh, ImaginaryFrequencyMesh } from "../../gf/mesh.js";
 import { causalityViolation } from "../../gf/spectrum.js";
 import { fitMoments } from "../../gf/tail.js";
 import { linearCombination, matmul } from "../../linalg/dense.js";
-import { entry, type Matrix, setEntry, zeros } from "../../linalg/matrix.js";
+import { entry, type Matrix } from "../../linalg/matrix.js";
+import { blockDiagonal } from "../../models/lattice/sites.js";
 import type { Finding } from "../task.js";
 import type { Results } from "./results.js";
 
@@ -25,18 +26,6 @@ function diagonals(blocks: readonly Matrix[]): number[] {
   return blocks.flatMap((block) =>
     Array.from({ length: block.rows }, (_, mode) => entry(block, mode, mode).re),
   );
-}
-
-function overAllModes(blocks: readonly Matrix[]): Matrix {
-  const { rows } = blocks[0];
-  const whole = zeros(rows * blocks.length, rows * blocks.length, true);
-  for (const [index, block] of blocks.entries()) {
-    for (let at = 0; at < rows * rows; at++) {
-      const [row, column] = [Math.floor(at / rows), at % rows];
-      setEntry(whole, index * rows + row, index * rows + column, entry(block, row, column));
-    }
-  }
-  return whole;
 }
 
 /** The finding of the spin-orbital that is furthest off. */
@@ -86,7 +75,8 @@ function sumRules(results: Results): Finding[] {
   if (results.has("filling")) {
     const total = occupations.reduce((sum, value) => sum + value);
     const name = "impurity against lattice filling";
-    findings.push(worst(name, [total], [results.read("filling")], occupations.length * tolerance));
+    const expected = results.read<number>(results.has("site_filling") ? "site_filling" : "filling");
+    findings.push(worst(name, [total], [expected], occupations.length * tolerance));
   }
   return findings;
 }
@@ -95,7 +85,7 @@ function sumRules(results: Results): Finding[] {
 function moments(results: Results): Finding[] {
   const { oneBody, interaction } = results.problem;
   const green = results.onAxes("G").imaginary;
-  const meanField = hartreeFock(interaction, overAllModes(densityMatrix(green)));
+  const meanField = hartreeFock(interaction, blockDiagonal(densityMatrix(green)));
   const limits = diagonals(highFrequencyLimit(results.onAxes("Sigma").imaginary));
   const centres = diagonals(fitMoments(green).map((ofBlock) => ofBlock[2]));
   const levels = diagonals([linearCombination(1, oneBody, 1, meanField)]);
@@ -154,6 +144,10 @@ function luttinger(results: Results): Finding {
   };
 }
 
-export function checkResults(results: Results): Finding[] {
-  return [...sumRules(results), ...moments(results), ...causality(results), luttinger(results)];
+export function checkResults({ sites }: Results): Finding[] {
+  return sites.flatMap((site, index) =>
+    [...sumRules(site), ...moments(site), ...causality(site), luttinger(site)].map((finding) =>
+      sites.length > 1 ? { ...finding, name: `site ${index}: ${finding.name}` } : finding,
+    ),
+  );
 }

@@ -1,5 +1,6 @@
 import { pack } from "../../archive/packed.js";
 import type { StoredGroup } from "../../archive/values.js";
+import type { JointSolution } from "../../dmft/joint-solution.js";
 import type { EnergyScales, ImpuritySolution, Observables } from "../../dmft/solver.js";
 import { toMatsubara } from "../../gf/evaluate.js";
 import type { FrequencyGf } from "../../gf/gf.js";
@@ -20,6 +21,11 @@ export const IMAGINARY_AXIS = "_imaginary_axis";
 
 /** Marks a solver's extra function as the error of another. */
 const ERROR = "_error";
+
+/** The group of a further inequivalent site. The results of site 0 lie beside it. */
+export function siteGroup(site: number): string {
+  return `site_${site}`;
+}
 
 /** Each function under its name, with the suffix of each axis that it has. */
 export function axisEntries(functions: Record<string, FrequencyGf>): StoredGroup {
@@ -67,26 +73,41 @@ export function solutionRecord(
   };
 }
 
-/** Adding the errors of the two spins is right if they are fully correlated, and safe if not. */
-function observableFigures(observables: Observables, z: readonly number[]): Figures {
+/**
+ * Adding the errors of the two spins is right if they are fully correlated, and safe if not.
+ *
+ * @param downSign with which n↓ enters the magnetization; without it there is none
+ */
+function observableFigures(
+  observables: Observables,
+  z: readonly number[],
+  downSign?: number,
+): Figures {
   const { occupations } = observables;
   const orbitals = occupations.length / 2;
   return {
     ground_energy: observables.groundEnergy,
     average_sign: observables.averageSign,
     occupations: occupations.slice(orbitals).map((down, orbital) => occupations[orbital] + down),
+    magnetizations:
+      downSign &&
+      occupations.slice(orbitals).map((down, orbital) => occupations[orbital] + downSign * down),
     double_occupancies: observables.doubleOccupancies,
     z,
   };
 }
 
 export function solutionFigures(
-  solution: ImpuritySolution,
+  solution: JointSolution,
   z: QuasiparticleWeights,
+  isMagnetic = false,
 ): { readonly values: Figures; readonly errors: Figures } {
   const broadening = solution.green.real?.mesh.broadening;
   return {
-    values: { ...observableFigures(solution.observables, z.values), broadening },
-    errors: observableFigures(solution.errors.observables, z.errors),
+    values: {
+      ...observableFigures(solution.observables, z.values, isMagnetic ? -1 : undefined),
+      broadening,
+    },
+    errors: observableFigures(solution.errors.observables, z.errors, isMagnetic ? 1 : undefined),
   };
 }

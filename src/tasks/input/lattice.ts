@@ -4,7 +4,7 @@ import { betheLattice } from "../../models/lattice/bethe.js";
 import { MAX_ORBITALS } from "../../models/lattice/embedding.js";
 import { type HoppingTable, tabulateHoppings } from "../../models/lattice/hopping-table.js";
 import { cubicLattice, squareLattice } from "../../models/lattice/hypercubic.js";
-import type { Lattice } from "../../models/lattice/lattice.js";
+import type { OneSiteLattice } from "../../models/lattice/lattice.js";
 import { latticeOfTable } from "../../models/lattice/tight-binding.js";
 import { readWannierHamiltonian } from "../../models/wannier.js";
 import { fingerprint } from "../physics.js";
@@ -33,7 +33,7 @@ export const latticeSchema = table({
 export type LatticeInput = z.output<typeof latticeSchema>;
 
 export interface BuiltLattice {
-  readonly lattice: Lattice;
+  readonly lattice: OneSiteLattice;
   /** Absent for the Bethe lattice, which has no momenta. */
   readonly hoppings?: HoppingTable;
   readonly physics: Plan["physics"];

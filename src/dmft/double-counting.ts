@@ -1,0 +1,65 @@
+import { entry, fromRows } from "../linalg/matrix.js";
+import { range } from "../models/lattice/sites.js";
+import type { OperatorSum } from "../models/operator-sum.js";
+import { hartreeFock } from "./hartree-fock.js";
+
+/**
+ * The potential that is taken from Σ, because the bands contain it already. It is alike for all
+ * modes of a site. The first three follow the site's occupation N, with M orbitals:
+ *
+ *     fll    Ū (N − ½) − J̄ (N − 1)/2                  Anisimov and others 1993
+ *     amf    Ū N/2 + (Ū − J̄)(M − 1) N/2M              Czyżyk and Sawatzky 1994
+ *     held   [M Ū + (M − 1)(Ū − J̄)] (N − ½)/(2M − 1)  Held 2007
+ */
+export type DoubleCounting =
+  | {
+      readonly type: "fll" | "amf" | "held";
+      /** Ū. Default: the interaction's mean between opposite spins. */
+      readonly U?: number;
+      /** J̄. Default: such that Ū − J̄ is the interaction's mean between equal spins. */
+      readonly J?: number;
+    }
+  /** One value for all sites, or one for each. */
+  | { readonly type: "fixed"; readonly value: number | readonly number[] }
+  | { readonly type: "none" };
+
+/** For Slater's interaction these are its U and J; for Kanamori's t2g, U − 4J/3 and 5J/3. */
+export function averageInteraction(
+  interaction: OperatorSum,
+  orbitals: number,
+): { U: number; J: number } {
+  const modes = range(2 * orbitals);
+  const [empty, polarized] = [0, 1].map((up) => {
+    const density = modes.map((a) => modes.map((b) => (a === b && a < orbitals ? up : 0)));
+    return hartreeFock(interaction, fromRows(density));
+  });
+  const [equal, opposite] = [0, orbitals].map((first) =>
+    range(orbitals, first).reduce(
+      (sum, mode) => sum + entry(polarized, mode, mode).re - entry(empty, mode, mode).re,
+      0,
+    ),
+  );
+  const U = opposite / orbitals ** 2;
+  return { U, J: orbitals > 1 ? U - equal / (orbitals * (orbitals - 1)) : 0 };
+}
+
+/** The potential of a site as a function of its occupation. */
+export function doubleCountingRule(
+  choice: DoubleCounting,
+  { index, orbitals, interaction }: { index: number; orbitals: number; interaction: OperatorSum },
+): (electrons: number) => number {
+  if (choice.type === "none") return () => 0;
+  if (choice.type === "fixed") {
+    const { value } = choice;
+    return () => (typeof value === "number" ? value : value[index]);
+  }
+  const averages = averageInteraction(interaction, orbitals);
+  const { U = averages.U, J = averages.J } = choice;
+  const ofFullShell = orbitals * U + (orbitals - 1) * (U - J);
+  const rules = {
+    fll: (electrons: number): number => U * (electrons - 0.5) - (J * (electrons - 1)) / 2,
+    amf: (electrons: number): number => (ofFullShell * electrons) / (2 * orbitals),
+    held: (electrons: number): number => (ofFullShell * (electrons - 0.5)) / (2 * orbitals - 1),
+  };
+  return rules[choice.type];
+}
