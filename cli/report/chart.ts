@@ -101,18 +101,18 @@ function axisOptions(axis: Axis, theme: Theme, nameGap: number, inside: boolean)
   return [main, { ...frame, type: "value", axisTick: { show: false }, axisLabel: { show: false } }];
 }
 
-// Custom shapes state their z2, or ECharts warns each time that it redraws them.
+/** Without `zlevel`, ECharts warns when it redraws a custom series. */
+const DRAWING = { type: "custom", silent: true, clip: true, zlevel: 0 } as const;
+
 function errorBand({ x, y, error = [] }: Curve, fill: string): CustomSeriesOption {
   return {
-    type: "custom",
-    silent: true,
-    clip: true,
+    ...DRAWING,
     data: [[x[0], y[0]]],
     renderItem: (_, api) => {
       const edge = (sign: number): number[][] =>
         x.map((at, index) => api.coord([at, y[index] + sign * error[index]]));
       const points = [...edge(1), ...edge(-1).reverse()];
-      return { type: "polygon", z2: 0, shape: { points }, style: { fill, opacity: 0.25 } };
+      return { type: "polygon", shape: { points }, style: { fill, opacity: 0.25 } };
     },
   };
 }
@@ -143,9 +143,7 @@ function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsO
   if (!heatMap || !image) return {};
   const { x, y } = heatMap;
   const picture: CustomSeriesOption = {
-    type: "custom",
-    silent: true,
-    clip: true,
+    ...DRAWING,
     data: [[x[0], y[0]]],
     renderItem: (_, api) => {
       // Each value stands at the centre of its pixel.
@@ -155,7 +153,7 @@ function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsO
       // An SVG image keeps its proportions unless a transform stretches it.
       const style = { image: image.url, width: x.length, height: y.length };
       const [scaleX, scaleY] = [(right - left) / x.length, (bottom - top) / y.length];
-      return { type: "image", z2: 0, x: left, y: top, scaleX, scaleY, style };
+      return { type: "image", x: left, y: top, scaleX, scaleY, style };
     },
   };
   return {
