@@ -27,7 +27,7 @@ async function* converge(
   yield holds(PAPER, `${label}: converges`, converged, `${iterations} cycles`);
 
   const { spacings, highest } = UPPER_BAND[interaction];
-  const peaks = peaksOf(solution, 1.4, 6);
+  const peaks = peaksOf(solution, 1.4, highest + 0.5);
   yield holds(
     PAPER,
     `${label}: three peaks in the upper Hubbard band`,
@@ -51,7 +51,7 @@ async function* converge(
     expected: -2,
     tolerance: 0.25,
   });
-  const satellites = peaksOf(solution, 6, 9.5);
+  const satellites = peaksOf(solution, highest + 1, 9.5);
   yield holds(
     PAPER,
     `${label}: three-electron peaks near 8 eV`,
