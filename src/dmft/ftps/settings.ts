@@ -75,7 +75,7 @@ const CHEAP: Readonly<Record<Accuracy, Preset>> = {
 };
 const SMALL: Readonly<Record<Accuracy, Preset>> = {
   draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-8 },
-  standard: { maxTime: 44, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
+  standard: { maxTime: 40, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
   high: { maxTime: 90, maxBond: 160, discardedWeight: 1e-9, groundDiscardedWeight: 1e-11 },
 };
 /** Three-legged tensors cost (bond dimension)⁴. */
@@ -105,8 +105,8 @@ const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
 /** In units of 1/spectralRadius, as is the time between measurements. */
 const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.7, standard: 0.3, high: 0.12 };
 const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
-/** Small problems are accurate enough for the faint lines of four electrons and more to matter. */
-const SMALL_STEP_FACTOR = 0.75;
+/** Small problems are accurate enough for faint lines at twice the spectral radius to matter. */
+const SMALL_STEP_FACTOR = 0.55;
 /** Beyond this, the samples no longer determine G(t) between them. */
 const LONGEST_SAMPLE_STEP = 4;
 const MIN_SAMPLES = 24;

@@ -66,7 +66,8 @@ function observablesOf(findings: Findings): { values: Observables; errors: Obser
       doubleOccupancies: doubleOccupancies.map((value, orbital) => {
         const modes = [orbital, problem.orbitals + orbital];
         const relative = modes.map((mode) => bathErrors[mode] / Math.max(occupations[mode], 1e-3));
-        return value * (relative[0] + relative[1]) + truncationError;
+        // At particle-hole symmetry the occupations show nothing, so the misfit counts as well.
+        return value * (relative[0] + relative[1] + findings.bath.misfit / 2) + truncationError;
       }),
       groundEnergy: Math.max(
         variance / model.energyScale,
