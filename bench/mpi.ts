@@ -10,7 +10,8 @@ import { LAUNCHERS, launchArguments } from "../validate/mpi-launchers.js";
 import { exactReference } from "../validate/problems/exact-references.js";
 import { type Measurement, timed } from "./benchmark.js";
 
-const CYCLES = 2 ** 17;
+/** Enough for the start-up and the final analysis, which are serial, to take a few per cent. */
+const CYCLES = 2 ** 19;
 const TARGET = 1.8;
 
 const { inputFile, answer } = exactReference("two-orbital-density-beta20");
