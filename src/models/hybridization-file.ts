@@ -25,13 +25,18 @@ interface Row {
 const SEPARATOR = /[\s,;]+|(?<=\d)(?=-\d+\.)/;
 const LAYOUT = "Give the columns ω, Re Δ, Im Δ, with one more pair for each further orbital";
 
+/** A line that ends like a row is a damaged row, even if it begins with a word. */
+function isTitle(tokens: readonly string[]): boolean {
+  const endsInNumbers = tokens.slice(-2).every((token) => /^[+-]?\.?\d/.test(token));
+  return /^\p{L}/u.test(tokens[0]) && !endsInNumbers;
+}
+
 function readRows(text: string, path: string): Row[] {
   const rows: Row[] = [];
   for (const [index, line] of text.split("\n").entries()) {
     const content = line.replace(/[#!%].*/, "").replaceAll('"', "");
     const tokens = content.split(SEPARATOR).filter(Boolean);
-    const isTitle = rows.length === 0 && /^(?!nan|inf)\p{L}/iu.test(tokens[0] ?? "");
-    if (tokens.length === 0 || isTitle) continue;
+    if (tokens.length === 0 || (rows.length === 0 && isTitle(tokens))) continue;
     const location = `${path}:${index + 1}`;
     if (rows.length === MAX_HYBRIDIZATION_ROWS) {
       throw new InputError(location, `there are more than ${rows.length} rows`, "Thin them out");

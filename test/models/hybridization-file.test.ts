@@ -21,6 +21,7 @@ test.each([
   [CLEAN.replace("0 -1", "0 1"), /f:2: Δ is not causal/],
   [CLEAN.replace("0 -1", "0 NaN"), /f:2: "NaN" is not a finite/],
   [CLEAN.replace("0 -1", "0 ****"), /f:2.*overflowed/],
+  [CLEAN.replace("-1.5", "NA"), /f:1: "NA" is not a number/],
   [CLEAN.slice(0, -6), /f:3: this row has 2 columns/],
   [CLEAN.replaceAll(".", ","), /f:1.*decimal commas/],
   [CLEAN.replace("0 0", "2 0"), /f:3.*not in order/],
