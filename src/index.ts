@@ -1,5 +1,12 @@
 // The public library. Every name here must keep working; `npm run docs` pins and documents it.
 
+export { triqsToGf } from "./archive/triqs/convert.js";
+export {
+  listTriqsFunctions,
+  readTriqsFunction,
+  type TriqsFunction,
+  writeTriqsFunctions,
+} from "./archive/triqs/functions.js";
 export { type ChempsOptions, chempsSolver } from "./dmft/chemps/solver.js";
 export {
   type CorrectionVectorOptions,
@@ -23,6 +30,7 @@ export type {
 } from "./dmft/loop-types.js";
 export { solveImpurity } from "./dmft/solve-impurity.js";
 export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./dmft/solver.js";
+export { type ContinuationOptions, continueToRealAxis } from "./gf/continuation/continue.js";
 export {
   type Deconvolution,
   type DeconvolutionOptions,

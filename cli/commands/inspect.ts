@@ -1,5 +1,6 @@
 import { stringify } from "smol-toml";
 import { type Archive, isHdf5File, withArchive } from "../../src/archive/archive.js";
+import { describeTriqsFile, isOwnArchive } from "../../src/archive/triqs/describe.js";
 import { entry } from "../../src/linalg/matrix.js";
 import { MAX_ORBITALS } from "../../src/models/lattice/embedding.js";
 import { onSiteEnergy, reachOf } from "../../src/models/lattice/hopping-table.js";
@@ -62,7 +63,10 @@ function wannierText(text: string, path: string): string {
 }
 
 async function describe(path: string): Promise<string> {
-  if (isHdf5File(path)) return withArchive(path, archiveText);
+  if (isHdf5File(path)) {
+    if (await isOwnArchive(path)) return withArchive(path, archiveText);
+    return formatEntries(await describeTriqsFile(path));
+  }
   const text = readTextFile(path);
   const isInput = /\.toml$/i.test(path) || /^[ \t]*\[\w+\]/m.test(text);
   return isInput ? previewText(await previewRun(path, { fresh: true })) : wannierText(text, path);

@@ -37,8 +37,8 @@ function writeDomain(group: Group, beta: number, statistic: Statistic): Group {
   return domain;
 }
 
-export function writeMesh(parent: Group, mesh: Mesh): void {
-  const group = createGroup(parent, "mesh", MESH_TAGS[mesh.kind]);
+export function writeMesh(parent: Group, mesh: Mesh, name = "mesh"): void {
+  const group = createGroup(parent, name, MESH_TAGS[mesh.kind]);
   switch (mesh.kind) {
     case "real-frequency":
       writeRange(group, mesh.min, mesh.max, mesh.size);

@@ -1,19 +1,17 @@
-import type { Complex } from "../linalg/complex.js";
 import { InputError } from "../runtime/errors.js";
 import { parseFortranNumber } from "../runtime/text-file.js";
 
 export const MAX_HYBRIDIZATION_ROWS = 20_001;
 export const MAX_HYBRIDIZATION_BYTES = 32 * 2 ** 20;
 
-/** A positive Im Δ up to this fraction of its largest size is rounding, and is set to 0. */
-const ROUNDING = 1e-6;
+/** A positive Im Δ up to this fraction of its largest size is rounding. */
+export const ROUNDING = 1e-6;
 
-/** Diagonal elements of Δ on ascending real frequencies. */
 export interface HybridizationTable {
-  readonly frequencies: readonly number[];
-  /** −Im Δ/π, for each pair of columns. */
-  readonly densities: readonly (readonly number[])[];
-  readonly realParts: readonly (readonly number[])[];
+  /** ω, and then the pairs Re, Im; by ascending ω. */
+  readonly rows: readonly (readonly number[])[];
+  /** Set if the frequencies are (2n + 1)π/β. The rows then start at n = 0. */
+  readonly beta?: number;
 }
 
 interface Row {
@@ -58,79 +56,41 @@ function readRows(text: string, path: string): Row[] {
   return rows[0].numbers[0] > rows[1].numbers[0] ? rows.reverse() : rows;
 }
 
-function checkFrequencies(rows: readonly Row[], path: string): void {
+function checkFrequencies(rows: readonly Row[]): void {
   const omegas = rows.map(({ numbers }) => numbers[0]);
   const repeated = rows.find((_, index) => index > 0 && omegas[index] <= omegas[index - 1]);
   if (repeated) {
     throw new InputError(repeated.location, "the frequencies are not in order", "Sort the rows");
   }
-  if (omegas.every((omega, n) => Math.abs(omega / omegas[0] / (2 * n + 1) - 1) < 1e-3)) {
-    const remedy = "Give Δ on real frequencies, or fit it by explicit levels";
-    throw new InputError(path, "these are Matsubara frequencies", remedy);
-  }
 }
 
-function densityOf(rows: readonly Row[], column: number): number[] {
+/** The β, if these are the fermionic Matsubara frequencies from n = 0 on. */
+function matsubaraBeta(omegas: readonly number[]): number | undefined {
+  const isLadder = omegas.every((omega, n) => Math.abs(omega / omegas[0] / (2 * n + 1) - 1) < 1e-3);
+  return isLadder ? ((2 * omegas.length - 1) * Math.PI) / omegas[omegas.length - 1] : undefined;
+}
+
+function checkCausal(rows: readonly Row[], column: number): void {
   const largest = Math.max(...rows.map(({ numbers }) => Math.abs(numbers[column])));
-  return rows.map(({ numbers, location }) => {
-    if (numbers[column] <= ROUNDING * largest) return Math.max(-numbers[column] / Math.PI, 0);
-    const problem = `Δ is not causal: Im Δ = ${numbers[column]} in column ${column + 1} is positive`;
-    throw new InputError(location, problem, "Give the retarded Δ, whose imaginary part is ≤ 0");
-  });
+  const row = rows.find(({ numbers }) => numbers[column] > ROUNDING * largest);
+  if (!row) return;
+  const problem = `Δ is not causal: Im Δ = ${row.numbers[column]} in column ${column + 1} is positive`;
+  throw new InputError(row.location, problem, "Give the retarded Δ, whose imaginary part is ≤ 0");
 }
 
 /**
  * Reads the columns ω, Re Δ, Im Δ, …
  * @param path for messages
+ * @param size of a block of Δ. That many pairs squared are a matrix, and any others are diagonal.
  */
-export function parseHybridization(text: string, path: string): HybridizationTable {
+export function parseHybridization(text: string, path: string, size = 1): HybridizationTable {
   const rows = readRows(text, path);
-  checkFrequencies(rows, path);
-  const pairs = Array.from({ length: (rows[0].numbers.length - 1) / 2 }, (_, pair) => 2 * pair + 1);
-  return {
-    frequencies: rows.map(({ numbers }) => numbers[0]),
-    densities: pairs.map((column) => densityOf(rows, column + 1)),
-    realParts: pairs.map((column) => rows.map(({ numbers }) => numbers[column])),
-  };
-}
-
-/** Beyond this |w|², the series below is good to 1e-11, and the logarithm loses digits. */
-const FAR = 4000;
-
-/**
- * ∫ ρ(x)/(z − x) dx for Im z > 0, exactly, with ρ linear between the frequencies and 0 outside.
- * On each interval, ∫ (a + b u)/(w − u) du over [−1, 1] is a L + b (w L − 2), L = ln (w + 1)/(w − 1).
- */
-export function hilbertTransform(
-  frequencies: readonly number[],
-  density: readonly number[],
-  z: Complex,
-): Complex {
-  let [re, im] = [0, 0];
-  for (let index = 1; index < frequencies.length; index++) {
-    const a = (density[index] + density[index - 1]) / 2;
-    if (a === 0) continue;
-    const b = density[index] - a;
-    const halfStep = (frequencies[index] - frequencies[index - 1]) / 2;
-    const x = (z.re - frequencies[index]) / halfStep + 1;
-    const y = z.im / halfStep;
-    const squared = x * x + y * y;
-    if (squared > FAR) {
-      // 2 (a q + b q²/3 + a q³/3 + b q⁴/5 + a q⁵/5) with q = 1/w, by Horner's rule.
-      let [sumRe, sumIm] = [0, 0];
-      for (let power = 5; power >= 1; power--) {
-        const term = sumRe + (power % 2 === 1 ? a / power : b / (power + 1));
-        sumRe = (term * x + sumIm * y) / squared;
-        sumIm = (sumIm * x - term * y) / squared;
-      }
-      re += 2 * sumRe;
-      im += 2 * sumIm;
-    } else {
-      const logRe = Math.log(((x + 1) ** 2 + y * y) / ((x - 1) ** 2 + y * y)) / 2;
-      const logIm = Math.atan2(-2 * y, squared - 1);
-      re += (a + b * x) * logRe - b * y * logIm - 2 * b;
-      im += (a + b * x) * logIm + b * y * logRe;
-    }
+  checkFrequencies(rows);
+  const beta = matsubaraBeta(rows.map(({ numbers }) => numbers[0]));
+  const pairs = (rows[0].numbers.length - 1) / 2;
+  // At high Matsubara frequencies, noise may outgrow Im Δ.
+  for (let pair = 0; pair < pairs && !beta; pair += pairs === size * size ? size + 1 : 1) {
+    checkCausal(rows, 2 * pair + 2);
   }
-  return { re, im };
+  return { rows: rows.map(({ numbers }) => numbers), beta };
 }

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { z } from "zod";
 import { withArchive } from "../archive/archive.js";
+import { isOwnArchive } from "../archive/triqs/describe.js";
 import { impuritiesOf } from "../dmft/cycle.js";
 import { jointSolution, solutionsOf } from "../dmft/joint-solution.js";
 import { runDmft } from "../dmft/loop.js";
@@ -20,6 +21,7 @@ import { Results } from "./green/results.js";
 import { packBandModel } from "./green/stored-model.js";
 import { commonKeys } from "./input/common.js";
 import { loopSchema } from "./input/dmft.js";
+import { solidDmftStart } from "./input/foreign-start.js";
 import { buildInteraction, interactionSchema } from "./input/interaction.js";
 import { buildLattice, latticeSchema } from "./input/lattice.js";
 import { table } from "./input/schema.js";
@@ -193,7 +195,8 @@ async function run(job: Job, session: Session): Promise<Snapshot> {
   return snapshotOf(job, result, result.state);
 }
 
-function readSelfEnergy(path: string): Promise<FrequencyGf> {
+async function readSelfEnergy(path: string): Promise<FrequencyGf> {
+  if (!(await isOwnArchive(path))) return solidDmftStart(path);
   return withArchive(path, (archive) => new Results(archive).latticeSelfEnergy);
 }
 

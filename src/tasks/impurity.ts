@@ -42,7 +42,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
   const shell = buildShell(input.impurity);
   const impurity = { ...shell, interaction: buildInteraction(input.interaction, shell.orbitals) };
   const solver = await createSolver(input.solver);
-  const { bath, scales, physics, warnings } = buildBath(input.bath, impurity, solver, folder);
+  const { bath, scales, physics, warnings } = await buildBath(input.bath, impurity, solver, folder);
   const problem = { ...impurity, bath };
   solver.check(problem);
   const broadening = solver.meshes(scales).real?.broadening;

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hilbertTransform, parseHybridization } from "../../src/models/hybridization-file.js";
+import { hilbertTransform } from "../../src/gf/hilbert-transform.js";
+import { parseHybridization } from "../../src/models/hybridization-file.js";
 import { InputError } from "../../src/runtime/errors.js";
 
 const CLEAN = "-1.5 0.25 -0.5\n0 0 -1\n1.5 -0.25 -0.5\n";
@@ -25,11 +26,15 @@ test.each([
   [CLEAN.slice(0, -6), /f:3: this row has 2 columns/],
   [CLEAN.replaceAll(".", ","), /f:1.*decimal commas/],
   [CLEAN.replace("0 0", "2 0"), /f:3.*not in order/],
-  ["0.314 0 -1\n0.942 0 -0.5\n1.571 0 -0.3", /Matsubara frequencies/],
   ["", /fewer than two rows/],
   ["1 0 0\n".repeat(20_002), /more than 20001 rows/],
 ])("bad file %# names its fault", (text, message) => {
   expect(() => parseHybridization(text, "f")).toThrow(message);
+});
+
+test("Matsubara frequencies give their β", () => {
+  const { beta } = parseHybridization("0.314 0 -1\n0.942 0 -0.5\n1.571 0 -0.3", "f");
+  expect(beta).toBeCloseTo(10, 2);
 });
 
 test("any edit of a file gives a table or an input error", () => {
@@ -40,7 +45,7 @@ test("any edit of a file gives a table or an input error", () => {
         CLEAN.slice(0, at) + inserted + CLEAN.slice(at + length),
         "f",
       );
-      return table.densities.flat().every((density) => density >= 0 && density < Infinity);
+      return table.rows.flat().every(Number.isFinite);
     } catch (error) {
       return error instanceof InputError;
     }

@@ -21,7 +21,11 @@ export const loopSchema = table({
   averaged_cycles: count(1000)
     .optional()
     .describe("Converged cycles to average with a stochastic solver. Default 4"),
-  start: z.string().min(1).optional().describe("An archive from which to take the first Σ"),
+  start: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("An archive of forkdmft or solid_dmft from which to take the first Σ"),
 })
   .optional()
   .describe("The self-consistency loop");
