@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { triqsToGf } from "../../src/archive/triqs/convert.js";
 import { readTriqsFunction } from "../../src/archive/triqs/functions.js";
-import { resampleImaginary } from "../../src/gf/evaluate.js";
-import { quasiparticleWeights } from "../../src/gf/quasiparticle.js";
+import { evaluateOnImaginaryAxis } from "../../src/gf/evaluate.js";
 import * as C from "../../src/linalg/complex.js";
 import { chebyshevVariable } from "../../src/models/lattice/density-of-states.js";
 import { readQuantity } from "../../src/tasks/export.js";
@@ -98,9 +97,12 @@ describeWith(needsShared("reference/impurity"), "TRIQS archives as input", () =>
     const { imaginary } = await solidDmftStart(
       sharedFile("reference/triqs/solid_dmft_SrVO3_sigma_w.h5"),
     );
-    const limit = { kind: "matsubara", beta: 40, statistic: "fermion", size: 4 };
-    const z = quasiparticleWeights(resampleImaginary(imaginary, limit), { orbitals: 3 });
-    for (const value of z.values) expect(Math.abs(value - 0.44)).toBeLessThan(0.04);
+    const [low, high] = [0.02, 0.1].map(
+      (omega) => evaluateOnImaginaryAxis(imaginary, omega)[0].data,
+    );
+    expect(Math.abs(1 / (1 - (high[1] - low[1]) / 0.08) - 0.44)).toBeLessThan(0.04);
+    // Re Σ(ω = 0) is 1.74 in the file.
+    expect(low[0]).toBeCloseTo(1.74, 1);
   });
 
   test("a run starts from the Σ of solid_dmft", async () => {
