@@ -13,7 +13,9 @@ const { folder, path, write } = scratchFolder();
 const { answer, inputFile } = exactReference("two-orbital-density-beta20");
 write("qmc.toml", `${readFileSync(inputFile, "utf8")}cycles = 2048\ntarget_error = 0.1\n`);
 write("ftps.toml", DOT.replace('"ed"', '"ftps"\naccuracy = "draft"'));
-write("loop.toml", `${BETHE}\n[dmft]\ntolerance = 1e-12\nmax_iterations = 1000\n`);
+// A loop that takes such small steps is still running when a rank is killed.
+const CRAWL = 'mixing = "linear"\nmixing_factor = 1e-3\nmax_iterations = 10000';
+write("loop.toml", `${BETHE}\n[dmft]\n${CRAWL}\n`);
 
 const run = (input, archive) => `run ${input}.toml -o ${archive}.h5 --json --no-report --threads 1`;
 const alone = new Map();
@@ -116,7 +118,10 @@ for (const [index, launcher] of LAUNCHERS.entries()) {
         expect(status).not.toBe(0);
         if (signal === "SIGTERM") expect(stderr).toMatch(/rank 1 on .* received SIGTERM/);
         await expect.poll(() => processesOf(name), { timeout: 10_000 }).toEqual([]);
-        const resumed = await forkdmft(`${run("loop", name)} --set dmft.tolerance=1e-2`, folder);
+        const resumed = await forkdmft(
+          `${run("loop", name)} --set dmft.mixing_factor=1 --set dmft.tolerance=1e-2`,
+          folder,
+        );
         expect(resumed.status, resumed.stderr).toBe(0);
         expect(resumed.stderr).toMatch(/resumed after iteration/);
       },

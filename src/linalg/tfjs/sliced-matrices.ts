@@ -1,4 +1,4 @@
-// Error-free splitting of doubles into small integers (Ozaki, Ogita, Oishi and Rump, 2012).
+// Error-free splitting of doubles into small integers: the Ozaki scheme.
 import type { DeviceTensor, Tfjs } from "./device.js";
 
 /** float32 holds every integer up to 2²⁴. */
