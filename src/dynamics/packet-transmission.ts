@@ -1,7 +1,7 @@
 // T(k) for all momenta of one packet on a line: the weight that runs right with the momentum k
 // after the collision, over that before it (Wang and Midgley 2007, section IV.A).
 import * as C from "../linalg/complex.js";
-import { densityOf, onPositions, positions, weighted } from "./grid.js";
+import { densityOf, type Grid, onPositions, positions, weighted } from "./grid.js";
 import type { Stepper } from "./stepper.js";
 import type { WaveStepper } from "./wave-stepper.js";
 
@@ -11,10 +11,25 @@ export interface TransmissionOptions {
   /** The free dispersion, that of the region where the potential has vanished. */
   readonly energyOf: (k: number) => number;
   /**
-   * After each step, a smooth mask splits off what lies beyond |x| = `splitAt`. That part moves on
-   * freely in momentum space, so the grid need not hold it.
+   * Now and then, a smooth mask splits off what lies beyond |x| = `at`. That part moves on freely
+   * in momentum space, so the grid need not hold it. `speed` is that of the fastest waves.
    */
-  readonly splitAt?: number;
+  readonly split?: Split;
+}
+
+export interface Split {
+  readonly at: number;
+  readonly speed: number;
+}
+
+/** The mask rises over the inner half of the outer region. */
+function rampOf(grid: Grid, { at }: Split): number {
+  return (-positions(grid, 0)[0] - at) / 2;
+}
+
+/** The longest time in which nothing crosses the outer half. A mask that comes often reflects. */
+export function splitInterval(grid: Grid, split: Split): number {
+  return rampOf(grid, split) / split.speed;
 }
 
 export class PacketTransmission implements Stepper {
@@ -22,6 +37,8 @@ export class PacketTransmission implements Stepper {
   private readonly xs: Float64Array;
   private readonly initial: readonly C.Complex[];
   private readonly mask: Float64Array | undefined;
+  private readonly stride: number = 1;
+  private steps = 0;
   /** What has been split off, carried back freely to t = 0. */
   private outer: readonly C.Complex[];
 
@@ -30,16 +47,16 @@ export class PacketTransmission implements Stepper {
     private readonly options: TransmissionOptions,
   ) {
     const { grid } = wave.propagator;
-    const { momenta, splitAt } = options;
+    const { momenta, split } = options;
     this.xs = positions(grid, 0);
     this.initial = this.amplitudes(wave.psi);
     this.outer = momenta.map(() => C.complex(0));
-    this.conserved = splitAt === undefined ? wave.conserved : [];
-    if (splitAt === undefined) return;
-    // The mask rises over the inner half of the outer region; the rest is room for one step.
-    const ramp = (-this.xs[0] - splitAt) / 2;
+    this.conserved = split ? [] : wave.conserved;
+    if (!split) return;
+    const ramp = rampOf(grid, split);
+    this.stride = Math.max(1, Math.floor(splitInterval(grid, split) / wave.propagator.timeStep));
     this.mask = onPositions(grid, (x) => {
-      const depth = Math.min(Math.max((Math.abs(x) - splitAt) / ramp, 0), 1);
+      const depth = Math.min(Math.max((Math.abs(x) - split.at) / ramp, 0), 1);
       return Math.sin((Math.PI / 2) * Math.sin((Math.PI / 2) * depth) ** 2) ** 2;
     });
   }
@@ -51,7 +68,7 @@ export class PacketTransmission implements Stepper {
   advance(): void {
     const { wave, mask } = this;
     wave.advance();
-    if (!mask) return;
+    if (!mask || ++this.steps % this.stride !== 0) return;
     const split = this.amplitudes(weighted(mask, wave.psi));
     this.outer = this.outer.map((amplitude, index) => C.add(amplitude, split[index]));
     wave.psi = wave.psi.map((value, at) => value * (1 - mask[at >> 1]));

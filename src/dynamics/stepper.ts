@@ -18,30 +18,41 @@ export interface History {
   readonly drift: number;
 }
 
-/** Takes `steps` steps, and records the start, the end and every `stride`-th state between. */
-export function evolve(
+/**
+ * Takes `steps` steps, and records the start, the end and every `stride`-th state between. It
+ * pauses at the start and after each step, with the number of those that are done.
+ */
+export function* evolution(
   stepper: Stepper,
   steps: number,
   stride = 1,
-  onRecord?: (step: number) => void,
-): History {
+): Generator<number, History> {
   const times: number[] = [];
   const observables: Record<string, number[]> = {};
   for (let step = 0; step <= steps; step++) {
     if (step > 0) stepper.advance();
+    yield step;
     if (step % stride !== 0 && step !== steps) continue;
     times.push(stepper.time);
     for (const [name, value] of Object.entries(stepper.observables())) {
       observables[name] ??= [];
       observables[name].push(value);
     }
-    onRecord?.(step);
   }
   const changes = stepper.conserved.flatMap((name) => {
     const [start] = observables[name];
     return observables[name].map((value) => Math.abs(value - start) / Math.max(1, Math.abs(start)));
   });
   return { times, observables, drift: changes.reduce((a, b) => Math.max(a, b), 0) };
+}
+
+/** `evolution` without its pauses. */
+export function evolve(stepper: Stepper, steps: number, stride = 1): History {
+  const run = evolution(stepper, steps, stride);
+  for (;;) {
+    const { done, value } = run.next();
+    if (done) return value;
+  }
 }
 
 /** Refuses a time step at which an explicit scheme blows up. */

@@ -102,3 +102,12 @@ export function repeated<T>(unit: T, count: number, compose: (a: T, b: T) => T):
   const doubled = compose(half, half);
   return count % 2 === 0 ? doubled : compose(doubled, unit);
 }
+
+/** The matrix with these square blocks on its diagonal. */
+export function blockDiagonal(parts: readonly Matrix[]): Matrix {
+  return joinBlocks(
+    parts.map((part, row) =>
+      parts.map((other, column) => (row === column ? part : zeros(part.rows, other.columns))),
+    ),
+  );
+}

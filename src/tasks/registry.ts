@@ -4,11 +4,19 @@ import { chainTask } from "./chain/task.js";
 import { dmftTask } from "./dmft.js";
 import { impurityTask } from "./impurity.js";
 import type { Task } from "./task.js";
+import { eigenTask } from "./waves/eigen/task.js";
+import { transientTask } from "./waves/transient/task.js";
+import { transportTask } from "./waves/transport/task.js";
+import { wavepacketTask } from "./waves/wavepacket/task.js";
 
 /** Every task, by the value of the input's `task`. */
 export const tasks: Record<string, Task> = {
   dmft: dmftTask,
   impurity: impurityTask,
+  transport: transportTask,
+  eigen: eigenTask,
+  wavepacket: wavepacketTask,
+  transient: transientTask,
   chain: chainTask,
 };
 

@@ -1,7 +1,7 @@
-import type { Matrix } from "../linalg/matrix.js";
+import { abs } from "../linalg/complex.js";
+import { entry, type Matrix } from "../linalg/matrix.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
-import type { Random } from "../runtime/random.js";
 
 /** The most orbitals in one lead cell. Its modes cost the cube of that number. */
 export const MAX_LEAD_ORBITALS = 3000;
@@ -33,7 +33,33 @@ export function withSiteEnergies(device: Device, energies: ArrayLike<number>): D
   return { ...device, hamiltonian: builder.build() };
 }
 
-/** Independent values, uniform on [−W/2, W/2]. */
-export function uniformDisorder(count: number, width: number, random: Random): Float64Array {
-  return Float64Array.from({ length: count }, () => width * (random.uniform() - 0.5));
+/** Gershgorin's bounds on the spectrum of a device with its leads. */
+export function spectralBounds({ hamiltonian, leads }: Device): { min: number; max: number } {
+  const centres = Array(hamiltonian.rows).fill(0);
+  const radii = Array(hamiltonian.rows).fill(0);
+  forEachEntry(hamiltonian, (row, column, re, im) => {
+    if (row === column) centres[row] += re;
+    else radii[row] += Math.hypot(re, im);
+  });
+  for (const { cell, hopping, coupling } of leads) {
+    const contacts = new Float64Array(cell.rows);
+    forEachEntry(coupling, (orbital, site, re, im) => {
+      contacts[orbital] += Math.hypot(re, im);
+      radii[site] += Math.hypot(re, im);
+    });
+    for (const [row, contact] of contacts.entries()) {
+      const sum = (term: (other: number) => number): number =>
+        contacts.reduce((total, _, other) => total + term(other), 0);
+      const within = sum((other) => (other === row ? 0 : abs(entry(cell, row, other))));
+      const back = sum((other) => abs(entry(hopping, row, other)));
+      centres.push(entry(cell, row, row).re);
+      radii.push(
+        within + sum((other) => abs(entry(hopping, other, row))) + Math.max(back, contact),
+      );
+    }
+  }
+  return {
+    min: centres.reduce((least, centre, at) => Math.min(least, centre - radii[at]), centres[0]),
+    max: centres.reduce((most, centre, at) => Math.max(most, centre + radii[at]), centres[0]),
+  };
 }

@@ -202,8 +202,15 @@ function separableModes(levels: ReturnType<typeof eigh>, t: C.Complex, z: C.Comp
 
 type Wire = Pick<Lead, "cell" | "hopping">;
 
-/** The work that does not depend on the energy, kept as long as the lead itself. */
-const solvers = new WeakMap<Wire, (z: C.Complex) => LeadModes>();
+interface Memory {
+  /** Holds the work that does not depend on the energy. */
+  readonly solver: (z: C.Complex) => LeadModes;
+  /** The last result, which all samples of a disordered device share. */
+  readonly z: C.Complex;
+  readonly modes: LeadModes;
+}
+
+const memories = new WeakMap<Wire, Memory>();
 
 function modeSolver({ cell, hopping }: Wire): (z: C.Complex) => LeadModes {
   const t = entry(hopping, 0, 0);
@@ -221,9 +228,12 @@ export function leadModes(lead: Wire, energy: number | C.Complex): LeadModes {
   const z = C.toComplex(energy);
   if (!(z.im >= 0 && Number.isFinite(z.re)))
     throw new RangeError("Modes need a finite z, Im z ≥ 0");
-  const solver = solvers.get(lead) ?? modeSolver(lead);
-  solvers.set(lead, solver);
-  return solver(z);
+  const memory = memories.get(lead);
+  if (memory?.z.re === z.re && memory.z.im === z.im) return memory.modes;
+  const solver = memory?.solver ?? modeSolver(lead);
+  const modes = solver(z);
+  memories.set(lead, { solver, z, modes });
+  return modes;
 }
 
 /** What the cells beyond it add to the Hamiltonian of a cell: unit · B Y X⁻¹ B†. */

@@ -3,11 +3,11 @@
 // −max Γ ≤ Im ε ≤ 0, so the stretch of Re ε that it covers is known, and so is every hole.
 import { type EigenDisc, nearestEigenpairs } from "../linalg/arnoldi.js";
 import { sparseMultiply } from "../linalg/sparse.js";
-import { forEachEntry } from "../linalg/sparse-builder.js";
 import { NumericalError } from "../runtime/errors.js";
 import { defineJob, type Executor, type Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
 import { type AbsorbingSystem, dampedMatrix, type Eigenpairs } from "./absorbing.js";
+import { spectralBounds } from "./device.js";
 
 const MAX_ROUNDS = 30;
 /** Each window asks for this many times its share, so that it overlaps its neighbours. */
@@ -64,16 +64,6 @@ export function partitionSizes(count: number, partitions: number): number[] {
     if (index === mirror) return Math.ceil(share);
     return index < mirror ? early(index) : Math.ceil(2 * share) - early(mirror);
   });
-}
-
-/** Gershgorin's bounds on the spectrum of H. */
-function realRange({ hamiltonian }: AbsorbingSystem): [number, number] {
-  const [lower, upper] = [0, 1].map(() => new Float64Array(hamiltonian.rows));
-  forEachEntry(hamiltonian, (row, column, re) => {
-    lower[row] += row === column ? re : -Math.abs(re);
-    upper[row] += row === column ? re : Math.abs(re);
-  });
-  return [lower.reduce((a, b) => Math.min(a, b)), upper.reduce((a, b) => Math.max(a, b))];
 }
 
 /** Windows that overlap one after the other, from the bottom of the spectrum up to a hole. */
@@ -138,7 +128,7 @@ export async function partitionedEigenpairs(
   const sites = system.hamiltonian.rows;
   const [left, right] = system.absorbers;
   const depth = left.reduce((most, value, site) => Math.max(most, value + right[site]), 0);
-  const [bottom, top] = realRange(system);
+  const { min: bottom, max: top } = spectralBounds({ hamiltonian: system.hamiltonian, leads: [] });
   const solve = async ({ shift, count: share }: WindowRequest): Promise<Window> => {
     const request = { shift, count: Math.min(sites, Math.max(share, SMALLEST_WINDOW)) };
     const disc = await executor.run(windowJob, { ...request, system, seed }, { signal });

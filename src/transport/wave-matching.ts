@@ -135,9 +135,9 @@ export class OpenDevice {
     return this.responseTo(this.system.sources, this.system.sourceRows);
   }
 
-  /** For a source on each of the sites: the outgoing amplitudes, and G between the sites. */
-  responseToSites(): { outgoing: Matrix; onSites: Matrix } {
-    return this.responseTo(identity(this.sites.length), this.sites);
+  /** For a source on each of some sites: the outgoing amplitudes, and G on all of the sites. */
+  responseToSites(sources = this.sites): { outgoing: Matrix; onSites: Matrix } {
+    return this.responseTo(identity(sources.length), sources);
   }
 
   private responseTo(

@@ -87,14 +87,14 @@ describe("wave packets", () => {
   });
 
   it.each([
-    { points: 512, splitAt: undefined },
-    { points: 256, splitAt: 26 },
-  ])("give the transmission of a 1/cosh² barrier on %o", ({ points, splitAt }) => {
+    { points: 512, split: undefined },
+    { points: 256, split: { at: 26, speed: 2.7 } },
+  ])("give the transmission of a 1/cosh² barrier on %o", ({ points, split }) => {
     const grid = { points: [points, 1], spacing: 0.4 };
     const potential = onPositions(grid, (x) => 1 / Math.cosh(x) ** 2);
     const psi = gaussianPacket(grid, { centre: [-15, 0], width: 1.8, momentum: [1.6, 0] });
     const wave = new WaveStepper(schroedingerPropagator({ grid, potential }, 2), psi);
-    const options = { momenta: [Math.SQRT2], energyOf: (k) => (k * k) / 2, splitAt };
+    const options = { momenta: [Math.SQRT2], energyOf: (k) => (k * k) / 2, split };
     const stepper = new PacketTransmission(wave, options);
     evolve(stepper, 28, 28);
     expect(Math.abs(stepper.transmissions()[0] - 0.639484)).toBeLessThan(1e-4);

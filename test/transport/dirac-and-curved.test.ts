@@ -13,8 +13,8 @@ import { adjoint } from "../../src/linalg/dense.js";
 import { eigh, hermitianFunction, inverse, solve } from "../../src/linalg/factorize.js";
 import { identity, zeros } from "../../src/linalg/matrix.js";
 import { Random } from "../../src/runtime/random.js";
-import { uniformDisorder } from "../../src/transport/device.js";
 import { scatterCleanDirac, scatterDirac } from "../../src/transport/dirac-strip.js";
+import { uniformDisorder } from "../../src/transport/disorder.js";
 import { scatter } from "../../src/transport/scatter.js";
 import {
   fanoFactor,

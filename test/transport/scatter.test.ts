@@ -6,7 +6,8 @@ import { forEachEntry, SparseBuilder } from "../../src/linalg/sparse-builder.js"
 import { honeycombCell, hypercubicCell } from "../../src/models/sample/unit-cells.js";
 import { Random } from "../../src/runtime/random.js";
 import { DefectUpdate } from "../../src/transport/defects.js";
-import { uniformDisorder, withSiteEnergies } from "../../src/transport/device.js";
+import { withSiteEnergies } from "../../src/transport/device.js";
+import { uniformDisorder } from "../../src/transport/disorder.js";
 import { fermiWindow, leadVoltages } from "../../src/transport/landauer.js";
 import { scatter } from "../../src/transport/scatter.js";
 import { bondCurrents, localDensity, transmissions } from "../../src/transport/scattering.js";

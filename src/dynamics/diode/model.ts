@@ -57,14 +57,18 @@ export class DiodeModel {
     const intervals = Math.ceil(length / (diode.spacing ?? Math.min(fine, length / 100)) - 1e-9);
     if (intervals < 10 || intervals >= MAX_DIODE_POINTS) {
       const problem = `the device has ${intervals + 1} points`;
-      throw new InputError("spacing", problem, `Choose it for 11 to ${MAX_DIODE_POINTS} points`);
+      throw new InputError(
+        "diode.spacing",
+        problem,
+        `Choose it for 11 to ${MAX_DIODE_POINTS} points`,
+      );
     }
     this.spacing = length / intervals;
     this.hopping = KINETIC_ENERGY / (mass * this.spacing ** 2);
     this.cutoff = Math.min(wanted, 3.9 * this.hopping - bias);
     if (this.cutoff < degenerate + LEAST_THERMAL_RANGE * this.thermalEnergy) {
       const problem = "the lattice's band is too narrow for the fastest electrons";
-      throw new InputError("spacing", problem, `Lower it towards ${fine.toPrecision(2)} nm`);
+      throw new InputError("diode.spacing", problem, `Lower it towards ${fine.toPrecision(2)} nm`);
     }
     this.donors = new Float64Array(intervals + 1).map((_, point) => this.donorsAround(point));
     const least = Math.min(...this.donors) * (1 + 1e-6);

@@ -21,6 +21,8 @@ export interface PlanarLead {
   readonly span?: readonly [number, number];
   /** Added to all of its sites. Default 0. */
   readonly potential?: number;
+  /** Multiplies its bonds to the device. Default 1. */
+  readonly contact?: number;
 }
 
 export interface PlanarDevice {
@@ -149,7 +151,7 @@ function placeLead(
   index: number,
 ): PlacedLead {
   const { cell, length, width } = device;
-  const { side, potential = 0 } = leads[index];
+  const { side, potential = 0, contact = 1 } = leads[index];
   const location = `leads[${index}]`;
   const span = spanOf(device, leads[index]);
   const overlapped = leads.slice(0, index).findIndex((other) => {
@@ -181,7 +183,7 @@ function placeLead(
   return {
     cell: sparseToDense(inner.build()),
     hopping: sparseToDense(hopping),
-    coupling,
+    coupling: { ...coupling, values: coupling.values.map((value) => contact * value) },
     points,
     period,
   };
