@@ -51,7 +51,9 @@ export function threadExecutor<SetupInput>(options: ThreadOptions<SetupInput> = 
     const request = { job, input, setup: options.setup, progressPort } as WorkerRequest;
     let outcome: JobOutcome;
     try {
-      outcome = await pool.run(request, { signal, transferList: [progressPort] });
+      // A signal of its own, since Node warns when a dozen jobs listen to the same one.
+      const own = signal && AbortSignal.any([signal]);
+      outcome = await pool.run(request, { signal: own, transferList: [progressPort] });
       for (let late = receiveMessageOnPort(reports); late; late = receiveMessageOnPort(reports)) {
         onProgress?.(late.message);
       }

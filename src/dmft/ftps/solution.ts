@@ -35,7 +35,7 @@ const MAX_GREEN_ERROR = 0.1;
 const JUDGED_FREQUENCY = 0.1;
 /** Past these limits it comes with a warning; the repair is in units of the energy scale. */
 const NOTABLE_MISFIT = 0.1;
-const NOTABLE_REPAIR = 1e-2;
+const NOTABLE_REPAIR = { draft: 0.05, standard: 0.01, high: 0.01 };
 
 function observablesOf(findings: Findings): { values: Observables; errors: Observables } {
   const { problem, model, multiplet, measurements, spectra } = findings;
@@ -151,7 +151,7 @@ function failuresOf({ multiplet }: Findings, diagnostics: Diagnostics): string[]
   return failures;
 }
 
-function cautionsOf({ model, multiplet }: Findings, diagnostics: Diagnostics): string[] {
+function cautionsOf({ model, multiplet, settings }: Findings, diagnostics: Diagnostics): string[] {
   const cautions: string[] = [];
   if (diagnostics.bath_misfit > NOTABLE_MISFIT) {
     const percent = (100 * diagnostics.bath_misfit).toPrecision(2);
@@ -159,10 +159,10 @@ function cautionsOf({ model, multiplet }: Findings, diagnostics: Diagnostics): s
       `The bath levels miss Δ(t) by up to ${percent}%. Raise solver.bath_sites, or shorten solver.max_time.`,
     );
   }
-  if (diagnostics.causality_repair > NOTABLE_REPAIR * model.energyScale) {
+  if (diagnostics.causality_repair > NOTABLE_REPAIR[settings.accuracy] * model.energyScale) {
     const size = diagnostics.causality_repair.toPrecision(2);
     cautions.push(
-      `Im Σ was positive by up to ${size} and was set to zero there; the error includes this. ` +
+      `Im Σ was positive by up to ${size} and has been repaired; the error includes this. ` +
         "A larger solver.broadening or solver.max_time avoids it.",
     );
   }
