@@ -63,26 +63,28 @@ export class BathLines {
     return total + Math.log(growth);
   }
 
-  /** The modulus of the ratio of weights. The change must keep every determinant square. */
-  propose(configuration: Configuration, change: Change): number {
+  /** Multiplies `change.ratio` by |det′ / det|. The change must keep every determinant square. */
+  propose(configuration: Configuration, change: Change): void {
     this.touchedCount = 0;
     for (let index = 0; index < change.addedCount; index++) {
       const code = change.addedCodes[index];
       if (code & WORM) continue;
       const { creators, annihilators } = this.touch(code);
-      (code & CREATES ? creators : annihilators).add(change.addedTimes[index], code >> 1);
+      const ends = code & CREATES ? creators : annihilators;
+      ends.times[ends.size + ends.added] = change.addedTimes[index];
+      ends.modes[ends.size + ends.added++] = code >> 1;
     }
     for (let index = 0; index < change.removedCount; index++) {
       const code = configuration.codes[change.removed[index]];
       if (code & WORM) continue;
       const { creators, annihilators } = this.touch(code);
-      (code & CREATES ? creators : annihilators).remove(configuration.times[change.removed[index]]);
+      (code & CREATES ? creators : annihilators).remove(configuration.times, change.removed[index]);
     }
-    let ratio = 1;
     for (let index = 0; index < this.touchedCount; index++) {
-      ratio *= this.determinants[this.touched[index]].propose();
+      const determinant = this.determinants[this.touched[index]];
+      determinant.propose();
+      change.ratio *= determinant.ratio;
     }
-    return ratio;
   }
 
   accept(): void {

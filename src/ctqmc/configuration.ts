@@ -139,6 +139,10 @@ export class Configuration extends OperatorString {
 export class Change extends OperatorString {
   from = 0;
   to = 0;
+  /** The ratio of the proposal probabilities, which the bath lines then multiply by their own. */
+  ratio = 1;
+  /** What |Tr′ / Tr| must exceed for the change to be accepted. */
+  threshold = 1;
   addedCount = 0;
   removedCount = 0;
   /** In ascending time. */
@@ -148,6 +152,7 @@ export class Change extends OperatorString {
   readonly removed = new Int32Array(MAX_CHANGED);
 
   clear(): void {
+    this.ratio = 1;
     this.addedCount = 0;
     this.removedCount = 0;
   }
@@ -177,11 +182,12 @@ export class Change extends OperatorString {
   build(configuration: Configuration, from: number): boolean {
     this.reserve(configuration.size + MAX_CHANGED);
     const { times, codes, blocks, addedTimes, addedCount, removedCount } = this;
+    const { times: oldTimes, codes: oldCodes, size: oldSize } = configuration;
     let block = configuration.blocks[from];
     let old = from;
     let size = 0;
     for (let added = 0, removed = 0; added < addedCount || removed < removedCount; ) {
-      if (added < addedCount && addedTimes[added] <= configuration.timeAt(old)) {
+      if (added < addedCount && (old === oldSize || addedTimes[added] <= oldTimes[old])) {
         times[size] = addedTimes[added];
         codes[size] = this.addedCodes[added++];
       } else if (removed < removedCount && this.removed[removed] === old) {
@@ -189,8 +195,8 @@ export class Change extends OperatorString {
         old++;
         continue;
       } else {
-        times[size] = configuration.times[old];
-        codes[size] = configuration.codes[old++];
+        times[size] = oldTimes[old];
+        codes[size] = oldCodes[old++];
       }
       blocks[size] = block;
       block = this.target(block, codes[size++]);

@@ -1,5 +1,6 @@
 import { withRoom } from "./buffers.js";
-import { type HybridizationTable, hybridizationAt } from "./hybridization-table.js";
+import { type Configuration, modeOfCode } from "./configuration.js";
+import { fillLines, type HybridizationTable } from "./hybridization-table.js";
 import { SplitVector, SquareMatrix } from "./square-matrix.js";
 
 /** One update borders the matrix with at most this many rows and columns. */
@@ -24,13 +25,17 @@ export class LineEnds {
     this.positions = withRoom(this.positions, size);
   }
 
-  add(time: number, mode: number): void {
+  /** Proposes an operator of the configuration as a new end. */
+  add({ times, codes }: Configuration, position: number): void {
     const index = this.size + this.added++;
-    this.times[index] = time;
-    this.modes[index] = mode;
+    this.times[index] = times[position];
+    this.modes[index] = modeOfCode(codes[position]);
+    this.positions[index] = position;
   }
 
-  remove(time: number): void {
+  /** Proposes to remove the end whose time is `allTimes[position]`. */
+  remove(allTimes: Float64Array, position: number): void {
+    const time = allTimes[position];
     const { removed, times } = this;
     let index = this.size - 1;
     while (index > 0 && times[index] !== time) index--;
@@ -47,6 +52,8 @@ export class LineEnds {
     this.modes[index] = this.modes[last];
   }
 }
+
+type Parts = Pick<SplitVector, "re" | "im">;
 
 function splitVectors(): SplitVector[] {
   return Array.from({ length: MAX_BORDER }, () => new SplitVector());
@@ -66,7 +73,8 @@ export class Determinant {
   readonly inverse: SquareMatrix;
   /** The product of all accepted ratios since the last rebuild. */
   growth = 1;
-  private ratio = 1;
+  /** |det A′ / det A| of the last proposal. */
+  ratio = 1;
   private readonly schur: SquareMatrix;
   private readonly rows = splitVectors();
   private readonly solvedColumns = splitVectors();
@@ -105,28 +113,22 @@ export class Determinant {
     const { size } = this.creators;
     if (size !== this.annihilators.size) return false;
     inverse.size = size;
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j < size; j++) {
-        inverse.re[i * inverse.stride + j] = this.line(i, j, 0);
-        if (this.isComplex) inverse.im[i * inverse.stride + j] = this.line(i, j, 1);
-      }
-    }
+    for (let i = 0; i < size; i++) this.fillRow(i, size, inverse, i * inverse.stride);
     this.growth = 1;
     return inverse.invert();
   }
 
-  /** |det A′ / det A| for the change noted in `creators` and `annihilators`. */
-  propose(): number {
+  /** Sets `ratio` for the change noted in `creators` and `annihilators`. */
+  propose(): void {
     const { creators, annihilators, inverse } = this;
     if (this.isRealRemoval()) {
       const pivot = inverse.re[annihilators.removed[0] * inverse.stride + creators.removed[0]];
       this.ratio = Math.abs(pivot);
     } else if (this.isRealInsertion()) {
-      this.ratio = Math.abs(this.proposeRealInsertion());
+      this.proposeRealInsertion();
     } else {
-      this.ratio = this.proposeBorder();
+      this.proposeBorder();
     }
-    return this.ratio;
   }
 
   accept(): void {
@@ -162,11 +164,17 @@ export class Determinant {
     inverse.addOuter(column, row);
   }
 
-  /** Re or Im of A_ij. */
-  private line(i: number, j: number, part: number): number {
-    const { creators, annihilators } = this;
-    const tau = creators.times[i] - annihilators.times[j];
-    return hybridizationAt(this.table, creators.modes[i], annihilators.modes[j], tau, part);
+  /** The first `count` entries of row i of A. */
+  private fillRow(i: number, count: number, out: Parts, start = 0): void {
+    const { table, creators, annihilators } = this;
+    fillLines(table, creators, i, annihilators, count, 1, 0, out.re, start);
+    if (this.isComplex) fillLines(table, creators, i, annihilators, count, 1, 1, out.im, start);
+  }
+
+  private fillColumn(j: number, count: number, out: Parts): void {
+    const { table, creators, annihilators } = this;
+    fillLines(table, annihilators, j, creators, count, -1, 0, out.re, 0);
+    if (this.isComplex) fillLines(table, annihilators, j, creators, count, -1, 1, out.im, 0);
   }
 
   private isRealRemoval(): boolean {
@@ -181,24 +189,18 @@ export class Determinant {
     return !this.isComplex && removed === 0 && creators.added === 1;
   }
 
-  private proposeRealInsertion(): number {
-    const { re, size, stride } = this.inverse;
-    const column = this.work.re;
+  private proposeRealInsertion(): void {
+    const { inverse, work } = this;
+    const { size } = inverse;
+    this.fillRow(size, size + 1, this.rows[0]);
+    this.fillColumn(size, size, work);
+    inverse.times(work, this.solvedColumns[0]);
     const row = this.rows[0].re;
     const solved = this.solvedColumns[0].re;
-    for (let index = 0; index < size; index++) {
-      column[index] = this.line(index, size, 0);
-      row[index] = this.line(size, index, 0);
-    }
-    let schur = this.line(size, size, 0);
-    for (let j = 0; j < size; j++) {
-      let total = 0;
-      for (let i = 0; i < size; i++) total += re[j * stride + i] * column[i];
-      solved[j] = total;
-      schur -= row[j] * total;
-    }
+    let schur = row[size];
+    for (let j = 0; j < size; j++) schur -= row[j] * solved[j];
     this.schur.re[0] = schur;
-    return schur;
+    this.ratio = Math.abs(schur);
   }
 
   private acceptRealInsertion(): void {
@@ -238,46 +240,39 @@ export class Determinant {
   }
 
   /** New ends come first in the border, and unit vectors after them. */
-  private proposeBorder(): number {
+  private proposeBorder(): void {
     const { creators, annihilators, inverse, schur, work } = this;
     const { size } = inverse;
     schur.size = creators.added + annihilators.removedCount;
     for (let border = 0; border < schur.size; border++) {
       const row = this.rows[border];
-      row.clear(size);
+      row.clear(size + MAX_BORDER);
       work.clear(size);
       if (border >= creators.added) row.re[annihilators.removed[border - creators.added]] = 1;
-      else this.fillLines(row, size + border, true);
+      else this.fillRow(size + border, size + annihilators.added, row);
       if (border >= annihilators.added) work.re[creators.removed[border - annihilators.added]] = 1;
-      else this.fillLines(work, size + border, false);
+      else this.fillColumn(size + border, size, work);
       inverse.times(work, this.solvedColumns[border]);
     }
     for (let p = 0; p < schur.size; p++) {
       for (let q = 0; q < schur.size; q++) this.setSchurEntry(p, q);
     }
     const { re, im, stride: s } = schur;
-    if (schur.size === 1) return Math.sqrt(re[0] * re[0] + im[0] * im[0]);
-    const detRe = re[0] * re[s + 1] - im[0] * im[s + 1] - re[1] * re[s] + im[1] * im[s];
-    const detIm = re[0] * im[s + 1] + im[0] * re[s + 1] - re[1] * im[s] - im[1] * re[s];
-    return Math.sqrt(detRe * detRe + detIm * detIm);
-  }
-
-  private fillLines(lines: SplitVector, end: number, isRow: boolean): void {
-    for (let index = 0; index < this.inverse.size; index++) {
-      const i = isRow ? end : index;
-      const j = isRow ? index : end;
-      lines.re[index] = this.line(i, j, 0);
-      if (this.isComplex) lines.im[index] = this.line(i, j, 1);
+    let detRe = re[0];
+    let detIm = im[0];
+    if (schur.size === 2) {
+      detRe = re[0] * re[s + 1] - im[0] * im[s + 1] - re[1] * re[s] + im[1] * im[s];
+      detIm = re[0] * im[s + 1] + im[0] * re[s + 1] - re[1] * im[s] - im[1] * re[s];
     }
+    this.ratio = Math.sqrt(detRe * detRe + detIm * detIm);
   }
 
   private setSchurEntry(p: number, q: number): void {
     const { size } = this.inverse;
     const row = this.rows[p];
     const column = this.solvedColumns[q];
-    const isLine = p < this.creators.added && q < this.annihilators.added;
-    let re = isLine ? this.line(size + p, size + q, 0) : 0;
-    let im = isLine && this.isComplex ? this.line(size + p, size + q, 1) : 0;
+    let re = row.re[size + q];
+    let im = row.im[size + q];
     for (let index = 0; index < size; index++) {
       re -= row.re[index] * column.re[index] - row.im[index] * column.im[index];
       im -= row.re[index] * column.im[index] + row.im[index] * column.re[index];

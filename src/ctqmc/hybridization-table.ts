@@ -57,21 +57,40 @@ export function tabulateHybridization(
   return { modes, intervals, intervalsPerTime: intervals / beta, offsets, coefficients };
 }
 
-/** The real (part 0) or imaginary (part 1) part of Δ_ab(τ), for −β < τ < β. */
-export function hybridizationAt(
-  table: HybridizationTable,
-  a: number,
-  b: number,
-  tau: number,
+/** Operators of one kind. */
+interface Ends {
+  readonly times: Float64Array;
+  readonly modes: Int32Array;
+}
+
+/**
+ * Writes Δ_ab(τ′ − τ) between one end and the first `count` ends of the other kind to `out`.
+ *
+ * @param direction 1 if the one end is the creator (a, τ′), and −1 if it is the annihilator (b, τ)
+ * @param part 0 for the real and 1 for the imaginary part
+ */
+export function fillLines(
+  { modes, intervals, intervalsPerTime, offsets, coefficients }: HybridizationTable,
+  own: Ends,
+  end: number,
+  { times, modes: otherModes }: Ends,
+  count: number,
+  direction: number,
   part: number,
-): number {
-  const { coefficients } = table;
-  const position = tau * table.intervalsPerTime + table.intervals;
-  const interval = position | 0;
-  const x = position - interval;
-  const at = table.offsets[2 * (a * table.modes + b) + part] + 4 * interval;
-  return (
-    coefficients[at] +
-    x * (coefficients[at + 1] + x * (coefficients[at + 2] + x * coefficients[at + 3]))
-  );
+  out: Float64Array,
+  start: number,
+): void {
+  const time = own.times[end];
+  const scale = direction * intervalsPerTime;
+  const first = 2 * own.modes[end] * (direction > 0 ? modes : 1) + part;
+  const step = direction > 0 ? 2 : 2 * modes;
+  for (let index = 0; index < count; index++) {
+    const position = (time - times[index]) * scale + intervals;
+    const interval = position | 0;
+    const x = position - interval;
+    const at = offsets[first + step * otherModes[index]] + 4 * interval;
+    out[start + index] =
+      coefficients[at] +
+      x * (coefficients[at + 1] + x * (coefficients[at + 2] + x * coefficients[at + 3]));
+  }
 }

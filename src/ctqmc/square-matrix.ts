@@ -54,22 +54,12 @@ export class SquareMatrix {
 
   /** y = M x. */
   times(x: SplitVector, y: SplitVector): void {
-    y.clear(this.size);
-    this.addRowSums(this.re, x.re, 1, y.re);
-    if (!this.isComplex) return;
-    this.addRowSums(this.im, x.im, -1, y.re);
-    this.addRowSums(this.re, x.im, 1, y.im);
-    this.addRowSums(this.im, x.re, 1, y.im);
+    this.multiplyParts(this.stride, 1, x, y);
   }
 
   /** yᵀ = xᵀ M. */
   timesFromLeft(x: SplitVector, y: SplitVector): void {
-    y.clear(this.size);
-    this.addColumnSums(this.re, x.re, 1, y.re);
-    if (!this.isComplex) return;
-    this.addColumnSums(this.im, x.im, -1, y.re);
-    this.addColumnSums(this.re, x.im, 1, y.im);
-    this.addColumnSums(this.im, x.re, 1, y.im);
+    this.multiplyParts(1, this.stride, x, y);
   }
 
   /** M += x yᵀ. */
@@ -175,29 +165,55 @@ export class SquareMatrix {
     }
   }
 
-  private addRowSums(data: Float64Array, x: Float64Array, sign: number, y: Float64Array): void {
-    const { size, stride } = this;
-    for (let row = 0, start = 0; row < size; row++, start += stride) {
-      let total = 0;
-      for (let index = 0; index < size; index++) total += data[start + index] * x[index];
-      y[row] += sign * total;
-    }
+  private multiplyParts(across: number, along: number, x: SplitVector, y: SplitVector): void {
+    this.multiply(this.re, across, along, x.re, 0, 1, y.re);
+    if (!this.isComplex) return;
+    this.multiply(this.im, across, along, x.im, 1, -1, y.re);
+    this.multiply(this.re, across, along, x.im, 0, 1, y.im);
+    this.multiply(this.im, across, along, x.re, 1, 1, y.im);
   }
 
-  private addColumnSums(data: Float64Array, x: Float64Array, sign: number, y: Float64Array): void {
-    const { size, stride } = this;
-    for (let column = 0; column < size; column++) {
-      let total = 0;
-      for (let row = 0, at = column; row < size; row++, at += stride) total += data[at] * x[row];
-      y[column] += sign * total;
+  /**
+   * y = kept · y + sign · (the matrix whose entry (r, c) is at r · across + c · along) x.
+   * This and the next take two rows at a time, which halves the loads of the vector.
+   */
+  private multiply(
+    data: Float64Array,
+    across: number,
+    along: number,
+    x: Float64Array,
+    kept: number,
+    sign: number,
+    y: Float64Array,
+  ): void {
+    const { size } = this;
+    for (let row = 0; row < size; row += 2) {
+      const gap = row + 1 < size ? across : 0;
+      let upper = 0;
+      let lower = 0;
+      for (let index = 0, at = row * across; index < size; index++, at = (at + along) | 0) {
+        upper += data[at] * x[index];
+        lower += data[(at + gap) | 0] * x[index];
+      }
+      y[row] = (kept ? y[row] : 0) + sign * upper;
+      if (gap) y[row + 1] = (kept ? y[row + 1] : 0) + sign * lower;
     }
   }
 
   private addRealOuter(data: Float64Array, x: Float64Array, sign: number, y: Float64Array): void {
     const { size, stride } = this;
-    for (let row = 0, start = 0; row < size; row++, start += stride) {
-      const factor = sign * x[row];
-      for (let index = 0; index < size; index++) data[start + index] += factor * y[index];
+    let row = 0;
+    for (; row + 1 < size; row += 2) {
+      const upper = sign * x[row];
+      const lower = sign * x[row + 1];
+      for (let index = 0, at = row * stride; index < size; index++, at = (at + 1) | 0) {
+        const value = y[index];
+        data[at] += upper * value;
+        data[(at + stride) | 0] += lower * value;
+      }
     }
+    if (row === size) return;
+    const factor = sign * x[row];
+    for (let index = 0; index < size; index++) data[row * stride + index] += factor * y[index];
   }
 }

@@ -1,6 +1,6 @@
-import { Random } from "../runtime/random.js";
 import { BathLines } from "./bath-lines.js";
 import { Change, Configuration, WORM } from "./configuration.js";
+import { Dice } from "./dice.js";
 import type { Model } from "./model.js";
 import { blockCount } from "./partition.js";
 import { createTrace } from "./trace/create-trace.js";
@@ -32,7 +32,7 @@ export class Walker {
   readonly lines: BathLines;
   readonly ladders: LadderMatrices;
   readonly trace: LocalTrace;
-  readonly random = new Random(0);
+  readonly dice = new Dice();
 
   /** A state that has no weight in this model gives way to the atom's ground state. */
   constructor(
@@ -46,13 +46,13 @@ export class Walker {
     this.lines = new BathLines(model);
     this.ladders = new LadderMatrices(atom);
     this.trace = createTrace(model.trace, atom, this.ladders);
-    this.random.state.set(state.random);
+    this.dice.random.state.set(state.random);
     if (!this.load(state)) this.empty();
   }
 
   state(): WalkerState {
     const { times, codes, blocks, size } = this.configuration;
-    const random = this.random.state.slice();
+    const random = this.dice.random.state.slice();
     return {
       times: times.slice(0, size),
       codes: codes.slice(0, size),
@@ -61,21 +61,13 @@ export class Walker {
     };
   }
 
-  /** Uniform on (0, 1) with 32 bits: enough for choices, but times need `random.uniform`. */
-  chance(): number {
-    return ((this.random.bits() >>> 0) + 0.5) / 4294967296;
-  }
-
-  /** Uniform on 0 … count − 1. */
-  pick(count: number): number {
-    return (this.chance() * count) | 0;
-  }
-
-  /** The Metropolis test of the built `change`, given the ratio of proposal probabilities. */
-  attempt(proposalRatio: number): boolean {
+  /** The Metropolis test of the built `change`. */
+  attempt(): boolean {
     const { configuration, change, lines, trace } = this;
-    const ratio = proposalRatio * lines.propose(configuration, change);
-    if (!trace.exceeds(configuration, change, this.chance() / ratio)) return false;
+    lines.propose(configuration, change);
+    const { ratio } = change;
+    change.threshold = (1 - this.dice.uniform()) / ratio;
+    if (!trace.exceeds(configuration, change)) return false;
     configuration.apply(change);
     lines.accept();
     trace.accept(configuration, change);
@@ -92,7 +84,7 @@ export class Walker {
    */
   rotate(): void {
     const carried = this.lines.logWeight();
-    this.spare.loadRotated(this.configuration, this.model.beta * this.random.uniform());
+    this.spare.loadRotated(this.configuration, this.model.beta * this.dice.random.uniform());
     this.takeSpare();
     this.rebuildLines();
     const drift = Math.abs(carried - this.lines.logWeight());

@@ -65,7 +65,7 @@ export class Cofactors {
       codes[this.wormCreator] ^= WORM;
       codes[this.wormAnnihilator] ^= WORM;
     }
-    let remaining = walker.random.uniform();
+    let remaining = walker.dice.random.uniform();
     let group = 0;
     for (; group < sums.length && remaining >= sums[group]; group++) remaining -= sums[group];
     walker.hasWorm = group < sums.length;
@@ -98,7 +98,7 @@ export class Cofactors {
   /** Makes the worm's ends the last row and column of their group. */
   private absorbWorm(): void {
     const { configuration, lines, hasWorm } = this.walker;
-    const { times, codes } = configuration;
+    const { codes } = configuration;
     this.wormGroup = -1;
     this.ratio.re[0] = 1;
     this.ratio.im[0] = 0;
@@ -112,10 +112,8 @@ export class Cofactors {
     this.wormGroup = lines.groupOf[modeOfCode(codes[wormCreator])];
     const determinant = lines.determinants[this.wormGroup];
     const { creators, annihilators } = determinant;
-    creators.positions[creators.size] = wormCreator;
-    annihilators.positions[annihilators.size] = wormAnnihilator;
-    creators.add(times[wormCreator], modeOfCode(codes[wormCreator]));
-    annihilators.add(times[wormAnnihilator], modeOfCode(codes[wormAnnihilator]));
+    creators.add(configuration, wormCreator);
+    annihilators.add(configuration, wormAnnihilator);
     determinant.becomeAdjugate(this.ratio);
   }
 

@@ -15,6 +15,9 @@ export class LocalMeasurement {
   phaseIm = 0;
   /** Of the interval before each operator, and of the last: the trace with H_loc there, over Tr. */
   readonly energies = new SplitVector();
+  /** Of the measurement under way, per unit time. */
+  private weightRe = 0;
+  private weightIm = 0;
   private readonly propagator: EigenPropagator;
   private readonly edges: EdgeStates;
   /** Σ ket_m conj(bra_n) over the outer states, for one interval. */
@@ -36,12 +39,8 @@ export class LocalMeasurement {
     edges.reset(configuration);
     const ket = edges.ket(configuration, size);
     const bra = edges.bra(configuration, size);
-    const modulus = propagator.overlap(
-      bra,
-      ket,
-      blocks[size],
-      beta - configuration.timeBefore(size),
-    );
+    edges.step.duration = beta - configuration.timeBefore(size);
+    const modulus = edges.overlap(bra, ket, blocks[size]);
     this.phaseRe = propagator.dotRe / modulus;
     this.phaseIm = propagator.dotIm / modulus;
   }
@@ -52,6 +51,8 @@ export class LocalMeasurement {
     const { size, blocks, beta } = configuration;
     const { energies } = this;
     energies.reserve(size + 1);
+    this.weightRe = re / beta;
+    this.weightIm = im / beta;
     for (let interval = 0; interval <= size; interval++) {
       const block = blocks[interval];
       const duration = configuration.timeAt(interval) - configuration.timeBefore(interval);
@@ -62,7 +63,9 @@ export class LocalMeasurement {
         continue;
       }
       this.multiplyEdges(configuration, interval);
-      this.measureInterval(interval, block, duration, re / beta, im / beta, density);
+      this.edges.step.block = block;
+      this.edges.step.duration = duration;
+      this.measureInterval(interval, density);
     }
   }
 
@@ -93,20 +96,15 @@ export class LocalMeasurement {
     }
   }
 
-  private measureInterval(
-    interval: number,
-    block: number,
-    duration: number,
-    weightRe: number,
-    weightIm: number,
-    density: Float64Array,
-  ): void {
+  private measureInterval(interval: number, density: Float64Array): void {
+    const { weightRe, weightIm } = this;
+    const { block, duration } = this.edges.step;
     const { products, propagator, atom } = this;
     const { excitations, isComplex } = atom;
     const { decays } = propagator;
     const dimension = atom.dimensions[block];
     const first = atom.partition.starts[block];
-    propagator.setDecays(block, duration);
+    propagator.setDecays(this.edges.step);
     let traceRe = 0;
     let traceIm = 0;
     let energyRe = 0;

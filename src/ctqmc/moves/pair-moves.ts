@@ -23,18 +23,19 @@ export class PairMoves {
     const { window, codes } = this;
     const { walker } = window;
     const anchorTime = window.randomTime();
-    const kind = walker.pick(2);
+    const kind = walker.dice.pick(2);
     this.reachFrom(anchorTime, pairs);
     for (let pair = 0; pair < pairs; pair++) {
-      const mode = walker.pick(window.modes);
+      const mode = walker.dice.pick(window.modes);
       codes[2 * pair] = 2 * mode + kind;
       codes[2 * pair + 1] = 2 * window.randomPartner(mode) + (kind ^ CREATES);
     }
     if (!this.addOperators(anchorTime, 2 * pairs)) return false;
-    const { addedTimes } = walker.change;
-    if (pairs === 1) window.separation = addedTimes[1] - addedTimes[0];
+    const { change } = walker;
+    if (pairs === 1) window.separation = change.addedTimes[1] - change.addedTimes[0];
     const removals = (window.count() + 2 * pairs) * this.removalChoices(pairs, true);
-    return window.attempt((2 * this.insertionVolume(pairs)) / removals);
+    change.ratio = (2 * this.insertionVolume(pairs)) / removals;
+    return window.attempt();
   }
 
   remove(pairs: number): boolean {
@@ -57,7 +58,8 @@ export class PairMoves {
     }
     if (!change.build(configuration, change.removed[0])) return false;
     const removals = window.count() * this.removalChoices(pairs, false);
-    return window.attempt(removals / (2 * this.insertionVolume(pairs)));
+    change.ratio = removals / (2 * this.insertionVolume(pairs));
+    return window.attempt();
   }
 
   insertWorm(): boolean {
@@ -65,14 +67,15 @@ export class PairMoves {
     const { walker } = window;
     if (walker.hasWorm) return false;
     const anchorTime = window.randomTime();
-    const mode = walker.pick(window.modes);
+    const mode = walker.dice.pick(window.modes);
     this.reachFrom(anchorTime, 1);
     codes[0] = WORM + 2 * mode + CREATES;
     codes[1] = WORM + 2 * window.randomPartner(mode);
     if (!this.addOperators(anchorTime, 2)) return false;
     // Set beforehand, because a restart during the attempt clears it.
     walker.hasWorm = true;
-    if (window.attempt(window.tuning.wormWeight * this.insertionVolume(1))) return true;
+    walker.change.ratio = window.tuning.wormWeight * this.insertionVolume(1);
+    if (window.attempt()) return true;
     walker.hasWorm = false;
     return false;
   }
@@ -93,14 +96,15 @@ export class PairMoves {
     const length = configuration.times[change.removed[1]] - configuration.times[change.removed[0]];
     if (length > window.tuning.maxSeparation) return false;
     if (!change.build(configuration, change.removed[0])) return false;
-    if (!window.attempt(1 / (window.tuning.wormWeight * this.insertionVolume(1)))) return false;
+    change.ratio = 1 / (window.tuning.wormWeight * this.insertionVolume(1));
+    if (!window.attempt()) return false;
     walker.hasWorm = false;
     return true;
   }
 
   private reachFrom(time: number, pairs: number): void {
     const { window } = this;
-    const isCompact = pairs === 2 && window.walker.pick(2) === 0;
+    const isCompact = pairs === 2 && window.walker.dice.pick(2) === 0;
     const reach = window.tuning.maxSeparation * (isCompact ? COMPACT_FRACTION : 1);
     this.start = Math.max(window.start, time - reach);
     this.span = Math.min(window.end, time + reach) - this.start;
@@ -113,10 +117,10 @@ export class PairMoves {
   }
 
   private addOperators(anchorTime: number, count: number): boolean {
-    const { configuration, change, random } = this.window.walker;
+    const { configuration, change, dice } = this.window.walker;
     change.add(anchorTime, this.codes[0]);
     for (let index = 1; index < count; index++) {
-      change.add(this.start + this.span * random.uniform(), this.codes[index]);
+      change.add(this.start + this.span * dice.uniform(), this.codes[index]);
     }
     return change.build(configuration, configuration.positionOf(change.addedTimes[0]));
   }
@@ -152,7 +156,7 @@ export class PairMoves {
 
   private pickCandidate(index: number): number {
     const { walker } = this.window;
-    let skipped = walker.pick(this.countCandidates(index));
+    let skipped = walker.dice.pick(this.countCandidates(index));
     for (let position = this.first; position < this.last; position++) {
       if (this.fits(index, walker.configuration.codes[position]) && skipped-- === 0)
         return position;

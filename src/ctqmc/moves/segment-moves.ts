@@ -31,19 +31,20 @@ export function insertSegment(window: Window): boolean {
   const time = window.randomTime();
   const position = configuration.positionOf(time);
   const block = configuration.blocks[position];
-  let code = walker.pick(2 * window.modes);
+  let code = walker.dice.pick(2 * window.modes);
   if (configuration.target(block, code) < 0) code ^= CREATES;
 
   const scale = LENGTH_SCALE * window.tuning.typicalLength;
   const room = window.timeAt(window.nextOfMode(position, code >> 1)) - time;
-  const fraction = (walker.chance() * room) / (room + scale);
+  const fraction = ((1 - walker.dice.uniform()) * room) / (room + scale);
   const length = (scale * fraction) / (1 - fraction);
   change.add(time, code);
   change.add(time + length, code ^ CREATES);
   if (!change.build(configuration, position)) return false;
   window.separation = length;
   const density = insertionDensity(window, block, code, length, room);
-  return window.attempt(1 / ((window.count() + 2) * density));
+  change.ratio = 1 / ((window.count() + 2) * density);
+  return window.attempt();
 }
 
 export function removeSegment(window: Window): boolean {
@@ -60,7 +61,8 @@ export function removeSegment(window: Window): boolean {
   const length = times[end] - times[position];
   const room = window.timeAt(window.nextOfMode(end + 1, code >> 1)) - times[position];
   const density = insertionDensity(window, blocks[position], code, length, room);
-  return window.attempt(window.count() * density);
+  change.ratio = window.count() * density;
+  return window.attempt();
 }
 
 /** Hands a segment to another mode. */
@@ -73,12 +75,12 @@ export function transferSegment(window: Window): boolean {
   const code = codes[position];
   const end = window.segmentEnd(position);
   if (end < 0 || code & WORM) return false;
-  const mode = (modeOfCode(code) + 1 + walker.pick(window.modes - 1)) % window.modes;
+  const mode = (modeOfCode(code) + 1 + walker.dice.pick(window.modes - 1)) % window.modes;
   if (window.nextOfMode(position, mode) < end) return false;
   const newCode = 2 * mode + (code & CREATES);
   change.remove(position);
   change.remove(end);
   change.add(times[position], newCode);
   change.add(times[end], newCode ^ CREATES);
-  return change.build(configuration, position) && window.attempt(1);
+  return change.build(configuration, position) && window.attempt();
 }

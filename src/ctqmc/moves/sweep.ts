@@ -50,16 +50,17 @@ function shift(window: Window): boolean {
   const { walker } = window;
   const { configuration, change } = walker;
   const position = window.randomPosition();
-  const fraction = 2 * walker.random.uniform() - 1;
+  const fraction = 2 * walker.dice.uniform() - 1;
   const step = (window.tuning.typicalLength * fraction) / (1 - Math.abs(fraction));
   const time = configuration.times[position] + step;
   if (!(time >= window.start && time < window.end)) return false;
   const code = configuration.codes[position];
-  const mode = walker.pick(2) === 0 ? modeOfCode(code) : window.randomPartner(modeOfCode(code));
+  const mode =
+    walker.dice.pick(2) === 0 ? modeOfCode(code) : window.randomPartner(modeOfCode(code));
   change.remove(position);
   change.add(time, 2 * mode + (code & (WORM | CREATES)));
   const from = step > 0 ? position : configuration.positionOf(time);
-  return change.build(configuration, from) && window.attempt(1);
+  return change.build(configuration, from) && window.attempt();
 }
 
 /** The local moves of one cycle, under a window that slides once from 0 to β. */
@@ -94,11 +95,13 @@ export class Sweep {
     const { beta } = walker.model;
     const places = 2 * windows - 1;
     const steps = Math.ceil(cycleLength / places);
+    walker.dice.discard();
     walker.trace.reset(walker.configuration);
     for (let place = 0; place < places; place++) {
       window.moveTo(beta * (place / (places + 1)), beta * ((place + 2) / (places + 1)));
       for (let step = 0; step < steps; step++) {
-        const move = lottery[walker.pick(lottery.length)];
+        walker.dice.prepare();
+        const move = lottery[walker.dice.pick(lottery.length)];
         walker.change.clear();
         window.separation = 0;
         this.proposed[move]++;

@@ -31,18 +31,18 @@ export class Window {
   }
 
   randomTime(): number {
-    return this.start + (this.end - this.start) * this.walker.random.uniform();
+    return this.start + (this.end - this.start) * this.walker.dice.uniform();
   }
 
   /** The position of a random operator. The window must hold one. */
   randomPosition(): number {
-    return this.first + this.walker.pick(this.last - this.first);
+    return this.first + this.walker.dice.pick(this.last - this.first);
   }
 
   /** A random one of the modes that share a determinant with `mode`. */
   randomPartner(mode: number): number {
     const group = this.groupOf(mode);
-    return group.length === 1 ? mode : group[this.walker.pick(group.length)];
+    return group.length === 1 ? mode : group[this.walker.dice.pick(group.length)];
   }
 
   groupOf(mode: number): readonly number[] {
@@ -68,10 +68,10 @@ export class Window {
     return position < this.last ? this.walker.configuration.times[position] : this.end;
   }
 
-  attempt(proposalRatio: number): boolean {
+  attempt(): boolean {
     const { walker } = this;
     const { restarts } = walker;
-    if (!walker.attempt(proposalRatio)) return false;
+    if (!walker.attempt()) return false;
     if (walker.restarts > restarts) this.locate();
     else this.last += walker.change.addedCount - walker.change.removedCount;
     return true;

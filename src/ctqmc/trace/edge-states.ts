@@ -1,6 +1,6 @@
 import { withRoom } from "../buffers.js";
 import { type Configuration, CREATES, LADDER, MAX_CHANGED } from "../configuration.js";
-import type { Propagator } from "./trace.js";
+import { type Propagator, Step } from "./trace.js";
 
 /** Slots 0 and 1 are free for trial states. */
 const FIRST_KET = 2;
@@ -16,6 +16,7 @@ export class EdgeStates {
   /** Of each slot: the logarithm of a factor taken out of it against underflow, and its norm². */
   logScales = new Float64Array(0);
   squaredNorms = new Float64Array(0);
+  readonly step = new Step();
   private capacity = 0;
   private validKets = 0;
   private validBras = 0;
@@ -53,8 +54,8 @@ export class EdgeStates {
     const { times, codes, blocks } = configuration;
     for (let at = this.validKets; at < index; at++) {
       const slot = FIRST_KET + 2 * at;
-      const duration = times[at] - configuration.timeBefore(at);
-      this.step(slot, slot + 2, blocks[at], blocks[at + 1], duration, codes[at]);
+      this.step.duration = times[at] - (at > 0 ? times[at - 1] : 0);
+      this.advance(slot, slot + 2, blocks[at], blocks[at + 1], codes[at]);
     }
     this.validKets = Math.max(this.validKets, index);
     return FIRST_KET + 2 * index;
@@ -65,23 +66,26 @@ export class EdgeStates {
     const { times, codes, blocks, size } = configuration;
     for (let at = size - this.validBras - 1; at >= index; at--) {
       const slot = FIRST_BRA + 2 * (size - at - 1);
-      const duration = configuration.timeAt(at + 1) - times[at];
-      this.step(slot, slot + 2, blocks[at + 1], blocks[at], duration, codes[at] ^ CREATES);
+      this.step.duration = (at + 1 < size ? times[at + 1] : configuration.beta) - times[at];
+      this.advance(slot, slot + 2, blocks[at + 1], blocks[at], codes[at] ^ CREATES);
     }
     this.validBras = Math.max(this.validBras, size - index);
     return FIRST_BRA + 2 * (size - index);
   }
 
-  /** Evolves in `block` for a while, then applies the operator, which leads to `nextBlock`. */
-  step(
-    source: number,
-    target: number,
-    block: number,
-    nextBlock: number,
-    duration: number,
-    code: number,
-  ): void {
-    const squaredNorm = this.propagator.advance(source, target, block, duration, code & LADDER);
+  /** |Σ ⟨bra| e^{−duration H} |ket⟩| in `block`, for `step.duration`. */
+  overlap(bra: number, ket: number, block: number): number {
+    this.step.block = block;
+    return this.propagator.overlap(bra, ket, this.step);
+  }
+
+  /** Evolves in `block` for `step.duration`, then applies an operator that leads to `nextBlock`. */
+  advance(source: number, target: number, block: number, nextBlock: number, code: number): void {
+    const { step } = this;
+    step.block = block;
+    step.ladder = code & LADDER;
+    this.propagator.advance(source, target, step);
+    const { squaredNorm } = step;
     this.logScales[target] = this.logScales[source];
     this.squaredNorms[target] = squaredNorm;
     if (squaredNorm > SMALLEST_SQUARED_NORM || squaredNorm === 0) return;

@@ -1,11 +1,11 @@
 import type { Atom } from "../atom.js";
 import { withRoom } from "../buffers.js";
 import type { LadderMatrices } from "./ladder-matrices.js";
-import type { Propagator } from "./trace.js";
+import type { Propagator, Step } from "./trace.js";
 import { VectorSlots } from "./vector-slots.js";
 
 /**
- * out[column][row] = Σ_k matrix[row][k] · vectors[column][k]. Returns ‖out‖².
+ * out[column][row] = Σ_k matrix[row][k] · vectors[column][k].
  * It works on 2 × 2 tiles; at an odd edge, the last row or column is computed twice.
  */
 export function multiplyVectors(
@@ -17,7 +17,7 @@ export function multiplyVectors(
   rows: number,
   length: number,
   columns: number,
-): number {
+): void {
   for (let column = 0; column < columns; column += 2) {
     const nextColumn = Math.min(column + 1, columns - 1);
     const x0 = column * length;
@@ -46,9 +46,6 @@ export function multiplyVectors(
       out[outStart + nextColumn * rows + nextRow] = y11;
     }
   }
-  let squaredNorm = 0;
-  for (let at = outStart; at < outStart + columns * rows; at++) squaredNorm += out[at] * out[at];
-  return squaredNorm;
 }
 
 /** States in the eigenbasis of H_loc, where evolution is diagonal and c is a dense matrix. */
@@ -74,7 +71,8 @@ export class EigenPropagator extends VectorSlots implements Propagator {
     this.evolved = withRoom(this.evolved, this.stride);
   }
 
-  advance(source: number, target: number, block: number, duration: number, ladder: number): number {
+  advance(source: number, target: number, step: Step): void {
+    const { block, ladder } = step;
     const { data, stride, columns } = this;
     const transition = block * this.ladderCount + ladder;
     const start = this.ladders.startOf(transition);
@@ -84,17 +82,19 @@ export class EigenPropagator extends VectorSlots implements Propagator {
     if (length * rows * columns === 1) {
       const value = matrix[start] * data[source * stride];
       data[target * stride] = value;
-      return value * value;
+      step.squaredNorm = value * value;
+      return;
     }
-    const evolved = this.evolve(source, block, duration);
-    return multiplyVectors(matrix, start, evolved, data, target * stride, rows, length, columns);
+    const evolved = this.evolve(source, step);
+    multiplyVectors(matrix, start, evolved, data, target * stride, rows, length, columns);
+    step.squaredNorm = this.squaredNorm(target, rows);
   }
 
-  overlap(bra: number, ket: number, block: number, duration: number): number {
-    return this.dot(bra, block, this.evolve(ket, block, duration));
+  overlap(bra: number, ket: number, step: Step): number {
+    return this.dot(bra, step.block, this.evolve(ket, step));
   }
 
-  setDecays(block: number, duration: number): void {
+  setDecays({ block, duration }: Step): void {
     const { excitations, partition, dimensions } = this.atom;
     const first = partition.starts[block];
     for (let state = 1; state < dimensions[block]; state++) {
@@ -103,12 +103,12 @@ export class EigenPropagator extends VectorSlots implements Propagator {
   }
 
   /** e^{−duration H} applied to a slot, in a buffer that the next call overwrites. */
-  evolve(slot: number, block: number, duration: number): Float64Array {
+  evolve(slot: number, step: Step): Float64Array {
     const { data, evolved, decays } = this;
-    const length = this.lengths[block];
+    const length = this.lengths[step.block];
     const start = slot * this.stride;
     const shift = this.width - 1;
-    this.setDecays(block, duration);
+    this.setDecays(step);
     for (let column = 0, at = 0; column < this.columns; column++) {
       for (let k = 0; k < length; k++, at++) evolved[at] = data[start + at] * decays[k >> shift];
     }

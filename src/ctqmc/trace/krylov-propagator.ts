@@ -4,7 +4,7 @@ import { type OperatorSum, sum } from "../../models/operator-sum.js";
 import { withRoom } from "../buffers.js";
 import { blockStates } from "../partition.js";
 import { ladderOperator } from "./ladder-matrices.js";
-import type { Propagator } from "./trace.js";
+import type { Propagator, Step } from "./trace.js";
 import { VectorSlots } from "./vector-slots.js";
 
 /** A longer evolution than this, in units of 1 / the block's width in energy, is split. */
@@ -33,7 +33,8 @@ export class KrylovPropagator extends VectorSlots implements Propagator {
     this.basis = withRoom(this.basis, (MAX_KRYLOV_DIMENSION + 1) * this.stride);
   }
 
-  advance(source: number, target: number, block: number, duration: number, ladder: number): number {
+  advance(source: number, target: number, step: Step): void {
+    const { block, ladder } = step;
     const { modes, targets } = this.atom.partition;
     const transition = 2 * modes * block + ladder;
     let matrix = this.ladders.get(transition);
@@ -41,13 +42,12 @@ export class KrylovPropagator extends VectorSlots implements Propagator {
       matrix = this.sparseMatrix(ladderOperator(ladder), targets[transition], block);
       this.ladders.set(transition, matrix);
     }
-    const start = target * this.stride;
-    this.apply(matrix, this.evolve(source, block, duration), 0, this.data, start);
-    return innerProduct(this.data, start, start, this.columns * this.width * matrix.rows);
+    this.apply(matrix, this.evolve(source, step), 0, this.data, target * this.stride);
+    step.squaredNorm = this.squaredNorm(target, this.width * matrix.rows);
   }
 
-  overlap(bra: number, ket: number, block: number, duration: number): number {
-    return this.dot(bra, block, this.evolve(ket, block, duration));
+  overlap(bra: number, ket: number, step: Step): number {
+    return this.dot(bra, step.block, this.evolve(ket, step));
   }
 
   private sparseMatrix(operator: OperatorSum, to: number, from: number): SparseMatrix {
@@ -84,7 +84,7 @@ export class KrylovPropagator extends VectorSlots implements Propagator {
     }
   }
 
-  private evolve(slot: number, block: number, duration: number): Float64Array {
+  private evolve(slot: number, { block, duration }: Step): Float64Array {
     const { atom, evolved } = this;
     const count = this.columns * this.lengths[block];
     for (let at = 0; at < count; at++) evolved[at] = this.data[slot * this.stride + at];

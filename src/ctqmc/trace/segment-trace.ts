@@ -17,8 +17,8 @@ export class SegmentTrace implements LocalTrace {
     return -floorAction(this.energies, configuration);
   }
 
-  exceeds(configuration: Configuration, change: Change, threshold: number): boolean {
-    return Math.exp(-floorActionChange(this.energies, configuration, change)) > threshold;
+  exceeds(configuration: Configuration, change: Change): boolean {
+    return Math.exp(-floorActionChange(this.energies, configuration, change)) > change.threshold;
   }
 
   accept(): void {

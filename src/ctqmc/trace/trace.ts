@@ -7,10 +7,21 @@ import type { Change, Configuration } from "../configuration.js";
 export interface LocalTrace {
   /** Forgets everything, and returns ln |Tr| of the configuration. */
   reset(configuration: Configuration): number;
-  /** Whether |Tr′ / Tr| exceeds `threshold` after the change. A bound may settle it early. */
-  exceeds(configuration: Configuration, change: Change, threshold: number): boolean;
+  /** Whether |Tr′ / Tr| exceeds `change.threshold`. A bound may settle it early. */
+  exceeds(configuration: Configuration, change: Change): boolean;
   /** The change last passed to `exceeds` has been applied to the configuration. */
   accept(configuration: Configuration, change: Change): void;
+}
+
+/** One stretch of evolution. It is reused, because numbers in its fields are never boxed. */
+export class Step {
+  /** The block in which the states evolve, for `duration`. */
+  block = 0;
+  duration = 0;
+  /** The code of the operator that then acts. */
+  ladder = 0;
+  /** The result's ‖·‖², summed over its vectors. */
+  squaredNorm = 0;
 }
 
 /**
@@ -23,11 +34,11 @@ export interface Propagator {
   reserve(slots: number, outerBlock: number): void;
   /** Fills a slot with an orthonormal basis of the outer block. */
   start(slot: number): void;
-  /** target = ladder · e^{−duration H} · source, for a source in `block`. Returns ‖target‖². */
-  advance(source: number, target: number, block: number, duration: number, ladder: number): number;
+  /** target = ladder · e^{−duration H} · source. Sets `step.squaredNorm`. */
+  advance(source: number, target: number, step: Step): void;
   scale(slot: number, block: number, factor: number): void;
   /** |Σ ⟨bra| e^{−duration H} |ket⟩|, summed over the vectors of the two slots. */
-  overlap(bra: number, ket: number, block: number, duration: number): number;
+  overlap(bra: number, ket: number, step: Step): number;
 }
 
 /** ∫ E_floor dτ along the whole path. With ‖c‖ ≤ 1, it bounds the trace. */

@@ -3,7 +3,7 @@ import { withRoom } from "../buffers.js";
 import { type Change, type Configuration, LADDER } from "../configuration.js";
 import { EigenPropagator, multiplyVectors } from "./eigen-propagator.js";
 import type { LadderMatrices } from "./ladder-matrices.js";
-import { floorAction, floorActionChange, type LocalTrace } from "./trace.js";
+import { floorAction, floorActionChange, type LocalTrace, Step } from "./trace.js";
 
 const OPERATORS_PER_LEAF = 3;
 const BOUND_MARGIN = 1 + 1e-9;
@@ -17,6 +17,7 @@ const BOUND_MARGIN = 1 + 1e-9;
 export class TreeTrace implements LocalTrace {
   private readonly propagator: EigenPropagator;
   private readonly largestBlock: number;
+  private readonly step = new Step();
   private leaves = 1;
   /** Of each node, the slot in use. Its other one is `slot ^ 1`; slots 0 and 1 are scratch. */
   private slots = new Int32Array(0);
@@ -59,9 +60,9 @@ export class TreeTrace implements LocalTrace {
     return this.logTrace - floorAction(this.atom.floors, configuration);
   }
 
-  exceeds(configuration: Configuration, change: Change, threshold: number): boolean {
+  exceeds(configuration: Configuration, change: Change): boolean {
     const action = floorActionChange(this.atom.floors, configuration, change);
-    const needed = Math.log(threshold) + this.logTrace + action;
+    const needed = Math.log(change.threshold) + this.logTrace + action;
     const { addedTimes, addedCount, removed, removedCount } = change;
     let start = addedCount > 0 ? addedTimes[0] : configuration.beta;
     let end = addedCount > 0 ? addedTimes[addedCount - 1] : 0;
@@ -119,44 +120,48 @@ export class TreeTrace implements LocalTrace {
     const block = this.entries[root];
     this.propagator.columns = this.atom.dimensions[block];
     this.propagator.start(0);
-    this.trialLogTrace = Math.log(this.propagator.overlap(0, root, block, 0)) + this.logNorms[root];
+    this.step.block = block;
+    this.step.duration = 0;
+    this.trialLogTrace =
+      Math.log(this.propagator.overlap(0, root, this.step)) + this.logNorms[root];
   }
 
   private fillLeaves(configuration: Configuration, change: Change | undefined): void {
-    const { propagator } = this;
+    const { propagator, step } = this;
     const width = configuration.beta / this.leaves;
     // Positions count in the changed configuration.
     const from = change ? change.from : configuration.size;
     const inserted = change ? change.size : 0;
     const growth = change ? inserted - (change.to - from) : 0;
     let position = configuration.positionOf(this.firstChanged * width);
-    let block = configuration.blocks[position];
+    step.block = configuration.blocks[position];
     for (let leaf = this.firstChanged; leaf <= this.lastChanged; leaf++) {
       const slot = this.slots[this.leaves + leaf] ^ 1;
       const end = (leaf + 1) * width;
       let time = leaf * width;
       let scratch = 0;
-      this.entries[slot] = block;
-      propagator.columns = this.atom.dimensions[block];
+      this.entries[slot] = step.block;
+      propagator.columns = this.atom.dimensions[step.block];
       propagator.start(scratch);
       for (; position < configuration.size + growth; position++) {
         const isNew = position >= from && position < from + inserted;
         const source = change && isNew ? change : configuration;
         const index = isNew ? position - from : position < from ? position : position - growth;
         if (source.times[index] >= end) break;
-        const duration = source.times[index] - time;
-        propagator.advance(scratch, scratch ^ 1, block, duration, source.codes[index] & LADDER);
+        step.duration = source.times[index] - time;
+        step.ladder = source.codes[index] & LADDER;
+        propagator.advance(scratch, scratch ^ 1, step);
         scratch ^= 1;
         time = source.times[index];
-        block = source.blocks[index + 1];
+        step.block = source.blocks[index + 1];
       }
-      const evolved = propagator.evolve(scratch, block, end - time);
-      let squaredNorm = 0;
-      for (let at = 0; at < propagator.columns * propagator.lengths[block]; at++) {
+      step.duration = end - time;
+      const evolved = propagator.evolve(scratch, step);
+      for (let at = 0; at < propagator.columns * propagator.lengths[step.block]; at++) {
         propagator.data[slot * propagator.stride + at] = evolved[at];
-        squaredNorm += evolved[at] * evolved[at];
       }
-      this.finish(slot, block, squaredNorm, 0);
+      this.logNorms[slot] = 0;
+      this.normalize(slot, step.block);
     }
   }
 
@@ -176,15 +181,16 @@ export class TreeTrace implements LocalTrace {
     this.entries[product] = this.entries[earlier];
     const columns = this.atom.dimensions[this.entries[earlier]];
     for (let at = 0; at < columns * length; at++) this.earlier[at] = data[earlier * stride + at];
-    const start = product * stride;
-    const squared = multiplyVectors(rowMajor, 0, this.earlier, data, start, rows, length, columns);
+    multiplyVectors(rowMajor, 0, this.earlier, data, product * stride, rows, length, columns);
     propagator.columns = columns;
-    this.finish(product, this.exits[later], squared, this.logNorms[later] + this.logNorms[earlier]);
+    this.logNorms[product] = this.logNorms[later] + this.logNorms[earlier];
+    this.normalize(product, this.exits[later]);
   }
 
-  private finish(slot: number, exit: number, squaredNorm: number, logFactor: number): void {
+  private normalize(slot: number, exit: number): void {
+    const squaredNorm = this.propagator.squaredNorm(slot, this.propagator.lengths[exit]);
     this.exits[slot] = exit;
-    this.logNorms[slot] = logFactor + Math.log(squaredNorm) / 2;
+    this.logNorms[slot] += Math.log(squaredNorm) / 2;
     if (squaredNorm > 0) this.propagator.scale(slot, exit, 1 / Math.sqrt(squaredNorm));
   }
 }

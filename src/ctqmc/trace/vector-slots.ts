@@ -47,6 +47,15 @@ export class VectorSlots {
     for (let at = start; at < end; at++) this.data[at] *= factor;
   }
 
+  /** Of all vectors of a slot together, if each has this length. */
+  squaredNorm(slot: number, length: number): number {
+    const { data } = this;
+    const start = slot * this.stride;
+    let total = 0;
+    for (let at = start; at < start + this.columns * length; at++) total += data[at] * data[at];
+    return total;
+  }
+
   /** Σ conj(bra) · other over the vectors of a slot. Returns its modulus. */
   protected dot(bra: number, block: number, other: Float64Array): number {
     const { data } = this;

@@ -20,10 +20,7 @@ export class WindowTrace implements LocalTrace {
   private trialOverlap = 1;
   private trialLogScale = 0;
 
-  constructor(
-    atom: Pick<Atom, "floors" | "dimensions">,
-    private readonly propagator: Propagator,
-  ) {
+  constructor(atom: Pick<Atom, "floors" | "dimensions">, propagator: Propagator) {
     this.edges = new EdgeStates(propagator, atom.dimensions);
     this.floors = atom.floors;
   }
@@ -33,13 +30,13 @@ export class WindowTrace implements LocalTrace {
     edges.reset(configuration);
     const bra = edges.bra(configuration, 0);
     const ket = edges.ket(configuration, 0);
-    const duration = configuration.timeAt(0);
-    this.overlap = this.propagator.overlap(bra, ket, configuration.blocks[0], duration);
+    edges.step.duration = configuration.timeAt(0);
+    this.overlap = edges.overlap(bra, ket, configuration.blocks[0]);
     this.logScale = edges.logScales[bra];
     return Math.log(this.overlap) + this.logScale - floorAction(this.floors, configuration);
   }
 
-  exceeds(configuration: Configuration, change: Change, threshold: number): boolean {
+  exceeds(configuration: Configuration, change: Change): boolean {
     const { edges } = this;
     const { times, codes, blocks } = change;
     const bra = edges.bra(configuration, change.to);
@@ -48,19 +45,19 @@ export class WindowTrace implements LocalTrace {
     const edgeScale = logScales[ket];
     const action = floorActionChange(this.floors, configuration, change);
     const factor = Math.exp(edgeScale + logScales[bra] - this.logScale - action);
-    const needed = (threshold * this.overlap) / factor;
+    const needed = (change.threshold * this.overlap) / factor;
     const neededSquaredNorm = (needed * needed) / (BOUND_MARGIN * squaredNorms[bra]);
 
     let time = configuration.timeBefore(change.from);
     for (let index = 0; index < change.size; index++) {
       if (logScales[ket] === edgeScale && squaredNorms[ket] < neededSquaredNorm) return false;
-      const duration = times[index] - time;
-      edges.step(ket, index & 1, blocks[index], blocks[index + 1], duration, codes[index]);
+      edges.step.duration = times[index] - time;
+      edges.advance(ket, index & 1, blocks[index], blocks[index + 1], codes[index]);
       ket = index & 1;
       time = times[index];
     }
-    const duration = configuration.timeAt(change.to) - time;
-    this.trialOverlap = this.propagator.overlap(bra, ket, blocks[change.size], duration);
+    edges.step.duration = configuration.timeAt(change.to) - time;
+    this.trialOverlap = edges.overlap(bra, ket, blocks[change.size]);
     this.trialLogScale = logScales[ket] + logScales[bra];
     if (logScales[ket] === edgeScale) return this.trialOverlap > needed;
     return this.trialOverlap * Math.exp(logScales[ket] - edgeScale) > needed;

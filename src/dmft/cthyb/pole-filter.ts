@@ -97,7 +97,7 @@ export class PoleFilter {
   private priorWidths(weightBound: number): number[] {
     const widths = Array.from(
       this.poles,
-      (pole) => weightBound / (1 + (pole / (2 * this.spectralRadius)) ** 4),
+      (pole) => weightBound / (1 + (pole / this.spectralRadius) ** 4),
     );
     return [...widths, this.spectralRadius];
   }
