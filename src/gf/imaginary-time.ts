@@ -1,8 +1,9 @@
 import * as C from "../linalg/complex.js";
 import { asComplex } from "../linalg/dense.js";
+import { fft } from "../linalg/fft.js";
 import { mapValues } from "./arithmetic.js";
 import { coordinates } from "./evaluate.js";
-import { type Gf, valueAt, zeroGf } from "./gf.js";
+import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import {
   coordinate,
   type ImaginaryTimeMesh,
@@ -37,6 +38,26 @@ function addMultiple(target: Float64Array, { re, im }: C.Complex, source: Float6
   }
 }
 
+/** Σ_n exp(−2πi nm / period) f_n for m < period, with half the weight at ω = 0. */
+function periodicSums(block: GfBlock, omegas: Float64Array, period: number): GfBlock {
+  const length = 2 * block.size ** 2;
+  const data = new Float64Array(period * length);
+  for (let entry = 0; entry < length; entry += 2) {
+    const folded = new Float64Array(2 * period);
+    for (let n = 0; n < omegas.length; n++) {
+      const weight = omegas[n] > 0 ? 1 : 0.5;
+      folded[2 * (n % period)] += weight * block.data[n * length + entry];
+      folded[2 * (n % period) + 1] += weight * block.data[n * length + entry + 1];
+    }
+    const sums = fft(folded, -1);
+    for (let m = 0; m < period; m++) {
+      data[m * length + entry] = sums[2 * m];
+      data[m * length + entry + 1] = sums[2 * m + 1];
+    }
+  }
+  return { ...block, data };
+}
+
 /**
  * G(τ) = (1/β) Σ_n exp(−iω_n τ) G(iω_n) on `size` times, with the orders 1/z to 1/z³ summed
  * analytically. The moments are fitted unless they are given.
@@ -55,16 +76,15 @@ export function matsubaraToTime(
       power = C.divide(power, C.complex(0, omegas[point]));
       addMultiple(data, power, moment);
     }
-  }).blocks.map((block) => Array.from(omegas, (_, point) => valueAt(block, point).data));
+  });
+  const period = Math.max(size - 1, 1);
+  const sums = remainder.blocks.map((block) => periodicSums(block, omegas, period));
 
   const mesh: ImaginaryTimeMesh = { kind: "imaginary-time", beta, statistic, size };
   return mapValues(zeroGf(mesh, gf.blocks), ({ data, rows }, point, block) => {
     const tau = coordinate(mesh, point);
-    const advance = C.exp(C.complex(0, (-2 * Math.PI * tau) / beta));
-    let phase = C.scale(C.exp(C.complex(0, -omegas[0] * tau)), 2 / beta);
-    for (let n = 0; n < omegas.length; n++, phase = C.multiply(phase, advance)) {
-      addMultiple(data, omegas[n] > 0 ? phase : C.scale(phase, 0.5), remainder[block][n]);
-    }
+    const phase = C.scale(C.exp(C.complex(0, -omegas[0] * tau)), 2 / beta);
+    addMultiple(data, phase, valueAt(sums[block], point % period).data);
     data.set(hermitianPart(data, rows));
     for (const [k, moment] of tails[block].entries()) {
       addScaled(data, beta ** k * TAIL_IN_TIME[statistic][k](tau / beta), moment);
