@@ -1,4 +1,10 @@
 import { withRoom } from "./buffers.js";
+import { SIMD_PADDING, SimdStorage } from "./simd-storage.js";
+
+/** From this size on, WebAssembly gains more than the call into it costs. */
+const SIMD_SIZE = 12;
+const RE = 0;
+const IM = 1;
 
 /** Real and imaginary parts apart, so that a real run never touches the latter. */
 export class SplitVector {
@@ -31,21 +37,22 @@ export class SquareMatrix {
   private readonly column = new SplitVector();
   private readonly row = new SplitVector();
   private pivots = new Int32Array(0);
+  private simd: SimdStorage | undefined;
 
   constructor(readonly isComplex: boolean) {}
 
   reserve(size: number): void {
     if (size <= this.stride) return;
-    const stride = Math.ceil(1.25 * size) + 4;
-    const widen = (old: Float64Array): Float64Array<ArrayBuffer> => {
-      const wider = new Float64Array(stride * stride);
+    const stride = SIMD_PADDING * Math.ceil((1.25 * size + 1) / SIMD_PADDING);
+    const old = [this.re.slice(), this.im.slice()];
+    if (stride > SIMD_SIZE + SIMD_PADDING) this.simd ??= new SimdStorage();
+    const parts = this.simd?.allocate(stride) ?? old.map(() => new Float64Array(stride * stride));
+    for (const [part, data] of old.entries()) {
       for (let row = 0; row < this.stride; row++) {
-        wider.set(old.subarray(row * this.stride, (row + 1) * this.stride), row * stride);
+        parts[part].set(data.subarray(row * this.stride, (row + 1) * this.stride), row * stride);
       }
-      return wider;
-    };
-    this.re = widen(this.re);
-    this.im = widen(this.im);
+    }
+    [this.re, this.im] = parts;
     this.stride = stride;
     this.column.reserve(stride);
     this.row.reserve(stride);
@@ -54,21 +61,21 @@ export class SquareMatrix {
 
   /** y = M x. */
   times(x: SplitVector, y: SplitVector): void {
-    this.multiplyParts(this.stride, 1, x, y);
+    this.multiplyParts(false, x, y);
   }
 
   /** yᵀ = xᵀ M. */
   timesFromLeft(x: SplitVector, y: SplitVector): void {
-    this.multiplyParts(1, this.stride, x, y);
+    this.multiplyParts(true, x, y);
   }
 
   /** M += x yᵀ. */
   addOuter(x: SplitVector, y: SplitVector): void {
-    this.addRealOuter(this.re, x.re, 1, y.re);
+    this.addRealOuter(RE, x.re, 1, y.re);
     if (!this.isComplex) return;
-    this.addRealOuter(this.re, x.im, -1, y.im);
-    this.addRealOuter(this.im, x.re, 1, y.im);
-    this.addRealOuter(this.im, x.im, 1, y.re);
+    this.addRealOuter(RE, x.im, -1, y.im);
+    this.addRealOuter(IM, x.re, 1, y.im);
+    this.addRealOuter(IM, x.im, 1, y.re);
   }
 
   /** Deletes a row and a column by moving the last ones into their places. */
@@ -95,7 +102,12 @@ export class SquareMatrix {
         this.phaseIm = -this.phaseIm;
       }
       modulus *= this.eliminate(step);
-      if (!(modulus > 0)) return false;
+      if (!(modulus > 0)) {
+        // The SIMD kernels multiply stale entries by zero, so none may stay infinite.
+        this.re.fill(0);
+        this.im.fill(0);
+        return false;
+      }
       if (modulus > 1e-100 && modulus < 1e100 && step < size - 1) continue;
       this.logDeterminant += Math.log(modulus);
       modulus = 1;
@@ -165,28 +177,34 @@ export class SquareMatrix {
     }
   }
 
-  private multiplyParts(across: number, along: number, x: SplitVector, y: SplitVector): void {
-    this.multiply(this.re, across, along, x.re, 0, 1, y.re);
+  private multiplyParts(fromLeft: boolean, x: SplitVector, y: SplitVector): void {
+    this.multiply(RE, fromLeft, x.re, 0, 1, y.re);
     if (!this.isComplex) return;
-    this.multiply(this.im, across, along, x.im, 1, -1, y.re);
-    this.multiply(this.re, across, along, x.im, 0, 1, y.im);
-    this.multiply(this.im, across, along, x.re, 1, 1, y.im);
+    this.multiply(IM, fromLeft, x.im, 1, -1, y.re);
+    this.multiply(RE, fromLeft, x.im, 0, 1, y.im);
+    this.multiply(IM, fromLeft, x.re, 1, 1, y.im);
   }
 
   /**
-   * y = kept · y + sign · (the matrix whose entry (r, c) is at r · across + c · along) x.
+   * y = kept · y + sign · M x, or the same with Mᵀ, for one part of M.
    * This and the next take two rows at a time, which halves the loads of the vector.
    */
   private multiply(
-    data: Float64Array,
-    across: number,
-    along: number,
+    part: number,
+    fromLeft: boolean,
     x: Float64Array,
     kept: number,
     sign: number,
     y: Float64Array,
   ): void {
-    const { size } = this;
+    const { size, simd } = this;
+    if (simd && size >= SIMD_SIZE) {
+      simd.multiply(size, part, fromLeft, x, kept, sign, y);
+      return;
+    }
+    const data = part === RE ? this.re : this.im;
+    const across = fromLeft ? 1 : this.stride;
+    const along = fromLeft ? this.stride : 1;
     for (let row = 0; row < size; row += 2) {
       const gap = row + 1 < size ? across : 0;
       let upper = 0;
@@ -200,8 +218,13 @@ export class SquareMatrix {
     }
   }
 
-  private addRealOuter(data: Float64Array, x: Float64Array, sign: number, y: Float64Array): void {
-    const { size, stride } = this;
+  private addRealOuter(part: number, x: Float64Array, sign: number, y: Float64Array): void {
+    const { size, stride, simd } = this;
+    if (simd && size >= SIMD_SIZE) {
+      simd.addOuter(size, part, x, sign, y);
+      return;
+    }
+    const data = part === RE ? this.re : this.im;
     let row = 0;
     for (; row + 1 < size; row += 2) {
       const upper = sign * x[row];

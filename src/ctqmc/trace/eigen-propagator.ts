@@ -2,51 +2,8 @@ import type { Atom } from "../atom.js";
 import { withRoom } from "../buffers.js";
 import type { LadderMatrices } from "./ladder-matrices.js";
 import type { Propagator, Step } from "./trace.js";
+import { multiplyVectors } from "./vector-products.js";
 import { VectorSlots } from "./vector-slots.js";
-
-/**
- * out[column][row] = Σ_k matrix[row][k] · vectors[column][k].
- * It works on 2 × 2 tiles; at an odd edge, the last row or column is computed twice.
- */
-export function multiplyVectors(
-  matrix: Float64Array,
-  matrixStart: number,
-  vectors: Float64Array,
-  out: Float64Array,
-  outStart: number,
-  rows: number,
-  length: number,
-  columns: number,
-): void {
-  for (let column = 0; column < columns; column += 2) {
-    const nextColumn = Math.min(column + 1, columns - 1);
-    const x0 = column * length;
-    const x1 = nextColumn * length;
-    for (let row = 0; row < rows; row += 2) {
-      const nextRow = Math.min(row + 1, rows - 1);
-      const m0 = matrixStart + row * length;
-      const m1 = matrixStart + nextRow * length;
-      let y00 = 0;
-      let y01 = 0;
-      let y10 = 0;
-      let y11 = 0;
-      for (let k = 0; k < length; k++) {
-        const upper = matrix[m0 + k];
-        const lower = matrix[m1 + k];
-        const left = vectors[x0 + k];
-        const right = vectors[x1 + k];
-        y00 += upper * left;
-        y01 += lower * left;
-        y10 += upper * right;
-        y11 += lower * right;
-      }
-      out[outStart + column * rows + row] = y00;
-      out[outStart + column * rows + nextRow] = y01;
-      out[outStart + nextColumn * rows + row] = y10;
-      out[outStart + nextColumn * rows + nextRow] = y11;
-    }
-  }
-}
 
 /** States in the eigenbasis of H_loc, where evolution is diagonal and c is a dense matrix. */
 export class EigenPropagator extends VectorSlots implements Propagator {

@@ -1,9 +1,10 @@
 import type { Atom } from "../atom.js";
 import { withRoom } from "../buffers.js";
 import { type Change, type Configuration, LADDER } from "../configuration.js";
-import { EigenPropagator, multiplyVectors } from "./eigen-propagator.js";
+import { EigenPropagator } from "./eigen-propagator.js";
 import type { LadderMatrices } from "./ladder-matrices.js";
 import { floorAction, floorActionChange, type LocalTrace, Step } from "./trace.js";
+import { multiplyVectors } from "./vector-products.js";
 
 const OPERATORS_PER_LEAF = 3;
 const BOUND_MARGIN = 1 + 1e-9;
