@@ -19,9 +19,10 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     const run = await timeSampling(srvo3Impurity(name), { beta: 40, cycles: 2 ** 13, chains: 16 });
     const { solution, seconds, cpuSeconds, stepsPerSecond } = run;
     for (const n of [0, 10] as const) {
-      const [error, rawError] = [solution.errors.green.imaginary, extraFunction(solution, "G_iw_measured_error")].map(
-        ({ blocks }) => valueAt(blocks[0], n).data[1] * Math.sqrt(cpuSeconds / PEER_SECONDS),
-      );
+      const [error, rawError] = [
+        solution.errors.green.imaginary,
+        extraFunction(solution, "G_iw_measured_error"),
+      ].map(({ blocks }) => valueAt(blocks[0], n).data[1] * Math.sqrt(cpuSeconds / PEER_SECONDS));
       const ratio = (PEER_ERRORS[name][n] / error) ** 2;
       yield {
         name: `SrVO3, ${name}: Im G(iω_${n}) against w2dynamics`,

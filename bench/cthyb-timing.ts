@@ -15,7 +15,11 @@ export interface TimedSampling {
 }
 
 /** Solves on this thread, and times the sampling and measuring, without warm-up or analysis. */
-export async function timeSampling(problem: ImpurityProblem, options: CthybOptions, seed = 1): Promise<TimedSampling> {
+export async function timeSampling(
+  problem: ImpurityProblem,
+  options: CthybOptions,
+  seed = 1,
+): Promise<TimedSampling> {
   const inline = inlineExecutor();
   const spent = { seconds: 0, cpuSeconds: 0 };
   let queue: Promise<unknown> = Promise.resolve();

@@ -14,9 +14,15 @@ import { timeSampling } from "./cthyb-timing.js";
 const PROPOSALS = 20_000;
 
 /** Proposes a short pair at a given time, such that the quantum numbers allow it. */
-function proposePair(configuration: Configuration, change: Change, time: number, mode: number): boolean {
+function proposePair(
+  configuration: Configuration,
+  change: Change,
+  time: number,
+  mode: number,
+): boolean {
   const position = configuration.positionOf(time);
-  const code = 2 * mode + Number(configuration.target(configuration.blocks[position], 2 * mode) < 0);
+  const code =
+    2 * mode + Number(configuration.target(configuration.blocks[position], 2 * mode) < 0);
   change.clear();
   change.threshold = 0;
   change.add(time, code);
@@ -34,13 +40,15 @@ function exerciseTrace({ atom }: Model, method: TraceMethod, beta: number, slide
   const place = states.indexOf(0b100_011);
   configuration.followPath(starts.findLastIndex((start) => start <= place));
   for (let time = 0.5; time < beta; time++) {
-    if (proposePair(configuration, change, time, random.integer(modes))) configuration.apply(change);
+    if (proposePair(configuration, change, time, random.integer(modes)))
+      configuration.apply(change);
   }
   const trace = createTrace(method, atom, new LadderMatrices(atom));
   trace.reset(configuration);
   for (let step = 0; step < PROPOSALS; step++) {
     const time = beta * (slides ? step / PROPOSALS : random.uniform());
-    if (proposePair(configuration, change, time, random.integer(modes))) trace.exceeds(configuration, change);
+    if (proposePair(configuration, change, time, random.integer(modes)))
+      trace.exceeds(configuration, change);
   }
 }
 
@@ -53,10 +61,18 @@ async function* againstBeta(): AsyncIterable<Measurement> {
     exerciseTrace(model, method, 10, true);
     let first: number | undefined;
     for (const beta of [10, 100, 1000]) {
-      const { seconds, cpuSeconds } = await timed(() => exerciseTrace(model, method, beta, method !== "tree"));
+      const { seconds, cpuSeconds } = await timed(() =>
+        exerciseTrace(model, method, beta, method !== "tree"),
+      );
       first ??= cpuSeconds;
       const note = `${((1e6 * cpuSeconds) / PROPOSALS).toPrecision(2)} µs per trace`;
-      yield { name: `${method} trace, 3 orbitals, β = ${beta}`, seconds, cpuSeconds, ratio: first / cpuSeconds, note };
+      yield {
+        name: `${method} trace, 3 orbitals, β = ${beta}`,
+        seconds,
+        cpuSeconds,
+        ratio: first / cpuSeconds,
+        note,
+      };
     }
   }
 }
@@ -65,11 +81,27 @@ async function* againstBeta(): AsyncIterable<Measurement> {
 async function* againstWindows(): AsyncIterable<Measurement> {
   let whole: number | undefined;
   for (const windows of [1, 5, 10, 20]) {
-    const options = { beta: 50, windows, maxSeparation: 1, cycleLength: 400, cycles: 128, chains: 2 };
-    const { seconds, cpuSeconds, stepsPerSecond, solution } = await timeSampling(halfFilledShell(5, 6, 50), options);
+    const options = {
+      beta: 50,
+      windows,
+      maxSeparation: 1,
+      cycleLength: 400,
+      cycles: 128,
+      chains: 2,
+    };
+    const { seconds, cpuSeconds, stepsPerSecond, solution } = await timeSampling(
+      halfFilledShell(5, 6, 50),
+      options,
+    );
     whole ??= stepsPerSecond;
     const note = `${stepsPerSecond.toPrecision(2)} steps/s, acceptance ${diagnostic(solution, "acceptance").toFixed(2)}`;
-    yield { name: `5 orbitals, β = 50, ${windows} windows`, seconds, cpuSeconds, ratio: stepsPerSecond / whole, note };
+    yield {
+      name: `5 orbitals, β = 50, ${windows} windows`,
+      seconds,
+      cpuSeconds,
+      ratio: stepsPerSecond / whole,
+      note,
+    };
   }
 }
 

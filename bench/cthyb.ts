@@ -9,7 +9,12 @@ const SECONDS = 8;
 export default async function* benchmark(): AsyncIterable<Measurement> {
   for (const orbitals of [1, 3, 5]) {
     for (const beta of [10, 50, 200]) {
-      const run = await timeSampling(halfFilledShell(orbitals, 2, beta), { beta, seconds: SECONDS, targetError: 1e-9, chains: 2 });
+      const run = await timeSampling(halfFilledShell(orbitals, 2, beta), {
+        beta,
+        seconds: SECONDS,
+        targetError: 1e-9,
+        chains: 2,
+      });
       const { solution, seconds, cpuSeconds, stepsPerSecond } = run;
       const order = diagnostic(solution, "mean_order").toFixed(0);
       const caveat = solution.warnings.length > 1 ? ", too short for a reliable error" : "";

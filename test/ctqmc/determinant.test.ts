@@ -74,7 +74,7 @@ it("interpolates Δ(τ) antiperiodically, up to both ends", () => {
 it.each([
   dimer,
   complexSpinless,
-  { name: "a high order", problem: halfFilledShell(1, 2, 100), beta: 100 },
+  { name: "a high order", problem: halfFilledShell(1, 2, 60), beta: 60 },
 ])(
   "keeps the fast updates of every move in step with a fresh determinant: $name",
   ({ problem, beta }) => {

@@ -11,7 +11,7 @@ import { type CthybOptions, checkOptions, type StoppingRule, stoppingRule } from
 import { collectResults } from "./results.js";
 import { type Sampled, sampleChains } from "./sampling.js";
 import { planTrace, setUp } from "./setup.js";
-import { judge } from "./verdict.js";
+import { judge, riskyOptions } from "./verdict.js";
 
 export type { CthybOptions };
 
@@ -56,9 +56,11 @@ async function solve(
   const analysis = new Analysis(setup);
   const rule = stoppingRule(options, context.accuracy);
   const sampled = await sampleChains(analysis, options, rule, context, start);
+  const { converged, warnings } = judge(sampled, options, rule);
   return {
     ...collectResults(analysis, sampled),
-    ...judge(sampled, options, rule),
+    converged,
+    warnings: [...riskyOptions(setup), ...warnings],
     settings: {
       name: "cthyb",
       accuracy: context.accuracy,

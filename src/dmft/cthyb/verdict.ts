@@ -1,5 +1,6 @@
 import { ACCURACIES, type CthybOptions, type StoppingRule } from "./options.js";
 import type { Sampled } from "./sampling.js";
+import type { Setup } from "./setup.js";
 
 const LOW_SIGN = 0.1;
 /** A sign this few standard errors from zero makes every ratio meaningless. */
@@ -9,6 +10,23 @@ const LARGEST_DRIFT = 1e-3;
 const BETTER_SIGN =
   "Try a basis in which h and Δ are closer to diagonal, a smaller solver.beta, or the solver ftps or ed";
 const MORE_TIME = "Raise solver.seconds or solver.cycles, or use more threads";
+
+/** Warnings about switching off what the problem needs. */
+export function riskyOptions({ problem, model, hasDiagonalBath }: Setup): string[] {
+  const isBlind = hasDiagonalBath && model.groups.some((group) => group.length > 1);
+  const warnings: string[] = [];
+  if (!model.worm && (isBlind || problem.bath.kind === "levels")) {
+    warnings.push(
+      "Without the worm, G can be wrong by more than its errors for this bath. Remove solver.worm.",
+    );
+  }
+  if (!model.fourOperatorMoves && !hasDiagonalBath) {
+    warnings.push(
+      "Pair moves alone can miss part of G for an off-diagonal Δ. Remove solver.four_operator_moves.",
+    );
+  }
+  return warnings;
+}
 
 /**
  * Whether the result can be relied on, and what to try if not. A user who sets a time or a cycle

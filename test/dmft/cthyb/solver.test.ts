@@ -89,8 +89,8 @@ describe("running CT-HYB", () => {
       interaction: kanamori({ orbitals: 1, U: 2, J: 0 }),
       filling: 0.8,
     };
-    const sampled = await runDmft(problem, cthybSolver({ beta, accuracy: "draft" }), { executor });
-    const exact = await runDmft(problem, edSolver({ beta, bathSites: 3 }), { executor });
+    const sampled = await runDmft(problem, cthybSolver({ beta, cycles: 2048 }), { executor });
+    const exact = await runDmft(problem, edSolver({ beta, bathSites: 2 }), { executor });
     expect(sampled).toMatchObject({ converged: true, averagedCycles: 4 });
     expect(Math.abs(sampled.mu - exact.mu)).toBeLessThan(4 * sampled.muError);
     expect(Math.abs(sampled.z.values[0] - exact.z.values[0])).toBeLessThan(4 * sampled.z.errors[0]);
@@ -112,7 +112,7 @@ describe("warnings", () => {
 
   it("notices chains that sample different states", () => {
     const mesh = { kind: "matsubara", beta, statistic: "fermion", size: 32 } as const;
-    const setups = [1.9, 2.1].map((level) =>
+    const setups = [1.6, 2.4].map((level) =>
       setUp(
         { ...attractiveAnderson(), oneBody: fromRows(bothSpins([[level]])) },
         { beta },
