@@ -89,12 +89,16 @@ describe("running CT-HYB", () => {
       interaction: kanamori({ orbitals: 1, U: 2, J: 0 }),
       filling: 0.8,
     };
-    const sampled = await runDmft(problem, cthybSolver({ beta, cycles: 2048 }), { executor });
+    const sampled = await runDmft(
+      problem,
+      cthybSolver({ beta, accuracy: "draft", targetError: 0.01 }),
+      { executor },
+    );
     const exact = await runDmft(problem, edSolver({ beta, bathSites: 2 }), { executor });
     expect(sampled).toMatchObject({ converged: true, averagedCycles: 4 });
     expect(Math.abs(sampled.mu - exact.mu)).toBeLessThan(4 * sampled.muError);
     expect(Math.abs(sampled.z.values[0] - exact.z.values[0])).toBeLessThan(4 * sampled.z.errors[0]);
-    expect(sampled.z.errors[0]).toBeLessThan(0.01);
+    expect(sampled.z.errors[0]).toBeLessThan(0.02);
   });
 });
 

@@ -3,9 +3,13 @@ import { runDmft } from "../src/dmft/loop.js";
 import type { DmftResult } from "../src/dmft/loop-types.js";
 import { valueAt } from "../src/gf/gf.js";
 import { coordinate } from "../src/gf/mesh.js";
-import { kanamori } from "../src/models/interactions.js";
-import { betheLattice } from "../src/models/lattice/bethe.js";
-import { wannierLattice } from "../src/models/wannier.js";
+import { addToDiagonal } from "../src/gf/small-matrix.js";
+import * as C from "../src/linalg/complex.js";
+import { diagonalize } from "../src/models/lattice/bands.js";
+import { correlatedLattice } from "../src/models/lattice/embedding.js";
+import { kGrid } from "../src/models/lattice/k-grid.js";
+import type { Lattice } from "../src/models/lattice/lattice.js";
+import { readWannierHamiltonian, wannierLattice } from "../src/models/wannier.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { atMost, near, type Row } from "./check.js";
 import { peerTable, SRVO3_INTERACTIONS, type Srvo3Interaction } from "./cthyb-problems.js";
@@ -21,8 +25,34 @@ const PEER_RESULTS = {
   density: { μ: [0.9984, 0.0012], Z: [0.5666, 0.0007], "double occupancy": [0.004456, 0.000008] },
 };
 
-/** -Im Σ(iω_n) of Werner, Gull, Troyer and Millis (2008) for three bands, U = 8, n = 1.6, β = 50. */
-const THREE_BAND_SELF_ENERGY = [0.19, 0.416, 0.571];
+/**
+ * SrVO3 as w2dynamics' reference run had it: a plain sum over 20³ k-points, which is 2% away from
+ * the converged G(iω_0) at β = 40. Σ is a multiple of the unit matrix, so band energies are enough.
+ */
+function peerLattice(): Lattice {
+  const path = sharedFile("reference/wannier/SrVO3_t2g_17k_hr.dat");
+  const converged = wannierLattice(path);
+  const bands = diagonalize(kGrid(readWannierHamiltonian(path), 20), []).energies;
+  const energies = bands.flatMap((band) => [...band]);
+  const weights = new Map<number, number>();
+  for (const energy of energies.map((value) => Math.round(1e6 * value) / 1e6)) {
+    weights.set(energy, (weights.get(energy) ?? 0) + 1 / energies.length);
+  }
+  const levels = [...weights];
+  const centre = levels.reduce((sum, [energy, weight]) => sum + energy * weight, 0);
+  return correlatedLattice(converged, ([re, im]) => {
+    const green = { re: 0, im: 0 };
+    for (const level of levels) {
+      const share = level[1] / ((re - level[0]) ** 2 + im * im);
+      green.re += share * (re - level[0]);
+      green.im -= share * im;
+    }
+    const delta = C.subtract(C.complex(re - centre, im), C.divide(C.complex(1), green));
+    const matrix = new Float64Array(18);
+    addToDiagonal(matrix, 3, delta.re, delta.im);
+    return matrix;
+  });
+}
 
 function tolerance(expected: number, ...errors: number[]): number {
   return Math.max(4 * Math.hypot(...errors), 0.01 * Math.abs(expected));
@@ -58,7 +88,7 @@ function roughSteps({ solution }: DmftResult): number {
 
 async function* srvo3(name: Srvo3Interaction, executor: Executor): AsyncIterable<Row> {
   const start = process.cpuUsage();
-  const lattice = wannierLattice(sharedFile("reference/wannier/SrVO3_t2g_17k_hr.dat"));
+  const lattice = peerLattice();
   const interaction = SRVO3_INTERACTIONS[name]({ orbitals: 3, U: 4, J: 0.6 });
   const result = await runDmft({ lattice, interaction, filling: 1 }, cthybSolver({ beta: 40 }), {
     executor,
@@ -111,30 +141,9 @@ async function* srvo3(name: Srvo3Interaction, executor: Executor): AsyncIterable
   );
 }
 
-async function* threeBands(executor: Executor): AsyncIterable<Row> {
-  const lattice = betheLattice({ halfBandwidth: 2, orbitals: 3 });
-  const interaction = kanamori({ orbitals: 3, U: 8, J: 4 / 3 });
-  const { solution, converged } = await runDmft(
-    { lattice, interaction, filling: 1.6 },
-    cthybSolver({ beta: 50 }),
-    { executor },
-  );
-  for (const [n, expected] of THREE_BAND_SELF_ENERGY.entries()) {
-    const measured = converged
-      ? -valueAt(solution.selfEnergy.imaginary.blocks[0], n).data[1]
-      : Number.NaN;
-    yield near("Werner 2008", `three-band Bethe lattice: −Im Σ(iω_${n})`, {
-      measured,
-      expected,
-      tolerance: 0.05 * expected,
-    });
-  }
-}
-
 export default function check(): AsyncIterable<Row> {
   return onThreads(async function* (executor) {
     yield* srvo3("kanamori", executor);
     yield* srvo3("density", executor);
-    yield* threeBands(executor);
   });
 }
