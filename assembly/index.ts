@@ -15,6 +15,9 @@ import {
   unitOf,
 } from "./vector";
 
+// These take addresses in bytes.
+export { combineBlocks, dotBlocks, pauliStep, sparseStep } from "./block-operators";
+
 function bytes(address: usize): usize {
   return address << 3;
 }

@@ -1,6 +1,6 @@
 import { evolutionCoefficients, type Scaling } from "../linalg/chebyshev.js";
 import * as C from "../linalg/complex.js";
-import { fft } from "../linalg/fft.js";
+import { fft, nextPowerOfTwo } from "../linalg/fft.js";
 import { dampingFactors, type Kernel } from "./chebyshev-kernels.js";
 
 /**
@@ -104,6 +104,17 @@ export function integrateSpectrum(
   const energies = chebyshevNodes(spectrum, points);
   const weights = nodeWeights(spectrum.moments, points);
   return weights.reduce((sum, weight, index) => sum + weight * f(energies[index]), 0);
+}
+
+/** The c_n of f(E) ≈ Σ c_n T_n(x), for n < count. */
+export function seriesCoefficients(
+  scaling: Scaling,
+  f: (energy: number) => number,
+  count: number,
+): Float64Array {
+  const points = nextPowerOfTwo(2 * count);
+  const values = chebyshevNodes(scaling, points).map((energy) => (2 * f(energy)) / points);
+  return momentsOfNodeWeights(values, count).map((value, order) => (order ? value : value / 2));
 }
 
 /** The moments of Σ_k weights[k] δ(E − energies[k]). */

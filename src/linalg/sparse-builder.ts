@@ -69,3 +69,15 @@ export function sparseAdjoint(matrix: SparseMatrix): SparseMatrix {
   forEachEntry(matrix, (row, column, re, im) => builder.add(column, row, re, -im));
   return builder.build();
 }
+
+/** Real numbers as (re, im) pairs. */
+export function asPairs(values: Float64Array): Float64Array {
+  const pairs = new Float64Array(2 * values.length);
+  for (let index = 0; index < values.length; index++) pairs[2 * index] = values[index];
+  return pairs;
+}
+
+/** The matrix in complex storage: `matrix` itself if it is complex already. */
+export function asComplexSparse(matrix: SparseMatrix): SparseMatrix {
+  return matrix.isComplex ? matrix : { ...matrix, isComplex: true, values: asPairs(matrix.values) };
+}

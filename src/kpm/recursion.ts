@@ -1,0 +1,111 @@
+import { checkGrowth, evolutionCoefficients, type Scaling } from "../linalg/chebyshev.js";
+import type { Complex } from "../linalg/complex.js";
+import type { Block, BlockOperator, BlockSpace } from "./block-space.js";
+
+/** A Hamiltonian in a block space, with the bounds of its spectrum. */
+export interface Expansion {
+  readonly space: BlockSpace;
+  readonly hamiltonian: BlockOperator;
+  readonly scaling: Scaling;
+}
+
+/** t_n, valid until the next but one is asked for, with ⟨t_n|t_n⟩ and ⟨t_n|t_{n−1}⟩ by column. */
+export interface Term {
+  readonly order: number;
+  readonly block: Block;
+  readonly norms: Float64Array;
+  readonly overlaps: Float64Array;
+}
+
+/**
+ * The recursion of `linalg/chebyshev.ts` on blocks, for n < count. It works in place on two
+ * blocks, of which `start` is one: that is overwritten and released.
+ */
+export function* chebyshevTerms(
+  { space, hamiltonian, scaling }: Expansion,
+  start: Block,
+  count: number,
+): Generator<Term, void> {
+  let [current, other] = [start, space.allocate()];
+  const weights = space.dot(start, start).re;
+  try {
+    yield { order: 0, block: start, norms: weights, overlaps: weights };
+    for (let order = 1; order < count; order++) {
+      const factor = (order === 1 ? 1 : 2) / scaling.radius;
+      const { norms, overlaps } = hamiltonian(current, other, factor, scaling.centre, -1);
+      for (const [column, norm] of norms.entries()) checkGrowth(norm, weights[column], order);
+      [current, other] = [other, current];
+      yield { order, block: current, norms, overlaps };
+    }
+  } finally {
+    space.release(current, other);
+  }
+}
+
+export function perColumn(space: BlockSpace, length: number): Float64Array[] {
+  return Array.from({ length: space.columns }, () => new Float64Array(length));
+}
+
+/** ⟨r|T_n|r⟩ for each column r, two from each product. Uses up `start`. */
+export function diagonalMoments(
+  expansion: Expansion,
+  start: Block,
+  count: number,
+  onProgress?: (fraction: number) => void,
+): Float64Array[] {
+  const columns = perColumn(expansion.space, count);
+  const terms = chebyshevTerms(expansion, start, Math.floor(count / 2) + 1);
+  for (const { order, norms, overlaps } of terms) {
+    for (const [column, moments] of columns.entries()) {
+      // Until μ_0 and μ_1 are set they are zero, so that only the factor differs for them.
+      if (order > 0) moments[2 * order - 1] = Math.min(order, 2) * overlaps[column] - moments[1];
+      if (2 * order < count) moments[2 * order] = (order ? 2 : 1) * norms[column] - moments[0];
+    }
+    onProgress?.((2 * order) / count);
+  }
+  return columns;
+}
+
+/** Re ⟨bra|T_n|r⟩, indexed [bra][column][n]. Uses up `start`. */
+export function overlapMoments(
+  expansion: Expansion,
+  start: Block,
+  bras: readonly Block[],
+  count: number,
+): Float64Array[][] {
+  const { space } = expansion;
+  const moments = bras.map(() => perColumn(space, count));
+  for (const { order, block } of chebyshevTerms(expansion, start, count)) {
+    for (const [index, bra] of bras.entries()) {
+      const { re } = space.dot(bra, block);
+      for (const [column, value] of re.entries()) moments[index][column][order] = value;
+    }
+  }
+  return moments;
+}
+
+/** Σ_n coefficients[n] T_n(H′) start, as a new block. Uses up `start`. */
+export function applySeries(
+  expansion: Expansion,
+  start: Block,
+  coefficients: ArrayLike<number | Complex>,
+): Block {
+  const sum = expansion.space.allocate();
+  for (const { order, block } of chebyshevTerms(expansion, start, coefficients.length)) {
+    expansion.space.combine(coefficients[order], block, 1, sum);
+  }
+  return sum;
+}
+
+/** A function that replaces a block by exp(−iH · time) times it. */
+export function propagator(expansion: Expansion, time: number): (block: Block) => Block {
+  const coefficients = evolutionCoefficients(expansion.scaling, time);
+  return (block) => applySeries(expansion, block, coefficients);
+}
+
+/** A x as a new block. */
+export function applied(space: BlockSpace, operator: BlockOperator, x: Block): Block {
+  const result = space.allocate();
+  operator(x, result);
+  return result;
+}
