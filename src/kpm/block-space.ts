@@ -48,6 +48,7 @@ type BlockKernels = Record<
 
 /** The most doubles in a row of a block: one cache line. */
 export const MAX_LANES = 8;
+const FIRST_PAGES = 16;
 
 /**
  * Blocks of vectors and the operators on them, in a WebAssembly memory of their own that is
@@ -57,7 +58,7 @@ export const MAX_LANES = 8;
 export class BlockSpace {
   /** Doubles in a row. */
   readonly lanes: number;
-  private readonly workspace = new WasmWorkspace();
+  private readonly workspace = new WasmWorkspace(FIRST_PAGES);
   private readonly kernels = instantiateKernels(this.workspace) as unknown as BlockKernels;
   private readonly control = this.reserve(3 * MAX_LANES);
   private readonly octets: number;

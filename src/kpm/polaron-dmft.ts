@@ -9,6 +9,12 @@ import { requirePositive } from "./trace.js";
 import { type Context, runJob } from "./workers.js";
 
 const JACKSON = { name: "jackson" } as const;
+const MAX_BATH_MOMENTS = 2 ** 16;
+
+/** M bath moments support N of the spectrum if M/N exceeds the ratio of their intervals. */
+function bathMoments(count: number, ratio: number): number {
+  return Math.min(count, Math.ceil(1.2 * count * ratio) + 16);
+}
 
 export interface Iteration {
   /** Undamped. */
@@ -94,11 +100,8 @@ export function solvePolaron(options: PolaronOptions, job: JobContext): PolaronS
   const outer = bosonSiteBounds(site, interval);
   const scaling = scalingOf(outer.min, outer.max);
   const { count, resolution } = projectorOf(options, scaling);
-  checkMoments(count, 2 ** 16);
-  const bathCount = Math.min(
-    count,
-    Math.ceil((1.2 * count * interval.radius) / scaling.radius) + 16,
-  );
+  checkMoments(count, MAX_BATH_MOMENTS);
+  const bathCount = bathMoments(count, interval.radius / scaling.radius);
 
   function selfEnergyOf(bath: ChebyshevSpectrum): ChebyshevSpectrum {
     const { moments } = bathSpectrum(bosonSiteProblem(site, bath, 1), scaling, count);
@@ -124,4 +127,23 @@ export function polaronDmft(
   requirePositive(options.halfBandwidth, "halfBandwidth");
   requirePositive(options.frequency, "frequency");
   return runJob("polaron-dmft", solvePolaron, options, context);
+}
+
+type SiteOptions = Omit<PolaronOptions, "lattice"> & Pick<BosonSite, "depth" | "hopping">;
+type SiteSpectrum = Pick<PolaronSolution, "spectrum" | "resolution">;
+
+export function solveBosonSite(options: SiteOptions): SiteSpectrum {
+  const { bosons = bosonsFor(options.polaronEnergy, options.frequency), halfBandwidth } = options;
+  const site = { ...options, bosons };
+  const { min, max } = bosonSiteBounds(site, { centre: 0, radius: halfBandwidth });
+  const scaling = scalingOf(min, max);
+  const { count, resolution } = projectorOf(options, scaling);
+  checkMoments(count, MAX_BATH_MOMENTS);
+  const bath = semicircleBath(halfBandwidth, bathMoments(count, halfBandwidth / scaling.radius));
+  return { spectrum: bathSpectrum(bosonSiteProblem(site, bath), scaling, count), resolution };
+}
+
+/** The spectrum of one site with a boson that is coupled to a semicircular band (their Eq. 34). */
+export function bosonSiteSpectrum(options: SiteOptions, context: Context = {}): Promise<SiteSpectrum> {
+  return runJob("polaron-dmft", solveBosonSite, options, context);
 }

@@ -40,8 +40,10 @@ export interface Kernels extends Pick<Backend, "luSolve" | "dot" | "axpy" | "sca
   checkFinite(count: number, x: number): number;
 }
 
+let module: WebAssembly.Module | undefined;
+
 export function instantiateKernels(workspace: WasmWorkspace): Kernels {
-  const module = new WebAssembly.Module(readFileSync(builtFile("kernels.wasm")));
+  module ??= new WebAssembly.Module(readFileSync(builtFile("kernels.wasm")));
   const instance = new WebAssembly.Instance(module, { env: { memory: workspace.memory } });
   return instance.exports as unknown as Kernels;
 }

@@ -23,10 +23,17 @@ export class WorkspaceLimitError extends ForkdmftError {
 
 /** A workspace in WebAssembly memory. Untouched pages take no physical memory. */
 export class WasmWorkspace implements Workspace {
-  readonly memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum: MAXIMUM_PAGES });
-  doubles = new Float64Array(this.memory.buffer);
-  integers = new Int32Array(this.memory.buffer);
+  readonly memory: WebAssembly.Memory;
+  doubles: Float64Array;
+  integers: Int32Array;
   top = RESERVED_DOUBLES;
+
+  /** @param pages of 64 kB at the start; a short-lived workspace should start small */
+  constructor(pages = INITIAL_PAGES) {
+    this.memory = new WebAssembly.Memory({ initial: pages, maximum: MAXIMUM_PAGES });
+    this.doubles = new Float64Array(this.memory.buffer);
+    this.integers = new Int32Array(this.memory.buffer);
+  }
 
   allocate(count: number): number {
     const address = this.scratch(count);

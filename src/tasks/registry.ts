@@ -3,6 +3,7 @@ import { InputError } from "../runtime/errors.js";
 import { chainTask } from "./chain/task.js";
 import { dmftTask } from "./dmft.js";
 import { impurityTask } from "./impurity.js";
+import { conductivityTask, dosTask, spectrumTask, thermalTask } from "./spectral/tasks.js";
 import type { Task } from "./task.js";
 import { eigenTask } from "./waves/eigen/task.js";
 import { transientTask } from "./waves/transient/task.js";
@@ -18,6 +19,10 @@ export const tasks: Record<string, Task> = {
   wavepacket: wavepacketTask,
   transient: transientTask,
   chain: chainTask,
+  dos: dosTask,
+  conductivity: conductivityTask,
+  spectrum: spectrumTask,
+  thermal: thermalTask,
 };
 
 /** The task that wrote an archive. */
