@@ -14,4 +14,5 @@ export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   mpi: () => import("./mpi.js"),
   scaling: () => import("./scaling.js"),
   tfjs: () => import("./tfjs.js"),
+  kpm: () => import("./kpm.js"),
 };

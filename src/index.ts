@@ -41,6 +41,13 @@ export { coordinates, toMatsubara } from "./gf/evaluate.js";
 export { type FrequencyGf, type Gf, type GfBlock, valueAt } from "./gf/gf.js";
 export type { Mesh } from "./gf/mesh.js";
 export { spectralFunction } from "./gf/spectrum.js";
+export { groundStateCorrelation } from "./kpm/correlation.js";
+export { densityOfStates, localDensities } from "./kpm/density-of-states.js";
+export { interiorState } from "./kpm/forced-oscillator.js";
+export { kuboBastin } from "./kpm/kubo-bastin.js";
+export { lowStates } from "./kpm/low-states.js";
+export { finiteTimeExponent } from "./kpm/oscillator-conductivity.js";
+export { thermalAverages } from "./kpm/thermal.js";
 export type { Complex } from "./linalg/complex.js";
 export { entry, fromRows, type Matrix } from "./linalg/matrix.js";
 export { spinDegenerateBath } from "./models/bath.js";
@@ -82,7 +89,10 @@ export {
   product,
   sum,
 } from "./models/operator-sum.js";
+export { pauliSum, spinTerm } from "./models/pauli-sum.js";
+export { honeycombCell, hypercubicCell } from "./models/sample/unit-cells.js";
 export { type SlaterParameters, slater } from "./models/slater.js";
+export { honeycombCluster, kitaevHeisenbergModel } from "./models/spin-models.js";
 export { type BathChain, starToChain } from "./models/star-to-chain.js";
 export { wannierLattice } from "./models/wannier.js";
 export { Chain, type ChainOptions } from "./mps/chain/chain.js";

@@ -17,4 +17,6 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "chain-tenpy": () => import("./chain-tenpy.js"),
   "chain-thesis": () => import("./chain-thesis.js"),
   "chain-chebyshev": () => import("./chain-chebyshev.js"),
+  "kpm-transport": () => import("./kpm-transport.js"),
+  "kpm-many-body": () => import("./kpm-many-body.js"),
 };

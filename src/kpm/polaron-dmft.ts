@@ -144,6 +144,9 @@ export function solveBosonSite(options: SiteOptions): SiteSpectrum {
 }
 
 /** The spectrum of one site with a boson that is coupled to a semicircular band (their Eq. 34). */
-export function bosonSiteSpectrum(options: SiteOptions, context: Context = {}): Promise<SiteSpectrum> {
+export function bosonSiteSpectrum(
+  options: SiteOptions,
+  context: Context = {},
+): Promise<SiteSpectrum> {
   return runJob("polaron-dmft", solveBosonSite, options, context);
 }

@@ -12,8 +12,13 @@ function randomOperator(random, isSpins, isComplex) {
   const im = () => (isComplex ? random.normal() : 0);
   if (isSpins) {
     const spins = 1 + random.integer(6);
-    const factor = () => [SPIN_AXES[isComplex ? random.integer(3) : 2 * random.integer(2)], random.integer(spins)];
-    const terms = Array.from({ length: 7 }, () => spinTerm({ re: random.normal(), im: im() }, factor(), factor()));
+    const factor = () => [
+      SPIN_AXES[isComplex ? random.integer(3) : 2 * random.integer(2)],
+      random.integer(spins),
+    ];
+    const terms = Array.from({ length: 7 }, () =>
+      spinTerm({ re: random.normal(), im: im() }, factor(), factor()),
+    );
     return pauliSum(spins, terms);
   }
   const size = 1 + random.integer(300);
@@ -32,14 +37,25 @@ test("a step equals dense algebra for every width and kind of operator", () => {
     const space = new BlockSpace(dimensionOf(operator), columns, isComplex);
     const [x, y] = [0, 1].map((seed) => startBlock(space, "generic", { seed }));
     const [xs, ys] = [space.view(x).slice(), space.view(y).slice()];
-    const product = matmul(denseOf(operator), { rows: space.dimension, columns, isComplex, data: xs });
+    const product = matmul(denseOf(operator), {
+      rows: space.dimension,
+      columns,
+      isComplex,
+      data: xs,
+    });
     const { norms, overlaps } = space.load(operator)(x, y, 0.7, 0.2, -1.5);
     const expected = product.data.map((value, at) => 0.7 * (value - 0.2 * xs[at]) - 1.5 * ys[at]);
     expect(largestDifference(space.view(y), expected)).toBeLessThan(1e-13);
     const last = columns - 1;
     const [a, b] = [space.column(x, last), space.column(y, last)];
-    expect(norms[last]).toBeCloseTo(b.reduce((sum, value) => sum + value * value, 0), 11);
-    expect(overlaps[last]).toBeCloseTo(b.reduce((sum, value, at) => sum + value * a[at], 0), 11);
+    expect(norms[last]).toBeCloseTo(
+      b.reduce((sum, value) => sum + value * value, 0),
+      11,
+    );
+    expect(overlaps[last]).toBeCloseTo(
+      b.reduce((sum, value, at) => sum + value * a[at], 0),
+      11,
+    );
     space.project(x, y);
     expect(space.dot(x, y).re[last]).toBeCloseTo(0, 12);
     expect(space.dot(x, y).im[last]).toBeCloseTo(0, 12);

@@ -10,11 +10,23 @@ import { startBlock } from "../../src/kpm/start-vectors.js";
 import * as C from "../../src/linalg/complex.js";
 import { matmul } from "../../src/linalg/dense.js";
 import { hermitianFunction } from "../../src/linalg/factorize.js";
-import { positionCommutator, sampleHamiltonian, samplePositions } from "../../src/models/sample/sample.js";
+import {
+  positionCommutator,
+  sampleHamiltonian,
+  samplePositions,
+} from "../../src/models/sample/sample.js";
 import { honeycombCell, hypercubicCell } from "../../src/models/sample/unit-cells.js";
-import { denseOf, eigenbasis, largestDifference, sumOverPairs } from "../../validate/problems/dense-spectra.js";
+import {
+  denseOf,
+  eigenbasis,
+  largestDifference,
+  sumOverPairs,
+} from "../../validate/problems/dense-spectra.js";
 
-const haldane = (options) => ({ cell: honeycombCell({ secondHopping: 0.2, ...options }), size: [6, 6] });
+const haldane = (options) => ({
+  cell: honeycombCell({ secondHopping: 0.2, ...options }),
+  size: [6, 6],
+});
 
 test("the Hall conductivity has the size and sign of the Kubo sum over eigenstates", async () => {
   for (const options of [{}, { phase: -Math.PI / 2 }, { sublatticeGap: 4 }]) {
@@ -23,11 +35,15 @@ test("the Hall conductivity has the size and sign of the Kubo sum over eigenstat
     const [x, y] = [0, 1].map((axis) => basis.elements(positionCommutator(sample, axis)));
     // σ_xy = 2 Σ_(filled m, empty n) Im(v^x_mn v^y_nm)/(E_m − E_n)² over the area, with v = i[H, X].
     const sum = sumOverPairs(basis, (m, n) =>
-      m < 36 && n >= 36 ? (-2 * C.multiply(x(m, n), y(n, m)).im) / (basis.levels[m] - basis.levels[n]) ** 2 : 0,
+      m < 36 && n >= 36
+        ? (-2 * C.multiply(x(m, n), y(n, m)).im) / (basis.levels[m] - basis.levels[n]) ** 2
+        : 0,
     );
     const settings = { component: [0, 1], chemicalPotentials: [0], vectors: "all", moments: 96 };
     const { conductivity } = await kuboBastin(sample, settings);
-    expect(Math.abs(conductivity[0].values[0] - (conductivityUnit(sample) * sum) / 72)).toBeLessThan(0.02);
+    expect(
+      Math.abs(conductivity[0].values[0] - (conductivityUnit(sample) * sum) / 72),
+    ).toBeLessThan(0.02);
   }
 });
 
@@ -37,7 +53,9 @@ test("σ_xx equals the Kubo–Greenwood sum, at T = 0 and above", async () => {
   const { conductivity, scaling, projector } = await kuboBastin(sample, options);
   const basis = eigenbasis(sampleHamiltonian(sample));
   const x = basis.elements(positionCommutator(sample, 0));
-  const lines = [...basis.levels].map((level) => damped(spectrumOfPoles(scaling, [level], [1], 48), projector.kernel));
+  const lines = [...basis.levels].map((level) =>
+    damped(spectrumOfPoles(scaling, [level], [1], 48), projector.kernel),
+  );
   function greenwood(energy) {
     const peaks = lines.map((line) => densityAt(line, energy));
     const sum = sumOverPairs(basis, (m, n) => C.abs(x(m, n)) ** 2 * peaks[m] * peaks[n]);
@@ -52,10 +70,19 @@ test("σ_xx equals the Kubo–Greenwood sum, at T = 0 and above", async () => {
 });
 
 test("U φ and [X, U] φ equal dense algebra on 200 open sites", () => {
-  const sample = { cell: honeycombCell({ onSite: 0.2 }), size: [10, 10], periodic: [false, false], disorder: 1 };
+  const sample = {
+    cell: honeycombCell({ onSite: 0.2 }),
+    size: [10, 10],
+    periodic: [false, false],
+    disorder: 1,
+  };
   const matrix = sampleHamiltonian(sample);
   const space = new BlockSpace(200, 1, true);
-  const expansion = { space, hamiltonian: space.load(matrix), scaling: { centre: 0.2, radius: 3.6 } };
+  const expansion = {
+    space,
+    hamiltonian: space.load(matrix),
+    scaling: { centre: 0.2, radius: 3.6 },
+  };
   const commutator = space.load(positionCommutator(sample, 0));
   const start = startBlock(space, "generic");
   const phi = space.view(start).slice();
@@ -66,7 +93,12 @@ test("U φ and [X, U] φ equal dense algebra on 200 open sites", () => {
   const place = (data) => data.map((value, at) => value * positions[3 * (at >> 1)]);
   const behind = evolve(place(phi));
   expect(largestDifference(space.view(evolved), evolve(phi))).toBeLessThan(1e-10);
-  expect(largestDifference(space.view(displaced), place(evolve(phi)).map((value, at) => value - behind[at]))).toBeLessThan(1e-10);
+  expect(
+    largestDifference(
+      space.view(displaced),
+      place(evolve(phi)).map((value, at) => value - behind[at]),
+    ),
+  ).toBeLessThan(1e-10);
 });
 
 test("a clean ring is ballistic, with one quantum of conductance", async () => {
@@ -89,14 +121,26 @@ test("the forced oscillator's conductivity equals its sum over eigenstates", asy
   const x = basis.elements(positionCommutator(sample, 0));
   const [omega, time, edge] = [1.2, 4 * Math.PI, 0.1];
   for (const pauliBlocking of [true, false]) {
-    const options = { fermiEnergy: -0.5, frequencies: [omega], resolution: 1, timeStep: 0.02, edge, pauliBlocking };
+    const options = {
+      fermiEnergy: -0.5,
+      frequencies: [omega],
+      resolution: 1,
+      timeStep: 0.02,
+      edge,
+      pauliBlocking,
+    };
     const { conductivity } = await oscillatorConductivity(sample, { ...options, vectors: "all" });
     const sum = sumOverPairs(basis, (m, n) => {
       const [final, initial] = [basis.levels[m] + 0.5, basis.levels[n] + 0.5];
-      const window = fermi(initial, edge) * fermi(-omega - initial, edge) * (pauliBlocking ? fermi(-final, edge) : 1);
+      const window =
+        fermi(initial, edge) *
+        fermi(-omega - initial, edge) *
+        (pauliBlocking ? fermi(-final, edge) : 1);
       const detuning = final - initial - omega;
-      return window * (C.abs(x(m, n)) * Math.sin((detuning * time) / 2) / detuning) ** 2;
+      return window * ((C.abs(x(m, n)) * Math.sin((detuning * time) / 2)) / detuning) ** 2;
     });
-    expect(conductivity.values[0] / ((2 * conductivityUnit(sample) * sum) / (36 * omega * time))).toBeCloseTo(1, 2);
+    expect(
+      conductivity.values[0] / ((2 * conductivityUnit(sample) * sum) / (36 * omega * time)),
+    ).toBeCloseTo(1, 2);
   }
 });

@@ -60,5 +60,7 @@ export function largestScore(
   { values, errors }: { values: ArrayLike<number>; errors?: ArrayLike<number> },
   exact: ArrayLike<number>,
 ): number {
-  return Math.max(...Array.from(values, (value, at) => Math.abs(value - exact[at]) / (errors?.[at] ?? 0)));
+  return Math.max(
+    ...Array.from(values, (value, at) => Math.abs(value - exact[at]) / (errors?.[at] ?? 0)),
+  );
 }

@@ -9,7 +9,19 @@ import type { TraceOptions } from "../../kpm/trace.js";
 import type { Sample } from "../../models/sample/sample.js";
 import { InputError } from "../../runtime/errors.js";
 import { expansionFigures } from "./dos.js";
-import { type Calculation, chart, ensembleOptions, need, type Outcome, orderOptions, type Planner, pointsOf, resolutionOptions, seeded, short } from "./plan.js";
+import {
+  type Calculation,
+  chart,
+  ensembleOptions,
+  need,
+  type Outcome,
+  orderOptions,
+  type Planner,
+  pointsOf,
+  resolutionOptions,
+  seeded,
+  short,
+} from "./plan.js";
 import type { ConductivityInput } from "./schemas.js";
 import { buildSample } from "./system.js";
 
@@ -28,7 +40,9 @@ const MAX_CURVES = 256;
 
 function figuresOf(curves: readonly Estimate[]): Pick<Outcome, "figures" | "errors"> {
   if (curves.length * curves[0].values.length > MAX_FIGURES) return {};
-  const errors = curves[0].errors && { conductivity: curves.flatMap(({ errors = [] }) => [...errors]) };
+  const errors = curves[0].errors && {
+    conductivity: curves.flatMap(({ errors = [] }) => [...errors]),
+  };
   return { figures: { conductivity: curves.flatMap(({ values }) => [...values]) }, errors };
 }
 
@@ -43,7 +57,12 @@ function frequenciesOf(input: Input): number[] {
 
 function fromTable(input: Input, { sample, title, mu, ...common }: Common): Calculation["run"] {
   const temperatures = pointsOf(input.temperatures ?? [0], "temperatures", "zero");
-  const options = { ...common, ...resolutionOptions(input.kpm), chemicalPotentials: mu, temperatures };
+  const options = {
+    ...common,
+    ...resolutionOptions(input.kpm),
+    chemicalPotentials: mu,
+    temperatures,
+  };
   const frequencies = input.method === "optical" ? frequenciesOf(input) : undefined;
   const labels = frequencies
     ? distributions(options).map(({ mu, temperature }) => `mu=${short(mu)},T=${short(temperature)}`)
@@ -55,7 +74,10 @@ function fromTable(input: Input, { sample, title, mu, ...common }: Common): Calc
       : await kuboBastin(seeded(sample, seed), { ...options, seed }, context);
     const curves = result.conductivity.map((curve, at) => [labels[at], curve] as const);
     const conductivity = chart(title, frequencies ? "frequency" : "mu", frequencies ?? mu, curves);
-    const [resolved, { figures, errors }] = [expansionFigures(result), figuresOf(result.conductivity)];
+    const [resolved, { figures, errors }] = [
+      expansionFigures(result),
+      figuresOf(result.conductivity),
+    ];
     return { charts: { conductivity }, figures: { ...resolved, ...figures }, errors, resolved };
   };
 }
@@ -68,7 +90,10 @@ const CURVE_TITLES: Record<string, string> = {
   conductance: "Conductance of the length L, in e²/h for one spin",
 };
 
-function fromTime(input: Input, { sample, title, mu, component, ...common }: Common): Calculation["run"] {
+function fromTime(
+  input: Input,
+  { sample, title, mu, component, ...common }: Common,
+): Calculation["run"] {
   const { kpm } = input;
   if (component[0] !== component[1]) {
     throw new InputError("component", "this method has only the diagonal", 'Take "kubo-bastin"');
@@ -86,7 +111,9 @@ function fromTime(input: Input, { sample, title, mu, component, ...common }: Com
   } as const;
   return async (context, seed) => {
     const result = await kuboGreenwood(seeded(sample, seed), { ...options, seed }, context);
-    const charts: Outcome["charts"] = { dos: chart("Density of states, per state", "energy", mu, [["dos", result.density]]) };
+    const charts: Outcome["charts"] = {
+      dos: chart("Density of states, per state", "energy", mu, [["dos", result.density]]),
+    };
     for (const [name, curves] of Object.entries(result.curves)) {
       const labelled = curves.map((curve, at) => [`mu=${short(mu[at])}`, curve] as const);
       charts[name] = chart(CURVE_TITLES[name] ?? title, "time", result.times, labelled);
@@ -97,15 +124,21 @@ function fromTime(input: Input, { sample, title, mu, component, ...common }: Com
       return { values: values.slice(at, at + 1), errors: errors?.slice(at, at + 1) };
     });
     const [resolved, { figures, errors }] = [expansionFigures(result), figuresOf(largest)];
-    const isCoarse = options.correlator === "autocorrelation" && options.timeStep * result.scaling.radius > 1;
+    const isCoarse =
+      options.correlator === "autocorrelation" && options.timeStep * result.scaling.radius > 1;
     const warnings = isCoarse
-      ? [`The time integral needs a kpm.time_step below ${short(1 / result.scaling.radius)}; "displacement" allows any.`]
+      ? [
+          `The time integral needs a kpm.time_step below ${short(1 / result.scaling.radius)}; "displacement" allows any.`,
+        ]
       : [];
     return { charts, figures: { ...resolved, ...figures }, errors, resolved, warnings };
   };
 }
 
-function fromOscillator(input: Input, { sample, title, mu, ...common }: Common): Calculation["run"] {
+function fromOscillator(
+  input: Input,
+  { sample, title, mu, ...common }: Common,
+): Calculation["run"] {
   checkCurves(mu.length);
   const options = {
     ...common,
@@ -119,7 +152,11 @@ function fromOscillator(input: Input, { sample, title, mu, ...common }: Common):
   return async (context, seed) => {
     const curves: [string, Estimate][] = [];
     for (const fermiEnergy of mu) {
-      const result = await oscillatorConductivity(seeded(sample, seed), { ...options, fermiEnergy, seed }, context);
+      const result = await oscillatorConductivity(
+        seeded(sample, seed),
+        { ...options, fermiEnergy, seed },
+        context,
+      );
       curves.push([`mu=${short(fermiEnergy)}`, result.conductivity]);
     }
     const conductivity = chart(title, "frequency", options.frequencies, curves);
@@ -145,7 +182,11 @@ const plan: Planner<ConductivityInput> = (input, folder) => {
     throw new InputError("component", `the lattice has ${dimension} dimensions`, remedy);
   }
   const title = `σ_${name} for one spin, in e²/h${[" × length", "", " per length"][dimension - 1]}`;
-  const common = { ...ensembleOptions(kpm, sample), vectors: kpm.vectors, mu: pointsOf(input.mu, "mu") };
+  const common = {
+    ...ensembleOptions(kpm, sample),
+    vectors: kpm.vectors,
+    mu: pointsOf(input.mu, "mu"),
+  };
   return { data, run: PLANS[input.method](input, { ...common, sample, component, title }) };
 };
 

@@ -59,7 +59,10 @@ export interface Calculation {
 }
 
 /** Must read every key that it uses before it returns: the others are refused. */
-export type Planner<Input> = (input: Input & { readonly kpm: KpmInput }, folder: string) => Calculation;
+export type Planner<Input> = (
+  input: Input & { readonly kpm: KpmInput },
+  folder: string,
+) => Calculation;
 
 export function need<Value>(value: Value | undefined, key: string): Value {
   if (value !== undefined) return value;
@@ -72,12 +75,23 @@ export function pointsOf(grid: Grid, key: string, lowest?: "positive" | "zero"):
     if (logarithmic && !(from > 0 && to > 0)) {
       throw new InputError(key, "a logarithmic range reaches 0", "Give two positive ends");
     }
-    const at = (part: number): number => (logarithmic ? from * (to / from) ** part : from + (to - from) * part);
-    return pointsOf(Array.from({ length: points }, (_, index) => at(index / (points - 1))), key, lowest);
+    const at = (part: number): number =>
+      logarithmic ? from * (to / from) ** part : from + (to - from) * part;
+    return pointsOf(
+      Array.from({ length: points }, (_, index) => at(index / (points - 1))),
+      key,
+      lowest,
+    );
   }
-  const stray = grid.find((value) => (lowest && value < 0) || (lowest === "positive" && value === 0));
+  const stray = grid.find(
+    (value) => (lowest && value < 0) || (lowest === "positive" && value === 0),
+  );
   if (stray === undefined) return grid;
-  throw new InputError(key, `holds ${stray}`, `Give numbers ${lowest === "zero" ? "from" : "above"} 0`);
+  throw new InputError(
+    key,
+    `holds ${stray}`,
+    `Give numbers ${lowest === "zero" ? "from" : "above"} 0`,
+  );
 }
 
 export function orderOptions({ moments, resolution }: KpmInput): ResolutionOptions {
@@ -93,7 +107,10 @@ export function resolutionOptions(kpm: KpmInput): ResolutionOptions {
 }
 
 /** Only a sample with disorder has more than one realisation. */
-export function ensembleOptions(kpm: KpmInput, system: System): { realizations?: number; bounds?: Bounds } {
+export function ensembleOptions(
+  kpm: KpmInput,
+  system: System,
+): { realizations?: number; bounds?: Bounds } {
   const [min, max] = kpm.bounds ?? [];
   const isRandom = isSample(system) && Boolean(system.disorder || system.vacancies);
   const realizations = isRandom ? kpm.realizations : undefined;
@@ -102,7 +119,10 @@ export function ensembleOptions(kpm: KpmInput, system: System): { realizations?:
   throw new InputError("kpm.bounds", `is [${min}, ${max}]`, "Give the lower bound first");
 }
 
-export function vectorCount({ vectors = DEFAULT_VECTORS, realizations = 1 }: TraceOptions, system: System): number {
+export function vectorCount(
+  { vectors = DEFAULT_VECTORS, realizations = 1 }: TraceOptions,
+  system: System,
+): number {
   return realizations * (vectors === "all" ? systemDimension(system) : vectors);
 }
 
@@ -112,7 +132,8 @@ export function seeded<Kind extends System>(system: Kind, seed: number): Kind {
 
 /** A view of a table that notes which of its keys are read. */
 function watched<Table extends object>(table: Table, prefix: string, unread: Set<string>): Table {
-  for (const [key, value] of Object.entries(table)) if (value !== undefined) unread.add(prefix + key);
+  for (const [key, value] of Object.entries(table))
+    if (value !== undefined) unread.add(prefix + key);
   return new Proxy(table, {
     get(target, key): unknown {
       unread.delete(prefix + String(key));
@@ -123,20 +144,34 @@ function watched<Table extends object>(table: Table, prefix: string, unread: Set
 
 const MULTIPLICATIONS_PER_SECOND = 1e9;
 
-function estimateOf({ system, products }: NonNullable<Calculation["work"]>, threads: number): Plan["estimate"] {
+function estimateOf(
+  { system, products }: NonNullable<Calculation["work"]>,
+  threads: number,
+): Plan["estimate"] {
   const perThread = 24 * storedEntries(system) + Math.min(256 * systemDimension(system), 1.6e9);
   const seconds = (products * productCost(system)) / (MULTIPLICATIONS_PER_SECOND * threads);
   return { seconds, bytes: threads * perThread };
 }
 
-export function planOf<Input extends SpectralInput>(planner: Planner<Input>, input: Input, { folder, executor }: Setting): Plan {
+export function planOf<Input extends SpectralInput>(
+  planner: Planner<Input>,
+  input: Input,
+  { folder, executor }: Setting,
+): Plan {
   const unread = new Set<string>();
-  const tables = { system: watched(input.system, "system.", unread), kpm: watched(input.kpm ?? {}, "kpm.", unread) };
+  const tables = {
+    system: watched(input.system, "system.", unread),
+    kpm: watched(input.kpm ?? {}, "kpm.", unread),
+  };
   const calculation = planner(watched({ ...input, ...tables }, "", unread), folder);
   const { method } = input;
   for (const key of ["task", "title", "energy_unit", "method", "kpm"]) unread.delete(key);
   for (const key of unread) {
-    throw new InputError(key, `the method "${method}" does not use it on this system`, "Remove the key");
+    throw new InputError(
+      key,
+      `the method "${method}" does not use it on this system`,
+      "Remove the key",
+    );
   }
   const { matrix, wannier, ...parameters } = input.system;
   const source = calculation.data && { [matrix ? "matrix" : "wannier"]: calculation.data };
@@ -144,12 +179,21 @@ export function planOf<Input extends SpectralInput>(planner: Planner<Input>, inp
   return {
     physics: { method, ...physicsOf("system", { ...parameters, ...source }) },
     settings: {},
-    warnings: vectors === 1 && realizations === 1 ? ["One random vector gives no error estimate."] : [],
+    warnings:
+      vectors === 1 && realizations === 1 ? ["One random vector gives no error estimate."] : [],
     estimate: calculation.work && estimateOf(calculation.work, executor.concurrency),
     async run(session) {
       const { seed, signal, onProgress } = session;
       const outcome = await calculation.run({ executor, signal, onProgress }, seed);
-      const { charts, figures, errors, resolved = {}, findings = [], warnings = [], failure } = outcome;
+      const {
+        charts,
+        figures,
+        errors,
+        resolved = {},
+        findings = [],
+        warnings = [],
+        failure,
+      } = outcome;
       for (const [name, { curves }] of Object.entries(charts)) {
         if (curves.every(({ values }) => values.every(Number.isFinite))) continue;
         throw new NumericalError(`The ${name} is not finite. Take more vectors.`);

@@ -1,11 +1,27 @@
 import { resolve } from "node:path";
 import type { Operator } from "../../kpm/block-space.js";
 import type { System } from "../../kpm/system.js";
-import { chainHamiltonian, checkChain, type ElectronPhononChain } from "../../models/electron-phonon.js";
+import {
+  chainHamiltonian,
+  checkChain,
+  type ElectronPhononChain,
+} from "../../models/electron-phonon.js";
 import { hermitianMatrix, readMatrixMarket } from "../../models/matrix-market.js";
 import { checkSample, type Sample } from "../../models/sample/sample.js";
-import { cellOfTable, honeycombCell, hypercubicCell, type UnitCell } from "../../models/sample/unit-cells.js";
-import { honeycombCluster, kitaevHeisenbergModel, kitaevIsingModel, rectangularCluster, type SpinCluster, xxzModel } from "../../models/spin-models.js";
+import {
+  cellOfTable,
+  honeycombCell,
+  hypercubicCell,
+  type UnitCell,
+} from "../../models/sample/unit-cells.js";
+import {
+  honeycombCluster,
+  kitaevHeisenbergModel,
+  kitaevIsingModel,
+  rectangularCluster,
+  type SpinCluster,
+  xxzModel,
+} from "../../models/spin-models.js";
 import { readWannierHamiltonian } from "../../models/wannier.js";
 import { InputError } from "../../runtime/errors.js";
 import { fingerprint } from "../physics.js";
@@ -40,7 +56,11 @@ export function buildSample(input: SystemInput, folder: string): { system: Sampl
   const source = sourceOf(input);
   if (source === "matrix" || source === "model") {
     const remedy = "Give system.lattice or system.wannier";
-    throw new InputError(`system.${source}`, "this method needs the positions of the sites", remedy);
+    throw new InputError(
+      `system.${source}`,
+      "this method needs the positions of the sites",
+      remedy,
+    );
   }
   const table = input.wannier && readWannierHamiltonian(resolve(folder, input.wannier));
   const cell = table ? cellOfTable(table, input.vectors, input.positions) : builtInCell(input);
@@ -49,7 +69,14 @@ export function buildSample(input: SystemInput, folder: string): { system: Sampl
   }
   const { flux, disorder, vacancies, periodic: ends } = input;
   const periodic = typeof ends === "boolean" ? cell.vectors.map(() => ends) : ends;
-  const system = { cell, size: need(input.size, "system.size"), periodic, flux, disorder, vacancies };
+  const system = {
+    cell,
+    size: need(input.size, "system.size"),
+    periodic,
+    flux,
+    disorder,
+    vacancies,
+  };
   checkSample(system);
   if (!table) return { system };
   return { system, data: fingerprint(table.matrices.flatMap(({ cell, data }) => [cell, data])) };

@@ -12,7 +12,12 @@ function chartOf(archive: Archive, name: string): Chart | undefined {
   return archive.has(path) ? archive.read<Chart>(path) : undefined;
 }
 
-function tableOf(archive: Archive, name: string, names: readonly string[], selection: Selection): Table {
+function tableOf(
+  archive: Archive,
+  name: string,
+  names: readonly string[],
+  selection: Selection,
+): Table {
   const [flag] = Object.entries(selection).find(([, value]) => value !== undefined) ?? [];
   if (flag) throw new InputError(`--${flag}`, "it does not apply to this task", "Leave it out");
   const chart = chartOf(archive, name);
@@ -24,7 +29,10 @@ function tableOf(archive: Archive, name: string, names: readonly string[], selec
     { name: label, values: [...values] },
     ...(errors ? [{ name: `error of ${label}`, values: [...errors] }] : []),
   ]);
-  return { notes: [chart.title], columns: [{ name: chart.axis, values: [...chart.points] }, ...columns] };
+  return {
+    notes: [chart.title],
+    columns: [{ name: chart.axis, values: [...chart.points] }, ...columns],
+  };
 }
 
 function plotOf(archive: Archive, name: string): Plot | undefined {
@@ -52,7 +60,10 @@ const PAPERS: Record<string, string> = {
   "chebyshev-bath": "Alvermann and Fehske (2008): the Chebyshev space of a bath",
   ...Object.fromEntries(["fourier", "autocorrelation", "displacement"].map((name) => [name, FAN])),
   ...Object.fromEntries(
-    ["hlc", "lanczos", "ftcp", "ftlm", "ltlm", "ctpq", "mtpq", "cpgf", "mclm"].map((name) => [name, BRITO]),
+    ["hlc", "lanczos", "ftcp", "ftlm", "ltlm", "ctpq", "mtpq", "cpgf", "mclm"].map((name) => [
+      name,
+      BRITO,
+    ]),
   ),
 };
 
@@ -71,7 +82,10 @@ function spectralTask<Input extends SpectralInput>(
       const { planOf } = await import("./plan.js");
       return planOf((await load()).default, input, setting);
     },
-    quantities: each((name) => (archive: Archive, selection: Selection) => tableOf(archive, name, charts, selection)),
+    quantities: each(
+      (name) => (archive: Archive, selection: Selection) =>
+        tableOf(archive, name, charts, selection),
+    ),
     plots: each((name) => (archive: Archive) => plotOf(archive, name)),
     check: (archive) => archive.read<Finding[]>("results/findings"),
     citations: (archive) => [PAPERS[archive.read<string>("results/method")] ?? WEISSE],
@@ -103,5 +117,17 @@ export const thermalTask = spectralTask(
   "Thermal averages without eigenstates",
   thermalSchema,
   () => import("./thermal.js"),
-  ["energy", "specific_heat", "entropy", "spread", "correlation", "zz", "magnetization", "m2", "filling", "binder", "acceptance"],
+  [
+    "energy",
+    "specific_heat",
+    "entropy",
+    "spread",
+    "correlation",
+    "zz",
+    "magnetization",
+    "m2",
+    "filling",
+    "binder",
+    "acceptance",
+  ],
 );

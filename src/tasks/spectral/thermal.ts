@@ -7,7 +7,15 @@ import { thermalAverages } from "../../kpm/thermal.js";
 import { sampleHamiltonian } from "../../models/sample/sample.js";
 import { spinObservable } from "../../models/spin-models.js";
 import { InputError } from "../../runtime/errors.js";
-import { type Calculation, chart, need, type Outcome, type Planner, pointsOf, seeded } from "./plan.js";
+import {
+  type Calculation,
+  chart,
+  need,
+  type Outcome,
+  type Planner,
+  pointsOf,
+  seeded,
+} from "./plan.js";
 import type { ThermalInput } from "./schemas.js";
 import { buildSample, buildSystem } from "./system.js";
 
@@ -27,9 +35,15 @@ const TITLES: Record<string, string> = {
   acceptance: "Accepted part of the proposals",
 };
 
-function chartsOf(axis: string, points: number[], curves: Record<string, Estimate>): Outcome["charts"] {
+function chartsOf(
+  axis: string,
+  points: number[],
+  curves: Record<string, Estimate>,
+): Outcome["charts"] {
   const entries = Object.entries(curves);
-  return Object.fromEntries(entries.map(([name, curve]) => [name, chart(TITLES[name], axis, points, [[name, curve]])]));
+  return Object.fromEntries(
+    entries.map(([name, curve]) => [name, chart(TITLES[name], axis, points, [[name, curve]])]),
+  );
 }
 
 function temperaturesOf(input: Input): number[] {
@@ -50,15 +64,22 @@ function monteCarlo(input: Input, folder: string): Calculation {
   return {
     data,
     async run(context, seed) {
-      const result = await doubleExchange(sampleHamiltonian(seeded(system, seed)), { ...options, seed }, context);
+      const result = await doubleExchange(
+        sampleHamiltonian(seeded(system, seed)),
+        { ...options, seed },
+        context,
+      );
       const isStuck = Math.min(...result.acceptance.values) < LOW_ACCEPTANCE;
-      const failure = isStuck ? "a chain accepted under 5% of its proposals, so its errors are too small" : undefined;
+      const failure = isStuck
+        ? "a chain accepted under 5% of its proposals, so its errors are too small"
+        : undefined;
       return { charts: chartsOf("temperature", options.temperatures, result), failure };
     },
   };
 }
 
-const MTPQ_WARNING = 'The temperatures of "mtpq" are approximate, and its errors leave that bias out.';
+const MTPQ_WARNING =
+  'The temperatures of "mtpq" are approximate, and its errors leave that bias out.';
 
 const plan: Planner<ThermalInput> = (input, folder) => {
   const { method, kpm } = input;
@@ -66,7 +87,8 @@ const plan: Planner<ThermalInput> = (input, folder) => {
   const { system, data, cluster } = buildSystem(input.system, folder);
   const names = cluster ? (input.observables ?? []) : [];
   const observables = cluster ? names.map((name) => spinObservable(cluster, name)) : [];
-  const sites = cluster?.positions.length ?? (input.system.model ? (input.system.size?.[0] ?? 1) : 1);
+  const sites =
+    cluster?.positions.length ?? (input.system.model ? (input.system.size?.[0] ?? 1) : 1);
   const hamiltonian = (seed: number): Operator => hamiltonianOf(seeded(system, seed));
   const perSite = ({ values, errors }: Estimate): Estimate => ({
     values: values.map((value) => value / sites),
@@ -79,34 +101,68 @@ const plan: Planner<ThermalInput> = (input, folder) => {
   if (method === "cpgf" || method === "mclm" || (method === "mtpq" && input.energies)) {
     const targets = pointsOf(need(input.energies, "energies"), "energies");
     const { vectors, resolution } = kpm;
-    if (vectors === "all") throw new InputError("kpm.vectors", 'is "all"', "Give a number for this method");
-    const options = { method, vectors, resolution, observables, energies: targets.map((energy) => energy * sites) };
+    if (vectors === "all")
+      throw new InputError("kpm.vectors", 'is "all"', "Give a number for this method");
+    const options = {
+      method,
+      vectors,
+      resolution,
+      observables,
+      energies: targets.map((energy) => energy * sites),
+    };
     return {
       data,
       work,
       async run(context, seed) {
-        const result = await microcanonicalAverages(hamiltonian(seed), { ...options, seed }, context);
-        const curves = { energy: perSite(result.energy), spread: perSite(result.spread), ...named(result.observables) };
+        const result = await microcanonicalAverages(
+          hamiltonian(seed),
+          { ...options, seed },
+          context,
+        );
+        const curves = {
+          energy: perSite(result.energy),
+          spread: perSite(result.spread),
+          ...named(result.observables),
+        };
         const figures = { ground_energy: result.groundEnergy, sites };
-        return { charts: chartsOf("target", targets, curves), figures, resolved: { resolution: result.resolution } };
+        return {
+          charts: chartsOf("target", targets, curves),
+          figures,
+          resolved: { resolution: result.resolution },
+        };
       },
     };
   }
 
   const temperatures = temperaturesOf(input);
-  const options = { method, temperatures, observables, vectors: kpm.vectors, exactStates: kpm.exact_states };
+  const options = {
+    method,
+    temperatures,
+    observables,
+    vectors: kpm.vectors,
+    exactStates: kpm.exact_states,
+  };
   return {
     data,
     work,
     async run(context, seed) {
       const result = await thermalAverages(hamiltonian(seed), { ...options, seed }, context);
-      const [energy, heat, entropy] = [result.energy, result.specificHeat, result.entropy].map(perSite);
+      const [energy, heat, entropy] = [result.energy, result.specificHeat, result.entropy].map(
+        perSite,
+      );
       const curves = { energy, specific_heat: heat, entropy, ...named(result.observables) };
       const excess = Math.max(...result.entropy.values) - Math.log(systemDimension(system));
       return {
         charts: chartsOf("temperature", temperatures, curves),
         figures: { ground_energy: result.groundEnergy, sites },
-        findings: [{ name: "entropy above ln D", measured: Math.max(0, excess), expected: 0, tolerance: 1e-3 }],
+        findings: [
+          {
+            name: "entropy above ln D",
+            measured: Math.max(0, excess),
+            expected: 0,
+            tolerance: 1e-3,
+          },
+        ],
         warnings: method === "mtpq" ? [MTPQ_WARNING] : [],
       };
     },
