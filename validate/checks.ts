@@ -3,6 +3,7 @@ import type { Check } from "./check.js";
 /** Every long check, by name. One line each: `name: () => import("./name.js")`. */
 export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "ftps-exact": () => import("./ftps-exact.js"),
+  "ftps-general": () => import("./ftps-general.js"),
   "ftps-random": () => import("./ftps-random.js"),
   "ftps-bethe": () => import("./ftps-bethe.js"),
   "ftps-srvo3": () => import("./ftps-srvo3.js"),

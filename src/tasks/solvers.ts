@@ -67,10 +67,14 @@ export const solvers: Record<string, SolverEntry> = {
     keys: {
       ...treeKeys,
       max_time: maxTime,
-      method: choice("tdvp", "tebd", "krylov")
+      method: choice("tdvp", "tebd", "krylov", "imaginary")
         .optional()
         .describe('How states are evolved. Default "tdvp"'),
       time_step: positive.optional().describe("The step of the time evolution"),
+      susceptibilities: z
+        .boolean()
+        .optional()
+        .describe("Also compute the local spin and charge χ(ω). Default false"),
     },
     needsRealAxis: true,
     citations: [

@@ -1,7 +1,9 @@
 import { densityMatrix } from "../../gf/density.js";
 import { evaluateOnImaginaryAxis } from "../../gf/evaluate.js";
 import { type FrequencyGf, type FrequencyMeshes, zeroGf } from "../../gf/gf.js";
-import { linearCombination } from "../../linalg/dense.js";
+import { hermitianPart } from "../../gf/small-matrix.js";
+import { complex } from "../../linalg/complex.js";
+import { asComplex, linearCombination, submatrix } from "../../linalg/dense.js";
 import { entry, type Matrix, setEntry, zeros } from "../../linalg/matrix.js";
 import { type DiscreteProblem, hasDiscreteBath, hybridizationOf } from "../../models/bath.js";
 import {
@@ -9,6 +11,7 @@ import {
   equalWeightLevels,
   type Level,
 } from "../../models/discretization/bath-spectrum.js";
+import { type CoupledLevel, fitMatrixBath } from "../../models/discretization/matrix-fit.js";
 import {
   fitBathInTime,
   type ScalarHybridization,
@@ -16,9 +19,12 @@ import {
 } from "../../models/discretization/time-fit.js";
 import type { DiscreteBath, ImpurityProblem } from "../../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../../models/symmetries.js";
+import { fitBath, fittedPoints } from "../ed/bath-fit.js";
+import { relativeMisfit } from "../ed/continuous-solution.js";
 import { hartreeFock } from "../hartree-fock.js";
 import { impurityGreen } from "../impurity-dyson.js";
 import type { EnergyScales } from "../solver.js";
+import { type BathPart, hybridizedSets, joinBathParts } from "./coupled-bath.js";
 import { restrictToModes } from "./mode-matrices.js";
 import type { FtpsSettings } from "./settings.js";
 
@@ -34,7 +40,12 @@ export interface BathOutput {
   readonly problem: DiscreteProblem;
   /** h + Re Σ(0) of each mode, as far as it is known beforehand. */
   readonly effectiveLevels: readonly number[];
-  /** The largest error of Δ(t)/Δ(0) up to the settings' last time. */
+  /** The largest error of Δ(t)/Δ(0) up to the settings' last time; in imaginary time, of Δ(iω). */
+  readonly misfit: number;
+}
+
+interface FittedBath {
+  readonly bath: DiscreteBath;
   readonly misfit: number;
 }
 
@@ -73,15 +84,14 @@ function meanField({ problem, meshes }: BathInput): Matrix {
   return field;
 }
 
-function effectiveLevelsOf(input: BathInput): number[] {
+/** h + Re Σ(0) over all modes. */
+function effectiveMatrix(input: BathInput): Matrix {
   const { problem, selfEnergyGuess, scales } = input;
   const field = selfEnergyGuess
     ? overAllModes(evaluateOnImaginaryAxis(selfEnergyGuess, STATIC_PROBE * scales.halfBandwidth))
     : meanField(input);
-  return Array.from(
-    { length: field.rows },
-    (_, mode) => entry(problem.oneBody, mode, mode).re + entry(field, mode, mode).re,
-  );
+  const { rows, data, ...rest } = asComplex(linearCombination(1, problem.oneBody, 1, field));
+  return { ...rest, rows, data: hermitianPart(data, rows) };
 }
 
 function discretize(
@@ -95,36 +105,74 @@ function discretize(
   return fitBathInTime(delta, { maxTime, tolerance, effectiveLevel, maxLevels: bathSites });
 }
 
-function diagonalBath(arms: readonly (readonly Level[])[]): DiscreteBath {
-  const levels = arms.flatMap((arm, mode) => arm.map((level) => ({ ...level, mode })));
-  const couplings = zeros(arms.length, levels.length);
-  for (const [index, { mode, weight }] of levels.entries())
-    setEntry(couplings, mode, index, Math.sqrt(weight));
-  return { kind: "levels", energies: Float64Array.from(levels, ({ energy }) => energy), couplings };
+function fitPart(
+  { real, imaginary }: Required<FrequencyGf>,
+  modes: readonly number[],
+  effective: Matrix,
+  settings: FtpsSettings,
+): { levels: readonly CoupledLevel[]; misfit: number } {
+  const { maxTime, bathMethod, bathTolerance } = settings;
+  const delta = {
+    real: restrictToModes(real, modes),
+    imaginary: restrictToModes(imaginary, modes),
+  };
+  if (modes.length > 1) {
+    return fitMatrixBath(delta, {
+      effectiveLevels: submatrix(effective, modes, modes),
+      maxTime,
+      tolerance: bathMethod === "fit" ? bathTolerance : undefined,
+      discretize: (channel, effectiveLevel) => discretize(channel, effectiveLevel, settings),
+    });
+  }
+  const levels = discretize(delta, entry(effective, modes[0], modes[0]).re, settings);
+  return {
+    levels: levels.map(({ energy, weight }) => ({
+      energy,
+      couplings: [complex(Math.sqrt(weight))],
+    })),
+    misfit: timeMisfit(delta, levels, maxTime),
+  };
 }
 
-/** Turns a continuous bath into levels, the same ones for modes that are equivalent. */
-export function bathJob(input: BathInput): BathOutput {
+/** The same levels for sets of modes that are equivalent. */
+function fitInRealTime(input: BathInput, effective: Matrix): FittedBath {
   const { problem, settings, meshes } = input;
-  const effectiveLevels = effectiveLevelsOf(input);
-  if (hasDiscreteBath(problem)) return { problem, effectiveLevels, misfit: 0 };
-
-  const { real, imaginary } = hybridizationOf(problem, meshes) as Required<FrequencyGf>;
+  const delta = hybridizationOf(problem, meshes) as Required<FrequencyGf>;
   const symmetries = modePermutationSymmetries(problem);
-  const arms: (readonly Level[])[] = [];
+  const parts: BathPart[] = [];
   let misfit = 0;
-  for (const [mode, effectiveLevel] of effectiveLevels.entries()) {
-    const first = Math.min(...symmetries.map((image) => image[mode]));
-    if (first < mode) {
-      arms.push(arms[first]);
-      continue;
-    }
-    const delta = {
-      real: restrictToModes(real, [mode]),
-      imaginary: restrictToModes(imaginary, [mode]),
-    };
-    arms.push(discretize(delta, effectiveLevel, settings));
-    misfit = Math.max(misfit, timeMisfit(delta, arms[mode], settings.maxTime));
+  for (const modes of hybridizedSets(delta)) {
+    const twin = parts
+      .flatMap((part) =>
+        symmetries.map((image) => ({ ...part, modes: part.modes.map((mode) => image[mode]) })),
+      )
+      .find((moved) => moved.modes.includes(modes[0]));
+    const fit = twin
+      ? { ...twin, misfit: 0 }
+      : { modes, ...fitPart(delta, modes, effective, settings) };
+    parts.push(fit);
+    misfit = Math.max(misfit, fit.misfit);
   }
-  return { problem: { ...problem, bath: diagonalBath(arms) }, effectiveLevels, misfit };
+  return { bath: joinBathParts(parts, effective.rows), misfit };
+}
+
+function fitOnImaginaryAxis({ problem, settings, meshes, scales }: BathInput): FittedBath {
+  const given = hybridizationOf(problem, meshes.imaginary);
+  const bath = fitBath(given, { sites: settings.bathSites as number, scales });
+  const fitted = hybridizationOf({ ...problem, bath }, given.mesh);
+  return { bath, misfit: relativeMisfit(fitted, given, fittedPoints(given.mesh, scales)) };
+}
+
+/** Turns a continuous bath into levels. */
+export function bathJob(input: BathInput): BathOutput {
+  const { problem, settings } = input;
+  const effective = effectiveMatrix(input);
+  const effectiveLevels = Array.from(
+    { length: effective.rows },
+    (_, mode) => entry(effective, mode, mode).re,
+  );
+  if (hasDiscreteBath(problem)) return { problem, effectiveLevels, misfit: 0 };
+  const { bath, misfit } =
+    settings.method === "imaginary" ? fitOnImaginaryAxis(input) : fitInRealTime(input, effective);
+  return { problem: { ...problem, bath }, effectiveLevels, misfit };
 }

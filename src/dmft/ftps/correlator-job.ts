@@ -1,4 +1,5 @@
 import { type MatrixSeries, refineCorrelator } from "../../gf/matrix-series.js";
+import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
 import * as C from "../../linalg/complex.js";
 import type { Evolution } from "../../mps/evolution.js";
 import { ForkTebd, ForkTrotterStep } from "../../mps/fork-tebd.js";
@@ -20,6 +21,8 @@ export interface CorrelatorInput {
   readonly modes: readonly number[];
   /** Whether an electron is added (G>) or removed (G<). */
   readonly addsElectron: boolean;
+  /** For evolution in imaginary time: the frequencies of the result. */
+  readonly mesh: ImaginaryFrequencyMesh;
   readonly spectralRadius: number;
   readonly seed: number;
 }
@@ -40,7 +43,7 @@ export interface CorrelatorOutput {
  * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
  * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
  */
-const CENTRE_ANGLE = 2.2;
+export const CENTRE_ANGLE = 2.2;
 
 /** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
 function evolutionMaker(

@@ -6,7 +6,7 @@ import type { Accuracy, EnergyScales } from "../solver.js";
 import { checkPositive } from "../solver-meshes.js";
 
 export const ACCURACIES = ["draft", "standard", "high"] as const;
-export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov"] as const;
+export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
 export const BATH_METHODS = ["fit", "equal-weight"] as const;
 export const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
 export const TREES = ["branched", "fork"] as const;
@@ -17,7 +17,7 @@ export interface FtpsOptions {
   readonly accuracy?: Accuracy;
   /** The half width η of real-frequency output. Default: about 1% of the half bandwidth. */
   readonly broadening?: number;
-  /** Default "tdvp". */
+  /** Default "tdvp". "imaginary" evolves in imaginary time, and gives no real axis. */
   readonly method?: (typeof EVOLUTION_METHODS)[number];
   /** How the arms are joined. Default "branched"; "fork" is the backbone of the 2017 paper. */
   readonly tree?: (typeof TREES)[number];
@@ -35,6 +35,8 @@ export interface FtpsOptions {
   readonly groundDiscardedWeight?: number;
   /** How Σ(t) is continued beyond `maxTime`. Default "exponential", for explicit levels the other. */
   readonly extrapolation?: (typeof EXTRAPOLATIONS)[number];
+  /** Whether to compute the local spin and charge susceptibilities too. Default false. */
+  readonly susceptibilities?: boolean;
 }
 
 /** The solvers of these names differ from "ftps" only in how they get the correlator in time. */
@@ -97,6 +99,7 @@ const BATH_TOLERANCE: Readonly<Record<Accuracy, number>> = {
   standard: 3e-3,
   high: 1e-3,
 };
+const IMAGINARY_AXIS_SITES: Readonly<Record<Accuracy, number>> = { draft: 5, standard: 7, high: 9 };
 const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
   draft: 29,
   standard: 59,
@@ -115,6 +118,8 @@ const MAX_SAMPLES = 2000;
 /** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
 export const LONGEST_BATH_TIME = 3;
 const MAX_BATH_SITES = 1000;
+/** More levels than this cannot be told apart on the imaginary axis. */
+const MAX_IMAGINARY_AXIS_SITES = 20;
 
 function roundDown(value: number, digits: number): number {
   const unit = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
@@ -141,6 +146,13 @@ function checkWeight(key: string, value: number | undefined): void {
   throw new InputError(`solver.${key}`, `is ${value}`, "Give a positive weight of at most 1e-3");
 }
 
+function checkImaginaryTime({ susceptibilities, bathMethod, bathSites }: TreeOptions): void {
+  checkCount("bath_sites", bathSites, 3, MAX_IMAGINARY_AXIS_SITES);
+  if (!susceptibilities && bathMethod !== "equal-weight") return;
+  const key = susceptibilities ? "solver.susceptibilities" : "solver.bath_method";
+  throw new InputError(key, "needs the real axis", 'Leave it out, or use solver.method = "tdvp"');
+}
+
 export function checkOptions(options: TreeOptions): void {
   checkChoice("accuracy", options.accuracy, ACCURACIES);
   if (solverName(options) === "ftps") checkChoice("method", options.method, EVOLUTION_METHODS);
@@ -148,6 +160,7 @@ export function checkOptions(options: TreeOptions): void {
   checkChoice("bath_method", options.bathMethod, BATH_METHODS);
   checkChoice("extrapolation", options.extrapolation, EXTRAPOLATIONS);
   checkCount("bath_sites", options.bathSites, 3, MAX_BATH_SITES);
+  if (options.method === "imaginary") checkImaginaryTime(options);
   checkCount("max_bond", options.maxBond, 2, 10_000);
   checkWeight("discarded_weight", options.discardedWeight);
   checkWeight("ground_discarded_weight", options.groundDiscardedWeight);
@@ -217,15 +230,17 @@ export function resolveSettings(
       longestTime,
     );
 
+  const realTimeSites = bathMethod === "fit" ? undefined : EQUAL_WEIGHT_SITES;
+  const defaultSites = method === "imaginary" ? IMAGINARY_AXIS_SITES : realTimeSites;
   const settings: FtpsSettings = {
     accuracy,
     broadening,
     method,
     window: options.window,
+    susceptibilities: options.susceptibilities ?? false,
     tree: options.tree ?? "branched",
     bathMethod,
-    bathSites:
-      options.bathSites ?? (bathMethod === "fit" ? undefined : EQUAL_WEIGHT_SITES[accuracy]),
+    bathSites: options.bathSites ?? defaultSites?.[accuracy],
     bathTolerance: BATH_TOLERANCE[accuracy],
     timeStep,
     stepsPerSample,

@@ -23,6 +23,7 @@ export interface Findings {
   /** For each member of the multiplet. */
   readonly measurements: readonly Measurement[];
   readonly spectra: SpectraOutput;
+  readonly susceptibilities?: ImpuritySolution["extraFunctions"];
   readonly state: PlainData;
 }
 
@@ -120,6 +121,7 @@ export function settingsOf(
     broadening: settings.broadening,
     ...(name === "ftps" && { method: settings.method, time_step: settings.timeStep }),
     ...(settings.window && { window: settings.window }),
+    ...(settings.susceptibilities && { susceptibilities: true }),
     tree: settings.tree,
     ...(!hasDiscreteBath(problem) && { bath_method: settings.bathMethod }),
     ...(!hasDiscreteBath(problem) && bathSites !== undefined && { bath_sites: bathSites }),
@@ -156,7 +158,7 @@ function cautionsOf({ model, multiplet, settings }: Findings, diagnostics: Diagn
   if (diagnostics.bath_misfit > NOTABLE_MISFIT) {
     const percent = (100 * diagnostics.bath_misfit).toPrecision(2);
     cautions.push(
-      `The bath levels miss Δ(t) by up to ${percent}%. Raise solver.bath_sites, or shorten solver.max_time.`,
+      `The bath levels miss Δ by up to ${percent}%. Raise solver.bath_sites, or shorten solver.max_time.`,
     );
   }
   if (diagnostics.causality_repair > NOTABLE_REPAIR[settings.accuracy] * model.energyScale) {
@@ -183,6 +185,7 @@ export function assembleSolution(findings: Findings): ImpuritySolution {
     green: spectra.green,
     selfEnergy: spectra.selfEnergy,
     greenTime: spectra.greenTime,
+    extraFunctions: findings.susceptibilities,
     observables: observables.values,
     errors: {
       green: spectra.greenError,

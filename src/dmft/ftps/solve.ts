@@ -11,6 +11,7 @@ import { type FtpsSettings, resolveSettings, solverName, type TreeOptions } from
 import { assembleSolution } from "./solution.js";
 import type { MeasuredClass, SpectraInput, SpectraOutput } from "./spectra-job.js";
 import { type StarModel, starModel } from "./star-model.js";
+import { measureSusceptibilities } from "./susceptibilities.js";
 import { readWarmStart, writeWarmStart } from "./warm-start.js";
 
 const bathJob = defineJob<BathInput, BathOutput>("dmft/ftps/bath-job.js", "bathJob");
@@ -18,20 +19,29 @@ const measurementJob = defineJob<MeasurementInput, Measurement>(
   "dmft/ftps/ground-state-job.js",
   "measurementJob",
 );
-const spectraJob = defineJob<SpectraInput, SpectraOutput>("dmft/ftps/spectra-job.js", "spectraJob");
+const IMAGINARY_TIME_JOBS = "dmft/ftps/imaginary-time.js";
 
 /** Fewer, larger nodes halve TDVP's overhead on the arms; swap gates need one mode per node. */
-const MODES_PER_SITE = { tdvp: 3, tebd: 1, krylov: 3, chemps: 3, "correction-vector": 3 } as const;
+const MODES_PER_SITE = {
+  tdvp: 3,
+  tebd: 1,
+  imaginary: 3,
+  krylov: 3,
+  chemps: 3,
+  "correction-vector": 3,
+} as const;
 
 /** Evolves every inequivalent component, with an added and with a removed electron, all at once. */
 function measureCorrelators(
   model: StarModel,
   multiplet: GroundMultiplet,
   settings: FtpsSettings,
-  { executor, scales, signal, onProgress, seed }: SolveContext,
+  { executor, meshes, scales, signal, onProgress, seed }: SolveContext,
 ): Promise<MeasuredClass[]> {
   const correlatorJob = defineJob<CorrelatorInput, CorrelatorOutput>(
-    `dmft/${solverName(settings)}/correlator-job.js`,
+    settings.method === "imaginary"
+      ? IMAGINARY_TIME_JOBS
+      : `dmft/${solverName(settings)}/correlator-job.js`,
     "correlatorJob",
   );
   const fractions: number[] = [];
@@ -51,6 +61,7 @@ function measureCorrelators(
       ground,
       modes,
       addsElectron,
+      mesh: meshes.imaginary,
       spectralRadius: scales.spectralRadius,
       seed,
     };
@@ -100,13 +111,18 @@ export async function solveOnTree(
   await context.onCheckpoint?.(state);
 
   // The measurements queue behind the evolutions, for the thread that is free first.
-  const [classes, ...measurements] = await Promise.all([
+  const [classes, susceptibilities, ...measurements] = await Promise.all([
     measureCorrelators(model, multiplet, settings, context),
+    measureSusceptibilities(model, multiplet, settings, context),
     ...multiplet.members.map((member) =>
       executor.run(measurementJob, { model, state: member.state }, { signal }),
     ),
   ]);
   onProgress?.({ phase: "self-energy" });
+  const spectraJob = defineJob<SpectraInput, SpectraOutput>(
+    settings.method === "imaginary" ? IMAGINARY_TIME_JOBS : "dmft/ftps/spectra-job.js",
+    "spectraJob",
+  );
   const spectra = await executor.run(
     spectraJob,
     { problem, settings, meshes, classes },
@@ -121,6 +137,7 @@ export async function solveOnTree(
     classes,
     measurements,
     spectra,
+    susceptibilities,
     state,
   });
 }

@@ -42,10 +42,6 @@ function checkProblem(problem: ImpurityProblem, options: TreeOptions): void {
       'Use "tdvp"',
     );
   }
-  if (!hasDiscreteBath(problem)) {
-    const fault = `"${name}" cannot discretise a hybridization with off-diagonal elements`;
-    throw new InputError("solver.name", fault, 'Give explicit bath levels, or use "cthyb" or "ed"');
-  }
 }
 
 /** A solver on the tree network, whichever way it computes the dynamics. */
@@ -55,8 +51,10 @@ export function treeSolver(options: TreeOptions): ImpuritySolver {
   return {
     name: solverName(options),
     stages: ACCURACIES.slice(0, ACCURACIES.indexOf(accuracy) + 1),
-    meshes: (scales: EnergyScales): FrequencyMeshes =>
-      zeroTemperatureMeshes(scales, broadeningOf(options, scales)),
+    meshes: (scales: EnergyScales): FrequencyMeshes => {
+      const meshes = zeroTemperatureMeshes(scales, broadeningOf(options, scales));
+      return options.method === "imaginary" ? { imaginary: meshes.imaginary } : meshes;
+    },
     check: (problem) => checkProblem(problem, options),
     estimate: (problem, context) => estimateSolve(problem, options, context),
     solve: async (problem, context) => {

@@ -46,7 +46,7 @@ export interface SpectraInput {
 export interface SpectraOutput {
   readonly green: FrequencyGf;
   readonly selfEnergy: FrequencyGf;
-  readonly greenTime: Gf<RealTimeMesh>;
+  readonly greenTime?: Gf<RealTimeMesh>;
   readonly greenError: FrequencyGf;
   readonly selfEnergyError: FrequencyGf;
   readonly causalityRepair: number;
@@ -55,7 +55,7 @@ export interface SpectraOutput {
 }
 
 /** The weighted sum in the basis (c, [c, H_int]), which is the same for all ground states. */
-function averagedCorrelator({ parts }: MeasuredClass): MatrixSeries {
+export function averagedCorrelator({ parts }: MeasuredClass): MatrixSeries {
   const first = parts[0].correlator.series;
   const size = first.size / 2;
   const total = zeroSeries(first.size, sampleCount(first));
@@ -72,7 +72,10 @@ function averagedCorrelator({ parts }: MeasuredClass): MatrixSeries {
 }
 
 /** Splits off Σ_static = ⟨{q, c†}⟩, so that what remains of q is orthogonal to c. */
-function splitStaticPart(correlator: MatrixSeries): { staticPart: Matrix; dynamic: MatrixSeries } {
+export function splitStaticPart(correlator: MatrixSeries): {
+  staticPart: Matrix;
+  dynamic: MatrixSeries;
+} {
   const size = correlator.size / 2;
   const c = [...Array(size).keys()];
   const q = c.map((index) => size + index);
@@ -142,16 +145,24 @@ export function spectraJob({ problem, settings, meshes, classes }: SpectraInput)
     spread(inTime, greenTime);
   }
 
+  return { ...withGreen(problem, meshes, selfEnergy, errorModulus), greenTime, causalityRepair };
+}
+
+/** G and its error, by Dyson's equation. */
+export function withGreen(
+  problem: ImpurityProblem,
+  meshes: FrequencyMeshes,
+  selfEnergy: FrequencyGf,
+  errorModulus: FrequencyGf,
+): Omit<SpectraOutput, "causalityRepair"> {
   const green = impurityGreen(problem.oneBody, hybridizationOf(problem, meshes), selfEnergy);
   // The phase of the error is unknown, so its modulus stands for both parts.
   const selfEnergyError = onAxes([errorModulus], (error) => scaleGf(error, { re: 1, im: 1 }));
   return {
     green,
     selfEnergy,
-    greenTime: greenTime as Gf<RealTimeMesh>,
     greenError: greenErrorOf(green, selfEnergyError),
     selfEnergyError,
-    causalityRepair,
     occupations: densityMatrix(green.imaginary).flatMap((block) =>
       Array.from({ length: block.rows }, (_, index) => entry(block, index, index).re),
     ),

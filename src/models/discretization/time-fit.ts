@@ -26,7 +26,7 @@ export interface TimeFitOptions {
 }
 
 /** One complex number that the levels must give: Σ weight · kernel(energy). */
-interface Target {
+export interface Target {
   readonly value: C.Complex;
   readonly scale: number;
   kernel(energy: number): { value: C.Complex; derivative: C.Complex };
@@ -37,7 +37,11 @@ const USABLE_RECURRENCE = 0.85;
 const IMAGINARY_POINTS = 16;
 
 /** iΔ(t) = Σ weight · exp(−i · energy · t) */
-function timeTargets({ real }: ScalarHybridization, maxTime: number, total: number): Target[] {
+export function timeTargets(
+  { real }: ScalarHybridization,
+  maxTime: number,
+  total: number,
+): Target[] {
   const mesh = {
     kind: "real-time",
     max: maxTime,
@@ -58,7 +62,11 @@ function timeTargets({ real }: ScalarHybridization, maxTime: number, total: numb
 }
 
 /** Δ(iω) = Σ weight/(iω − energy), which is what the ground state depends on. */
-function imaginaryTargets(delta: ScalarHybridization, lowest: number, total: number): Target[] {
+export function imaginaryTargets(
+  delta: ScalarHybridization,
+  lowest: number,
+  total: number,
+): Target[] {
   const highest = delta.real.mesh.max;
   return Array.from({ length: IMAGINARY_POINTS }, (_, point): Target => {
     const omega = lowest * (highest / lowest) ** (point / (IMAGINARY_POINTS - 1));
@@ -169,11 +177,12 @@ export function fitBathInTime(delta: ScalarHybridization, options: TimeFitOption
   return levels.sort((a, b) => a.energy - b.energy);
 }
 
-/** The largest error of Δ(t) up to `maxTime`, as a fraction of |Δ(0)|. */
+/** The largest error of Δ(t) up to `maxTime`, as a fraction of `unit`, or else of |Δ(0)|. */
 export function timeMisfit(
   delta: ScalarHybridization,
   levels: readonly Level[],
   maxTime: number,
+  unit?: number,
 ): number {
   const targets = timeTargets(delta, maxTime, 1);
   const errors = targets.map(({ value, kernel }) =>
@@ -184,6 +193,6 @@ export function timeMisfit(
       ),
     ),
   );
-  const total = C.abs(targets[0].value);
+  const total = unit ?? C.abs(targets[0].value);
   return total > 0 ? Math.max(...errors) / total : 0;
 }
