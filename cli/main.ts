@@ -61,7 +61,8 @@ function addReading(parser: Argv): void {
         .positional("archive", required)
         .positional("quantity", {
           ...required,
-          describe: "spectrum, gw, sigma_w, gt, giw, sigma_iw, gtau, dos; or a plot of the report",
+          describe:
+            "spectrum, gw, sigma_w, gt, giw, sigma_iw, gtau, dos, akw, fermi_surface, lattice_spectrum, conductivity, quasiparticles, moments, energies, chi_spin, chi_charge; or a plot of the report",
         })
         .options({
           orbitals: { ...text, describe: "The matrix element a,b [default: 0,0]" },
@@ -69,6 +70,11 @@ function addReading(parser: Argv): void {
           site: { ...number, describe: "The correlated site [default: 0]" },
           iteration: { ...number, describe: "Counted from 1 [default: the final result]" },
           beta: { ...number, describe: "Evaluate a T = 0 result on this Matsubara or τ mesh" },
+          continuation: { ...text, describe: "From the imaginary axis by maxent or poles" },
+          path: { ...text, describe: 'The corners of akw, like "G=0,0,0 X=1/2,0,0"' },
+          axis: { ...number, describe: "Across fermi_surface, or along conductivity: 0, 1 or 2" },
+          height: { ...number, describe: "The reduced k of fermi_surface along that axis" },
+          samples: { ...number, describe: "The k-points of conductivity and lattice_spectrum" },
           output: { ...output, describe: "A file for the columns, or a .svg or .png for a plot" },
         }),
     async (args) => (await import("./commands/export.js")).exportQuantity(args),

@@ -4,11 +4,12 @@ import { readPlot, readQuantity } from "../../src/tasks/export.js";
 import type { Selection, Table } from "../../src/tasks/task.js";
 import { writeOutput } from "../output-file.js";
 
-interface ExportArguments extends Omit<Selection, "orbitals" | "spin"> {
+interface ExportArguments extends Omit<Selection, "orbitals" | "spin" | "continuation"> {
   readonly archive: string;
   readonly quantity: string;
   readonly orbitals?: string;
   readonly spin?: string;
+  readonly continuation?: string;
   readonly output?: string;
 }
 
@@ -35,7 +36,12 @@ function columnText({ notes, columns }: Table, separator: string): string {
 
 export async function exportQuantity(args: ExportArguments): Promise<void> {
   const { archive, quantity, output } = args;
-  const selection = { ...args, orbitals: parseOrbitals(args.orbitals), spin: parseSpin(args.spin) };
+  const selection = {
+    ...args,
+    orbitals: parseOrbitals(args.orbitals),
+    spin: parseSpin(args.spin),
+    continuation: args.continuation?.toLowerCase() as Selection["continuation"],
+  };
   const format = extname(output ?? "").toLowerCase();
   if (output !== undefined && (format === ".svg" || format === ".png")) {
     const plot = await readPlot(archive, quantity, selection);

@@ -35,9 +35,10 @@ export function readQuantity(
 
 export function readPlot(archivePath: string, given: string, selection: Selection): Promise<Plot> {
   return withArchive(archivePath, (archive) => {
-    const { plots } = taskOf(archive);
-    const name = knownName(given, Object.keys(plots), "plot");
-    const plot = plots[name](archive, selection);
+    const { plots, slowPlots } = taskOf(archive);
+    const all = { ...plots, ...slowPlots };
+    const name = knownName(given, Object.keys(all), "plot");
+    const plot = all[name](archive, selection);
     if (plot) return plot;
     const present = Object.keys(plots).filter((other) => plots[other](archive, {}));
     const remedy = `Choose one of ${present.join(", ")}`;

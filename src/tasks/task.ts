@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Archive } from "../archive/archive.js";
 import type { StoredGroup } from "../archive/values.js";
+import type { ContinuationMethod } from "../gf/continuation/continue.js";
 import type { Spin } from "../models/impurity-problem.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
 import type { Plot } from "./plot.js";
@@ -75,6 +76,16 @@ export interface Selection {
   readonly iteration?: number;
   /** Evaluates a zero-temperature result on this Matsubara or τ mesh. */
   readonly beta?: number;
+  /** How real frequencies follow from imaginary ones. Default "maxent", where the solver has none. */
+  readonly continuation?: ContinuationMethod;
+  /** The corners of `akw` in reduced coordinates, such as "G=0,0,0 X=1/2,0,0". */
+  readonly path?: string;
+  /** The lattice axis across `fermi_surface`, or along which `conductivity` is taken: 0, 1 or 2. */
+  readonly axis?: number;
+  /** The reduced k of `fermi_surface` along that axis. Default 0. */
+  readonly height?: number;
+  /** The number of k-points in `conductivity` and `lattice_spectrum`. */
+  readonly samples?: number;
 }
 
 /** Numbers in columns. The first column is the mesh. */
@@ -104,6 +115,8 @@ export interface Task<Input = unknown> {
   readonly quantities: Record<string, (archive: Archive, selection: Selection) => Table>;
   /** What the report shows, in order. One that does not apply to an archive gives nothing. */
   readonly plots: Record<string, (archive: Archive, selection: Selection) => Plot | undefined>;
+  /** Plots that only `export` draws. */
+  readonly slowPlots?: Task["plots"];
   /** What `check` tests. */
   check(archive: Archive): Finding[];
   /** The papers behind the methods of a run. */

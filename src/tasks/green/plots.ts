@@ -4,6 +4,7 @@ import type { RealFrequencyMesh } from "../../gf/mesh.js";
 import type { Axis, Curve, Plot } from "../plot.js";
 import type { Selection, Task } from "../task.js";
 import { type BandPath, spectralMap } from "./bands.js";
+import { resultsOnRealAxis } from "./continued.js";
 import { Results } from "./results.js";
 import {
   imaginaryTimeSeries,
@@ -62,7 +63,7 @@ function distinctSeries(
 }
 
 /** "ω (eV)" and "A(ω) (1/eV)", where the input names its unit. */
-function withUnit(archive: Archive, symbol: string, power: number): string {
+export function withUnit(archive: Archive, symbol: string, power: number): string {
   const unit =
     archive.readIfPresent<string>("input/energy_unit") ??
     (archive.has("input/lattice/wannier") ? "eV" : "");
@@ -70,7 +71,7 @@ function withUnit(archive: Archive, symbol: string, power: number): string {
   return `${symbol}  (${power < 0 ? "1/" : ""}${unit})`;
 }
 
-function frequencyWindow(results: Results): Range {
+export function frequencyWindow(results: Results): Range {
   const { halfBandwidth } = results.scales;
   const spectra = distinctSeries(results, {}, (element) => spectrumSeries(results, "G_w", element));
   const visible = spectra.flatMap(([, { x, re }]) =>
@@ -117,7 +118,9 @@ function axisOf(
 
 function captionOf(results: Results, axis: FunctionPlot["axis"], selection: Selection): string {
   if (axis === "t") return "Undamped, as far as it was computed.";
-  if (axis === "ω") return `Broadening η = ${Number(results.broadening.toPrecision(4))}.`;
+  if (axis === "ω") {
+    return `${[`Broadening η = ${Number(results.broadening.toPrecision(4))}`, ...results.origin].join(". ")}.`;
+  }
   const beta = Number(selectedBeta(results, selection).toPrecision(4));
   return results.isAtZeroTemperature ? `T = 0, on the mesh of β = ${beta}.` : `β = ${beta}.`;
 }
@@ -125,7 +128,8 @@ function captionOf(results: Results, axis: FunctionPlot["axis"], selection: Sele
 function functionPlot(kind: FunctionPlot): Task["plots"][string] {
   const { title, symbol, axis, dimension, isReal } = kind;
   return (archive, selection) => {
-    const results = new Results(archive, selection);
+    const results =
+      axis === "ω" ? resultsOnRealAxis(archive, selection) : new Results(archive, selection);
     const all = distinctSeries(results, selection, (element) => kind.series(results, element));
     if (all.length === 0) return undefined;
     const curves = all.flatMap(([name, { x, re, im, errors }]): Curve[] =>
@@ -144,7 +148,7 @@ function functionPlot(kind: FunctionPlot): Task["plots"][string] {
 }
 
 function momentumPlot(archive: Archive, selection: Selection): Plot | undefined {
-  const results = new Results(archive, selection);
+  const results = resultsOnRealAxis(archive, selection);
   if (!results.has("bands") || !results.has("Sigma_w")) return undefined;
   const path = results.read<BandPath>("bands");
   const selfEnergy = results.read<Gf<RealFrequencyMesh>>("Sigma_w");

@@ -1,5 +1,7 @@
+import type { Archive } from "../../archive/archive.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Selection, Table, Task } from "../task.js";
+import { resultsOnRealAxis } from "./continued.js";
 import { Results } from "./results.js";
 import {
   imaginaryTimeSeries,
@@ -82,7 +84,7 @@ function meshNote(results: Results, { axis }: Quantity, selection: Selection): s
     throw new InputError("--beta", "it applies only to giw, sigma_iw and gtau", "Leave it out");
   }
   if (axis === "t") return [];
-  return [`broadening = ${results.broadening}; omega is measured from mu`];
+  return [`broadening = ${results.broadening}; omega is measured from mu`, ...results.origin];
 }
 
 function elementNote(results: Results, { orbitals = [0, 0], spin }: Selection): string {
@@ -93,14 +95,19 @@ function elementNote(results: Results, { orbitals = [0, 0], spin }: Selection): 
 /** Imaginary parts below this are round-off. */
 const ROUND_OFF = 1e-10;
 
-function tableOf(name: string, results: Results, selection: Selection): Table {
+function resultsFor({ axis }: Quantity, archive: Archive, selection: Selection): Results {
+  return axis === "omega" ? resultsOnRealAxis(archive, selection) : new Results(archive, selection);
+}
+
+function tableOf(name: string, archive: Archive, selection: Selection): Table {
   const quantity = QUANTITIES[name];
+  const results = resultsFor(quantity, archive, selection);
   const series = quantity.series(results, selection);
   if (!series) {
     const present = Object.keys(QUANTITIES).filter((other) =>
-      QUANTITIES[other].series(results, {}),
+      QUANTITIES[other].series(resultsFor(QUANTITIES[other], archive, {}), {}),
     );
-    const remedy = `Choose one of ${present.join(", ")}; the solver ftps gives real-axis results`;
+    const remedy = `Choose one of ${present.join(", ")}; the solver ftps gives results in real time`;
     throw new InputError(results.archive.path, `this run has no ${name}`, remedy);
   }
   const { symbol, axis, isHermitian, meaning } = quantity;
@@ -126,6 +133,6 @@ function tableOf(name: string, results: Results, selection: Selection): Table {
 export const greenQuantities: Task["quantities"] = Object.fromEntries(
   Object.keys(QUANTITIES).map((name): [string, Task["quantities"][string]] => [
     name,
-    (archive, selection) => tableOf(name, new Results(archive, selection), selection),
+    (archive, selection) => tableOf(name, archive, selection),
   ]),
 );

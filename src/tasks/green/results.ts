@@ -108,6 +108,11 @@ export class Results {
     return this.read<Gf<RealFrequencyMesh>>("G_w").mesh.broadening;
   }
 
+  /** Notes on where the real-frequency functions that were read come from, if not from the solver. */
+  get origin(): string[] {
+    return [];
+  }
+
   get orbitals(): number {
     return this.read<number[]>("mode_occupations").length / 2;
   }
