@@ -5,6 +5,7 @@ export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   "ftps-srvo3": () => import("./ftps-srvo3.js"),
   "ftps-methods": () => import("./ftps-methods.js"),
   "ftps-scaling": () => import("./ftps-scaling.js"),
+  tenpy: () => import("./tenpy.js"),
   kernels: () => import("./kernels.js"),
   cthyb: () => import("./cthyb.js"),
   "cthyb-peer": () => import("./cthyb-peer.js"),

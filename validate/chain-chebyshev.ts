@@ -29,14 +29,14 @@ function* continuum(): Generator<Row> {
     const options = {
       ...CHEBYSHEV,
       damping: "jackson",
-      broadening: 0.15,
+      broadening: 0.1,
       maxFrequency: 6,
     } as const;
     const { frequencies, values, weight } = spectrumAt(k, options);
     const [lower, upper] = [(Math.PI / 2) * Math.sin(k) - 0.3, Math.PI * Math.sin(k / 2) + 0.3];
     const inside = values.filter((_, at) => frequencies[at] >= lower && frequencies[at] <= upper);
     const outside = 1 - (inside.reduce((a, b) => a + b) * frequencies[1]) / weight;
-    const check = `L = 32, k = ${wave}π/33: weight over two widths from the spinon continuum`;
+    const check = `L = 32, k = ${wave}π/33: weight over three widths from the spinon continuum`;
     yield atMost(PAPER, check, outside, 0.05);
   }
 

@@ -20,4 +20,7 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "chain-chebyshev": () => import("./chain-chebyshev.js"),
   "kpm-transport": () => import("./kpm-transport.js"),
   "kpm-many-body": () => import("./kpm-many-body.js"),
+  "cthyb-mps": () => import("./cthyb-mps.js"),
+  "chemps-exact": async () => ({ default: (await import("./tree-solvers.js")).exact }),
+  "chemps-bethe": async () => ({ default: (await import("./tree-solvers.js")).onBetheLattice }),
 };

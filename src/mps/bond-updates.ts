@@ -58,6 +58,8 @@ export function splitWithMixing(
   });
   const scale = (Math.sqrt(mixing) * tensorNorm(centre)) / tensorNorm(image);
   const parts = Number.isFinite(scale) ? [centre, scaleTensor(image, scale)] : [centre];
-  const { isometry, discardedWeight } = splitTruncated(concatenate(parts, leg), truncation, leg);
-  return { isometry, remainder: overlapOnLeg(isometry, centre, leg), discardedWeight };
+  const { isometry } = splitTruncated(concatenate(parts, leg), truncation, leg);
+  const remainder = overlapOnLeg(isometry, centre, leg);
+  const kept = (tensorNorm(remainder) / tensorNorm(centre)) ** 2;
+  return { isometry, remainder, discardedWeight: Math.max(0, 1 - kept) };
 }

@@ -26,6 +26,8 @@ export interface DmrgOptions {
   /** A typical excitation energy; it turns weights into energies. */
   readonly energyScale: number;
   readonly maxSweeps?: number;
+  /** How many times less a cold start discards in each sweep. A lattice bears more than a bath. */
+  readonly tightening?: number;
   /** Whether the start is already close, so that the coarse first sweeps can be left out. */
   readonly isWarm?: boolean;
   /** Normalised states to stay orthogonal to, and the energy that an overlap with them costs. */
@@ -50,15 +52,17 @@ const LANCZOS_VECTORS = 9;
 /** A cold start discards this weight at first, and `TIGHTENING` times less in each later sweep. */
 const FIRST_DISCARDED_WEIGHT = 1e-6;
 const TIGHTENING = 5;
-/** The weight of density-matrix mixing in the first sweep, and by how much it falls in each. */
+/** The weight of density-matrix mixing in the first sweep, and by how much it falls at a time. */
 const FIRST_MIXING = 0.01;
 const MIXING_DECAY = 3;
+const MIXING_PER_GAIN = 100;
 
 /** One-site optimisation of the energy, with a penalty on the overlap with other states. */
 class Optimizer {
   readonly sweeper: Sweeper;
   energy = Number.POSITIVE_INFINITY;
   private mixing = FIRST_MIXING;
+  private lastEnergy = Number.NaN;
   private readonly random: Random;
   private readonly avoided: { state: TreeState; overlaps: Environments }[];
 
@@ -105,8 +109,11 @@ class Optimizer {
       };
     }
     if (options.method !== "mixing") return {};
+    // Mixing lets a full bond exchange its states, so it lasts for as long as the energy falls.
+    const gain = Math.abs(this.lastEnergy - this.energy) / options.energyScale;
+    if (MIXING_PER_GAIN * gain < this.mixing) this.mixing /= MIXING_DECAY;
+    this.lastEnergy = this.energy;
     const mixing = { truncation: steps.truncation, mixing: this.mixing };
-    this.mixing /= MIXING_DECAY;
     return {
       expansion: undefined,
       split: (node, leg) => splitWithMixing(sweeper, node, leg, mixing, random),
@@ -170,7 +177,7 @@ export function dmrg(
       progress.energyChange = Math.abs(gain);
       progress.converged = gain <= Math.max(energyTolerance, noise);
     }
-    coarseWeight /= TIGHTENING;
+    coarseWeight /= options.tightening ?? TIGHTENING;
     options.onSweep?.({
       energy: optimizer.energy,
       largestBond: largestBond(optimizer.sweeper.state),

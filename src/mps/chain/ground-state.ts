@@ -55,6 +55,7 @@ const KEYS = [
 const DEFAULT_WEIGHT = 1e-12;
 /** Sectors are compared at this discarded weight, unless the user's is larger. */
 const SEARCH_WEIGHT = 1e-8;
+const TIGHTENING = 32;
 const ORTHOGONALITY = 1e-4;
 
 function dmrgOptions(hamiltonian: Mpo, options: GroundStateOptions): DmrgOptions {
@@ -65,7 +66,15 @@ function dmrgOptions(hamiltonian: Mpo, options: GroundStateOptions): DmrgOptions
   checkPositives({ tolerance });
   checkCounts({ maxSweeps });
   const truncation = truncationOf(options, DEFAULT_WEIGHT);
-  return { truncation, energyTolerance: tolerance, energyScale, method, maxSweeps, seed };
+  return {
+    truncation,
+    energyTolerance: tolerance,
+    energyScale,
+    method,
+    maxSweeps,
+    seed,
+    tightening: TIGHTENING,
+  };
 }
 
 /** More than any one site can add to the energy, and so more than the spacing of levels. */
