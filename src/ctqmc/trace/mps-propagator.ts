@@ -11,7 +11,7 @@ import { scaleState, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import type { Atom } from "../atom.js";
 import { blockStates } from "../partition.js";
 import { ladderOperator } from "./ladder-matrices.js";
-import type { Propagator } from "./trace.js";
+import type { Propagator, Step } from "./trace.js";
 
 /** Far below the round-off that the sampling tolerates in a weight. */
 const DISCARDED_WEIGHT = 1e-22;
@@ -81,22 +81,22 @@ export class MpsPropagator implements Propagator {
     this.slots[slot] = Array.from(states, (bits) => this.chain.fockState(bits));
   }
 
-  advance(source: number, target: number, block: number, duration: number, ladder: number): number {
-    const evolved = this.evolve(source, block, duration);
-    this.slots[target] = evolved.map((state) => this.chain.applyLadder(ladder, state));
-    return this.slots[target].reduce((total, state) => total + stateNorm(state) ** 2, 0);
+  advance(source: number, target: number, step: Step): void {
+    const evolved = this.evolve(source, step);
+    this.slots[target] = evolved.map((state) => this.chain.applyLadder(step.ladder, state));
+    step.squaredNorm = this.slots[target].reduce((total, state) => total + stateNorm(state) ** 2, 0);
   }
 
   scale(slot: number, _block: number, factor: number): void {
     this.slots[slot] = this.slots[slot].map((state) => scaleState(state, factor));
   }
 
-  overlap(bra: number, ket: number, block: number, duration: number): number {
-    const kets = this.evolve(ket, block, duration);
+  overlap(bra: number, ket: number, step: Step): number {
+    const kets = this.evolve(ket, step);
     return C.abs(kets.map((state, index) => overlap(this.slots[bra][index], state)).reduce(C.add));
   }
 
-  private evolve(slot: number, block: number, duration: number): readonly TreeState[] {
+  private evolve(slot: number, { block, duration }: Step): readonly TreeState[] {
     const { groundEnergy, floors, dimensions } = this.atom;
     if (dimensions[block] === 1) return this.slots[slot];
     const floor = groundEnergy + floors[block];
