@@ -12,6 +12,7 @@ import { type Gf, zeroGf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
 import { addToDiagonal } from "../../gf/small-matrix.js";
 import * as C from "../../linalg/complex.js";
+import { NumericalError } from "../../runtime/errors.js";
 import type { Expectations } from "./expectations.js";
 import { entryValues, fillEntries } from "./layout.js";
 import { type NoisyFunction, PoleFilter, smoothOverFrequency } from "./pole-filter.js";
@@ -153,6 +154,10 @@ export class SelfEnergyEstimator {
     const { setup } = this;
     const { frequencies } = setup.model;
     const inverse = invert(measuredFunction(setup, bin, "green"));
+    if (!inverse.blocks.every(({ data }) => data.every(Number.isFinite))) {
+      const remedy = "Raise solver.seconds or solver.cycles, and leave solver.worm on";
+      throw new NumericalError(`The Monte Carlo run has not sampled G of every mode. ${remedy}.`);
+    }
     const improved = multiply(measuredFunction(setup, bin, "improved"), inverse);
     const dyson = mapWithFrequency(
       combine([-1, -1], [firstPoints(this.levels, frequencies), inverse]),

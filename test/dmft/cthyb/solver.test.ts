@@ -17,7 +17,7 @@ import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
 import { threadExecutor } from "../../../src/runtime/thread-executor.js";
 import { attractiveAnderson, halfFilledShell } from "../../../validate/cthyb-problems.js";
 import { diagnostic, solveByMonteCarlo } from "../../../validate/cthyb-support.js";
-import { bothSpins, trimer } from "../../../validate/problems/benchmarks.js";
+import { bothSpins, hubbardAtom, trimer } from "../../../validate/problems/benchmarks.js";
 
 const executor = inlineExecutor();
 const beta = 5;
@@ -160,6 +160,11 @@ describe("bad input", () => {
       cthybSolver({ beta, trace: "segment" }).check(halfFilledShell(2, 2, beta)),
     ).toThrow("solver.trace");
     expect(() => cthybSolver({ beta }).check(halfFilledShell(9, 2, beta))).toThrow(InputError);
+  });
+
+  it("says what is missing if nothing samples G", async () => {
+    const solving = solveByMonteCarlo(hubbardAtom.problem, { beta, cycles: 16, worm: false });
+    await expect(solving).rejects.toThrow(/not sampled G.*solver\.worm/);
   });
 
   it("refuses a Δ of the wrong sign", async () => {
