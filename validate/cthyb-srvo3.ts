@@ -8,7 +8,7 @@ import * as C from "../src/linalg/complex.js";
 import { diagonalize } from "../src/models/lattice/bands.js";
 import { correlatedLattice } from "../src/models/lattice/embedding.js";
 import { kGrid } from "../src/models/lattice/k-grid.js";
-import type { Lattice } from "../src/models/lattice/lattice.js";
+import type { OneSiteLattice } from "../src/models/lattice/lattice.js";
 import { readWannierHamiltonian, wannierLattice } from "../src/models/wannier.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { atMost, near, type Row } from "./check.js";
@@ -29,7 +29,7 @@ const PEER_RESULTS = {
  * SrVO3 as w2dynamics' reference run had it: a plain sum over 20³ k-points, which is 2% away from
  * the converged G(iω_0) at β = 40. Σ is a multiple of the unit matrix, so band energies are enough.
  */
-function peerLattice(): Lattice {
+function peerLattice(): OneSiteLattice {
   const path = sharedFile("reference/wannier/SrVO3_t2g_17k_hr.dat");
   const converged = wannierLattice(path);
   const bands = diagonalize(kGrid(readWannierHamiltonian(path), 20), []).energies;
