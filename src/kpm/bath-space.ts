@@ -19,7 +19,7 @@ import { nextPowerOfTwo } from "../linalg/fft.js";
 import { type SparseMatrix, sparseMultiply } from "../linalg/sparse.js";
 import { asComplexSparse, forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
 import { arraySpace } from "../linalg/vector-space.js";
-import { InputError } from "../runtime/errors.js";
+import { BlockSpace } from "./block-space.js";
 import type { Bounds } from "./system.js";
 
 /** Adds H_B + shift on the states from `first` on (their Eq. 15). */
@@ -101,28 +101,31 @@ export interface BathProblem {
 /** Rounding and the signed weights of undamped bath moments let |μ_n| exceed μ_0 a little. */
 const DIVERGENCE = 1.5;
 
-/** ⟨bra|T_n(H′)|ket⟩. No moment can be doubled, since the plain scalar product is not the true one. */
+/**
+ * ⟨bra|T_n(H′)|ket⟩. No moment can be doubled, since the plain scalar product is not the true one.
+ * The scaling's interval must hold that of the bath, or rounding errors grow without bound.
+ */
 export function bathSpectrum(
   { hamiltonian, ket, bra }: BathProblem,
   scaling: Scaling,
   count: number,
 ): ChebyshevSpectrum {
-  const space = arraySpace(false);
-  const step = chebyshevStep(space, (vector) => sparseMultiply(hamiltonian, vector), scaling);
-  const vectors = chebyshevVectors(step, ket);
+  const space = new BlockSpace(hamiltonian.rows, 1, false);
+  const apply = space.load(hamiltonian);
+  const support = [...bra.keys()].filter((index) => bra[index] !== 0);
+  let [current, other] = [space.repeated(ket), space.allocate()];
   const moments = new Float64Array(count);
   for (let order = 0; order < count; order++) {
-    moments[order] = space.dot(bra, vectors.next().value).re;
+    if (order > 0) {
+      apply(current, other, Math.min(order, 2) / scaling.radius, scaling.centre, -1);
+      [current, other] = [other, current];
+    }
+    const vector = space.view(current);
+    for (const index of support) moments[order] += bra[index] * vector[index];
     if (!(Math.abs(moments[order]) <= DIVERGENCE * moments[0]))
       throw new SpectrumBoundsError(order);
   }
   return { centre: scaling.centre, radius: scaling.radius, moments };
-}
-
-/** An interval I that lacks part of the bath's I_B would magnify rounding errors without bound. */
-export function requireInside(bath: Scaling, scaling: Scaling): void {
-  if (Math.abs(bath.centre - scaling.centre) + bath.radius <= scaling.radius * (1 + 1e-12)) return;
-  throw new InputError("bounds", "they do not hold the interval of the bath", "Widen them");
 }
 
 /** exp(−iHt) on the (re, im) pairs of a state, for a real H. */

@@ -24,8 +24,8 @@ export class WorkspaceLimitError extends ForkdmftError {
 /** A workspace in WebAssembly memory. Untouched pages take no physical memory. */
 export class WasmWorkspace implements Workspace {
   readonly memory: WebAssembly.Memory;
-  doubles: Float64Array;
-  integers: Int32Array;
+  doubles: Float64Array<ArrayBuffer>;
+  integers: Int32Array<ArrayBuffer>;
   top = RESERVED_DOUBLES;
 
   /** @param pages of 64 kB at the start; a short-lived workspace should start small */

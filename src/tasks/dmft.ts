@@ -203,7 +203,7 @@ async function readSelfEnergy(path: string): Promise<FrequencyGf> {
 async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {
   exactlyOne("lattice", input.lattice, ["filling", "mu"]);
   const { filling, mu } = input.lattice;
-  const { lattice, hoppings, physics } = buildLattice(input.lattice, folder);
+  const { lattice, hoppings, physics } = await buildLattice(input.lattice, folder);
   const interaction = buildInteraction(input.interaction, lattice.orbitals);
   const solver = await createSolver(input.solver);
   const { dmft = {} } = input;

@@ -43,12 +43,12 @@ const treeKeys = {
   tree: choice("branched", "fork")
     .optional()
     .describe('How the arms of the network are joined. Default "branched"'),
-  bath_method: choice("fit", "equal-weight")
+  bath_method: choice("fit", "equal-weight", "chebyshev")
     .optional()
     .describe('How a continuous bath becomes levels. Default "fit"'),
   bath_sites: count(1000, 3)
     .optional()
-    .describe('Levels per spin-orbital: their number for "equal-weight", a limit for "fit"'),
+    .describe('Levels per spin-orbital: a limit for "fit", and otherwise their number'),
   max_bond: count(10_000, 2).optional().describe("The largest bond dimension"),
   discarded_weight: weight
     .optional()

@@ -11,6 +11,7 @@ import {
   equalWeightLevels,
   type Level,
 } from "../../models/discretization/bath-spectrum.js";
+import { chebyshevLevels } from "../../models/discretization/chebyshev-levels.js";
 import { type CoupledLevel, fitMatrixBath } from "../../models/discretization/matrix-fit.js";
 import {
   fitBathInTime,
@@ -100,8 +101,10 @@ function discretize(
   settings: FtpsSettings,
 ): readonly Level[] {
   const { bathMethod, bathSites, maxTime, bathTolerance: tolerance } = settings;
-  if (bathMethod === "equal-weight")
-    return equalWeightLevels(new BathSpectrum(delta.real), bathSites as number);
+  if (bathMethod !== "fit") {
+    const levelsOf = bathMethod === "chebyshev" ? chebyshevLevels : equalWeightLevels;
+    return levelsOf(new BathSpectrum(delta.real), bathSites as number);
+  }
   return fitBathInTime(delta, { maxTime, tolerance, effectiveLevel, maxLevels: bathSites });
 }
 

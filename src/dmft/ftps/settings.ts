@@ -7,7 +7,7 @@ import { checkPositive } from "../solver-meshes.js";
 
 export const ACCURACIES = ["draft", "standard", "high"] as const;
 export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
-export const BATH_METHODS = ["fit", "equal-weight"] as const;
+export const BATH_METHODS = ["fit", "equal-weight", "chebyshev"] as const;
 export const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
 export const TREES = ["branched", "fork"] as const;
 
@@ -23,7 +23,7 @@ export interface FtpsOptions {
   readonly tree?: (typeof TREES)[number];
   /** How a continuous bath becomes levels. Default "fit". */
   readonly bathMethod?: (typeof BATH_METHODS)[number];
-  /** Levels for each spin-orbital: their number for "equal-weight", a limit for "fit". */
+  /** Levels for each spin-orbital: a limit for "fit", and otherwise their number. */
   readonly bathSites?: number;
   readonly timeStep?: number;
   /** The last time of G(t). States are evolved for half of it. */

@@ -110,3 +110,22 @@ export function orbitalwiseHybridization(
   }
   return result;
 }
+
+/** Δ(ζ) of one orbital, by the formula of `hybridizationAt`, from moments with μ_0 = 1. */
+export function scalarHybridization(
+  {
+    centre,
+    radius,
+    moments,
+  }: Pick<DensityOfStates, "centre" | "radius"> & { moments: Float64Array },
+  zeta: C.Complex,
+): C.Complex {
+  const w = chebyshevVariable((zeta.re - centre) / radius, zeta.im / radius);
+  let series = C.complex(0);
+  for (let n = moments.length - 1; n >= 1; n--) {
+    series = C.add(C.multiply(series, w), C.complex(moments[n]));
+  }
+  const numerator = C.multiply(C.subtract(C.complex(1), C.multiply(w, w)), series);
+  const ratio = C.divide(numerator, C.add(C.complex(1), C.scale(C.multiply(w, series), 2)));
+  return C.scale(C.add(C.complex(w.re - moments[1], w.im), ratio), radius);
+}

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { z } from "zod";
 import { type EnergyRange, impurityScales, scalesAroundBath } from "../../dmft/energy-scales.js";
 import type { ImpuritySolver } from "../../dmft/solver.js";
+import { greenAt } from "../../gf/chebyshev.js";
 import { type Gf, onMeshes, valueAt, zeroGf } from "../../gf/gf.js";
 import { hilbertTransform } from "../../gf/hilbert-transform.js";
 import { type FrequencyMesh, frequency } from "../../gf/mesh.js";
@@ -30,8 +31,15 @@ export const bathSchema = table({
     .optional()
     .describe("The density ρ of a band, the same for every orbital: Δ(z) = V² ∫ ρ(ε)/(z − ε) dε"),
   half_bandwidth: positive.optional().describe("With model: half the width of the band"),
-  coupling: positive.optional().describe("With model: V"),
-  center: real.optional().describe("With model: the middle of the band. Default 0"),
+  coupling: positive.optional().describe("With model or host: V"),
+  center: real
+    .optional()
+    .describe("With model: the middle of the band. With host: a shift. Default 0"),
+  host: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("An archive of the task `dos`, whose (local) density is ρ"),
   file: z
     .string()
     .min(1)
@@ -42,7 +50,7 @@ export const bathSchema = table({
   broadening: positive.optional().describe("With G0 on the real axis: the η of its ω + iη"),
 })
   .optional()
-  .describe("One of energies, model and file. Without this table the impurity is an atom");
+  .describe("One of energies, model, host and file. Without this table the impurity is an atom");
 
 type BathInput = NonNullable<z.output<typeof bathSchema>>;
 
@@ -101,6 +109,22 @@ function modelBath(input: BathInput): BathFunction {
   };
 }
 
+/** Δ = V² G of the host's site to which the impurity is attached. */
+async function hostBath(input: BathInput, path: string): Promise<BathFunction> {
+  const coupling = need(input, "coupling", "host");
+  const { center = 0 } = input;
+  const { readDensity } = await import("../spectral/stored-density.js");
+  const { spectrum, data } = await readDensity(path);
+  const host = { ...spectrum, centre: spectrum.centre + center };
+  return {
+    range: { min: host.centre - host.radius, max: host.centre + host.radius },
+    coupling,
+    physics: physicsOf("bath", { host: data, coupling, center }),
+    warnings: [],
+    at: (z) => [C.scale(greenAt(host, z), coupling ** 2)],
+  };
+}
+
 function tabulate<M extends FrequencyMesh>(bath: BathFunction, impurity: Impurity, mesh: M): Gf<M> {
   const hybridization = zeroGf(mesh, blockShapes(impurity));
   for (let point = 0; point < mesh.size; point++) {
@@ -120,9 +144,11 @@ export async function buildBath(
   solver: ImpuritySolver,
   folder: string,
 ): Promise<BuiltBath> {
-  const kind = exactlyOne("bath", input, ["energies", "model", "file"]);
+  const kind = exactlyOne("bath", input, ["energies", "model", "host", "file"]);
   const reason = `with bath.${kind}`;
-  if (kind !== "model") refuseKeys("bath", input, ["half_bandwidth", "coupling", "center"], reason);
+  if (kind !== "model") refuseKeys("bath", input, ["half_bandwidth"], reason);
+  if (kind !== "model" && kind !== "host")
+    refuseKeys("bath", input, ["coupling", "center"], reason);
   if (kind !== "file") refuseKeys("bath", input, ["dataset", "function", "broadening"], reason);
   if (!input.energies?.length)
     refuseKeys(
@@ -141,7 +167,7 @@ export async function buildBath(
   }
   if (input.file)
     return fileBath({ ...input, path: resolve(folder, input.file) }, impurity, solver);
-  const band = modelBath(input);
+  const band = input.host ? await hostBath(input, resolve(folder, input.host)) : modelBath(input);
   const scales = scalesAroundBath(impurity, band.range, band.coupling);
   const hybridization = onMeshes(solver.meshes(scales), (mesh) => tabulate(band, impurity, mesh));
   const { physics, warnings } = band;

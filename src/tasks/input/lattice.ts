@@ -15,6 +15,11 @@ import { exactlyOne, refuseKeys } from "./validate.js";
 export const latticeSchema = table({
   wannier: z.string().min(1).optional().describe("A Wannier90 `_hr.dat` file"),
   model: choice("bethe", "square", "cubic").optional().describe("A built-in lattice"),
+  dos: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("An archive of the task `dos`, for that density of states"),
   hoppings: z
     .array(z.tuple([z.int(), z.int(), z.int(), z.int(), z.int(), complexNumber]))
     .min(1)
@@ -24,11 +29,13 @@ export const latticeSchema = table({
   hopping: positive
     .optional()
     .describe("In place of half_bandwidth: t, with D = 2t (bethe), 4t (square) or 6t (cubic)"),
-  orbitals: count(MAX_ORBITALS).optional().describe("Of a built-in lattice. Default 1"),
+  orbitals: count(MAX_ORBITALS)
+    .optional()
+    .describe("Of a built-in lattice, or with dos. Default 1"),
   k_points: z.int().optional().describe("Points per axis of the k-grid"),
   filling: positive.optional().describe("Electrons per cell, both spins"),
   mu: real.optional().describe("In place of filling: the chemical potential"),
-}).describe("The non-interacting lattice: one of wannier, model and hoppings");
+}).describe("The non-interacting lattice: one of wannier, model, hoppings and dos");
 
 export type LatticeInput = z.output<typeof latticeSchema>;
 
@@ -64,8 +71,18 @@ function builtInLattice(input: LatticeInput, model: keyof typeof DIMENSIONS): Bu
   return { lattice, hoppings: tabulateHoppings(bonds), physics };
 }
 
-export function buildLattice(input: LatticeInput, folder: string): BuiltLattice {
-  const source = exactlyOne("lattice", input, ["wannier", "model", "hoppings"]);
+async function storedLattice(input: LatticeInput, path: string): Promise<BuiltLattice> {
+  refuseKeys("lattice", input, ["half_bandwidth", "hopping", "k_points"], "with lattice.dos");
+  const { readDensity } = await import("../spectral/stored-density.js");
+  const { chebyshevLattice } = await import("../../models/lattice/chebyshev-lattice.js");
+  const { spectrum, data } = await readDensity(path);
+  const lattice = chebyshevLattice(spectrum, input.orbitals);
+  return { lattice, physics: { "lattice.dos": data, "lattice.orbitals": lattice.orbitals } };
+}
+
+export async function buildLattice(input: LatticeInput, folder: string): Promise<BuiltLattice> {
+  const source = exactlyOne("lattice", input, ["wannier", "model", "hoppings", "dos"]);
+  if (input.dos) return storedLattice(input, resolve(folder, input.dos));
   if (input.model) return builtInLattice(input, input.model);
   refuseKeys("lattice", input, ["half_bandwidth", "hopping", "orbitals"], `with lattice.${source}`);
   const path = input.wannier && resolve(folder, input.wannier);
