@@ -21,7 +21,7 @@ const COMMON = { broadening: 0.2, bathSites: 20 };
 async function* exactProblems(executor: Executor): AsyncIterable<Row> {
   const cases: [string, string, ImpuritySolver][] = [
     ["chemps", "one-orbital-t0", chempsSolver()],
-    ["correction-vector", "one-orbital-t0", correctionVectorSolver()],
+    ["correction-vector", "one-orbital-t0", correctionVectorSolver({ broadening: 0.06 })],
     ["chemps", "two-orbital-doublet-t0", chempsSolver()],
     [
       "ftps with Krylov steps",

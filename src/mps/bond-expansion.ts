@@ -39,7 +39,8 @@ export interface Crossing {
 /** New states below this fraction of the sketch's weight are rounding noise. */
 const NOISE = 1e-20;
 
-function freeStates({ layout }: Tensor, leg: number, charge: Charge): number {
+/** How many more states of a charge a leg could hold. */
+export function freeStates({ layout }: Tensor, leg: number, charge: Charge): number {
   return sizeOfCharge(layout.fullLeg(leg), charge) - sizeOfCharge(layout.legs[leg], charge);
 }
 
@@ -84,6 +85,27 @@ export function sketchFarSide(
   );
 }
 
+/** H applied to the centre, with the sketch in the place of the bond that is crossed. */
+export function sketchImage(
+  environments: Environments,
+  crossing: Crossing,
+  sketch: Leg,
+  kind: Expansion["kind"],
+  random: Random,
+): Tensor {
+  const { node, leg, centre } = crossing;
+  const farSide = sketchFarSide(environments, crossing, sketch, kind, random);
+
+  const isComplex =
+    centre.isComplex || crossing.neighbour.isComplex || environments.isComplexAt(node);
+  return withProgram(isComplex, (program) => {
+    const output = program.zeros(centre.layout.withLeg(leg, sketch));
+    environments.recordAction(program, node, program.load(centre), output, leg, farSide);
+    program.run();
+    return program.read(output);
+  });
+}
+
 /** Orthonormal states to add to the isometry's bond, at most `room` of them. */
 export function expansionStates(
   environments: Environments,
@@ -99,16 +121,7 @@ export function expansionStates(
     expansion,
   );
   if (sketch.dimension === 0 || room <= 0) return undefined;
-  const farSide = sketchFarSide(environments, crossing, sketch, expansion.kind, random);
-
-  const isComplex =
-    centre.isComplex || crossing.neighbour.isComplex || environments.isComplexAt(node);
-  const image = withProgram(isComplex, (program) => {
-    const output = program.zeros(centre.layout.withLeg(leg, sketch));
-    environments.recordAction(program, node, program.load(centre), output, leg, farSide);
-    program.run();
-    return program.read(output);
-  });
+  const image = sketchImage(environments, crossing, sketch, expansion.kind, random);
   const outside = projectOut(isometry, leg, image);
   const noise = NOISE * tensorNorm(image) ** 2;
   const budget = Math.max(noise, expansion.neglect * tensorNorm(centre) ** 2);

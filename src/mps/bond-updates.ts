@@ -1,11 +1,10 @@
 import type { Random } from "../runtime/random.js";
-import { withProgram } from "../tensor/block-program.js";
 import { applyOnLeg, concatenate, overlapOnLeg } from "../tensor/leg-operations.js";
 import { splitExactly, splitTruncated } from "../tensor/split.js";
 import { randomTensor, scaleTensor, tensorNorm } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
-import { sketchFarSide } from "./bond-expansion.js";
-import { probeLeg, roomOn } from "./fit-state.js";
+import { freeStates, sketchImage } from "./bond-expansion.js";
+import { probeLeg } from "./fit-state.js";
 import type { BondSplit, Sweeper, SweepSteps } from "./sweeper.js";
 
 // The two classic ways for DMRG to change a bond's basis, as steps of the one `Sweeper`.
@@ -47,15 +46,9 @@ export function splitWithMixing(
   random: Random,
 ): BondSplit {
   const centre = tensors[node];
-  const sketch = probeLeg(centre.layout, leg, roomOn(centre.layout, leg));
+  const sketch = probeLeg(centre.layout, leg, (charge) => freeStates(centre, leg, charge));
   const crossing = { node, leg, centre, isometry: centre, neighbour: centre };
-  const far = sketchFarSide(environments, crossing, sketch, "one-site", random);
-  const image = withProgram(centre.isComplex || environments.isComplexAt(node), (program) => {
-    const output = program.zeros(centre.layout.withLeg(leg, sketch));
-    environments.recordAction(program, node, program.load(centre), output, leg, far);
-    program.run();
-    return program.read(output);
-  });
+  const image = sketchImage(environments, crossing, sketch, "one-site", random);
   const scale = (Math.sqrt(mixing) * tensorNorm(centre)) / tensorNorm(image);
   const parts = Number.isFinite(scale) ? [centre, scaleTensor(image, scale)] : [centre];
   const { isometry } = splitTruncated(concatenate(parts, leg), truncation, leg);

@@ -7,7 +7,7 @@ import { concatenate, overlapOnLeg, projectOut } from "../tensor/leg-operations.
 import { splitExactly, splitTruncated } from "../tensor/split.js";
 import { randomTensor, scaleTensor, type Tensor, tensorNorm } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
-import { sketchFarSide } from "./bond-expansion.js";
+import { freeStates, sketchFarSide } from "./bond-expansion.js";
 import { Environments } from "./environments.js";
 import { identityOn } from "./measure.js";
 import { type Network, ROOT } from "./network.js";
@@ -62,12 +62,6 @@ export function probeLeg(layout: Layout, leg: number, room: (charge: number) => 
     return [charge, Math.max(0, Math.min(wanted, room(charge)))];
   });
   return makeLeg(new Map(sizes));
-}
-
-/** How many more states of a charge a leg could hold. */
-export function roomOn(layout: Layout, leg: number): (charge: number) => number {
-  return (charge) =>
-    sizeOfCharge(layout.fullLeg(leg), charge) - sizeOfCharge(layout.legs[leg], charge);
 }
 
 /** Random vectors along a leg, whose projectors add up to the identity on average. */
@@ -178,7 +172,7 @@ class Fitter {
     const next = this.network.across(node, leg);
     const { layout } = this.tensors[node];
     const neighbour = this.tensors[next.node];
-    const sketch = probeLeg(layout, leg, roomOn(neighbour.layout, next.leg));
+    const sketch = probeLeg(layout, leg, (charge) => freeStates(neighbour, next.leg, charge));
     if (sketch.dimension === 0) return undefined;
     const probes = unbiasedProbes(
       neighbour.layout.withLeg(next.leg, sketch),
