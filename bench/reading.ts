@@ -23,9 +23,10 @@ function bathText(rows: number): string {
   return Array.from({ length: rows }, (_, row) => `${row / rows - 0.5} 0.125 -0.25`).join("\n");
 }
 
+/** CPU time: a short read would escape a busy machine, and a long one would not. */
 async function bestSeconds(parse: () => unknown): Promise<number> {
   const times: number[] = [];
-  for (let repeat = 0; repeat < REPEATS; repeat++) times.push((await timed(parse)).seconds);
+  for (let repeat = 0; repeat < REPEATS; repeat++) times.push((await timed(parse)).cpuSeconds);
   return Math.min(...times);
 }
 
