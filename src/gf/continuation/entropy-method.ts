@@ -7,8 +7,8 @@ import { type ScalarContinuation, type ScalarProblem, sinhGrid } from "./samples
 const NODES_PER_SIDE = 120;
 /** The standard deviation of the Gaussian default model, as a fraction of the reach. */
 const DEFAULT_WIDTH = 0.3;
-/** The alternatives have an α this many times larger and smaller. */
-const ALPHA_SPREAD = 10;
+/** The fits within this factor of the best α are averaged. */
+const ALPHA_SPREAD = 11;
 
 /** ρ is linear between the nodes of a grid, and its unknowns are the areas of their hats. */
 export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
@@ -58,15 +58,16 @@ export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
       return { re: re + constant, im };
     });
   };
-  const nearestTo = (alpha: number): MaximumEntropyFit => {
-    const distance = (fit: MaximumEntropyFit): number => Math.abs(Math.log(fit.alpha / alpha));
-    return best.scan.reduce((a, b) => (distance(b) < distance(a) ? b : a));
-  };
+  const fits = best.scan.filter(
+    ({ alpha }) => Math.abs(Math.log(alpha / best.alpha)) < Math.log(ALPHA_SPREAD),
+  );
+  // The ripples that a sharp edge leaves move with α, and largely cancel in the mean.
+  const weights = best.weights.map(
+    (_, at) => fits.reduce((sum, fit) => sum + fit.weights[at], 0) / fits.length,
+  );
   return {
-    values: evaluate(best),
-    alternatives: [ALPHA_SPREAD, 1 / ALPHA_SPREAD].map((factor) =>
-      evaluate(nearestTo(factor * best.alpha)),
-    ),
+    values: evaluate({ ...best, weights }),
+    alternatives: [fits[0], best, fits[fits.length - 1]].map(evaluate),
     misfit: best.chiSquared / kernel.rows,
   };
 }
