@@ -30,6 +30,7 @@ export type {
 } from "./dmft/loop-types.js";
 export { solveImpurity } from "./dmft/solve-impurity.js";
 export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./dmft/solver.js";
+export { damped, densityAt } from "./gf/chebyshev.js";
 export { type ContinuationOptions, continueToRealAxis } from "./gf/continuation/continue.js";
 export {
   type Deconvolution,
@@ -41,6 +42,19 @@ export { coordinates, toMatsubara } from "./gf/evaluate.js";
 export { type FrequencyGf, type Gf, type GfBlock, valueAt } from "./gf/gf.js";
 export type { Mesh } from "./gf/mesh.js";
 export { spectralFunction } from "./gf/spectrum.js";
+export {
+  bosonSiteGroundState,
+  lowestLevel,
+  potentialProblem,
+  suddenExcitation,
+} from "./kpm/bath-impurity.js";
+export {
+  attachBaths,
+  bathSpectrum,
+  evolveInBathSpace,
+  momentsOfDensity,
+  semicircleBath,
+} from "./kpm/bath-space.js";
 export { groundStateCorrelation } from "./kpm/correlation.js";
 export { densityOfStates, localDensities } from "./kpm/density-of-states.js";
 export { interiorState } from "./kpm/forced-oscillator.js";

@@ -245,14 +245,17 @@ async function* oscillator(): AsyncGenerator<Row> {
     const reduced = `W = ${disorder} (reduced: 10³ sites, ΔΩ = 0.4)`;
     const measured = density.values.reduce((sum, value) => sum + 0.2 * value, 0);
     yield near(paper, `weight of ρ, ${reduced}`, { measured, expected: 1, tolerance: 0.03 });
-    // The two line shapes differ, so compare the weight below each energy.
-    const chebyshev = await densityOfStates(sample, { resolution: 0.07, energies });
-    let [difference, largest] = [0, 0];
-    for (const [index, value] of density.values.entries()) {
-      difference += 0.2 * (value - chebyshev.density.values[index]);
-      largest = Math.max(largest, Math.abs(difference));
-    }
-    yield atMost(paper, `integrated ρ against Chebyshev's, ${reduced}`, largest, 0.03);
+    // Undamped Chebyshev moments, folded with the oscillator's own line shape.
+    const { spectrum } = await densityOfStates(sample, { moments: 512, vectors: 64, seed: 1 });
+    const time = (4 * Math.PI) / options.resolution;
+    const line = (x: number): number =>
+      (2 * (Math.sin((x * time) / 2) / x) ** 2) / (Math.PI * time);
+    const misses = energies.map((energy, index) => {
+      const folded = spectrum ? integrateSpectrum(spectrum, (level) => line(level - energy)) : 0;
+      return density.values[index] - folded;
+    });
+    const ratio = Math.hypot(...misses) / Math.hypot(...(density.errors ?? []));
+    yield atMost(paper, `ρ against Chebyshev's, rms over rms error, ${reduced}`, ratio, 2);
   }
 }
 

@@ -6,11 +6,11 @@ import type { JobContext } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
 import { BlockSpace } from "./block-space.js";
 import { fermi, fermiIntegral } from "./occupation.js";
-import { checkMoments } from "./projector.js";
 import { diagonalMoments } from "./recursion.js";
 import { startBlock } from "./start-vectors.js";
 import { addTo, type Bin, type Estimate, jackknife } from "./statistics.js";
 import { outerBounds } from "./system.js";
+import { checkTemperature } from "./thermal.js";
 import { requireCount, requirePositive } from "./trace.js";
 import { type Context, runEach, runJob } from "./workers.js";
 
@@ -48,7 +48,8 @@ function fermionTraces({ hopping, temperature, mu }: Chain): (spins: readonly Sp
   const { min, max } = outerBounds(hopping);
   const scaling = scalingOf(min, max);
   // The poles of the Fermi function at ±iπT make the coefficients fall as exp(−nπT/radius).
-  const count = checkMoments(8 + Math.ceil((9 * scaling.radius) / (Math.PI * temperature)));
+  checkTemperature(temperature, scaling, "temperatures");
+  const count = 8 + Math.ceil((9 * scaling.radius) / (Math.PI * temperature));
   const series = [
     (energy: number): number => -fermiIntegral(energy - mu, temperature),
     (energy: number): number => energy * fermi(energy - mu, temperature),

@@ -4,6 +4,7 @@ import type { JobContext } from "../runtime/executor.js";
 import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";
 import { type BoundsOptions, scalingFor } from "./bounds.js";
 import { type Clock, clockOf, Leapfrog } from "./leapfrog.js";
+import { checkMoments } from "./projector.js";
 import { type Expansion, perColumn } from "./recursion.js";
 import { normalize, startBlock } from "./start-vectors.js";
 import { type Estimate, jackknife } from "./statistics.js";
@@ -78,7 +79,7 @@ export async function oscillatorDensity(
   requirePositive(options.resolution, "resolution");
   // At half the resolution, the sum over the points counts every level once.
   const spacing = options.resolution / 2;
-  const half = Math.ceil(scaling.radius / spacing) + 4;
+  const half = checkMoments(Math.ceil(scaling.radius / spacing)) + 4;
   const energies = Float64Array.from(
     options.energies ??
       Array.from({ length: 2 * half + 1 }, (_, index) => scaling.centre + (index - half) * spacing),

@@ -5,6 +5,8 @@ import type { Block, BlockOperator } from "./block-space.js";
 import { type BoundsOptions, scalingFor } from "./bounds.js";
 import { conductivityUnit, loadCommutator } from "./moment-table.js";
 import {
+  checkMoments,
+  MAX_MOMENTS,
   type Projector,
   projectedDensity,
   projectorMoments,
@@ -182,15 +184,14 @@ function curvesOf(
   const squares = [0, ...rows.filter((_, index) => index % 2 === 0)];
   const conductivity = [0, ...rows.filter((_, index) => index % 2 === 1)].map((x) => unit * x);
   const length = squares.map((square) => 2 * Math.sqrt(Math.max(0, perState(square))));
-  const section = sampleVolume(sample) / (sample.size[axis] * sample.cell.vectors[axis][axis]);
+  const extents = sample.cell.vectors.map((vector, at) => sample.size[at] * Math.abs(vector[axis]));
+  const section = sampleVolume(sample) / (extents[axis] || Math.max(...extents));
   return {
     conductivity,
     displacement: squares.map(perState),
     quotient: squares.map((square, step) => step && (unit * square) / (2 * step * timeStep)),
     length,
-    conductance: length.map(
-      (size, step) => size && (Math.abs(section) * conductivity[step]) / size,
-    ),
+    conductance: length.map((size, step) => size && (section * conductivity[step]) / size),
   };
 }
 
@@ -219,6 +220,7 @@ export async function kuboGreenwood(
   requirePositive(timeStep, "timeStep");
   requireCount(steps, "steps");
   const scaling = await scalingFor(sample, options, context);
+  checkMoments(Math.ceil(scaling.radius * timeStep), MAX_MOMENTS, "kpm.time_step");
   const projector = projectorOf(options, scaling, options.series);
   const energies = Float64Array.from(options.energies);
   const settings = { correlator, timeStep, steps, axis, energies, projector };

@@ -29,7 +29,11 @@ export interface Projector {
 export function checkMoments(count: number, limit = MAX_MOMENTS, key = "kpm.resolution"): number {
   if (count <= limit) return count;
   const problem = `the run would need ${count} moments, and the limit is ${limit}`;
-  throw new InputError(key, problem, "Ask for a coarser resolution");
+  throw new InputError(
+    key,
+    problem,
+    key.endsWith("resolution") ? "Ask for a coarser resolution" : "Give a shorter one",
+  );
 }
 
 export function projectorOf(

@@ -1,6 +1,5 @@
 import type { Scaling } from "../linalg/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
-import type { JobContext } from "../runtime/executor.js";
 import { BlockSpace, dimensionOf, type Operator } from "./block-space.js";
 import type { LowStates } from "./low-states.js";
 import { anyComplex, groundScaling } from "./many-body.js";
@@ -89,10 +88,10 @@ export const method: TraceMethod<Settings> = {
 };
 
 /** ⟨ψ|A|ψ⟩ for each operator, over the states. */
-export function expectationValues(
-  input: { operators: readonly Operator[]; vectors: readonly Float64Array[] },
-  _job: JobContext,
-): Float64Array[] {
+export function expectationValues(input: {
+  operators: readonly Operator[];
+  vectors: readonly Float64Array[];
+}): Float64Array[] {
   return input.operators.map((operator) => {
     const space = new BlockSpace(dimensionOf(operator), 1, true);
     const [apply, scratch] = [space.load(operator), space.allocate()];

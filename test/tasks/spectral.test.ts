@@ -132,6 +132,27 @@ test.each([
   expect((await charts(text))[name][0]).toBeCloseTo(expected, 2);
 });
 
+test("the optical, cluster and autocorrelation methods reach their curves", async () => {
+  const optical = await charts(
+    'task = "conductivity"\nmethod = "optical"\nmu = [0]\nfrequencies = [2, 1]\nkpm = { moments = 64, vectors = "all", bounds = [-2, 2] }\nsystem = { lattice = "chain", size = [2], periodic = false }',
+  );
+  // The dimer's one line has the weight π²/2 in e²/h, and √2 times the width of a level.
+  const width = (Math.SQRT2 * Math.PI * Math.sqrt((2 / 0.98) ** 2 - 1)) / 65;
+  expect(
+    optical.conductivity[0] / (Math.PI ** 2 / 2 / (Math.sqrt(2 * Math.PI) * width)),
+  ).toBeCloseTo(1, 1);
+  expect(optical.conductivity[1]).toBeLessThan(0.01);
+  const { autocorrelation } = await charts(
+    `task = "conductivity"\nmethod = "autocorrelation"\nmu = [0]\nkpm = { series = "fourier", moments = 16, time_step = 0.2, steps = 1, vectors = 1 }\n${ring}`,
+  );
+  expect(autocorrelation[1]).toBeCloseTo(4, 1);
+  const { spectrum } = await charts(
+    `task = "spectrum"\nmethod = "cpt"\nfrequencies = [-2]\nkpm.resolution = 0.1\n${hubbard}`,
+  );
+  expect(spectrum[0] * Math.PI * 0.1).toBeGreaterThan(0.9);
+  expect(spectrum[0] * Math.PI * 0.1).toBeLessThan(1.3);
+});
+
 test.each([
   [`task = "dos"\nkpm.steps = 3\n${ring}`, /kpm.steps: the method "chebyshev" does not use it/],
   ['task = "dos"\nsystem = { lattice = "square", size = [4, 4], phi = 1 }', /system.phi/],
