@@ -2,6 +2,7 @@
 // names from the built code. With --check it only fails if that list has changed.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { commonKeys } from "../dist/src/tasks/input/common.js";
 import { keysOf } from "../dist/src/tasks/input/keys.js";
 import { tasks } from "../dist/src/tasks/registry.js";
 
@@ -17,10 +18,12 @@ const taskKeys = Object.entries(tasks).flatMap(([task, { schema }]) =>
 /** One section for each table of the input; a table that tasks share stands once. */
 function keyTables() {
   const sections = new Map();
-  for (const { path, variant, type, required, description } of taskKeys) {
+  for (const { path, variant, type, required, description, task } of taskKeys) {
     if (type === "table") continue;
     const [name, ...table] = path.split(".").reverse();
-    const place = table.length > 0 ? `\`[${table.reverse().join(".")}]\`` : "Top level";
+    const isCommon = Object.hasOwn(commonKeys(task), name);
+    const top = isCommon ? "Top level" : `Top level with \`task = "${task}"\``;
+    const place = table.length > 0 ? `\`[${table.reverse().join(".")}]\`` : top;
     const heading = variant ? `${place} with \`name = "${variant}"\`` : place;
     const rows = sections.get(heading) ?? new Map();
     const shownType =
