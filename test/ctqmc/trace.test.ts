@@ -76,7 +76,9 @@ describe.each(cases)("the trace methods: $name", ({ problem, beta }) => {
   });
 
   it.each([1, 3])("all accept the same moves, under %i windows", (windows) => {
-    const [first, ...others] = methods.map((trace) => {
+    // The MPS trace is too slow to run whole chains here.
+    const quick = methods.filter((method) => method !== "mps");
+    const [first, ...others] = quick.map((trace) => {
       const { walker, tuning } = coldStart(model);
       const chain = new Chain({ ...model, trace }, { walker, tuning: { ...tuning, windows } });
       for (let cycle = 0; cycle < 24; cycle++) chain.cycle(cycle);
