@@ -1,14 +1,26 @@
+import { asComplex } from "../linalg/dense.js";
+import { eigh, hermitianFunction } from "../linalg/factorize.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import { hilbertTransform } from "./hilbert-transform.js";
 import type { FrequencyMesh } from "./mesh.js";
-import { addScaled, dissipativePart, hermitianPart } from "./small-matrix.js";
+import { addScaled, dissipativePart, hermitianPart, isDiagonal } from "./small-matrix.js";
 
 const PROBES = 41;
 
+/** −(f − f†)/2πi, without the negative eigenvalues that rounding leaves. */
+function densityAt(block: GfBlock, point: number): Float64Array {
+  const value = valueAt(block, point);
+  const data = dissipativePart(value.data, block.size).map((x) => -x / Math.PI);
+  if (isDiagonal(data, block.size)) return data.map((x) => Math.max(0, x));
+  const density = { ...value, data };
+  if (eigh(density).values[0] >= 0) return data;
+  return asComplex(hermitianFunction(density, (x) => Math.max(0, x))).data;
+}
+
 /** A retarded matrix function, rebuilt from its imaginary part on ascending real frequencies. */
 export class KramersKronig {
-  /** For each block and each real number of a matrix, −(f − f†)/2πi at every frequency. */
+  /** For each block and each real number of a matrix, the density at every frequency. */
   readonly densities: readonly (readonly Float64Array[])[];
 
   constructor(
@@ -16,10 +28,8 @@ export class KramersKronig {
     private readonly blocks: readonly GfBlock[],
   ) {
     this.densities = blocks.map((block) => {
-      const parts = frequencies.map((_, at) =>
-        dissipativePart(valueAt(block, at).data, block.size),
-      );
-      return Array.from(parts[0], (_, at) => Float64Array.from(parts, (f) => -f[at] / Math.PI));
+      const parts = frequencies.map((_, at) => densityAt(block, at));
+      return Array.from(parts[0], (_, at) => Float64Array.from(parts, (part) => part[at]));
     });
   }
 

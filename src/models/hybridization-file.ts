@@ -5,7 +5,7 @@ export const MAX_HYBRIDIZATION_ROWS = 20_001;
 export const MAX_HYBRIDIZATION_BYTES = 32 * 2 ** 20;
 
 /** A positive Im Δ up to this fraction of its largest size is rounding. */
-export const ROUNDING = 1e-6;
+const ROUNDING = 1e-6;
 
 export interface HybridizationTable {
   /** ω, and then the pairs Re, Im; by ascending ω. */

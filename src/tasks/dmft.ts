@@ -3,11 +3,18 @@ import type { z } from "zod";
 import { withArchive } from "../archive/archive.js";
 import { isOwnArchive } from "../archive/triqs/describe.js";
 import { impuritiesOf } from "../dmft/cycle.js";
+import { doubleCountingType } from "../dmft/interacting-sites.js";
 import { jointSolution, solutionsOf } from "../dmft/joint-solution.js";
 import { runDmft } from "../dmft/loop.js";
 import { forNewStage, type LoopMemory } from "../dmft/loop-memory.js";
 import { type LoopSetup, setUpLoop } from "../dmft/loop-setup.js";
-import type { DmftCycle, DmftOptions, DmftResult, DmftState } from "../dmft/loop-types.js";
+import type {
+  DmftCycle,
+  DmftOptions,
+  DmftProblem,
+  DmftResult,
+  DmftState,
+} from "../dmft/loop-types.js";
 import type { ImpuritySolver } from "../dmft/solver.js";
 import { totalDensity } from "../gf/density.js";
 import { type FrequencyGf, onMeshes, zeroGf } from "../gf/gf.js";
@@ -195,8 +202,9 @@ async function run(job: Job, session: Session): Promise<Snapshot> {
   return snapshotOf(job, result, result.state);
 }
 
-async function readSelfEnergy(path: string): Promise<FrequencyGf> {
-  if (!(await isOwnArchive(path))) return solidDmftStart(path);
+async function readSelfEnergy(path: string, problem: DmftProblem): Promise<FrequencyGf> {
+  if (!(await isOwnArchive(path)))
+    return solidDmftStart(path, doubleCountingType(problem) !== "none");
   return withArchive(path, (archive) => new Results(archive).latticeSelfEnergy);
 }
 
@@ -207,6 +215,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
   const interaction = buildInteraction(input.interaction, lattice.orbitals);
   const solver = await createSolver(input.solver);
   const { dmft = {} } = input;
+  const problem = { lattice, interaction, filling, mu };
   const options: DmftOptions = {
     executor,
     maxIterations: dmft.max_iterations,
@@ -215,9 +224,9 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
     mixingFactor: dmft.mixing_factor,
     convergenceBeta: dmft.convergence_beta,
     averagedCycles: dmft.averaged_cycles,
-    start: dmft.start ? await readSelfEnergy(resolve(folder, dmft.start)) : undefined,
+    start: dmft.start ? await readSelfEnergy(resolve(folder, dmft.start), problem) : undefined,
   };
-  const setup = setUpLoop({ lattice, interaction, filling, mu }, solver, options);
+  const setup = setUpLoop(problem, solver, options);
   const { estimate, solverSettings } = forecast(setup);
   const numerics = JSON.stringify([input.solver, lattice.settings.k_points]);
   const job = { setup, options, numerics, bands: bandPath(lattice, hoppings) };

@@ -76,6 +76,8 @@ describeWith(needsShared("reference/triqs"), "files that TRIQS wrote", () => {
       expect(entry(sigma, 0, 0).re).toBeCloseTo(0.36 + 2 * 0.64, 12);
       expect(entry(sigma, 1, 0).im).toBeCloseTo(0.48 - 2 * 0.48, 12);
       expect(entry(sigma, 2, 2).re).toBeCloseTo(3, 12);
+      const [less] = await readSolidDmftSelfEnergies(scratch.path("turned.h5"), true);
+      expect(entry(valueAt(less.blocks[1], 0), 2, 2).re).toBeCloseTo(3 - 3.34856254, 7);
     });
   });
 

@@ -1,7 +1,7 @@
-import { mapValues } from "../../gf/arithmetic.js";
+import { mapValues, shift } from "../../gf/arithmetic.js";
 import type { BlockShape, Gf } from "../../gf/gf.js";
 import { adjoint, matmul } from "../../linalg/dense.js";
-import type { Matrix } from "../../linalg/matrix.js";
+import { entry, type Matrix } from "../../linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { childDataset, type Group, isDataset, isGroup } from "../hdf5.js";
 import { triqsToGf } from "./convert.js";
@@ -79,16 +79,29 @@ function inGlobalFrame(file: Group, impurity: number, sigma: Gf): Gf {
   });
 }
 
+/** The mean of the potential over the shell's orbitals and spins. */
+function doubleCountingOf(file: Group, impurity: number): number {
+  const potential = listItem(file, `${LAST}/DC_pot`, shellOf(file, impurity));
+  if (!isGroup(potential)) return 0;
+  const diagonal = listItems(potential)
+    .flatMap((item) => matrixOf(item) ?? [])
+    .flatMap((matrix) => Array.from({ length: matrix.rows }, (_, at) => entry(matrix, at, at).re));
+  return diagonal.reduce((sum, value) => sum + value / diagonal.length, 0);
+}
+
 /**
  * The last self-energy of each inequivalent impurity in a solid_dmft archive, in the orbitals of
- * the lattice. It includes the Hartree part, and no double counting is subtracted.
+ * the lattice. It includes the Hartree part.
  */
-export function readSolidDmftSelfEnergies(path: string): Promise<Gf[]> {
+export function readSolidDmftSelfEnergies(path: string, lessDoubleCounting = false): Promise<Gf[]> {
   return withHdf5(path, (file) => {
     const selfEnergies: Gf[] = [];
     for (let impurity = 0; sigmaPath(file, impurity); impurity++) {
       const sigma = triqsToGf(functionAt(file, path, sigmaPath(file, impurity)));
-      selfEnergies.push(inGlobalFrame(file, impurity, inSpinBlocks(file, impurity, sigma)));
+      const whole = inGlobalFrame(file, impurity, inSpinBlocks(file, impurity, sigma));
+      selfEnergies.push(
+        lessDoubleCounting ? shift(whole, -doubleCountingOf(file, impurity)) : whole,
+      );
     }
     if (selfEnergies.length > 0) return selfEnergies;
     const remedy = "Give an archive of forkdmft or solid_dmft with a finished iteration";

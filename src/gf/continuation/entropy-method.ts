@@ -1,14 +1,12 @@
 import type { Complex } from "../../linalg/complex.js";
 import { zeros } from "../../linalg/matrix.js";
 import { hilbertTransform } from "../hilbert-transform.js";
-import { type MaximumEntropyFit, maximumEntropy } from "../maximum-entropy.js";
+import { averagedMaximumEntropy } from "./averaged-entropy.js";
 import { type ScalarContinuation, type ScalarProblem, sinhGrid } from "./samples.js";
 
 const NODES_PER_SIDE = 120;
 /** The standard deviation of the Gaussian default model, as a fraction of the reach. */
 const DEFAULT_WIDTH = 0.3;
-/** The fits within this factor of the best α are averaged. */
-const ALPHA_SPREAD = 11;
 
 /** ρ is linear between the nodes of a grid, and its unknowns are the areas of their hats. */
 export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
@@ -42,7 +40,7 @@ export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
   );
   const norm = gaussian.reduce((a, b) => a + b);
   const measured = samples.map(({ value }) => value);
-  const best = maximumEntropy({
+  const best = averagedMaximumEntropy({
     kernel,
     data: rowsOf(measured),
     errors: samples.flatMap(({ error }) => [error, error]),
@@ -50,7 +48,7 @@ export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
   });
 
   const means = responses.map(meanOf);
-  const evaluate = ({ weights }: MaximumEntropyFit): Complex[] => {
+  const evaluate = (weights: Float64Array): Complex[] => {
     const constant = weights.reduce((rest, area, at) => rest - area * means[at], meanOf(measured));
     const density = [0, ...weights.map((area, at) => area / areas[at]), 0];
     return points.map((z) => {
@@ -58,16 +56,9 @@ export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
       return { re: re + constant, im };
     });
   };
-  const fits = best.scan.filter(
-    ({ alpha }) => Math.abs(Math.log(alpha / best.alpha)) < Math.log(ALPHA_SPREAD),
-  );
-  // The ripples that a sharp edge leaves move with α, and largely cancel in the mean.
-  const weights = best.weights.map(
-    (_, at) => fits.reduce((sum, fit) => sum + fit.weights[at], 0) / fits.length,
-  );
   return {
-    values: evaluate({ ...best, weights }),
-    alternatives: [fits[0], best, fits[fits.length - 1]].map(evaluate),
-    misfit: best.chiSquared / kernel.rows,
+    values: evaluate(best.weights),
+    alternatives: best.alternatives.map(evaluate),
+    misfit: best.misfit,
   };
 }

@@ -2,8 +2,8 @@ import { fromRows } from "../../linalg/matrix.js";
 import { mapWithFrequency } from "../arithmetic.js";
 import { type Gf, zeroGf } from "../gf.js";
 import { hilbertTransform } from "../hilbert-transform.js";
-import { maximumEntropy } from "../maximum-entropy.js";
 import { coordinate, type MatsubaraMesh, type RealFrequencyMesh } from "../mesh.js";
+import { averagedMaximumEntropy } from "./averaged-entropy.js";
 import { sinhGrid } from "./samples.js";
 
 const NODES = 80;
@@ -39,7 +39,7 @@ export function continueSusceptibility(
   const widths = unknowns.map((j) => nodes[NODES + j + 1] - nodes[NODES + j - 1]);
   const shape = widths.map((width, j) => width * Math.exp(-8 * (nodes[NODES + j] / mesh.max) ** 2));
   const norm = shape.reduce((a, b) => a + b);
-  const { weights, chiSquared } = maximumEntropy({
+  const { weights, misfit } = averagedMaximumEntropy({
     kernel: fromRows(
       Array.from(data, (_, n) => hats.map((hat) => chi(hat, 1, 0, coordinate(given.mesh, n))[0])),
     ),
@@ -51,5 +51,5 @@ export function continueSusceptibility(
   const values = mapWithFrequency(zero, (value, z) =>
     value.data.set(chi(density, total, z.re, z.im)),
   );
-  return { values, misfit: chiSquared / data.length };
+  return { values, misfit };
 }

@@ -8,7 +8,6 @@ import type { MatsubaraMesh } from "../../gf/mesh.js";
 import { addScaled, addToDiagonal, dissipativePart, invertInPlace } from "../../gf/small-matrix.js";
 import { asComplex, submatrix } from "../../linalg/dense.js";
 import { eigh } from "../../linalg/factorize.js";
-import { ROUNDING } from "../../models/hybridization-file.js";
 import { blockShapes, type ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
 import { fingerprint } from "../physics.js";
@@ -33,6 +32,8 @@ export interface BathFile {
   readonly broadening?: number;
 }
 
+/** Inverting G0 or diagonalising magnifies the rounding of a file, to this fraction of Im Δ. */
+const ROUNDING = 1e-4;
 /** The band is where the density is above this fraction of its peak, and so no Lorentzian tail. */
 const BAND_LEVEL = 0.01;
 const FLOOR_LEVEL = 1e-3;

@@ -22,8 +22,11 @@ function withImaginaryAxis(real: Gf<RealFrequencyMesh>): FrequencyGf {
 }
 
 /** The last Σ of a solid_dmft archive, with the blocks of one impurity after those of another. */
-export async function solidDmftStart(path: string): Promise<FrequencyGf> {
-  const impurities = (await readSolidDmftSelfEnergies(path)).map((sigma) => {
+export async function solidDmftStart(
+  path: string,
+  lessDoubleCounting = false,
+): Promise<FrequencyGf> {
+  const impurities = (await readSolidDmftSelfEnergies(path, lessDoubleCounting)).map((sigma) => {
     const modes = sigma.blocks.reduce((sum, { size }) => sum + size, 0);
     const spinOrbit = sigma.blocks.some(({ name }) => name.startsWith("ud"));
     return toSpinBlocks(sigma, blockShapes({ orbitals: modes / 2, spinOrbit }), path);
