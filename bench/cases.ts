@@ -6,6 +6,7 @@ export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   "ftps-methods": () => import("./ftps-methods.js"),
   "ftps-scaling": () => import("./ftps-scaling.js"),
   tenpy: () => import("./tenpy.js"),
+  transport: () => import("./transport.js"),
   kernels: () => import("./kernels.js"),
   cthyb: () => import("./cthyb.js"),
   "cthyb-peer": () => import("./cthyb-peer.js"),

@@ -104,7 +104,7 @@ export {
   sum,
 } from "./models/operator-sum.js";
 export { pauliSum, spinTerm } from "./models/pauli-sum.js";
-export { honeycombCell, hypercubicCell } from "./models/sample/unit-cells.js";
+export { honeycombCell, hypercubicCell, type UnitCell } from "./models/sample/unit-cells.js";
 export { type SlaterParameters, slater } from "./models/slater.js";
 export { honeycombCluster, kitaevHeisenbergModel } from "./models/spin-models.js";
 export { type BathChain, starToChain } from "./models/star-to-chain.js";
@@ -131,3 +131,18 @@ export { type ComputeOptions, startWorkers } from "./tasks/compute.js";
 export { readQuantity } from "./tasks/export.js";
 export { type RunHooks, type RunOptions, type RunResult, runInput } from "./tasks/run.js";
 export type { Selection, Summary, Table } from "./tasks/task.js";
+export { DefectUpdate } from "./transport/defects.js";
+export type { Device, Lead } from "./transport/device.js";
+export { leadVoltages } from "./transport/landauer.js";
+export { leadSelfEnergy, ribbonGreen } from "./transport/lead-green.js";
+export { type ScatteringMethod, type ScatterOptions, scatter } from "./transport/scatter.js";
+export {
+  bondCurrents,
+  fanoFactor,
+  localDensity,
+  type Scattering,
+  transmissionEigenvalues,
+  transmissions,
+} from "./transport/scattering.js";
+export { type PlanarDevice, type PlanarLead, planarDevice } from "./transport/shapes/planar.js";
+export { deviceGreen } from "./transport/wave-matching.js";

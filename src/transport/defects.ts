@@ -2,14 +2,14 @@
 // device (Kolasiński, Mreńca-Kolasińska and Szafran 2016):
 // S′ = S + (outgoing amplitudes of a source on P) · V (1 − G V)⁻¹ · (states on P).
 // The first factor comes with the solves for G, so no time-reversed problem is needed.
-import { minus, plus, product } from "../linalg/blocks.js";
-import { matmul } from "../linalg/dense.js";
+import { diagonalMatrix, minus, plus, product } from "../linalg/blocks.js";
+import { matmul, submatrix } from "../linalg/dense.js";
 import { solve } from "../linalg/factorize.js";
 import { identity, type Matrix } from "../linalg/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { Device } from "./device.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
-import { OpenDevice } from "./wave-matching.js";
+import { indexRange, OpenDevice } from "./wave-matching.js";
 
 export const MAX_DEFECT_SITES = 3000;
 
@@ -50,15 +50,29 @@ export class DefectUpdate {
    * @param order the order in V of a Born approximation, in place of the exact result
    */
   with(potential: Matrix, order?: number): Scattering {
-    const { clean, green, emitted, states } = this;
-    let perturbed = states;
-    if (order === undefined && states.columns > 0) {
-      perturbed = solve(minus(identity(green.rows), matmul(green, potential)), states);
-    }
+    return this.updated(potential, indexRange(0, this.green.rows), order);
+  }
+
+  /** The result with an energy added to each site. Sites that get none cost nothing. */
+  withEnergies(energies: Float64Array): Scattering {
+    const chosen = [...energies.keys()].filter((site) => energies[site] !== 0);
+    return this.updated(diagonalMatrix(chosen.map((site) => energies[site])), chosen);
+  }
+
+  private updated(potential: Matrix, chosen: readonly number[], order?: number): Scattering {
+    const { clean } = this;
+    const channels = indexRange(0, clean.matrix.rows);
+    if (channels.length === 0 || chosen.length === 0) return clean;
+    const green = submatrix(this.green, chosen, chosen);
+    const states = submatrix(this.states, chosen, channels);
+    let perturbed =
+      order === undefined
+        ? solve(minus(identity(green.rows), matmul(green, potential)), states)
+        : states;
     for (let power = 1; power < (order ?? 0); power++) {
       perturbed = plus(states, product(green, potential, perturbed));
     }
-    const matrix = plus(clean.matrix, product(emitted, potential, perturbed));
-    return scatteringResult(clean.energy, clean.channels, matrix);
+    const change = product(submatrix(this.emitted, channels, chosen), potential, perturbed);
+    return scatteringResult(clean.energy, clean.channels, plus(clean.matrix, change));
   }
 }

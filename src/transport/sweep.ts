@@ -1,5 +1,4 @@
 // Many energies and disorder samples of one conductor, spread over the workers.
-import { diagonalMatrix } from "../linalg/blocks.js";
 import { defineJob, type Executor, type Hooks, type Job } from "../runtime/executor.js";
 import { DefectUpdate } from "./defects.js";
 import { type Device, withSiteEnergies } from "./device.js";
@@ -81,7 +80,7 @@ function solverAt(conductor: Conductor, energy: number): (sample: number) => Sca
   if (!isLocal || (options?.method ?? "sparse") !== "sparse") return (sample) => [anew(sample)];
   const update = new DefectUpdate(device, energy, sites);
   return (sample) => {
-    const result = update.with(diagonalMatrix([...drawDisorder(disorder, sites.length, sample)]));
+    const result = update.withEnergies(drawDisorder(disorder, sites.length, sample));
     // A bound state of the clean device at this very energy spoils its Green's function.
     return [result.isUnitary ? result : anew(sample)];
   };

@@ -53,6 +53,7 @@ export function transmissionOptions(
     throw new InputError("evolution.time", problem, `Give more than ${needed.toPrecision(3)}`);
   }
   const symbol = derivativeSymbol(particle, 2);
-  const split = splitAt === undefined ? undefined : { at: splitAt, speed: (mean + 2 / width) / mass };
+  const split =
+    splitAt === undefined ? undefined : { at: splitAt, speed: (mean + 2 / width) / mass };
   return { momenta, energyOf: (k) => symbol(k) / (2 * mass), split };
 }
