@@ -1,6 +1,6 @@
 // npm run docs: writes the tables of input keys, the library reference and the list of public
 // names from the built code. With --check it only fails if that list has changed.
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { commonKeys } from "../dist/src/tasks/input/common.js";
 import { keysOf } from "../dist/src/tasks/input/keys.js";
@@ -15,15 +15,26 @@ const taskKeys = Object.entries(tasks).flatMap(([task, { schema }]) =>
   keysOf(schema).map((key) => ({ ...key, task })),
 );
 
+const SHARED_PAGE = "docs/input.md";
+
+/** A task whose own page has a place for keys lists there those that the default task lacks. */
+function pageOf({ task, path }) {
+  const page = `docs/${task}.md`;
+  const isShared = taskKeys.some((key) => key.task === "dmft" && key.path === path);
+  return !isShared && existsSync(page) && KEY_TABLES.test(read(page)) ? page : SHARED_PAGE;
+}
+
 /** One section for each table of the input; a table that tasks share stands once. */
-function keyTables() {
+function keyTables(keys) {
   const sections = new Map();
-  for (const { path, variant, type, required, description, task } of taskKeys) {
+  for (const { path, variant, type, required, description, task } of keys) {
     if (type === "table") continue;
     const [name, ...table] = path.split(".").reverse();
     const isCommon = Object.hasOwn(commonKeys(task), name);
     const top = isCommon ? "Top level" : `Top level with \`task = "${task}"\``;
-    const place = table.length > 0 ? `\`[${table.reverse().join(".")}]\`` : top;
+    const parent = table.reverse().join(".");
+    const isList = keys.some((key) => key.path === parent && key.type === "list");
+    const place = parent === "" ? top : isList ? `\`[[${parent}]]\`` : `\`[${parent}]\``;
     const heading = variant ? `${place} with \`name = "${variant}"\`` : place;
     const rows = sections.get(heading) ?? new Map();
     const shownType =
@@ -110,7 +121,13 @@ const pinned = pinnedNames(names);
 if (process.argv.includes("--check")) {
   if (read(PINNED) !== pinned) throw new Error("There are new public names. Run: npm run docs");
 } else {
-  writeFileSync("docs/input.md", read("docs/input.md").replace(KEY_TABLES, keyTables));
+  for (const page of new Set(taskKeys.map(pageOf))) {
+    const tables = keyTables(taskKeys.filter((key) => pageOf(key) === page));
+    writeFileSync(
+      page,
+      read(page).replace(KEY_TABLES, () => tables),
+    );
+  }
   writeFileSync("docs/library.md", libraryReference(names));
   writeFileSync(PINNED, pinned);
 }

@@ -43,7 +43,9 @@ function keysBelow(schema: JsonSchema, prefix: string, variant?: string): InputK
       required: schema.required?.includes(name) ?? false,
       description: property.description ?? "",
     };
-    return [key, ...keysBelow(property, `${key.path}.`, variant)];
+    // The tables of a list share their keys.
+    const inner = (property.items as JsonSchema | undefined) ?? property;
+    return [key, ...keysBelow(inner, `${key.path}.`, variant)];
   });
 }
 

@@ -11,6 +11,11 @@ function dotted(path: readonly PropertyKey[]): string {
   return parts.join("").slice(1);
 }
 
+/** "leads[0].cell" as the reference lists it: "leads.cell". */
+function unindexed(path: string): string {
+  return path.replace(/\[\d+\]/g, "");
+}
+
 /** A user's value, short enough for a message. */
 export function shown(value: unknown): string {
   if (isTable(value)) return "a table";
@@ -28,7 +33,7 @@ export function suggestName(given: unknown, names: readonly string[]): string {
 
 function unknownKey(path: string, keys: readonly InputKey[]): InputError {
   const lastPart = (key: string): string => key.slice(key.lastIndexOf(".") + 1).toLowerCase();
-  const tableOf = (key: string): string => key.slice(0, key.lastIndexOf(".") + 1);
+  const tableOf = (key: string): string => unindexed(key.slice(0, key.lastIndexOf(".") + 1));
   const variants = keys.flatMap((key) => (key.path === path && key.variant) || []);
   if (variants.length > 0) {
     const remedy = `Remove it, or set ${tableOf(path)}name to ${variants.join(" or ")}`;
@@ -46,7 +51,7 @@ function unknownKey(path: string, keys: readonly InputKey[]): InputError {
 }
 
 function missingKey(path: string, keys: readonly InputKey[]): InputError {
-  const key = keys.find((known) => known.path === path);
+  const key = keys.find((known) => known.path === unindexed(path));
   if (key?.type === "table") {
     const remedy = `Add [${path}]; \`forkdmft init\` has examples`;
     return new InputError(path, "this table is missing", remedy);

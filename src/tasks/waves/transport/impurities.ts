@@ -18,17 +18,19 @@ import {
   submatrix,
 } from "../../../linalg/dense.js";
 import { inverse, solve } from "../../../linalg/factorize.js";
-import { identity, type Matrix, zeros } from "../../../linalg/matrix.js";
+import { entry, identity, type Matrix, zeros } from "../../../linalg/matrix.js";
 import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
 import type { OperatorSum } from "../../../models/operator-sum.js";
 import type { Executor, Hooks } from "../../../runtime/executor.js";
 import { type Device, spectralBounds } from "../../../transport/device.js";
-import { hybridizationJob, surroundings } from "../../../transport/interacting.js";
+import { hybridizationJob, hybridizations, surroundings } from "../../../transport/interacting.js";
 import { inBatches } from "../../../transport/sweep.js";
 import { indexRange } from "../../../transport/wave-matching.js";
 
 /** The share of a new Σ in the next one. */
 const MIXING = 0.7;
+/** A weakly coupled impurity is resolved like a band whose half width is this many Γ. */
+const RESONANCE_WIDTHS = 8;
 
 export interface CorrelatedDevice {
   /** The same for both spins. */
@@ -86,7 +88,15 @@ export class ImpuritySites {
         return scalesAroundBath(shell, { min: min - mu, max: max - mu }, coupling);
       }),
     );
-    this.scales = all.reduce((a, b) => (b.spectralRadius > a.spectralRadius ? b : a));
+    const { halfBandwidth, spectralRadius } = all.reduce((a, b) =>
+      b.spectralRadius > a.spectralRadius ? b : a,
+    );
+    // Solvers choose their resolution by the bandwidth, but a dot's is that of its resonance.
+    const points = [complex(mu, halfBandwidth / 20)];
+    const [delta] = hybridizations({ device, sites: this.sites, points });
+    const width = Math.max(...this.sites.map((_, site) => -entry(delta, site, site).im));
+    const resonance = Math.max(RESONANCE_WIDTHS * width, halfBandwidth / 8);
+    this.scales = { halfBandwidth: Math.min(halfBandwidth, resonance), spectralRadius };
   }
 
   /** Throws an `InputError` if the solver cannot treat the first impurity. */
