@@ -190,9 +190,37 @@ async function* greenwood(): AsyncGenerator<Row> {
     });
     yield atMost(paper, `σ_E2/σ_E1 ${where}`, quotient / einstein, 0.95);
   }
-  const crossing = velocity.curves.autocorrelation[0].values.findIndex((value) => value < 0);
-  const time = crossing < 0 ? Number.NaN : velocity.times[crossing] * HBAR;
-  yield atMost(paper, "first zero of the autocorrelation at E = 0, in fs", time, 1.5);
+}
+
+/** The vacancies' zero modes need a fine resolution, or mobile states around them take over. */
+async function* zeroModes(): AsyncGenerator<Row> {
+  const sample = {
+    cell: honeycombCell({ hopping: 2.7, spacing: 0.142 }),
+    size: [72, 72],
+    vacancies: 0.01,
+  };
+  const options = { energies: [0], resolution: 0.02, vectors: 4, timeStep: 0.5, steps: 12 };
+  const { curves, times } = await kuboGreenwood(sample, {
+    ...options,
+    correlator: "autocorrelation",
+  });
+  const { values } = curves.autocorrelation[0];
+  const crossing = values.findIndex((value) => value < 0);
+  const where = "at E = 0 (reduced: 10⁴ atoms)";
+  yield atMost(
+    "Fan 2014",
+    `first negative autocorrelation ${where}, in fs`,
+    times[crossing] * HBAR,
+    1.5,
+  );
+  const mean =
+    values.slice(crossing).reduce((sum, value) => sum + value, 0) / (values.length - crossing);
+  yield atMost(
+    "Fan 2014",
+    `its mean from there to 4 fs over its start, ${where}`,
+    mean / values[0],
+    0,
+  );
 }
 
 /** Eq. 26 over the chain's standing waves, with all final states and with the empty ones. */
@@ -261,5 +289,6 @@ async function* oscillator(): AsyncGenerator<Row> {
 
 export default async function* check(): AsyncGenerator<Row> {
   await selectBackend("auto");
-  for (const part of [localization, optical, oscillator, greenwood, bastin]) yield* part();
+  for (const part of [localization, optical, oscillator, greenwood, zeroModes, bastin])
+    yield* part();
 }
