@@ -30,6 +30,7 @@ const exponential = (value: number): string => value.toExponential(1);
 
 /** The figures of an iteration that its line shows. Of a list, it shows the mean. */
 const COLUMNS: readonly Column[] = [
+  { key: "sweep_value", heading: "value", width: 8, format: String },
   { key: "iterations", heading: "cycle", width: 5, format: String },
   { key: "accuracy", heading: "accuracy", width: 8, format: String },
   { key: "mu", heading: "mu", width: 8, format: fixed },

@@ -8,6 +8,8 @@ export const KINETIC_ENERGY = 38.09982116;
 export const CHARGE_OVER_HBAR = 1.519267447e-3;
 /** k_B in meV/K. */
 export const BOLTZMANN = 0.08617333262;
+/** μ_B in meV/T. */
+export const BOHR_MAGNETON = 0.057883818;
 /** e²/ε₀ in meV nm. */
 export const CHARGE_SQUARED_OVER_EPSILON = 18095.12818;
 /** e in coulomb. */

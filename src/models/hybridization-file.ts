@@ -14,7 +14,7 @@ export interface HybridizationTable {
   readonly beta?: number;
 }
 
-interface Row {
+export interface NumberRow {
   readonly location: string;
   readonly numbers: readonly number[];
 }
@@ -29,8 +29,13 @@ function isTitle(tokens: readonly string[]): boolean {
   return /^\p{L}/u.test(tokens[0]) && !endsInNumbers;
 }
 
-function readRows(text: string, path: string): Row[] {
-  const rows: Row[] = [];
+/** The rows of a table of numbers, by ascending first column. `layout` is the remedy for a misfit. */
+export function readColumns(
+  text: string,
+  path: string,
+  { layout, fits }: { layout: string; fits: (columns: number) => boolean },
+): NumberRow[] {
+  const rows: NumberRow[] = [];
   for (const [index, line] of text.split("\n").entries()) {
     const content = line.replace(/[#!%].*/, "").replaceAll('"', "");
     const tokens = content.split(SEPARATOR).filter(Boolean);
@@ -47,16 +52,16 @@ function readRows(text: string, path: string): Row[] {
       const problem = `this row has ${tokens.length} columns, and the first has ${columns}`;
       throw new InputError(location, problem, "Check that the file is not cut off");
     }
-    if (columns < 3 || columns % 2 === 0) {
-      throw new InputError(location, `there are ${columns} columns`, LAYOUT);
+    if (!fits(columns)) {
+      throw new InputError(location, `there are ${columns} columns`, layout);
     }
     rows.push({ location, numbers: tokens.map((token) => parseFortranNumber(token, location)) });
   }
-  if (rows.length < 2) throw new InputError(path, "there are fewer than two rows", LAYOUT);
+  if (rows.length < 2) throw new InputError(path, "there are fewer than two rows", layout);
   return rows[0].numbers[0] > rows[1].numbers[0] ? rows.reverse() : rows;
 }
 
-function checkFrequencies(rows: readonly Row[]): void {
+function checkFrequencies(rows: readonly NumberRow[]): void {
   const omegas = rows.map(({ numbers }) => numbers[0]);
   const repeated = rows.find((_, index) => index > 0 && omegas[index] <= omegas[index - 1]);
   if (repeated) {
@@ -70,7 +75,7 @@ function matsubaraBeta(omegas: readonly number[]): number | undefined {
   return isLadder ? ((2 * omegas.length - 1) * Math.PI) / omegas[omegas.length - 1] : undefined;
 }
 
-function checkCausal(rows: readonly Row[], column: number): void {
+function checkCausal(rows: readonly NumberRow[], column: number): void {
   const largest = Math.max(...rows.map(({ numbers }) => Math.abs(numbers[column])));
   const row = rows.find(({ numbers }) => numbers[column] > ROUNDING * largest);
   if (!row) return;
@@ -84,7 +89,10 @@ function checkCausal(rows: readonly Row[], column: number): void {
  * @param size of a block of Δ. That many pairs squared are a matrix, and any others are diagonal.
  */
 export function parseHybridization(text: string, path: string, size = 1): HybridizationTable {
-  const rows = readRows(text, path);
+  const rows = readColumns(text, path, {
+    layout: LAYOUT,
+    fits: (columns) => columns >= 3 && columns % 2 === 1,
+  });
   checkFrequencies(rows);
   const beta = matsubaraBeta(rows.map(({ numbers }) => numbers[0]));
   const pairs = (rows[0].numbers.length - 1) / 2;

@@ -9,6 +9,7 @@ import {
 } from "./lattice/hopping-table.js";
 import type { OneSiteLattice } from "./lattice/lattice.js";
 import { type KGridOptions, latticeOfTable } from "./lattice/tight-binding.js";
+import { shiftsBeside, withWignerSeitzShifts } from "./wigner-seitz.js";
 
 export const MAX_WANNIER_ORBITALS = 256;
 export const MAX_WANNIER_VECTORS = 200_000;
@@ -207,8 +208,11 @@ export function parseWannierHamiltonian(text: string, path: string): HoppingTabl
   );
 }
 
-export function readWannierHamiltonian(path: string): HoppingTable {
-  return parseWannierHamiltonian(readTextFile(path), path);
+/** With the shifts of a `_wsvec.dat` beside the file, unless `wsvec` is false. */
+export function readWannierHamiltonian(path: string, { wsvec = true } = {}): HoppingTable {
+  const table = parseWannierHamiltonian(readTextFile(path), path);
+  const shifts = wsvec && shiftsBeside(path);
+  return shifts ? withWignerSeitzShifts(table, readTextFile(shifts), shifts) : table;
 }
 
 /** The lattice of a Wannier90 `_hr.dat` file, all of whose orbitals sit on one correlated site. */

@@ -3,6 +3,7 @@ import type { z } from "zod";
 import { withArchive } from "../archive/archive.js";
 import { isOwnArchive } from "../archive/triqs/describe.js";
 import { impuritiesOf } from "../dmft/cycle.js";
+import { embeddingWarnings } from "../dmft/embedding-warnings.js";
 import { doubleCountingType } from "../dmft/interacting-sites.js";
 import { jointSolution, solutionsOf } from "../dmft/joint-solution.js";
 import { runDmft } from "../dmft/loop.js";
@@ -28,21 +29,26 @@ import { Results } from "./green/results.js";
 import { packBandModel } from "./green/stored-model.js";
 import { commonKeys } from "./input/common.js";
 import { loopSchema } from "./input/dmft.js";
+import { buildDoubleCounting, doubleCountingSchema, magnetismSchema } from "./input/embedding.js";
 import { solidDmftStart } from "./input/foreign-start.js";
-import { buildInteraction, interactionSchema } from "./input/interaction.js";
+import { buildInteraction, interactionSchema, tensorPhysics } from "./input/interaction.js";
 import { buildLattice, latticeSchema } from "./input/lattice.js";
 import { table } from "./input/schema.js";
 import { exactlyOne } from "./input/validate.js";
 import { physicsOf, solverPhysics } from "./physics.js";
 import { createSolver, solverSchema } from "./solvers.js";
+import { sweepPlot, sweepSchema, sweepTable } from "./sweep.js";
 import type { Figures, Plan, Session, Setting, Snapshot, Task } from "./task.js";
 
 const schema = table({
   ...commonKeys("dmft"),
   lattice: latticeSchema,
   interaction: interactionSchema,
+  double_counting: doubleCountingSchema,
+  magnetism: magnetismSchema,
   solver: solverSchema,
   dmft: loopSchema,
+  sweep: sweepSchema,
 });
 
 type Input = z.output<typeof schema>;
@@ -141,6 +147,7 @@ function snapshotOf(
       mu,
       filling,
       double_counting: doubleCounting,
+      site_of_shell: problem.lattice.settings.site_of_shell,
       // The energy of an auxiliary impurity and its bath says nothing about the lattice.
       ...{ ...values, ground_energy: undefined },
       errors: { mu: isFinal ? outcome.muError : undefined, ...errors, ground_energy: undefined },
@@ -193,7 +200,9 @@ async function run(job: Job, session: Session): Promise<Snapshot> {
   const state = resumedState(session.state as unknown as SavedLoop | undefined, job.numerics);
   const onCycle = (cycle: DmftCycle, loop: DmftState): void =>
     session.saveIteration(snapshotOf(job, cycle, loop));
-  const options = { ...job.options, seed, state };
+  const neighbour = session.neighbour as unknown as SavedLoop | undefined;
+  const start = neighbour?.loop.nextSelfEnergy ?? job.options.start;
+  const options = { ...job.options, seed, state, start };
   const result = await runDmft(problem, withCheckpoints(solver, session), options, {
     signal,
     onProgress,
@@ -209,13 +218,21 @@ async function readSelfEnergy(path: string, problem: DmftProblem): Promise<Frequ
 }
 
 async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {
-  exactlyOne("lattice", input.lattice, ["filling", "mu"]);
-  const { filling, mu } = input.lattice;
-  const { lattice, hoppings, physics } = await buildLattice(input.lattice, folder);
-  const interaction = buildInteraction(input.interaction, lattice.orbitals);
+  const isInvariant = input.interaction.type === "kanamori";
+  const built = await buildLattice(input.lattice, folder, {
+    magnetism: input.magnetism,
+    isInvariant,
+  });
+  const { lattice, oneSite, physics } = built;
+  const { mu, filling = mu === undefined ? built.filling : undefined } = input.lattice;
+  exactlyOne("lattice", { filling, mu }, ["filling", "mu"]);
+  const interaction = lattice.sites.map(({ orbitals }) =>
+    buildInteraction(input.interaction, orbitals, folder),
+  );
+  const doubleCounting = buildDoubleCounting(input.double_counting);
   const solver = await createSolver(input.solver);
   const { dmft = {} } = input;
-  const problem = { lattice, interaction, filling, mu };
+  const problem = { lattice, interaction, doubleCounting, filling, mu };
   const options: DmftOptions = {
     executor,
     maxIterations: dmft.max_iterations,
@@ -229,29 +246,41 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
   const setup = setUpLoop(problem, solver, options);
   const { estimate, solverSettings } = forecast(setup);
   const numerics = JSON.stringify([input.solver, lattice.settings.k_points]);
-  const job = { setup, options, numerics, bands: bandPath(lattice, hoppings) };
+  const job = {
+    setup,
+    options,
+    numerics,
+    bands: oneSite && bandPath(oneSite, oneSite.bandModel?.hoppings[0]),
+  };
   return {
     physics: {
       ...physics,
       ...physicsOf("lattice", { filling, mu }),
+      ...physicsOf("double_counting", input.double_counting ?? {}),
       ...solverPhysics(input.interaction, input.solver),
+      ...tensorPhysics(input.interaction, interaction[0]),
     },
     settings: {
-      lattice: { k_points: lattice.settings.k_points },
+      lattice: { ...built.settings, filling },
+      ...(setup.doubleCounting !== "none" && { double_counting: { type: setup.doubleCounting } }),
       solver: solverSettings,
       dmft: loopSettings(setup),
     },
-    warnings: [],
+    warnings: embeddingWarnings(setup),
     estimate,
     run: (session) => run(job, session),
   };
 }
 
+const reading = impurityReading([
+  "A. Georges, G. Kotliar, W. Krauth and M. J. Rozenberg, Rev. Mod. Phys. 68, 13 (1996): DMFT",
+]);
+
 export const dmftTask: Task<Input> = {
   description: "Dynamical mean-field theory of a lattice",
   schema,
   prepare,
-  ...impurityReading([
-    "A. Georges, G. Kotliar, W. Krauth and M. J. Rozenberg, Rev. Mod. Phys. 68, 13 (1996): DMFT",
-  ]),
+  ...reading,
+  quantities: { ...reading.quantities, sweep: sweepTable },
+  plots: { sweep: sweepPlot, ...reading.plots },
 };

@@ -7,7 +7,7 @@ import { solutionFigures, solutionRecord } from "./green/record.js";
 import { bathSchema, buildBath } from "./input/bath.js";
 import { commonKeys } from "./input/common.js";
 import { buildShell, impuritySchema } from "./input/impurity.js";
-import { buildInteraction, interactionSchema } from "./input/interaction.js";
+import { buildInteraction, interactionSchema, tensorPhysics } from "./input/interaction.js";
 import { table } from "./input/schema.js";
 import { fingerprint, solverPhysics } from "./physics.js";
 import { createSolver, solverSchema } from "./solvers.js";
@@ -40,7 +40,10 @@ function snapshotOf(problem: ImpurityProblem, result: ImpurityResult): Snapshot 
 
 async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {
   const shell = buildShell(input.impurity);
-  const impurity = { ...shell, interaction: buildInteraction(input.interaction, shell.orbitals) };
+  const impurity = {
+    ...shell,
+    interaction: buildInteraction(input.interaction, shell.orbitals, folder),
+  };
   const solver = await createSolver(input.solver);
   const { bath, scales, physics, warnings } = await buildBath(input.bath, impurity, solver, folder);
   const problem = { ...impurity, bath };
@@ -65,6 +68,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
       "impurity.spin_orbit": shell.spinOrbit,
       ...physics,
       ...solverPhysics(input.interaction, input.solver),
+      ...tensorPhysics(input.interaction, impurity.interaction),
     },
     settings: { solver: { broadening, ...estimate?.settings } },
     warnings,

@@ -5,11 +5,13 @@ import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
 import { readTextFile } from "../runtime/text-file.js";
 import { DEFAULT_TASK } from "./input/common.js";
-import { type RawTable, spelledAs } from "./input/schema.js";
+import { type RawTable, spelledAs, table } from "./input/schema.js";
 import { applySetting, MAX_INPUT_BYTES, parseToml } from "./input/toml.js";
+import { withoutUnits } from "./input/units.js";
 import { droppedKeys, shown, suggestName, validate } from "./input/validate.js";
 import { tasks } from "./registry.js";
-import type { Plan, Snapshot } from "./task.js";
+import { sweepPlan, sweepSchema, sweepValues } from "./sweep.js";
+import type { Plan, Setting, Snapshot, Task } from "./task.js";
 
 /** An input file that has passed every check. */
 export interface LoadedInput {
@@ -34,6 +36,36 @@ export function locatedIn(file: string, error: unknown): unknown {
   return new InputError(`${file}: ${error.location}`, error.problem, error.remedy);
 }
 
+interface Prepared extends Pick<LoadedInput, "values" | "plan"> {
+  readonly ignored: readonly string[];
+}
+
+async function prepareTables(task: Task, raw: RawTable, setting: Setting): Promise<Prepared> {
+  const tables = await withoutUnits(raw);
+  const values = validate(task.schema, tables) as StoredGroup;
+  const ignored = droppedKeys(tables, values).map(
+    (key) => `${key} belongs to another solver, and is ignored.`,
+  );
+  return { values, ignored, plan: await task.prepare(values, setting) };
+}
+
+/** Every point of a sweep is checked before the first one runs. */
+async function prepareAll(
+  raw: RawTable,
+  prepare: (raw: RawTable) => Promise<Prepared>,
+): Promise<Prepared> {
+  const given = { sweep: raw[spelledAs(Object.keys(raw), "sweep")] };
+  const { sweep } = validate(table({ sweep: sweepSchema }), given);
+  if (!sweep) return prepare(raw);
+  const values = sweepValues(sweep);
+  const prepared = new Map<number | string, Prepared>();
+  for (const value of new Set(values)) {
+    prepared.set(value, await prepare(applySetting(raw, `${sweep.key}=${JSON.stringify(value)}`)));
+  }
+  const points = values.map((value) => ({ value, ...(prepared.get(value) as Prepared) }));
+  return { ...points[0], plan: sweepPlan(sweep.key, points) };
+}
+
 /**
  * Reads an input and the files that it names.
  * @param overrides each "key.path=value"
@@ -51,11 +83,9 @@ export async function loadInput(
   const raw = overrides.reduce(applySetting, parseToml(text, file));
   try {
     const task = taskNameOf(raw);
-    const values = validate(tasks[task].schema, raw) as StoredGroup;
-    const plan = await tasks[task].prepare(values, { folder: dirname(file), executor });
-    const ignored = droppedKeys(raw, values).map(
-      (key) => `${key} belongs to another solver, and is ignored.`,
-    );
+    const prepare = (tables: RawTable): Promise<Prepared> =>
+      prepareTables(tasks[task], tables, { folder: dirname(file), executor });
+    const { values, plan, ignored } = await prepareAll(raw, prepare);
     return { task, text, values, plan, warnings: [...ignored, ...plan.warnings] };
   } catch (error) {
     throw locatedIn(file, error);

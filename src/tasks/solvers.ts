@@ -61,6 +61,12 @@ const treeKeys = {
 
 const maxTime = positive.optional().describe("The last time of G(t); states go half as far");
 
+/** It has become `beta` by the time that a solver is created. */
+const temperature = z
+  .union([positive, z.string()])
+  .optional()
+  .describe('In place of beta: an energy, or a text like "290 K"');
+
 /** Every impurity solver, by the value of `solver.name`. */
 export const solvers: Record<string, SolverEntry> = {
   ftps: entry({
@@ -109,6 +115,7 @@ export const solvers: Record<string, SolverEntry> = {
     keys: {
       accuracy,
       beta: positive.describe("The inverse temperature"),
+      temperature,
       seconds: positive.optional().describe("Bounds the wall time of one solve"),
       target_error: positive
         .optional()
@@ -136,6 +143,7 @@ export const solvers: Record<string, SolverEntry> = {
     keys: {
       accuracy,
       beta: positive.optional().describe("The inverse temperature. Without it, T = 0"),
+      temperature,
       broadening,
       bath_sites: count(100, 0)
         .optional()

@@ -37,6 +37,8 @@ export interface Session extends Hooks {
   readonly state?: PlainData;
   /** The last checkpoint of an earlier run, if it is newer than `state`. */
   readonly checkpoint?: PlainData;
+  /** In a sweep, the state in which the point before ended. */
+  readonly neighbour?: PlainData;
   /** Saves a snapshot, and keeps its summary and results for good as the next iteration. */
   saveIteration(snapshot: Snapshot): void;
   /** Offers a state from inside an iteration. It is saved now and then, and when the run stops. */

@@ -88,7 +88,10 @@ describeWith(needsShared("reference/wannier"), "published Wannier files", () => 
     ["La2CuO4_hr.dat", 20, 10.83587, 14.788942, 12.7748, 1],
     ["LaVO3-Pbnm_hr.dat", 12, 14.284751, 16.402357, 15.3982, 8],
   ])("%s has the stated bands and μ", (name, size, min, max, mu, filling) => {
-    const { energies } = diagonalize(kGrid(readWannierHamiltonian(pathOf(name)), size), []);
+    const { energies } = diagonalize(
+      kGrid(readWannierHamiltonian(pathOf(name), { wsvec: false }), size),
+      [],
+    );
     expect(energyRange(energies)).toEqual({
       min: expect.closeTo(min, 5),
       max: expect.closeTo(max, 5),

@@ -9,7 +9,7 @@ import { plusSiteMatrices, range, type SiteShape, square, zeemanMatrix } from ".
 
 /** One correlated atom of the cell. */
 export interface PlacedShell {
-  /** Its rows of H(k). With spin-orbit coupling: all up, then all down. */
+  /** Its rows of H(k). */
   readonly orbitals: readonly number[];
   /** The inequivalent site whose Σ it carries. */
   readonly site: number;

@@ -6,7 +6,7 @@ import { addPattern, type Pattern } from "./local-symmetry.js";
 import { tetrahedronHistogram } from "./tetrahedra.js";
 
 /** Resolves π/4096 of the half bandwidth. */
-const MOMENTS = 4096;
+export const MOMENTS = 4096;
 
 /** A positive matrix density of states, as a Chebyshev series on centre ± radius. */
 export interface DensityOfStates {
@@ -17,7 +17,7 @@ export interface DensityOfStates {
 }
 
 /** The moments ∫ T_n ρ of a histogram, with Jackson's damping, which keeps ρ positive. */
-function chebyshevMoments(bins: Float64Array): Float64Array {
+export function chebyshevMoments(bins: Float64Array): Float64Array {
   const count = bins.length;
   const padded = new Float64Array(4 * count);
   for (const [bin, weight] of bins.entries()) padded[2 * (count - 1 - bin)] = weight;
@@ -40,7 +40,7 @@ export function densityOfStates(grid: KGrid, patterns: readonly Pattern[]): Dens
   return { orbitals: grid.orbitals, centre, radius, parts };
 }
 
-function principalRoot(re: number, im: number): C.Complex {
+export function principalRoot(re: number, im: number): C.Complex {
   const larger = Math.sqrt((Math.hypot(re, im) + Math.abs(re)) / 2);
   return re >= 0 ? C.complex(larger, im / (2 * larger)) : C.complex(im / (2 * larger), larger);
 }

@@ -1,6 +1,5 @@
 import { toComplex } from "../../linalg/complex.js";
 import { InputError } from "../../runtime/errors.js";
-import { checkOrbitals } from "./embedding.js";
 import type { Hopping } from "./lattice.js";
 
 export type Cell = Hopping["cell"];
@@ -19,6 +18,8 @@ export interface HoppingTable {
 
 /** The largest component of a lattice vector. */
 export const MAX_REACH = 200;
+
+const MAX_LISTED_ORBITALS = 64;
 
 /** Wannier90 prints six decimals, and hoppings are of the order of 0.1. */
 const HERMITICITY_TOLERANCE = 1e-4;
@@ -103,7 +104,13 @@ export function tabulateHoppings(hoppings: readonly Hopping[]): HoppingTable {
     positions.set(keyOf(cell, from, to), index);
     orbitals = Math.max(orbitals, from + 1, to + 1);
   }
-  checkOrbitals(orbitals, locate());
+  if (!(orbitals >= 1 && orbitals <= MAX_LISTED_ORBITALS)) {
+    throw new InputError(
+      locate(),
+      `there are ${orbitals} orbitals`,
+      `List 1 to ${MAX_LISTED_ORBITALS}`,
+    );
+  }
 
   const byCell = new Map<string, HoppingMatrix>();
   const store = (cell: Cell, row: number, column: number, value: readonly number[]): void => {

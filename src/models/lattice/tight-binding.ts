@@ -1,4 +1,6 @@
 import { isDiagonal, isSymmetric } from "../../gf/small-matrix.js";
+import { adjoint, frobeniusNorm, linearCombination, matmul } from "../../linalg/dense.js";
+import { zeros } from "../../linalg/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { AdaptiveSum } from "./adaptive-sum.js";
 import { oneSiteModel } from "./band-model.js";
@@ -10,6 +12,7 @@ import {
 } from "./density-of-states.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import { findLocalSymmetry } from "./find-symmetry.js";
+import { crystalFieldFrame, inFrame } from "./frames.js";
 import {
   dimensionOf,
   type HoppingTable,
@@ -34,6 +37,9 @@ export interface KGridOptions {
 const DEFAULT_ELEMENTS = 64 ** 3 * 3 ** 2;
 const MAX_ELEMENTS = 2e7;
 const MAX_POINTS_PER_AXIS = 8192;
+
+/** Levels closer than this fraction of the hoppings are degenerate. */
+const DEGENERACY = 1e-5;
 
 /** Points per axis of the grid that finds band edges and symmetries, by dimension. */
 const SURVEY_SIZES = [0, 240, 48, 12];
@@ -128,6 +134,24 @@ export function latticeOfTable(
     dos ??= densityOfStates(kGrid(table, size), patternsOf(symmetry));
     return symmetrize(orbitalwiseHybridization(dos, argument), argument);
   });
+}
+
+/** The table in the real orbitals that diagonalise its crystal field, by rising energy. */
+export function inCrystalFieldFrame(table: HoppingTable): HoppingTable {
+  const { orbitals, matrices } = table;
+  // Σ_R H(R) H(R)† is the second moment of the local G. It decides between degenerate levels.
+  const hops = matrices.filter(({ cell }) => cell.some(Boolean)).map(({ data }) => square(data));
+  const spread = hops.reduce(
+    (sum, hop) => linearCombination(1, sum, 1, matmul(hop, adjoint(hop))),
+    zeros(orbitals, orbitals, true),
+  );
+  const scale = Math.sqrt(frobeniusNorm(spread)) || 1;
+  const samples = [square(onSiteEnergy(table)), square(spread.data.map((value) => value / scale))];
+  const frame = crystalFieldFrame(samples, DEGENERACY * scale);
+  return {
+    orbitals,
+    matrices: matrices.map(({ cell, data }) => ({ cell, data: inFrame(frame, square(data)).data })),
+  };
 }
 
 /**

@@ -19,6 +19,8 @@ export function commonKeys(task: string): CommonKeys {
       .string()
       .max(20)
       .optional()
-      .describe('Labels the axes of plots, and converts nothing. Default "eV" with a Wannier file'),
+      .describe(
+        'Labels the axes of plots, and quantities like "650 meV" are converted to it. Default "eV" for those, and with a Wannier file',
+      ),
   };
 }

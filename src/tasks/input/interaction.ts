@@ -1,17 +1,25 @@
+import { resolve } from "node:path";
 import { z } from "zod";
 import { densityDensity, kanamori } from "../../models/interactions.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
 import { CUBIC_ORBITALS, slater } from "../../models/slater.js";
+import { parseUTensor } from "../../models/u-tensor-file.js";
 import { InputError } from "../../runtime/errors.js";
+import { readTextFile } from "../../runtime/text-file.js";
+import { fingerprint } from "../physics.js";
+import type { Plan } from "../task.js";
 import { choice, count, real, spelledAs, table } from "./schema.js";
-import { refuseKeys } from "./validate.js";
+import { exactlyOne, refuseKeys } from "./validate.js";
 
 export const interactionSchema = table({
-  type: choice("kanamori", "density", "slater")
+  type: choice("kanamori", "density", "slater", "tensor")
     .default("kanamori")
     .describe('"density" is Kanamori without spin flip and pair hopping. Default "kanamori"'),
-  U: real.describe("Repulsion within one orbital; for slater, F⁰"),
+  U: real
+    .optional()
+    .describe("Repulsion within one orbital; for slater, F⁰. Needed except for tensor"),
   J: real.optional().describe("Hund's coupling; needed with more than one orbital"),
+  file: z.string().min(1).optional().describe("For tensor: rows i j k l U_ijkl"),
   l: count(3).optional().describe("For slater: the shell. Default: from the number of orbitals"),
   basis: choice("cubic", "spherical")
     .optional()
@@ -25,7 +33,12 @@ export const interactionSchema = table({
 
 export type InteractionInput = z.output<typeof interactionSchema>;
 
-function slaterInteraction(input: InteractionInput, J: number, orbitals: number): OperatorSum {
+function slaterInteraction(
+  input: InteractionInput,
+  U: number,
+  J: number,
+  orbitals: number,
+): OperatorSum {
   const l = input.l ?? (input.order ? 2 : (orbitals - 1) / 2);
   const size = input.order?.length ?? 2 * l + 1;
   if (!(l in CUBIC_ORBITALS) || size !== orbitals) {
@@ -33,16 +46,43 @@ function slaterInteraction(input: InteractionInput, J: number, orbitals: number)
     throw new InputError("interaction.type", `slater does not fit ${orbitals} orbitals`, remedy);
   }
   const order = input.order?.map((name) => spelledAs(CUBIC_ORBITALS[l], name));
-  return slater({ l, U: input.U, J, basis: input.basis, order });
+  return slater({ l, U, J, basis: input.basis, order });
 }
 
-export function buildInteraction(input: InteractionInput, orbitals: number): OperatorSum {
+/** What identifies a tensor is its numbers, and not the name of its file. */
+export function tensorPhysics({ file }: InteractionInput, { terms }: OperatorSum): Plan["physics"] {
+  const numbers = terms.map(({ coefficient, factors }) => [
+    coefficient.re,
+    ...factors.map(({ mode }) => mode),
+  ]);
+  return file ? { "interaction.file": fingerprint(numbers) } : {};
+}
+
+/** @param folder that of the input */
+export function buildInteraction(
+  input: InteractionInput,
+  orbitals: number,
+  folder = ".",
+): OperatorSum {
+  if (input.type === "tensor") {
+    refuseKeys("interaction", input, ["U", "J", "l", "basis", "order"], 'for the type "tensor"');
+    const path = resolve(folder, `${input[exactlyOne("interaction", input, ["file"])]}`);
+    return parseUTensor(readTextFile(path), path, orbitals);
+  }
+  refuseKeys("interaction", input, ["file"], `for the type "${input.type}"`);
+  if (input.U === undefined) {
+    throw new InputError(
+      "interaction.U",
+      "this key is missing",
+      "Add it (number). Repulsion within one orbital; for slater, F⁰",
+    );
+  }
   if (input.J === undefined && orbitals > 1) {
     const remedy = `Give Hund's coupling between the ${orbitals} orbitals, even if it is 0`;
     throw new InputError("interaction.J", "this key is missing", remedy);
   }
   const { type, U, J = 0 } = input;
-  if (type === "slater") return slaterInteraction(input, J, orbitals);
+  if (type === "slater") return slaterInteraction(input, U, J, orbitals);
   refuseKeys("interaction", input, ["l", "basis", "order"], `for the type "${type}"`);
   return (type === "kanamori" ? kanamori : densityDensity)({ orbitals, U, J });
 }

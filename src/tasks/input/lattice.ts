@@ -1,25 +1,41 @@
-import { resolve } from "node:path";
 import { z } from "zod";
-import { betheLattice } from "../../models/lattice/bethe.js";
+import { bandsOfSamples, bandsOfTables } from "../../models/lattice/band-structure.js";
 import { MAX_ORBITALS } from "../../models/lattice/embedding.js";
-import { type HoppingTable, tabulateHoppings } from "../../models/lattice/hopping-table.js";
-import { cubicLattice, squareLattice } from "../../models/lattice/hypercubic.js";
-import type { OneSiteLattice } from "../../models/lattice/lattice.js";
-import { latticeOfTable } from "../../models/lattice/tight-binding.js";
-import { readWannierHamiltonian } from "../../models/wannier.js";
-import { fingerprint } from "../physics.js";
-import type { Plan } from "../task.js";
-import { choice, complexNumber, count, parseComplex, positive, real, table } from "./schema.js";
-import { exactlyOne, refuseKeys } from "./validate.js";
+import { reachOf } from "../../models/lattice/hopping-table.js";
+import type { Lattice, OneSiteLattice } from "../../models/lattice/lattice.js";
+import {
+  doubledCell,
+  ferromagnet,
+  inField,
+  neelAntiferromagnet,
+} from "../../models/lattice/magnetism.js";
+import { type MaterialOptions, materialLattice } from "../../models/lattice/material.js";
+import { range } from "../../models/lattice/sites.js";
+import { inCrystalFieldFrame, latticeOfTable } from "../../models/lattice/tight-binding.js";
+import { InputError } from "../../runtime/errors.js";
+import { physicsOf } from "../physics.js";
+import type { Figures, Plan } from "../task.js";
+import { type BandSource, readBandSource } from "./band-source.js";
+import type { MagnetismInput } from "./embedding.js";
+import { choice, complexNumber, count, positive, real, table } from "./schema.js";
+import { refuseKeys } from "./validate.js";
+
+const path = z.string().min(1).optional();
 
 export const latticeSchema = table({
-  wannier: z.string().min(1).optional().describe("A Wannier90 `_hr.dat` file"),
-  model: choice("bethe", "square", "cubic").optional().describe("A built-in lattice"),
-  dos: z
-    .string()
-    .min(1)
+  wannier: path.describe("A Wannier90 `_hr.dat` file, gzipped or not"),
+  wannier_down: path.describe("That of spin down; `wannier` is then spin up"),
+  wsvec: z
+    .boolean()
     .optional()
-    .describe("An archive of the task `dos`, for that density of states"),
+    .describe("Whether to apply a `_wsvec.dat` that lies beside it. Default true"),
+  hk: path.describe("H(k) in the text format of w2dynamics or DFTTools"),
+  dft_input: path.describe("A DFTTools archive, with its projectors and symmetry operations"),
+  dos: path.describe(
+    "Columns ε, ρ(ε), with one ρ for each orbital; or an archive of the task `dos`",
+  ),
+  dispersion: path.describe('A formula in kx, ky and kz, like "-2 * (cos(kx) + cos(ky))"'),
+  model: choice("bethe", "square", "cubic").optional().describe("A built-in lattice"),
   hoppings: z
     .array(z.tuple([z.int(), z.int(), z.int(), z.int(), z.int(), complexNumber]))
     .min(1)
@@ -31,69 +47,226 @@ export const latticeSchema = table({
     .describe("In place of half_bandwidth: t, with D = 2t (bethe), 4t (square) or 6t (cubic)"),
   orbitals: count(MAX_ORBITALS)
     .optional()
-    .describe("Of a built-in lattice, or with dos. Default 1"),
+    .describe("Of a built-in lattice, a dispersion, or the `dos` of an archive. Default 1"),
   k_points: z.int().optional().describe("Points per axis of the k-grid"),
-  filling: positive.optional().describe("Electrons per cell, both spins"),
+  filling: positive
+    .optional()
+    .describe("Electrons per cell, both spins and all bands. Default: the file's own count"),
   mu: real.optional().describe("In place of filling: the chemical potential"),
-}).describe("The non-interacting lattice: one of wannier, model, hoppings and dos");
+  shells: z
+    .array(z.array(z.int()).min(1))
+    .min(1)
+    .optional()
+    .describe(
+      "The orbitals of each correlated atom, like [[0, 1, 2], [3, 4, 5]]. Default: the file's shells, or all orbitals on one atom",
+    ),
+  rotation: choice("none", "diagonal", "file")
+    .optional()
+    .describe(
+      "The orbitals in which the interaction acts: as given, those of the crystal field, or those of a dft_input's rot_mat",
+    ),
+  symmetry_tolerance: positive
+    .optional()
+    .describe(
+      "Atoms and orbitals that differ by less than this energy are equivalent. Default 1e-4 of the half bandwidth, and 2% between the Δ of two atoms",
+    ),
+  spin_orbit: z.boolean().optional().describe("Whether the orbitals are spin-orbitals"),
+  spin_order: choice("interleaved", "blocks")
+    .optional()
+    .describe("Of a spin-orbit shell: ↑↓↑↓… or ↑↑…↓↓…. Default: found from time reversal"),
+}).describe(
+  "The non-interacting lattice: one of wannier, hk, dft_input, dos, dispersion, model and hoppings",
+);
 
 export type LatticeInput = z.output<typeof latticeSchema>;
 
 export interface BuiltLattice {
-  readonly lattice: OneSiteLattice;
-  /** Absent for the Bethe lattice, which has no momenta. */
-  readonly hoppings?: HoppingTable;
+  readonly lattice: Lattice;
+  /** The same lattice, if it is a paramagnet with all orbitals on one site. */
+  readonly oneSite?: OneSiteLattice;
+  /** The electron count of its file. */
+  readonly filling?: number;
   readonly physics: Plan["physics"];
+  /** What was chosen for the keys that the input left out. */
+  readonly settings: Figures;
 }
 
-const DIMENSIONS = { bethe: 1, square: 2, cubic: 3 };
+interface Request {
+  readonly input: LatticeInput;
+  readonly magnetism: MagnetismInput;
+  readonly rotation: NonNullable<LatticeInput["rotation"]>;
+}
 
-function builtInLattice(input: LatticeInput, model: keyof typeof DIMENSIONS): BuiltLattice {
-  exactlyOne("lattice", input, ["half_bandwidth", "hopping"]);
-  const { orbitals = 1, k_points: kPoints } = input;
-  const halfBandwidth = input.half_bandwidth ?? 2 * DIMENSIONS[model] * Number(input.hopping);
-  const physics = {
-    "lattice.model": model,
-    "lattice.half_bandwidth": halfBandwidth,
-    "lattice.orbitals": orbitals,
-  };
-  if (model === "bethe") {
-    refuseKeys("lattice", input, ["k_points"], "on the Bethe lattice");
-    return { lattice: betheLattice({ halfBandwidth, orbitals }), physics };
+type General = Exclude<BandSource, { kind: "site" }>;
+
+function hasSpinOrbit(source: BandSource, input: LatticeInput): boolean {
+  return input.spin_orbit ?? (source.kind === "samples" && source.samples.spinOrbit);
+}
+
+/** Kanamori's interaction is the same in all real frames, and so may have the cheapest. */
+function defaultRotation(
+  source: BandSource,
+  input: LatticeInput,
+  isInvariant: boolean,
+): Request["rotation"] {
+  if (source.kind === "samples" && source.hasLocalAxes) return "file";
+  return isInvariant && !hasSpinOrbit(source, input) ? "diagonal" : "none";
+}
+
+/** The file's frames and symmetry operations belong to the file's shells. */
+function shellsAndFrames(
+  source: General,
+  { input, rotation }: Request,
+  orbitals: number,
+): Pick<MaterialOptions, "shells" | "rotation"> {
+  const file = source.kind === "samples" ? source.samples : undefined;
+  const shells = input.shells ?? file?.shells ?? [range(orbitals)];
+  const inFile = shells.map(
+    (shell) => file?.shells?.findIndex((own) => own.join() === shell.join()) ?? -1,
+  );
+  if (file?.operations && inFile.join() !== range(file.shells?.length ?? 0).join()) {
+    const problem = "the symmetry operations of the file hold for its own shells only";
+    throw new InputError("lattice.shells", problem, "Remove the key");
   }
-  const parameters = { hopping: halfBandwidth / (2 * DIMENSIONS[model]), orbitals, kPoints };
-  const lattice = (model === "square" ? squareLattice : cubicLattice)(parameters);
-  const bonds = Array.from({ length: DIMENSIONS[model] * orbitals }, (_, index) => {
-    const [axis, orbital] = [Math.floor(index / orbitals), index % orbitals];
-    const cell = [Number(axis === 0), Number(axis === 1), Number(axis === 2)] as const;
-    return { cell, from: orbital, to: orbital, amplitude: -parameters.hopping };
+  if (rotation !== "file") return { shells, rotation };
+  const frames = inFile.flatMap((index) => file?.frames?.[index] ?? []);
+  if (frames.length === shells.length) return { shells, rotation: frames };
+  throw new InputError(
+    "lattice.rotation",
+    "the file has no frames for these shells",
+    'Give "none" or "diagonal"',
+  );
+}
+
+function material(source: General, request: Request): Lattice {
+  const { input, magnetism } = request;
+  const tables = source.kind === "tables" ? source.tables : [];
+  const isNeel = magnetism.order === "antiferro" && !magnetism.moments;
+  const vector =
+    magnetism.vector ??
+    (isNeel && tables[0] ? reachOf(tables[0]).map((reach) => (reach > 0 ? 0.5 : 0)) : []);
+  const isDoubled = vector.includes(0.5);
+  if (source.kind === "samples" ? isDoubled || isNeel : isNeel && !isDoubled) {
+    throw new InputError(
+      "magnetism",
+      "the cell cannot be doubled this way",
+      "Give magnetism.moments, or hoppings and a vector with 0.5 in it",
+    );
+  }
+  const cells = isDoubled ? 2 : 1;
+  const bands =
+    source.kind === "samples"
+      ? bandsOfSamples(source.samples)
+      : bandsOfTables(
+          isDoubled ? tables.map((each) => doubledCell(each, vector)) : tables,
+          input.k_points,
+        );
+  const { shells, rotation } = shellsAndFrames(source, request, bands.orbitals / cells);
+  const spinOrbit = hasSpinOrbit(source, input);
+  const moments = magnetism.moments ?? shells.map(() => 1);
+  if (moments.length !== shells.length) {
+    throw new InputError(
+      "magnetism.moments",
+      `has ${moments.length} entries`,
+      `Give one for each of the ${shells.length} shells`,
+    );
+  }
+  if (magnetism.order === "antiferro" && (spinOrbit || bands.channels > 1 || bands.operations)) {
+    const problem = '"antiferro" needs bands that are alike for both spins, on the whole zone';
+    throw new InputError("magnetism.order", problem, "Give such bands");
+  }
+  if (spinOrbit && (request.rotation === "diagonal" || bands.channels > 1)) {
+    const key = bands.channels > 1 ? "lattice.wannier_down" : "lattice.rotation";
+    throw new InputError(key, "this does not go with spin-orbit coupling", "Remove it");
+  }
+  const second = isDoubled
+    ? shells.map((shell) => shell.map((orbital) => orbital + bands.orbitals / 2))
+    : [];
+  const isOrdered = (magnetism.order ?? "none") !== "none";
+  return materialLattice(bands, {
+    ...{ spinOrbit, rotation, cells, shells: [...shells, ...second] },
+    spinOrder: input.spin_order,
+    tolerance: input.symmetry_tolerance,
+    moments: isOrdered ? [...moments, ...second.map((_, shell) => -moments[shell])] : undefined,
   });
-  return { lattice, hoppings: tabulateHoppings(bonds), physics };
 }
 
-async function storedLattice(input: LatticeInput, path: string): Promise<BuiltLattice> {
-  refuseKeys("lattice", input, ["half_bandwidth", "hopping", "k_points"], "with lattice.dos");
-  const { readDensity } = await import("../spectral/stored-density.js");
-  const { chebyshevLattice } = await import("../../models/lattice/chebyshev-lattice.js");
-  const { spectrum, data } = await readDensity(path);
-  const lattice = chebyshevLattice(spectrum, input.orbitals);
-  return { lattice, physics: { "lattice.dos": data, "lattice.orbitals": lattice.orbitals } };
+/** The lattice with tetrahedron integration, which needs all orbitals on one site. */
+function asOneSite(
+  source: BandSource,
+  { input, magnetism, rotation }: Request,
+): OneSiteLattice | undefined {
+  if (source.kind === "site") return source.lattice;
+  if (source.kind === "samples" || source.tables.length > 1 || magnetism.order === "antiferro")
+    return undefined;
+  if (input.spin_orbit || input.symmetry_tolerance !== undefined || rotation === "file")
+    return undefined;
+  const [hoppings] = source.tables;
+  if (input.shells && JSON.stringify(input.shells) !== JSON.stringify([range(hoppings.orbitals)]))
+    return undefined;
+  if (hoppings.orbitals > MAX_ORBITALS) {
+    const problem = `there are ${hoppings.orbitals} correlated orbitals, and one site takes ${MAX_ORBITALS}`;
+    throw new InputError(source.location, problem, "Name the correlated ones in lattice.shells");
+  }
+  const rotated = rotation === "diagonal" ? inCrystalFieldFrame(hoppings) : hoppings;
+  return latticeOfTable(rotated, source.location, { kPoints: input.k_points });
 }
 
-export async function buildLattice(input: LatticeInput, folder: string): Promise<BuiltLattice> {
-  const source = exactlyOne("lattice", input, ["wannier", "model", "hoppings", "dos"]);
-  if (input.dos) return storedLattice(input, resolve(folder, input.dos));
-  if (input.model) return builtInLattice(input, input.model);
-  refuseKeys("lattice", input, ["half_bandwidth", "hopping", "orbitals"], `with lattice.${source}`);
-  const path = input.wannier && resolve(folder, input.wannier);
-  const rows = (input.hoppings ?? []).map(([x, y, z, from, to, amplitude]) => ({
-    cell: [x, y, z] as const,
-    from,
-    to,
-    amplitude: parseComplex(amplitude),
-  }));
-  const hoppings = path ? readWannierHamiltonian(path) : tabulateHoppings(rows);
-  const lattice = latticeOfTable(hoppings, path || "lattice.hoppings", { kPoints: input.k_points });
-  const numbers = hoppings.matrices.flatMap(({ cell, data }) => [cell, data]);
-  return { lattice, hoppings, physics: { [`lattice.${source}`]: fingerprint(numbers) } };
+function ordered(lattice: OneSiteLattice, magnetism: MagnetismInput): Lattice {
+  if (magnetism.order !== "antiferro")
+    return magnetism.order === "ferro" ? ferromagnet(lattice) : lattice;
+  refuseKeys(
+    "magnetism",
+    magnetism,
+    ["moments", "vector"],
+    "without hoppings, where the order is Néel's",
+  );
+  if (lattice.symmetry.particleHole) return neelAntiferromagnet(lattice);
+  const problem = '"antiferro" needs a symmetric density of states';
+  throw new InputError("magnetism.order", problem, "Give the hoppings or the dispersion");
+}
+
+/** @param isInvariant whether real rotations of the orbitals leave the interaction unchanged */
+export async function buildLattice(
+  input: LatticeInput,
+  folder: string,
+  {
+    magnetism = {},
+    isInvariant = false,
+  }: { magnetism?: MagnetismInput; isInvariant?: boolean } = {},
+): Promise<BuiltLattice> {
+  if (magnetism.order !== "antiferro")
+    refuseKeys("magnetism", magnetism, ["moments", "vector"], 'unless the order is "antiferro"');
+  else if (magnetism.field)
+    refuseKeys("magnetism", magnetism, ["field"], "in a collinear antiferromagnet");
+  const source = await readBandSource(input, folder);
+  if (!hasSpinOrbit(source, input))
+    refuseKeys("lattice", input, ["spin_order"], "without spin-orbit coupling");
+  const rotation = input.rotation ?? defaultRotation(source, input, isInvariant);
+  const request = { input, magnetism, rotation };
+  const oneSite = asOneSite(source, request);
+  const bare = oneSite ? ordered(oneSite, magnetism) : material(source as General, request);
+  const lattice = inField(bare, magnetism.field ?? 0);
+  const { shells, spin_orbit, spin_order, symmetry_tolerance } = input;
+  const chosen = {
+    shells: shells && JSON.stringify(shells),
+    rotation: input.rotation,
+    spin_orbit,
+    spin_order,
+    symmetry_tolerance,
+  };
+  return {
+    lattice,
+    oneSite: lattice === oneSite ? oneSite : undefined,
+    filling: source.kind === "samples" ? source.samples.filling : undefined,
+    physics: {
+      ...source.physics,
+      ...physicsOf("lattice", chosen),
+      ...physicsOf("magnetism", magnetism),
+    },
+    settings: {
+      k_points: lattice.settings.k_points,
+      rotation: source.kind === "site" || input.dispersion ? undefined : rotation,
+    },
+  };
 }
