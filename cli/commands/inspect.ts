@@ -2,9 +2,12 @@ import { stringify } from "smol-toml";
 import { type Archive, isHdf5File, withArchive } from "../../src/archive/archive.js";
 import { describeTriqsFile, isOwnArchive } from "../../src/archive/triqs/describe.js";
 import { entry } from "../../src/linalg/matrix.js";
+import { parseHkText } from "../../src/models/hk-text.js";
+import { bandsOfSamples } from "../../src/models/lattice/band-structure.js";
 import { MAX_ORBITALS } from "../../src/models/lattice/embedding.js";
 import { onSiteEnergy, reachOf } from "../../src/models/lattice/hopping-table.js";
 import type { OneSiteLattice } from "../../src/models/lattice/lattice.js";
+import { range } from "../../src/models/lattice/sites.js";
 import { latticeOfTable } from "../../src/models/lattice/tight-binding.js";
 import { parseWannierHamiltonian } from "../../src/models/wannier.js";
 import { readTextFile } from "../../src/runtime/text-file.js";
@@ -62,12 +65,35 @@ function wannierText(text: string, path: string): string {
   ]);
 }
 
+function hkText(text: string, path: string): string {
+  const samples = parseHkText(text, path);
+  const { orbitals, bandEdges } = bandsOfSamples(samples);
+  const [points] = samples.channels;
+  const energies = range(orbitals).map((at) =>
+    points.reduce(
+      (sum, { weight, hamiltonian }) => sum + weight * entry(hamiltonian, at, at).re,
+      0,
+    ),
+  );
+  return formatEntries([
+    ["H(k)", `${orbitals} orbitals at ${points.length} k-points`],
+    ["on-site energies", energies.map((energy) => significant(energy)).join(", ")],
+    ["bands", `${significant(bandEdges.min, 7)} to ${significant(bandEdges.max, 7)}`],
+    [
+      "correlated shells",
+      samples.shells?.map((shell) => shell.join(" ")).join(" | ") ?? "not stated",
+    ],
+    ["electrons", `${samples.filling ?? "not stated"}`],
+  ]);
+}
+
 async function describe(path: string): Promise<string> {
   if (isHdf5File(path)) {
     if (await isOwnArchive(path)) return withArchive(path, archiveText);
     return formatEntries(await describeTriqsFile(path));
   }
   const text = readTextFile(path);
+  if (/[._]hk(\.dat)?(\.gz)?$/i.test(path)) return hkText(text, path);
   const isInput = /\.toml$/i.test(path) || /^[ \t]*\[\w+\]/m.test(text);
   return isInput ? previewText(await previewRun(path, { fresh: true })) : wannierText(text, path);
 }
