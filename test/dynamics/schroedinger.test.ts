@@ -87,7 +87,7 @@ describe("wave packets", () => {
   });
 
   it.each([
-    { points: 512, split: undefined },
+    { points: 1024, split: undefined },
     { points: 256, split: { at: 26, speed: 2.7 } },
   ])("give the transmission of a 1/cosh² barrier on %o", ({ points, split }) => {
     const grid = { points: [points, 1], spacing: 0.4 };

@@ -140,6 +140,9 @@ async function run(
   if (changes?.some((change) => !(change <= TRANSMISSION_TOLERANCE))) {
     faults.push("T(k) is still changing. Lengthen evolution.time, and the grid with it.");
   }
+  if (counter && atEdge > EDGE_WEIGHT) {
+    faults.push("T(k) needs a grid that holds the whole wave. Lengthen it, or set split_at.");
+  }
   const remarks =
     atEdge > EDGE_WEIGHT
       ? ["The wave reaches the edge of the grid, and comes in again opposite."]
