@@ -71,16 +71,21 @@ async function* rows(executor: Executor): AsyncIterable<Row> {
   }
 
   const options = { accuracy: "draft", broadening: 0.05 } as const;
-  const problem = twistedBands(ftpsSolver(options).meshes(BAND_SCALES), 0);
-  const fitted = await solveImpurity(problem, edSolver({ bathSites: 3, broadening: 0.05 }), {
-    executor,
-    scales: BAND_SCALES,
-  });
-  const difference = largestDifference(
-    (await solve(problem, options)).green,
-    fitted.solution.green,
-  );
-  yield atMost("ed", "draft, continuous off-diagonal Δ: difference of G(iω_n)", difference, 0.02);
+  for (const [kind, phase] of [
+    ["off-diagonal", 0],
+    ["complex", 1],
+  ] as const) {
+    const problem = twistedBands(ftpsSolver(options).meshes(BAND_SCALES), phase);
+    const fitted = await solveImpurity(problem, edSolver({ bathSites: 3, broadening: 0.05 }), {
+      executor,
+      scales: BAND_SCALES,
+    });
+    const difference = largestDifference(
+      (await solve(problem, options)).green,
+      fitted.solution.green,
+    );
+    yield atMost("ed", `draft, continuous ${kind} Δ: difference of G(iω_n)`, difference, 0.02);
+  }
 }
 
 export default function check(): AsyncIterable<Row> {

@@ -68,7 +68,13 @@ function dampedStep(
 ): { step: Float64Array; expectedGain: number } {
   const damped = { ...curvature, data: curvature.data.slice() };
   for (const [index, value] of damping.entries()) damped.data[index * (damped.rows + 1)] += value;
-  const step = solve(damped, column(gradient)).data.map((value) => -value);
+  let step = new Float64Array(gradient.length);
+  try {
+    step = solve(damped, column(gradient)).data.map((value) => -value);
+  } catch (error) {
+    // Redundant parameters, such as a free phase, need more damping; a step of zero asks for it.
+    if (!(error instanceof NumericalError)) throw error;
+  }
   const expectedGain = step.reduce((gain, s, at) => gain + s * (damping[at] * s - gradient[at]), 0);
   return { step, expectedGain };
 }

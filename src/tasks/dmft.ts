@@ -250,7 +250,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
     setup,
     options,
     numerics,
-    bands: oneSite && bandPath(oneSite, oneSite.bandModel?.hoppings[0]),
+    bands: oneSite && !oneSite.bandModel ? bandPath(oneSite) : undefined,
   };
   return {
     physics: {

@@ -2,25 +2,19 @@ import type { Gf } from "../../gf/gf.js";
 import { valueAt } from "../../gf/gf.js";
 import { coordinate, type RealFrequencyMesh } from "../../gf/mesh.js";
 import { addScaled, addToDiagonal, invertInPlace } from "../../gf/small-matrix.js";
-import { type HoppingTable, reachOf } from "../../models/lattice/hopping-table.js";
 import type { OneSiteLattice } from "../../models/lattice/lattice.js";
 import type { HeatMap } from "../plot.js";
 
-/** H(k) at equal steps along a path, as an archive stores it. */
+/** H = ε at equal steps across the band, as an archive stores it. */
 export type BandPath = {
-  /** The distance along the path; on the Bethe lattice, the band energy ε. */
+  /** The band energy ε. */
   readonly positions: readonly number[];
   /** Indexed [point][row][column][re, im]. */
   readonly hamiltonian: Float64Array;
-  readonly corners: readonly { readonly position: number; readonly label: string }[];
 };
 
 const PATH_POINTS = 240;
 const FREQUENCIES = 400;
-
-/** Each corner has k = 1/2 along this many axes. The names are those of a simple cubic zone. */
-const CORNERS: Record<string, number> = { Γ: 0, X: 1, M: 2, R: 3 };
-const PATHS = ["", "ΓX", "ΓXMΓ", "ΓXMΓR"];
 
 function steps(from: number, to: number): number[] {
   return Array.from(
@@ -29,62 +23,19 @@ function steps(from: number, to: number): number[] {
   );
 }
 
-/** H(k) = Σ_R H(R) exp(2πi k·R). */
-function addHamiltonian(
-  target: Float64Array,
-  { matrices }: HoppingTable,
-  k: readonly number[],
-): void {
-  for (const { cell, data } of matrices) {
-    const phase = 2 * Math.PI * (k[0] * cell[0] + k[1] * cell[1] + k[2] * cell[2]);
-    const [cos, sin] = [Math.cos(phase), Math.sin(phase)];
-    for (let at = 0; at < data.length; at += 2) {
-      target[at] += cos * data[at] - sin * data[at + 1];
-      target[at + 1] += cos * data[at + 1] + sin * data[at];
-    }
-  }
-}
-
-export function bandPath(
-  { orbitals, bandEdges }: OneSiteLattice,
-  hoppings?: HoppingTable,
-): BandPath {
+/** For a lattice without momenta, the band energy ε takes the place of k. */
+export function bandPath({ orbitals, bandEdges }: OneSiteLattice): BandPath {
   const stride = 2 * orbitals ** 2;
   const hamiltonian = new Float64Array(PATH_POINTS * stride);
-  const matrixAt = (point: number): Float64Array =>
-    hamiltonian.subarray(point * stride, (point + 1) * stride);
-  if (!hoppings) {
-    const positions = steps(bandEdges.min, bandEdges.max);
-    for (const [point, energy] of positions.entries())
-      addToDiagonal(matrixAt(point), orbitals, energy);
-    return { positions, hamiltonian, corners: [] };
+  const positions = steps(bandEdges.min, bandEdges.max);
+  for (const [point, energy] of positions.entries()) {
+    addToDiagonal(hamiltonian.subarray(point * stride, (point + 1) * stride), orbitals, energy);
   }
-
-  const axes = reachOf(hoppings).flatMap((reach, axis) => (reach > 0 ? [axis] : []));
-  const labels = [...PATHS[axes.length]];
-  const momenta = labels.map((label) =>
-    [0, 1, 2].map((axis) => (axes.slice(0, CORNERS[label]).includes(axis) ? 0.5 : 0)),
-  );
-  const ends = [0];
-  for (const [leg, k] of momenta.slice(1).entries()) {
-    ends.push(ends[leg] + Math.hypot(...k.map((value, axis) => value - momenta[leg][axis])));
-  }
-  const positions = steps(0, ends[ends.length - 1]);
-  for (const [point, position] of positions.entries()) {
-    const leg = Math.min(
-      ends.findLastIndex((end) => end <= position),
-      ends.length - 2,
-    );
-    const fraction = (position - ends[leg]) / (ends[leg + 1] - ends[leg]);
-    const k = momenta[leg].map((from, axis) => from + fraction * (momenta[leg + 1][axis] - from));
-    addHamiltonian(matrixAt(point), hoppings, k);
-  }
-  const corners = labels.map((label, corner) => ({ label, position: ends[corner] }));
-  return { positions, hamiltonian, corners };
+  return { positions, hamiltonian };
 }
 
 /**
- * A(k, ω) = −Im Tr [ω + iη + μ − H(k) − Σ(ω)]⁻¹/π for one spin. Where η is finer than the picture's
+ * A(ε, ω) = −Im Tr [ω + iη + μ − ε − Σ(ω)]⁻¹/π for one spin. Where η is finer than the picture's
  * rows it is widened to them, so that no band falls between two.
  */
 export function spectralMap(

@@ -147,25 +147,20 @@ function functionPlot(kind: FunctionPlot): Task["plots"][string] {
   };
 }
 
-function momentumPlot(archive: Archive, selection: Selection): Plot | undefined {
+function bandEnergyPlot(archive: Archive, selection: Selection): Plot | undefined {
   const results = resultsOnRealAxis(archive, selection);
   if (!results.has("bands") || !results.has("Sigma_w")) return undefined;
   const path = results.read<BandPath>("bands");
   const selfEnergy = results.read<Gf<RealFrequencyMesh>>("Sigma_w");
   const map = spectralMap(path, selfEnergy, results.read("mu"), frequencyWindow(results));
   const span = (values: readonly number[]): Range => [values[0], values[values.length - 1]];
-  const hasMomenta = path.corners.length > 0;
-  const caption =
-    "Corners are named as in a simple cubic zone: X = (½, 0, 0), M = (½, ½, 0), R = (½, ½, ½) in reduced coordinates.";
   return {
-    title: hasMomenta ? "Momentum-resolved spectrum" : "Spectrum by band energy",
-    caption: `Summed over orbitals, for one spin. ${hasMomenta ? caption : ""}`,
-    x: hasMomenta
-      ? { label: "k", range: span(map.x), ticks: path.corners }
-      : { label: withUnit(archive, "ε", 1), range: span(map.x) },
+    title: "Spectrum by band energy",
+    caption: `${["Summed over orbitals, for one spin", ...results.origin].join(". ")}.`,
+    x: { label: withUnit(archive, "ε", 1), range: span(map.x) },
     y: { label: withUnit(archive, "ω", 1), range: span(map.y) },
     curves: [],
-    heatMap: { ...map, label: hasMomenta ? "A(k, ω)" : "A(ε, ω)" },
+    heatMap: { ...map, label: "A(ε, ω)" },
   };
 }
 
@@ -178,7 +173,7 @@ export const greenPlots: Task["plots"] = {
     isReal: true,
     series: (results, element) => spectrumSeries(results, "G_w", element),
   }),
-  akw: momentumPlot,
+  akw: bandEnergyPlot,
   sigma_w: functionPlot({
     title: "Self-energy",
     symbol: "Σ(ω)",
