@@ -5,7 +5,7 @@ import { kanamori } from "../src/models/interactions.js";
 import { betheLattice } from "../src/models/lattice/bethe.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { near, type Row } from "./check.js";
-import { onThreads } from "./cthyb-support.js";
+import { onWorkers } from "./workers.js";
 
 /** -Im Σ(iω_n) of Werner, Gull, Troyer and Millis (2008) for three bands, U = 8, n = 1.6, β = 50. */
 const THREE_BAND_SELF_ENERGY = [0.19, 0.416, 0.571];
@@ -31,5 +31,5 @@ async function* threeBands(executor: Executor): AsyncIterable<Row> {
 }
 
 export default function check(): AsyncIterable<Row> {
-  return onThreads(threeBands);
+  return onWorkers(threeBands);
 }

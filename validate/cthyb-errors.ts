@@ -4,7 +4,6 @@ import { near, type Row } from "./check.js";
 import {
   type Comparison,
   compareSolutions,
-  onThreads,
   rootMeanSquare,
   sigmas,
   solveByMonteCarlo,
@@ -12,6 +11,7 @@ import {
 } from "./cthyb-support.js";
 import { complexSpinless } from "./problems/benchmarks.js";
 import { exactReference, FINITE_TEMPERATURE_REFERENCES } from "./problems/exact-references.js";
+import { onWorkers } from "./workers.js";
 
 const SEEDS = 30;
 /** The shortest run that the solver would ever stop at by itself. */
@@ -50,5 +50,5 @@ async function* rows(executor: Executor): AsyncIterable<Row> {
 }
 
 export default function check(): AsyncIterable<Row> {
-  return onThreads(rows);
+  return onWorkers(rows);
 }

@@ -9,13 +9,13 @@ import {
   compareWithAnswer,
   extraFunction,
   largestSigma,
-  onThreads,
   solveByMonteCarlo,
   solveExactly,
 } from "./cthyb-support.js";
 import { benchmarkGreen } from "./problems/benchmark-green.js";
 import { BENCHMARKS, type Benchmark } from "./problems/benchmarks.js";
 import { exactReference, FINITE_TEMPERATURE_REFERENCES } from "./problems/exact-references.js";
+import { onWorkers } from "./workers.js";
 
 const CYCLES = 2 ** 15;
 
@@ -92,5 +92,5 @@ async function* rows(executor: Executor): AsyncIterable<Row> {
 }
 
 export default function check(): AsyncIterable<Row> {
-  return onThreads(rows);
+  return onWorkers(rows);
 }

@@ -9,11 +9,11 @@ import {
   diagnostic,
   extraFunction,
   largestSigma,
-  onThreads,
   solveByMonteCarlo,
   solveExactly,
 } from "./cthyb-support.js";
 import { exactReference } from "./problems/exact-references.js";
+import { onWorkers } from "./workers.js";
 
 const SETH = "Seth 2016";
 const SHINAOKA = "Shinaoka 2014";
@@ -116,7 +116,7 @@ async function* slidingWindow(executor: Executor): AsyncIterable<Row> {
 }
 
 export default function check(): AsyncIterable<Row> {
-  return onThreads(async function* (executor) {
+  return onWorkers(async function* (executor) {
     yield* fourOperatorMoves(executor);
     yield* orderGrowth(executor);
     yield* slidingWindow(executor);

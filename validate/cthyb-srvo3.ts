@@ -13,8 +13,8 @@ import { readWannierHamiltonian, wannierLattice } from "../src/models/wannier.js
 import type { Executor } from "../src/runtime/executor.js";
 import { atMost, near, type Row } from "./check.js";
 import { peerTable, SRVO3_INTERACTIONS, type Srvo3Interaction } from "./cthyb-problems.js";
-import { onThreads } from "./cthyb-support.js";
 import { sharedFile } from "./shared-files.js";
+import { onWorkers } from "./workers.js";
 
 const PEER = "w2dynamics";
 const COMPARED_FREQUENCIES = 20;
@@ -142,7 +142,7 @@ async function* srvo3(name: Srvo3Interaction, executor: Executor): AsyncIterable
 }
 
 export default function check(): AsyncIterable<Row> {
-  return onThreads(async function* (executor) {
+  return onWorkers(async function* (executor) {
     yield* srvo3("kanamori", executor);
     yield* srvo3("density", executor);
   });

@@ -8,7 +8,6 @@ import type { MatsubaraMesh } from "../src/gf/mesh.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
-import { threadExecutor } from "../src/runtime/thread-executor.js";
 import type { ExactAnswer } from "./problems/exact-references.js";
 
 /** The accuracy of the exact references. It is added to the errors, which can be zero. */
@@ -144,16 +143,4 @@ export function compareWithAnswer(solution: ImpuritySolution, answer: ExactAnswe
     expected,
   }));
   return [...green, ...occupations, ...doubles];
-}
-
-/** Runs a check on all cores. */
-export async function* onThreads<Item>(
-  run: (executor: Executor) => AsyncIterable<Item>,
-): AsyncIterable<Item> {
-  const executor = threadExecutor();
-  try {
-    yield* run(executor);
-  } finally {
-    await executor.close();
-  }
 }

@@ -16,6 +16,9 @@ const NOISE_ALLOWANCE = 2.5 * Math.SQRT2;
 /** Within a systematic error, Σ may still change by this many tolerances. */
 const SYSTEMATIC_ALLOWANCE = 3;
 
+/** However large a solver's systematic error, G must agree better than this. */
+const MAX_EXCUSED = 0.1;
+
 /** Successive changes of Σ with a larger cosine than this point the same way. */
 const ALIGNED = 0.5;
 
@@ -143,7 +146,7 @@ export function assess(
   const error = gauge.relative(gauge.sample(solution.errors.green));
   return {
     difference: gauge.difference(solution.green),
-    solverError: isStochastic(solution) ? NOISE_ALLOWANCE * error : error,
+    solverError: isStochastic(solution) ? NOISE_ALLOWANCE * error : Math.min(error, MAX_EXCUSED),
     change: gauge.relative(gauge.weigh(residual)),
     keptDirection: previousResidual !== undefined && gauge.areAligned(residual, previousResidual),
     isStochastic: isStochastic(solution),

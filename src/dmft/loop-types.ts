@@ -99,7 +99,7 @@ export interface DmftResult {
   /** Cycles in all, those before a resumed state included. */
   readonly iterations: number;
   readonly mu: number;
-  /** Standard error of μ over the averaged cycles; 0 if there is only one. */
+  /** Standard error of μ over the averaged cycles; for one cycle, that of its Hartree level. */
   readonly muError: number;
   /** That of the last cycle, with G, Σ and the observables averaged over `averagedCycles`. */
   readonly solution: ImpuritySolution;

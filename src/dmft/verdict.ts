@@ -4,6 +4,7 @@ import { splitBySite } from "../models/lattice/sites.js";
 import { averageSolutions, mean, standardError } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
 import { labelled, onLattice, weightsOfSites } from "./cycle.js";
+import { interactionScales } from "./hartree-fock.js";
 import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";
 import { recall } from "./loop-memory.js";
 import { type LoopSetup, settingsByKey } from "./loop-setup.js";
@@ -62,6 +63,19 @@ function fillingWarnings({ problem }: LoopSetup, { filling, isInGap }: DmftCycle
   ];
 }
 
+/** At a fixed filling μ follows the Hartree level, which is as uncertain as the occupations make it. */
+function systematicMuError(
+  { problem, impurities }: LoopSetup,
+  solutions: readonly ImpuritySolution[],
+): number {
+  if (problem.filling === undefined || impurities[0].symmetry.particleHole) return 0;
+  const shifts = impurities.map(({ site, interaction }, index) => {
+    const { rise } = interactionScales(interaction, 2 * site.orbitals);
+    return Math.abs(rise) * mean(solutions[index].errors.observables.occupations);
+  });
+  return Math.max(...shifts);
+}
+
 /** The result of a run whose last cycle was at the final accuracy. */
 export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
   const { settings, scales, meshes } = setup;
@@ -84,7 +98,7 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
     verdict: describe(setup, memory.history, cycle.index),
     iterations: cycle.index,
     mu: mean(mus),
-    muError: standardError(mus),
+    muError: mus.length > 1 ? standardError(mus) : systematicMuError(setup, solutions),
     ...solutionFields(solutions),
     doubleCounting: onLattice(setup, jointSolution(solutions)).doubleCounting,
     averagedCycles: mus.length,

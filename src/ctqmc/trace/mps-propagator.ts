@@ -84,7 +84,10 @@ export class MpsPropagator implements Propagator {
   advance(source: number, target: number, step: Step): void {
     const evolved = this.evolve(source, step);
     this.slots[target] = evolved.map((state) => this.chain.applyLadder(step.ladder, state));
-    step.squaredNorm = this.slots[target].reduce((total, state) => total + stateNorm(state) ** 2, 0);
+    step.squaredNorm = this.slots[target].reduce(
+      (total, state) => total + stateNorm(state) ** 2,
+      0,
+    );
   }
 
   scale(slot: number, _block: number, factor: number): void {
