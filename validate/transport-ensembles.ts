@@ -72,12 +72,14 @@ function junction(mean: Averager, { width, flux, levels, count }: Junction): Pro
 }
 
 async function* equilibration(mean: Averager): AsyncGenerator<Row> {
-  const full = { width: 318, flux: 8.49e-4, count: 105 };
+  // The paper's 426 atoms in a cell. The disorder mixes only in part, so the parity of the number
+  // of zigzag chains, which decides the clean conductance, still shows: 424 atoms give 0.77 for 1.
+  const full = { width: 319.5, flux: 8.49e-4, count: 105 };
   const reduced = { width: 90, flux: 0.007, count: 30 };
   const cases: [string, Junction, number][] = [
     ["45 nm at 67 T, ν = 2 and −2", { ...full, levels: [0.5, -0.5] }, 1],
-    ["reduced to 13 nm at 550 T, ν = 6 and −2", { ...reduced, levels: [1.2, -0.5] }, 1.5],
-    ["reduced likewise, ν = 6 and 2", { ...reduced, levels: [1.2, 0.5] }, 2],
+    ["45 nm at 67 T, ν = 6 and −2", { ...full, levels: [1.2, -0.5] }, 1.5],
+    ["reduced to 13 nm at 550 T, ν = 6 and 2", { ...reduced, levels: [1.2, 0.5] }, 2],
   ];
   for (const [name, setup, expected] of cases) {
     const measured = 2 * (await junction(mean, setup)).value;
