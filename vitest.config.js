@@ -4,6 +4,8 @@ const SYSTEM_TESTS = "test/system/**/*.test.ts";
 
 export default defineConfig({
   test: {
+    // The default leaves one core idle, which on two cores is half the machine.
+    maxWorkers: "100%",
     projects: [
       {
         test: {
