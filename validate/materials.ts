@@ -52,9 +52,9 @@ export async function* lavo3(): AsyncIterable<Row> {
   const { lattice } = await buildLattice(input, REFERENCE, { isInvariant: true });
   yield atMost("crystal", "LaVO3: solves per cycle for four atoms", lattice.sites.length, 1);
   const problem = { lattice, interaction: kanamori({ orbitals: 3, U: 5, J: 0.65 }), filling: 8 };
-  const result = await run(problem, monteCarlo(20, 1000), {
-    maxIterations: 10,
-    averagedCycles: 10,
+  const result = await run(problem, monteCarlo(20, 100_000), {
+    maxIterations: 20,
+    averagedCycles: 20,
   });
   const last = result.cycles.slice(-5);
   const mus = last.map(({ mu }) => mu);
@@ -96,8 +96,8 @@ export async function* ligands(): AsyncIterable<Row> {
   );
   const results = [];
   for (const level of [0, 1]) {
-    const options = { start: { imaginary: shift(zero, level) }, seed: level, maxIterations: 8 };
-    results.push(await run(problem, monteCarlo(20, 1000), options));
+    const options = { start: { imaginary: shift(zero, level) }, seed: level, maxIterations: 20 };
+    results.push(await run(problem, monteCarlo(20, 50_000), options));
   }
   const [first, second] = results;
   const name = "SrVO3, 14 bands, from two starts:";

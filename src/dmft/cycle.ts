@@ -30,19 +30,23 @@ export interface CyclePlan {
 function chemicalPotential(
   { problem, impurities, probes }: LoopSetup,
   { selfEnergy: { imaginary }, previous }: CyclePlan,
-): Pick<DmftCycle, "mu" | "isInGap"> {
+): Pick<DmftCycle, "mu" | "isInGap" | "isCentring" | "hasLeftGap"> {
   const { lattice, filling, mu = 0 } = problem;
   if (filling === undefined) return { mu };
   const { particleHole } = impurities[0].symmetry;
   if (particleHole) return { mu: particleHole.mu };
   if (previous && isWhole(filling)) {
-    const where = { mu: previous.mu, filling, lowest: probes[0] };
+    const where = { mu: previous.mu, filling, lowest: probes[0], explores: !previous.hasLeftGap };
     const centre = centreOfMottGap(lattice, imaginary, where);
     if (centre !== undefined && !isOnPlateau(lattice, imaginary, filling, previous.mu)) {
-      return { mu: centre, isInGap: true };
+      const isCentring = centre !== previous.mu;
+      return { mu: centre, isInGap: true, isCentring, hasLeftGap: previous.hasLeftGap };
     }
   }
-  return { mu: findChemicalPotential(lattice, imaginary, filling, previous?.mu) };
+  return {
+    mu: findChemicalPotential(lattice, imaginary, filling, previous?.mu),
+    ...((previous?.isInGap || previous?.hasLeftGap) && { hasLeftGap: true }),
+  };
 }
 
 /**

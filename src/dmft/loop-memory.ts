@@ -72,6 +72,8 @@ function mix(
   const error = Math.hypot(...gauge.sample(solution.errors.green));
   const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
   const step = { input, output, gauge, factor, noise };
+  // Steps across a move of μ would mislead Anderson's extrapolation.
+  if (cycle.isCentring) return { next: output, history: { steps: [] } };
   if (mixing === "anderson" && !isAveraging) return mixAnderson(step, history);
   return { next: mixLinearly(step), history: { steps: history.steps } };
 }
@@ -89,7 +91,11 @@ export function concludeCycle(
   const solution = { ...joint, selfEnergy: onLattice(setup, joint).selfEnergy };
   const gauge = new Gauge(setup.probes, solved.localGreen, setup.blockSources);
   const residual = minus(gauge.sample(solution.selfEnergy), gauge.sample(solved.inputSelfEnergy));
-  const assessment = assess(gauge, solution, residual, memory.residual);
+  const assessed = assess(gauge, solution, residual, memory.residual);
+  // However large the error of the solver, a μ that is still moving is not a result.
+  const assessment = solved.isCentring
+    ? { ...assessed, change: Number.POSITIVE_INFINITY }
+    : assessed;
   const history = [...memory.history, assessment];
   const tolerance = toleranceAt(setup, accuracy);
   const isFinal = accuracy === solver.stages.at(-1);

@@ -60,6 +60,10 @@ export interface DmftCycle {
   readonly filling: number;
   /** Whether μ was placed in a Mott gap, and not by the filling. */
   readonly isInGap?: boolean;
+  /** Whether μ was still on its way to the centre of that gap. */
+  readonly isCentring?: boolean;
+  /** Whether an earlier cycle looked for a gap that was not there. */
+  readonly hasLeftGap?: boolean;
   /** The potential of each site, unless the problem has none. */
   readonly doubleCounting?: readonly number[];
   /** Σ as it went in, less the double counting. It and the next two hold the blocks of all sites. */

@@ -22,7 +22,9 @@ import { readWannierHamiltonian } from "../../src/models/wannier.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { buildLattice } from "../../src/tasks/input/lattice.js";
 import { largestDifference } from "../gf/levels.js";
+import { CHAIN_HR } from "../support/inputs.js";
 import { describeWith, needsShared, sharedFile } from "../support/requirements.js";
+import { scratchFolder } from "../support/scratch.js";
 
 const matsubara = (beta, size) => ({ kind: "matsubara", beta, statistic: "fermion", size });
 const distance = (a, b) => Math.max(...a.map((value, at) => Math.abs(value - b[at])));
@@ -137,6 +139,18 @@ test("the order of spins is found from time reversal, and levels split as j = ½
   expect(entry(site.levels, 0, 5).re).toBeCloseTo(-0.1, 12);
 });
 
+const scratch = scratchFolder();
+
+test("a wsvec file beside the Hamiltonian shares out each hopping", () => {
+  const path = scratch.write("chain_hr.dat", CHAIN_HR);
+  const shifts = "## title\n-1 0 0 1 1\n2\n0 0 0\n3 0 0\n0 0 0 1 1\n1\n0 0 0\n";
+  scratch.write("chain_wsvec.dat", `${shifts}1 0 0 1 1\n2\n0 0 0\n-3 0 0\n`);
+  const energy = hamiltonianAt(readWannierHamiltonian(path), [1 / (2 * Math.PI), 0, 0]).data[0];
+  expect(energy).toBeCloseTo(2 - (Math.cos(1) + Math.cos(2)) / 2, 12);
+  scratch.write("chain_wsvec.dat", shifts);
+  expect(() => readWannierHamiltonian(path)).toThrow(/no shifts/);
+});
+
 test("a tabulated semicircle is the Bethe lattice", () => {
   const rows = range(801).map(
     (row) => `${-Math.cos((Math.PI * row) / 800)} ${Math.sin((Math.PI * row) / 800)}`,
@@ -211,12 +225,11 @@ describeWith(needsShared(), "reference files", () => {
     expect(Math.max(...errors)).toBeLessThan(1e-12);
   });
 
-  test("wsvec changes H(k) only between the points of Wannier90's grid", () => {
+  test("with one orbital per cell, wsvec only repeats the degeneracy weights", () => {
     const path = sharedFile("reference/wannier/La2CuO4_hr.dat");
     const tables = [true, false].map((wsvec) => readWannierHamiltonian(path, { wsvec }));
-    const change = (k) => distance(...tables.map((table) => hamiltonianAt(table, k).data));
-    expect(change([1 / 7, 3 / 7, 5 / 7])).toBeLessThan(1e-12);
-    expect(change([0.21, 0.05, 0.36])).toBeGreaterThan(1e-5);
+    const [shifted, plain] = tables.map((table) => hamiltonianAt(table, [0.21, 0.05, 0.36]).data);
+    expect(distance(shifted, plain)).toBeLessThan(1e-12);
   });
 
   test.each([
@@ -241,20 +254,15 @@ describeWith(needsShared(), "reference files", () => {
     ]);
   });
 
-  test("Wien2k projectors on the irreducible zone give the stored local G and density", async () => {
+  test("Wien2k projectors on the irreducible zone give the stored local G", async () => {
     const name = "triqs/dft_input_SrVO3_5orb_wien2k.h5";
     const { lattice } = await reference({ dft_input: name });
     const file = openHdf5(sharedFile(`reference/${name}`), "r");
-    const [stored, density] = ["Gloc_DFT/0/up/data", "total_density_zero_mu"].map(
-      (path) => file.get(`ref_data/${path}`).value,
-    );
+    const stored = file.get("ref_data/Gloc_DFT/0/up/data").value;
     file.close();
     const free = zeroGf(matsubara(40, 1000), shapesOf(lattice.sites));
     const { green } = lattice.localFunctions(free, 0);
-    expect(
-      distance(stored.subarray(stored.length / 2), green.blocks[0].data),
-      `density ${lattice.filling(free, 0)} ${density}`,
-    ).toBeLessThan(1e-6);
+    expect(distance(stored.subarray(stored.length / 2), green.blocks[0].data)).toBeLessThan(1e-6);
     expect(lattice.sites[0].symmetry.representatives).toEqual([0, 0, 2, 2, 2]);
   });
 

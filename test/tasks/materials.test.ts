@@ -46,7 +46,10 @@ test("a field polarises free electrons by 2hρ(0), and units are converted", asy
   );
   const { input } = await previewRun(scratch.write("units.toml", text), { threads: 1 });
   expect(input.solver.beta).toBeCloseTo(40.0156, 3);
-  expect((await run("field", text)).magnetizations[0]).toBeCloseTo(
+  const { archive } = await run("field", text);
+  const occupation = async (spin) =>
+    -(await readQuantity(archive, "gtau", { spin })).columns[1].values.at(-1);
+  expect((await occupation("up")) - (await occupation("down"))).toBeCloseTo(
     (2 * 5.78838e-3 * 2) / Math.PI,
     4,
   );
@@ -132,10 +135,13 @@ test("with Kanamori terms, a real rotation of the orbitals changes nothing", asy
       "filling = 1.5\n[interaction]\nU = 1.5\nJ = 0.3\n[dmft]\nmax_iterations = 2",
     ).replace("bath_sites = 2", "bath_sites = 1");
   };
-  const plain = await run("unturned", text(0));
+  const plain = await run("unturned", text(0), ["lattice.k_points=256"]);
   for (const rotation of ["diagonal", "none"]) {
-    const turned = await run(rotation, text(0.83), [`lattice.rotation=${rotation}`]);
-    expect(turned.mu).toBeCloseTo(plain.mu, 4);
+    const turned = await run(rotation, text(0.83), [
+      `lattice.rotation=${rotation}`,
+      "lattice.k_points=256",
+    ]);
+    expect(turned.mu, rotation).toBeCloseTo(plain.mu, 4);
     expect(turned.occupations[0] + turned.occupations[1]).toBeCloseTo(
       plain.occupations[0] + plain.occupations[1],
       4,
