@@ -24,8 +24,7 @@ function cpuSeconds(): number {
 
 function* continuum(): Generator<Row> {
   const spectrumAt = structureFactor(32);
-  // At smaller k the continuum is narrower than the spread of momenta in a standing wave.
-  for (const wave of [16, 25]) {
+  for (const wave of [8, 16, 25]) {
     const k = (Math.PI * wave) / 33;
     const options = {
       ...CHEBYSHEV,
