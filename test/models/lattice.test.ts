@@ -228,9 +228,9 @@ test.each([
   [[hop([1, 0, 0], 0, 0, 1), hop([1, 0, 0], 0, 0, 1)], /hoppings\[1\].*repeats/],
   [[hop([0, 0, 0], 0, 0, 1)], /nothing hops/],
   [[hop([0.5, 0, 0], 0, 0, 1)], /lattice vector/],
-  [[hop([1, 0, 0], 0, 1e6, 1)], /1 to 16/],
+  [[hop([1, 0, 0], 0, 1e6, 1)], /1 to 64/],
   [[hop([1, 0, 0], 0, 0, Number.NaN)], /not finite/],
-  [[], /0 correlated orbitals/],
+  [[], /0 orbitals/],
 ])("bad hoppings are refused (%#)", (hoppings, message) => {
   expect(() => tightBindingLattice(hoppings)).toThrow(InputError);
   expect(() => tightBindingLattice(hoppings)).toThrow(message);
