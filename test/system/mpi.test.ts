@@ -112,7 +112,8 @@ for (const [index, launcher] of LAUNCHERS.entries()) {
       async (rank, signal) => {
         const name = `killed-${index}-${rank}-${signal}`;
         const job = launch(2, run("loop", path(name)));
-        await expect.poll(() => existsSync(path(`${name}.h5`)), { timeout: 120_000 }).toBe(true);
+        // The line of the first cycle comes once that cycle is saved.
+        await job.printing(/^ +1 +standard/m);
         process.kill(processesOf(name).find((found) => found.rank === rank).pid, signal);
         const { status, stderr } = await job.finished;
         expect(status).not.toBe(0);
