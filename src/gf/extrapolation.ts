@@ -7,7 +7,7 @@ import { fitAmplitudes, hankel, stableRatio, sumExponentials } from "./exponenti
 
 const DEFAULT_CUTOFF = 1e-7;
 const MAX_BRIEF_ORDER = 40;
-const MAX_TOEPLITZ_ORDER = 300;
+
 /** The least white noise that keeps a Toeplitz matrix regular, relative to f(0). */
 const MIN_NOISE_FLOOR = 1e-7;
 
@@ -92,7 +92,7 @@ export function predictBriefly(series: Float64Array, count: number): Float64Arra
 export function positiveSpectrumRoots(series: Float64Array): Complex[] {
   const samples = series.length / 2;
   if (!(series[0] > 0)) return [];
-  const order = Math.min(MAX_TOEPLITZ_ORDER, samples - 1);
+  const order = samples - 1;
   const toeplitz = zeros(order + 1, order + 1, true);
   for (let row = 0; row <= order; row++) {
     for (let column = 0; column <= order; column++) {

@@ -15,7 +15,7 @@ export interface ThreadOptions<SetupInput> {
 }
 
 /** Tensor sweeps make many short-lived arrays, which are cheapest to collect while young. */
-const YOUNG_GENERATION_MB = 64;
+const YOUNG_GENERATION_MB = 48;
 
 function lostWorker(cause: unknown): ForkdmftError {
   const reason = cause instanceof Error ? cause.message : String(cause);

@@ -152,8 +152,8 @@ interface LayoutCache {
   youngCost: number;
 }
 
-/** In blocks; a generation takes some 30 MB. */
-const GENERATION_COST = 250_000;
+/** In blocks; a generation takes some 10 MB. */
+const GENERATION_COST = 60_000;
 const COST_PER_LAYOUT = 12;
 const caches = new WeakMap<Symmetry, LayoutCache>();
 

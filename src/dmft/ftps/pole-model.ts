@@ -31,6 +31,9 @@ const ACCEPTED_FLAW = 0.02;
 const WEAK_POLE = 0.005;
 const WEAK_POLE_DAMPING = 1.5;
 
+/** Prediction costs the cube of this. Fewer roots than samples would miss even the early ones. */
+const MAX_PREDICTED_SAMPLES = 601;
+
 function perElement<Result>(
   size: number,
   build: (row: number, column: number) => Result,
@@ -79,7 +82,8 @@ export const exponentialModel: Extrapolator = (series, samples, timeStep, mesh) 
 };
 
 /** There are as many roots as samples, so amplitudes are fitted between the samples too. */
-function predictedTerms(series: Float64Array, timeStep: number): readonly ExponentialTerm[] {
+function predictedTerms(given: Float64Array, timeStep: number): readonly ExponentialTerm[] {
+  const series = given.subarray(0, 2 * MAX_PREDICTED_SAMPLES);
   const halfStepRatios = positiveSpectrumRoots(series).map((root) =>
     C.exp(C.complex(Math.log(C.abs(root)) / 2, Math.atan2(root.im, root.re) / 2)),
   );

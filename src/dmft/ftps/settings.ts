@@ -113,7 +113,8 @@ const SMALL_STEP_FACTOR = 0.55;
 /** Beyond this, the samples no longer determine G(t) between them. */
 const LONGEST_SAMPLE_STEP = 4;
 const MIN_SAMPLES = 24;
-const DEFAULT_MAX_SAMPLES = 300;
+/** Linear prediction, the default for explicit levels, costs the cube of their number. */
+const DEFAULT_MAX_SAMPLES = { explicit: 170, continuous: 300 };
 const MAX_SAMPLES = 2000;
 /** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
 export const LONGEST_BATH_TIME = 3;
@@ -226,7 +227,7 @@ export function resolveSettings(
     options.maxTime ??
     Math.min(
       Math.max(preset.maxTime / bathWidth(problem, scales), MIN_SAMPLES * interval),
-      DEFAULT_MAX_SAMPLES * interval,
+      DEFAULT_MAX_SAMPLES[isExplicit ? "explicit" : "continuous"] * interval,
       longestTime,
     );
 

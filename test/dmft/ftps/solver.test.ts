@@ -58,7 +58,7 @@ describe("exact answers", () => {
       const solution = await solve(problem);
       expect(solution.converged).toBe(true);
       expect(Math.abs(solution.observables.groundEnergy - answer.ground_energy)).toBeLessThan(1e-6);
-      expect(errorOnMatsubara(solution, answer)).toBeLessThan(5e-3);
+      expect(errorOnMatsubara(solution, answer)).toBeLessThan(5e-4);
       expect(solution.diagnostics.degeneracy).toBe(answer.degeneracy);
       expect(solution.diagnostics.gap).toBeCloseTo(answer.gap, 3);
       expect(solution.diagnostics.variance).toBeLessThan(1e-7);
