@@ -15,7 +15,7 @@ async function* threeBands(executor: Executor): AsyncIterable<Row> {
   const interaction = kanamori({ orbitals: 3, U: 8, J: 4 / 3 });
   const { solution, converged } = await runDmft(
     { lattice, interaction, filling: 1.6 },
-    cthybSolver({ beta: 50 }),
+    cthybSolver({ beta: 50, accuracy: "draft", seconds: 9 }),
     { executor },
   );
   for (const [n, expected] of THREE_BAND_SELF_ENERGY.entries()) {
