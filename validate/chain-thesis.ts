@@ -11,7 +11,7 @@ import { type ChainTerm, chirality } from "../src/models/chain/terms.js";
 import { Chain } from "../src/mps/chain/chain.js";
 import type { Eigenstate } from "../src/mps/chain/ground-state.js";
 import type { Mps } from "../src/mps/chain/mps.js";
-import { atMost, near, type Row } from "./check.js";
+import { atLeast, atMost, near, type Row } from "./check.js";
 
 const PAPER = "Kleine 2010";
 
@@ -96,17 +96,8 @@ function* chiralOrder(): Generator<Row> {
     );
     return values.reduce((a, b) => a + b) / values.length;
   };
-  const atLeast = (check: string, value: number, limit: number): Row => {
-    return {
-      paper: PAPER,
-      check,
-      expected: `≥ ${limit}`,
-      measured: value.toPrecision(3),
-      pass: value >= limit,
-    };
-  };
   const spinOne = ground(48, 1, 0.5);
-  yield atLeast("S = 1, m = 0.5, L = 48: chiral order κ₀²", order(spinOne), 0.05);
+  yield atLeast(PAPER, "S = 1, m = 0.5, L = 48: chiral order κ₀²", order(spinOne), 0.05);
   // κ⁺ is i (Sᶻ_i S⁺_{i+1} − S⁺_i Sᶻ_{i+1}); the factors i cancel in ⟨κ⁺ κ⁻⟩.
   const [raising, lowering] = ["S+", "S-"].map((name): ChainTerm[] => [
     [1, "Sz", 0, name, 1],
@@ -120,7 +111,7 @@ function* chiralOrder(): Generator<Row> {
   });
 
   const [below, above] = [0.625, 0.875].map((m) => order(ground(64, 0.5, m)));
-  yield atLeast("S = ½, m = 0.625, L = 64: κ₀²", below, 0.005);
+  yield atLeast(PAPER, "S = ½, m = 0.625, L = 64: κ₀²", below, 0.005);
   yield atMost(PAPER, "S = ½: κ₀² at m = 0.875 over that at 0.625", Math.abs(above / below), 0.1);
 }
 

@@ -33,6 +33,12 @@ export function atMost(paper: string, check: string, measured: number, limit: nu
   return { paper, check, expected: `≤ ${limit}`, measured: measured.toPrecision(3), pass };
 }
 
+/** A row for measured ≥ limit. NaN fails. */
+export function atLeast(paper: string, check: string, measured: number, limit: number): Row {
+  const pass = measured >= limit;
+  return { paper, check, expected: `≥ ${limit}`, measured: measured.toPrecision(3), pass };
+}
+
 /** A row for a statement that is true or false, with what was seen. */
 export function holds(paper: string, check: string, pass: boolean, measured: string): Row {
   return { paper, check, expected: "yes", measured: `${pass ? "yes" : "no"}: ${measured}`, pass };

@@ -11,15 +11,15 @@ import { neelAntiferromagnet } from "../src/models/lattice/magnetism.js";
 import { range, shapesOf } from "../src/models/lattice/sites.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
 import { buildLattice } from "../src/tasks/input/lattice.js";
-import { atMost, near, type Row } from "./check.js";
+import { atLeast, atMost, holds, near, type Row } from "./check.js";
 import { sharedFile } from "./shared-files.js";
 
 const executor = inlineExecutor();
 const REFERENCE = sharedFile("reference");
 
 /** With a fixed number of Monte Carlo cycles, the results do not depend on the machine's speed. */
-function monteCarlo(beta: number, cycles: number): ImpuritySolver {
-  return cthybSolver({ beta, cycles, chains: 2, accuracy: "draft" });
+function monteCarlo(cycles: number, targetError: number): ImpuritySolver {
+  return cthybSolver({ beta: 20, cycles, targetError, chains: 2, accuracy: "draft" });
 }
 
 async function run(
@@ -38,24 +38,14 @@ function electrons({ solution }: DmftResult): number {
   return solution.observables.occupations.reduce((a, b) => a + b);
 }
 
-function atLeast(paper: string, check: string, measured: number, limit: number): Row {
-  return {
-    ...atMost(paper, check, measured, limit),
-    expected: `≥ ${limit}`,
-    pass: measured >= limit,
-  };
-}
-
 export async function* lavo3(): AsyncIterable<Row> {
   const shells = range(4).map((atom) => range(3, 3 * atom));
   const input = { wannier: "wannier/LaVO3-Pbnm_hr.dat", shells, k_points: 4 };
   const { lattice } = await buildLattice(input, REFERENCE, { isInvariant: true });
   yield atMost("crystal", "LaVO3: solves per cycle for four atoms", lattice.sites.length, 1);
   const problem = { lattice, interaction: kanamori({ orbitals: 3, U: 5, J: 0.65 }), filling: 8 };
-  const result = await run(problem, monteCarlo(20, 100_000), {
-    maxIterations: 20,
-    averagedCycles: 20,
-  });
+  const result = await run(problem, monteCarlo(60_000, 0.05), { averagedCycles: 7 });
+  yield holds("DMFT", "LaVO3: converges", result.converged, `${result.iterations} cycles`);
   const last = result.cycles.slice(-5);
   const mus = last.map(({ mu }) => mu);
   yield atLeast(
@@ -97,7 +87,7 @@ export async function* ligands(): AsyncIterable<Row> {
   const results = [];
   for (const level of [0, 1]) {
     const options = { start: { imaginary: shift(zero, level) }, seed: level, maxIterations: 20 };
-    results.push(await run(problem, monteCarlo(20, 50_000), options));
+    results.push(await run(problem, monteCarlo(5000, 0.02), options));
   }
   const [first, second] = results;
   const name = "SrVO3, 14 bands, from two starts:";
@@ -107,6 +97,8 @@ export async function* ligands(): AsyncIterable<Row> {
     second.cycles[0].mu - first.cycles[0].mu,
     0.5,
   );
+  const cycles = `${first.iterations} and ${second.iterations} cycles`;
+  yield holds("DMFT", `${name} both converge`, first.converged && second.converged, cycles);
   const tolerance = 3 * Math.hypot(first.muError, second.muError);
   yield near("other start", `${name} μ`, { measured: second.mu, expected: first.mu, tolerance });
   const noise = 3 * Math.hypot(first.z.errors[0], second.z.errors[0]);

@@ -21,10 +21,15 @@ export interface NoisyFunction {
   readonly weightBound: number;
 }
 
-/** Averages over the frequencies within a fifth of each one, to take the noise out of a variance. */
+/** How many frequencies lie within a fifth of the nth. */
+export function smoothingWidth(n: number): number {
+  return 2 * Math.floor(n / 5) + 1;
+}
+
+/** Averages over those frequencies, to take the noise out of a variance. */
 export function smoothOverFrequency(values: Float64Array): Float64Array {
   return values.map((_, n) => {
-    const reach = Math.floor(n / 5);
+    const reach = (smoothingWidth(n) - 1) / 2;
     const near = values.subarray(n - reach, n + reach + 1);
     return near.reduce((sum, value) => sum + value, 0) / near.length;
   });

@@ -13,15 +13,13 @@ import type { MatsubaraMesh } from "../../gf/mesh.js";
 import { addToDiagonal } from "../../gf/small-matrix.js";
 import * as C from "../../linalg/complex.js";
 import { NumericalError } from "../../runtime/errors.js";
+import { blend } from "./blend.js";
 import type { Expectations } from "./expectations.js";
 import { entryValues, fillEntries } from "./layout.js";
-import { type NoisyFunction, PoleFilter, smoothOverFrequency } from "./pole-filter.js";
+import { type NoisyFunction, PoleFilter } from "./pole-filter.js";
 import type { Setup } from "./setup.js";
 
 type MatsubaraGf = Gf<MatsubaraMesh>;
-
-/** Keeps the regression in `blend` regular where symmetry makes one part of the gap vanish. */
-const RIDGE = 1e-3;
 
 /**
  * A real spectral function hides behind (f_ab + f_ba)/2 for row ≤ column, and behind
@@ -54,48 +52,6 @@ function firstPoints(gf: MatsubaraGf, size: number): MatsubaraGf {
     data: block.data.subarray(0, 2 * size * block.size ** 2),
   }));
   return { mesh: { ...gf.mesh, size }, blocks };
-}
-
-/**
- * Of two estimates of one function, the mixture of least variance. Their gap has zero mean, so at
- * each frequency it is free to subtract what a regression on its real and imaginary part predicts.
- */
-function blend(a: Resampled<Float64Array>, b: Resampled<Float64Array>): Resampled<Float64Array> {
-  const gaps = a.map((values, sample) => values.map((value, at) => b[sample][at] - value));
-  const covariance = (x: Resampled<Float64Array>, xPart: number, gapPart: number): Float64Array => {
-    const sums = new Float64Array(a[0].length / 2);
-    for (let sample = 1; sample < a.length; sample++) {
-      for (let n = 0; n < sums.length; n++) {
-        const [i, j] = [2 * n + xPart, 2 * n + gapPart];
-        sums[n] += (x[sample][i] - x[0][i]) * (gaps[sample][j] - gaps[0][j]);
-      }
-    }
-    return smoothOverFrequency(sums);
-  };
-  const [reRe, reIm, imIm] = [
-    covariance(gaps, 0, 0),
-    covariance(gaps, 0, 1),
-    covariance(gaps, 1, 1),
-  ];
-  const withGap = [0, 1].map((part) => [covariance(a, part, 0), covariance(a, part, 1)]);
-  const slopes = Array.from(a[0], (_, at) => {
-    const n = at >> 1;
-    const [withRe, withIm] = withGap[at % 2].map((values) => values[n]);
-    const ridge = RIDGE * (reRe[n] + imIm[n]);
-    const [first, second] = [reRe[n] + ridge, imIm[n] + ridge];
-    const determinant = first * second - reIm[n] ** 2;
-    if (!(determinant > 0)) return [0, 0];
-    return [
-      (second * withRe - reIm[n] * withIm) / determinant,
-      (first * withIm - reIm[n] * withRe) / determinant,
-    ];
-  });
-  return a.map((values, sample) =>
-    values.map(
-      (value, at) =>
-        value - slopes[at][0] * gaps[sample][at & ~1] - slopes[at][1] * gaps[sample][at | 1],
-    ),
-  );
 }
 
 /** G or (h + Σ) G exactly as measured, in compact form. */
