@@ -128,20 +128,21 @@ function complexTile<Lanes>(
   }
 }
 
-/** y = αAx + γx + βy for compressed sparse rows, which are padded to whole octets. */
+/** y = αAx + γx + βy on the octets from `first` up to `end`, for compressed sparse rows padded to whole octets. */
 export function sparseStep(
   isComplex: bool,
   lanes: usize,
   starts: usize,
   columns: usize,
   values: usize,
-  octets: usize,
+  first: usize,
+  end: usize,
   control: usize,
   x: usize,
   y: usize,
 ): void {
-  for (let done: usize = 0; done < 64 * octets; done += TILE_BYTES) {
-    const bytes = min(TILE_BYTES, 64 * octets - done);
+  for (let done: usize = 64 * first; done < 64 * end; done += TILE_BYTES) {
+    const bytes = min(TILE_BYTES, 64 * end - done);
     const rows = starts + (done >> (1 + ctz(lanes)));
     if (isComplex && lanes === 2) complexTile<u16>(bytes, rows, columns, values, x);
     else if (isComplex && lanes === 4) complexTile<u32>(bytes, rows, columns, values, x);

@@ -4,6 +4,7 @@ import { instantiateKernels } from "../linalg/wasm-module.js";
 import { WasmWorkspace } from "../linalg/workspace.js";
 import type { PauliSum } from "../models/pauli-sum.js";
 import { packPauliSum } from "./pauli-packing.js";
+import { coupledBands } from "./wavefront.js";
 
 /** A square operator as plain data. */
 export type Operator = SparseMatrix | PauliSum;
@@ -32,13 +33,19 @@ export interface StepSums {
 }
 
 /** y = α (A − shift) x + β y in one pass over memory, for x ≠ y. By default y = A x. */
-export type BlockOperator = (
-  x: Block,
-  y: Block,
-  alpha?: number,
-  shift?: number,
-  beta?: number,
-) => StepSums;
+type Step = (x: Block, y: Block, alpha?: number, shift?: number, beta?: number) => StepSums;
+
+/** A large sparse matrix as bands of rows, for `wavefront.ts`. */
+export interface Bands {
+  readonly coupled: readonly (readonly number[])[];
+  /** The step on the rows of each band alone. */
+  readonly steps: readonly Step[];
+}
+
+export type BlockOperator = Step & { readonly bands?: () => Bands };
+
+/** Takes the control record and the two blocks. */
+type Kernel = (control: number, x: Block, y: Block) => void;
 
 /** The exports of `assembly/block-operators.ts`. */
 type BlockKernels = Record<
@@ -49,6 +56,9 @@ type BlockKernels = Record<
 /** The most doubles in a row of a block: one cache line. */
 export const MAX_LANES = 8;
 const FIRST_PAGES = 16;
+/** A band holds 256 kB of a block. A block of only a few stays in the cache anyway. */
+const BAND_OCTETS = 4096;
+const FEWEST_BANDS = 8;
 
 /**
  * Blocks of vectors and the operators on them, in a WebAssembly memory of their own that is
@@ -189,22 +199,36 @@ export class BlockSpace {
     this.combine(negative(re), x, 1, y, negative(im));
   }
 
-  private loadSparse(
-    matrix: SparseMatrix,
-    values = this.store(matrix.values),
-  ): (...values: number[]) => void {
+  private loadSparse(matrix: SparseMatrix, values = this.store(matrix.values)): BlockOperator {
     const { rows, rowStarts, isComplex } = matrix;
+    const { octets, lanes, workspace } = this;
     const padded = rows + MAX_LANES + 1;
     const starts = this.store(rowStarts, padded);
-    this.workspace.integers.fill(rowStarts[rows], starts / 4 + rows, starts / 4 + padded);
+    workspace.integers.fill(rowStarts[rows], starts / 4 + rows, starts / 4 + padded);
     const columns = this.store(matrix.columnIndices);
-    const { sparseStep } = this.kernels;
-    return sparseStep.bind(undefined, Number(isComplex), this.lanes, starts, columns, values);
+    const stored = [Number(isComplex), lanes, starts, columns, values];
+    const stepOn = (first: number, end: number): Step =>
+      this.stepOf(this.kernels.sparseStep.bind(undefined, ...stored, first, end));
+    if (octets < FEWEST_BANDS * BAND_OCTETS) return stepOn(0, octets);
+
+    const bands = (): Bands => {
+      const coupled = coupledBands(
+        workspace.integers.subarray(starts / 4, starts / 4 + rows + 1),
+        workspace.integers.subarray(columns / 4),
+        (BAND_OCTETS * MAX_LANES) / lanes,
+      );
+      const steps = coupled.map((_, band) =>
+        stepOn(band * BAND_OCTETS, Math.min(octets, (band + 1) * BAND_OCTETS)),
+      );
+      return { coupled, steps };
+    };
+    return Object.assign(stepOn(0, octets), { bands });
   }
 
-  private loadPauliSum(operator: PauliSum): (...values: number[]) => void {
+  private loadPauliSum(operator: PauliSum): BlockOperator {
     const { records, swapping, count } = packPauliSum(operator, this.lanes);
-    return this.kernels.pauliStep.bind(undefined, this.store(records), swapping, count);
+    const terms = this.store(records);
+    return this.stepOf(this.kernels.pauliStep.bind(undefined, terms, swapping, count, this.octets));
   }
 
   /** Copies an operator into the space. */
@@ -213,22 +237,20 @@ export class BlockSpace {
     if (dimensionOf(operator) !== this.dimension || isTooComplex) {
       throw new RangeError("The operator does not fit the space");
     }
-    return this.operatorOf(
-      "spins" in operator ? this.loadPauliSum(operator) : this.loadSparse(operator),
-    );
+    return "spins" in operator ? this.loadPauliSum(operator) : this.loadSparse(operator);
   }
 
   /** Like `load`, for a matrix whose entries keep their places and get new values on each call. */
   loadChanging(matrix: SparseMatrix): (values: Float64Array) => BlockOperator {
     const address = this.store(matrix.values);
-    const operator = this.operatorOf(this.loadSparse(matrix, address));
+    const operator = this.loadSparse(matrix, address);
     return (values) => {
       this.workspace.doubles.set(values, address / 8);
       return operator;
     };
   }
 
-  private operatorOf(kernel: (...values: number[]) => void): BlockOperator {
+  private stepOf(kernel: Kernel): Step {
     return (x, y, alpha = 1, shift = 0, beta = 0) => {
       const { doubles } = this.workspace;
       const at = this.control / 8;
@@ -236,7 +258,7 @@ export class BlockSpace {
       doubles[at] = alpha;
       doubles[at + 1] = -alpha * shift;
       doubles[at + 2] = beta;
-      kernel(this.octets, this.control, x, y);
+      kernel(this.control, x, y);
       return { norms: this.columnSums(1), overlaps: this.columnSums(2) };
     };
   }

@@ -1,6 +1,8 @@
 import { checkGrowth, evolutionCoefficients, type Scaling } from "../linalg/chebyshev.js";
 import type { Complex } from "../linalg/complex.js";
-import type { Block, BlockOperator, BlockSpace } from "./block-space.js";
+import type { Bands, Block, BlockOperator, BlockSpace } from "./block-space.js";
+import { addTo } from "./statistics.js";
+import { runWavefront } from "./wavefront.js";
 
 /** A Hamiltonian in a block space, with the bounds of its spectrum. */
 export interface Expansion {
@@ -17,6 +19,15 @@ export interface Term {
   readonly overlaps: Float64Array;
 }
 
+/** t_1 = H′ t_0, and after that t_n = 2H′ t_{n−1} − t_{n−2}. */
+function stepFactor({ radius }: Scaling, order: number): number {
+  return (order === 1 ? 1 : 2) / radius;
+}
+
+function checkNorms(norms: Float64Array, weights: Float64Array, order: number): void {
+  for (const [column, norm] of norms.entries()) checkGrowth(norm, weights[column], order);
+}
+
 /**
  * The recursion of `linalg/chebyshev.ts` on blocks, for n < count. It works in place on two
  * blocks, of which `start` is one: that is overwritten and released.
@@ -31,14 +42,50 @@ export function* chebyshevTerms(
   try {
     yield { order: 0, block: start, norms: weights, overlaps: weights };
     for (let order = 1; order < count; order++) {
-      const factor = (order === 1 ? 1 : 2) / scaling.radius;
+      const factor = stepFactor(scaling, order);
       const { norms, overlaps } = hamiltonian(current, other, factor, scaling.centre, -1);
-      for (const [column, norm] of norms.entries()) checkGrowth(norm, weights[column], order);
+      checkNorms(norms, weights, order);
       [current, other] = [other, current];
       yield { order, block: current, norms, overlaps };
     }
   } finally {
     space.release(current, other);
+  }
+}
+
+/** The steps that a wavefront carries through the cache together. */
+const WAVEFRONT_STEPS = 4;
+
+/** What `chebyshevTerms` gives but for the blocks, several steps in each pass over memory. */
+function* sumsByWavefront(
+  { space, scaling }: Expansion,
+  { coupled, steps }: Bands,
+  start: Block,
+  count: number,
+): Generator<Omit<Term, "block">, void> {
+  const blocks = [start, space.allocate()];
+  const weights = space.dot(start, start).re;
+  try {
+    yield { order: 0, norms: weights, overlaps: weights };
+    for (let first = 1; first < count; first += WAVEFRONT_STEPS) {
+      const terms = Array.from({ length: Math.min(WAVEFRONT_STEPS, count - first) }, (_, step) => {
+        const [norms, overlaps] = [0, 1].map(() => new Float64Array(space.columns));
+        return { order: first + step, norms, overlaps };
+      });
+      runWavefront(coupled, terms.length, (band, step) => {
+        const { order, norms, overlaps } = terms[step];
+        const [x, y] = [blocks[(order - 1) % 2], blocks[order % 2]];
+        const sums = steps[band](x, y, stepFactor(scaling, order), scaling.centre, -1);
+        addTo(norms, sums.norms);
+        addTo(overlaps, sums.overlaps);
+      });
+      for (const term of terms) {
+        checkNorms(term.norms, weights, term.order);
+        yield term;
+      }
+    }
+  } finally {
+    space.release(...blocks);
   }
 }
 
@@ -54,7 +101,10 @@ export function diagonalMoments(
   onProgress?: (fraction: number) => void,
 ): Float64Array[] {
   const columns = perColumn(expansion.space, count);
-  const terms = chebyshevTerms(expansion, start, Math.floor(count / 2) + 1);
+  const [length, bands] = [Math.floor(count / 2) + 1, expansion.hamiltonian.bands?.()];
+  const terms = bands
+    ? sumsByWavefront(expansion, bands, start, length)
+    : chebyshevTerms(expansion, start, length);
   for (const { order, norms, overlaps } of terms) {
     for (const [column, moments] of columns.entries()) {
       // Until μ_0 and μ_1 are set they are zero, so that only the factor differs for them.

@@ -1,6 +1,6 @@
 import { defineJob, type Executor, type Hooks, type JobContext } from "../runtime/executor.js";
 import { inlineExecutor } from "../runtime/inline-executor.js";
-import type { BlockOperator } from "./block-space.js";
+import type { Bands, BlockOperator } from "./block-space.js";
 
 /** Where a calculation runs, and how it reports. By default it runs on the calling thread. */
 export interface Context extends Hooks {
@@ -58,13 +58,23 @@ export function reporting(
   expected?: number,
 ): BlockOperator {
   let [products, reportedAt] = [0, performance.now()];
-  return (x, y, alpha, shift, beta) => {
-    products++;
-    if (performance.now() - reportedAt > REPORT_MILLISECONDS) {
-      reportedAt = performance.now();
-      const fraction = expected && Math.min(1, products / expected);
-      report({ phase, fraction, detail: `${products} products` });
-    }
-    return operator(x, y, alpha, shift, beta);
-  };
+  const counted =
+    (step: BlockOperator, share: number): BlockOperator =>
+    (x, y, alpha, shift, beta) => {
+      products += share;
+      if (performance.now() - reportedAt > REPORT_MILLISECONDS) {
+        reportedAt = performance.now();
+        const fraction = expected && Math.min(1, products / expected);
+        report({ phase, fraction, detail: `${Math.round(products)} products` });
+      }
+      return step(x, y, alpha, shift, beta);
+    };
+  const { bands } = operator;
+  if (!bands) return counted(operator, 1);
+  return Object.assign(counted(operator, 1), {
+    bands(): Bands {
+      const { coupled, steps } = bands();
+      return { coupled, steps: steps.map((step) => counted(step, 1 / steps.length)) };
+    },
+  });
 }
