@@ -2,6 +2,7 @@
 import { abs, subtract } from "../src/linalg/complex.js";
 import { eigenvalues } from "../src/linalg/eigen-general.js";
 import { sparseToDense } from "../src/linalg/sparse.js";
+import { KINETIC_ENERGY } from "../src/models/constants.js";
 import { honeycombCell, hypercubicCell } from "../src/models/sample/unit-cells.js";
 import { NumericalError } from "../src/runtime/errors.js";
 import type { Executor } from "../src/runtime/executor.js";
@@ -66,6 +67,52 @@ function* torus(): Generator<Row> {
     });
     yield atMost("Novakovic 2012", `${check}: S†S − 1`, result.unitarityError, 1e-8);
   }
+}
+
+/**
+ * The thesis gives the radius, the width, the length 4πr and a helix on half of it. Assumed here:
+ * the mass, and that the helix is one turn in the middle, with sharp corners. Unrolled, that is a
+ * flat strip with a stretch at 45°, whose walls run through the points of a square lattice.
+ */
+function* helix(): Generator<Row> {
+  const [paper, radius, mass, energy] = ["Novakovic 2012", 40, 0.067, 8];
+  const turn = 2 * Math.PI * radius;
+  const steps = 60; // across the ribbon, which is a third of a turn wide
+  const clamped = (value: number, most: number): number => Math.min(Math.max(value, 0), most);
+  const surface: Surface = (u, v) => {
+    const angle = v + clamped(u - turn / 2, turn) / radius;
+    return [radius * Math.cos(angle), radius * Math.sin(angle), u];
+  };
+  const device = curvedDevice({
+    ...{ surface, mass, along: [0, 2 * turn], across: [-Math.PI / 3, Math.PI / 3] },
+    points: [6 * steps + 1, steps - 1],
+  });
+  const result = scatter(device, energy, { method: "usuki" });
+  const measured = through(result);
+  const check = `helical cylinder (assumed: one turn, m = ${mass}), grid reduced to 361 × 59`;
+  yield near(paper, `${check}: T of ${result.channels[0]} modes at ${energy} meV`, {
+    measured,
+    expected: 2,
+    tolerance: 0.1,
+  });
+
+  const hopping = KINETIC_ENERGY / mass / (turn / 3 / steps) ** 2;
+  const unrolled = planarDevice({
+    cell: hypercubicCell(2, { hopping }),
+    ...{ length: 3 * steps + 5, width: 4 * steps - 1 },
+    shape: (x, y) => Math.abs(y - clamped(x - 2, 3 * steps) - (steps - 2) / 2) < steps / 2,
+    leads: [
+      { side: "left", span: [0, steps - 1.5] },
+      { side: "right", span: [3 * steps, 4 * steps - 1.5] },
+    ],
+  });
+  const bandBottom = -4 * hopping;
+  const geometric = -KINETIC_ENERGY / (4 * mass * radius ** 2);
+  yield near(paper, "its T against the unrolled strip on a square lattice", {
+    measured,
+    expected: through(scatter(unrolled, bandBottom + energy - geometric)),
+    tolerance: 0.005,
+  });
 }
 
 function* hallBar(): Generator<Row> {
@@ -182,7 +229,7 @@ async function* partitioned(executor: Executor): AsyncGenerator<Row> {
 export default async function* transportPapers(): AsyncGenerator<Row> {
   const executor = await startWorkers();
   try {
-    for (const rows of [diracPoint, torus, hallBar, armchair]) yield* rows();
+    for (const rows of [diracPoint, torus, helix, hallBar, armchair]) yield* rows();
     yield* partitioned(executor);
   } finally {
     await executor.close();

@@ -111,8 +111,44 @@ describe("curved ribbons", () => {
     expect(through(result)).toBeCloseTo(result.channels[0], 8);
   });
 
-  it("refuses coordinates that are not orthogonal", () => {
-    const surface = (u, v) => [u + 10 * v, 40 * v, 0];
-    expect(() => curvedDevice({ ...ribbon, surface })).toThrow(/right angles/);
+  it("has the geometric potential and the thresholds of the cylinder in sheared coordinates", () => {
+    const helical = (u, v) => cylinder(u + 10 * v, v + u / 60);
+    expect(geometricPotential(helical, 0.067, 3, 0.2)).toBeCloseTo(-0.0889, 4);
+    const surface = (u, v) => cylinder(u + 25 * v, v);
+    const device = curvedDevice({ ...ribbon, surface, points: [9, 30] });
+    for (const [mode, threshold] of [0.711, 3.11].entries()) {
+      expect(through(scatter(device, 0.98 * threshold))).toBeCloseTo(mode, 8);
+      expect(through(scatter(device, 1.02 * threshold))).toBeCloseTo(mode + 1, 8);
+    }
+  });
+
+  /** A barrier in a tilted field, on the cylinder with the height z(u, v). */
+  const barrier = (z, refinement, offset = 0) =>
+    curvedDevice({
+      ...{ along: [-90, 90], across: [-1, 1], mass: 0.067, field: [1, 0.5, 2] },
+      points: [30 * refinement + 1, 10 * refinement - 1],
+      surface: (u, v) => cylinder(z(u, v), v).map((part) => part + offset),
+      potential: (u, v) => 6 * Math.exp(-((z(u, v) / 15) ** 2) - (v - 0.3) ** 2),
+    });
+  const unevenShear = (u, v) => u + v * (10 + 20 * Math.exp(-((u / 40) ** 2)));
+
+  it("transmits alike in sheared coordinates, up to the square of the grid step", () => {
+    const [coarse, fine] = [1, 2].map((refinement) => {
+      const [plain, sheared] = [(u) => u, unevenShear].map((z) => barrier(z, refinement));
+      return through(scatter(sheared, 5, { method: "usuki" })) - through(scatter(plain, 5));
+    });
+    expect(Math.abs(fine)).toBeLessThan(0.005);
+    expect(Math.abs(coarse / fine - 4)).toBeLessThan(0.3);
+  });
+
+  it("does not depend on the origin of the gauge", () => {
+    const [here, there] = [0, 300].map((offset) => scatter(barrier(unevenShear, 1, offset), 5));
+    expect(there.unitarityError).toBeLessThan(1e-10);
+    expect(through(there)).toBeCloseTo(through(here), 8);
+  });
+
+  it("refuses coordinates that span no surface", () => {
+    const surface = (u, v) => [u + 10 * v, 0, 0];
+    expect(() => curvedDevice({ ...ribbon, surface })).toThrow(/do not cross/);
   });
 });
