@@ -21,6 +21,8 @@ import type { Lead } from "./device.js";
 
 /** Bloch factors this close to the unit circle lie on it; twice as close to another, they are equal. */
 const BLOCH_TOLERANCE = 5e-7;
+/** How far from the circle a propagating mode is looked for, and how far it is of any use. */
+const DRIFT = { sought: 1e-2, usable: 1e-4 };
 /** Equal factors whose eigenvectors merge by more than this mark a band edge. */
 const JORDAN_THRESHOLD = 1e-4;
 /** Shifts σ for the eigenvalues 1/(λ − σ): any that is no Bloch factor will do. */
@@ -71,6 +73,18 @@ function shiftedSchur(pencil: Pencil, z: C.Complex): { schur: OrderedSchur; shif
   }
   if (!best || largestPart(best.matrix) > 1e10) throw unresolved(z);
   return { schur: new OrderedSchur(best.matrix), shift: best.shift };
+}
+
+/**
+ * Rounding errors move the factor of a slow mode off the unit circle by ε/velocity. At a real energy
+ * a mode that does decay has the mirror image 1/λ*, so a lone factor near the circle lies on it.
+ */
+function liesOnCircle(factors: readonly C.Complex[], index: number, z: C.Complex): boolean {
+  const distance = Math.abs(C.abs(factors[index]) - 1);
+  if (distance <= BLOCH_TOLERANCE) return true;
+  const isPartner = (other: C.Complex, at: number): boolean =>
+    at !== index && C.abs(C.subtract(other, factors[index])) < 4 * distance;
+  return z.im === 0 && distance < DRIFT.sought && !factors.some(isPartner);
 }
 
 function groupsOfEqual(indices: readonly number[], factors: readonly C.Complex[]): number[][] {
@@ -150,8 +164,11 @@ export function blochModes(cell: Matrix, bonds: Bonds, z: C.Complex): LeadModes 
   const { schur, shift } = shiftedSchur(pencil, z);
   const factors = schur.values.map((value) => C.add(shift, C.divide(C.complex(1), value)));
   const all = [...factors.keys()];
-  const inside = all.filter((index) => C.abs(factors[index]) < 1 - BLOCH_TOLERANCE);
-  const onCircle = all.filter((index) => Math.abs(C.abs(factors[index]) - 1) <= BLOCH_TOLERANCE);
+  const onCircle = all.filter((index) => liesOnCircle(factors, index, z));
+  if (onCircle.some((index) => Math.abs(C.abs(factors[index]) - 1) > DRIFT.usable)) {
+    throw unresolved(z);
+  }
+  const inside = all.filter((index) => C.abs(factors[index]) < 1 && !onCircle.includes(index));
   const decaying = [schur.lead(inside).basis];
   const decayFactors = inside.map((index) => factors[index]);
   const modes: Mode[] = [];
@@ -182,7 +199,9 @@ function separableModes(levels: ReturnType<typeof eigh>, t: C.Complex, z: C.Comp
     const state = columnRange(levels.vectors, index, index + 1);
     const root = C.innerJoukowskiRoot(C.complex((z.re - level) / (2 * unit), z.im / (2 * unit)));
     const isOpen = z.im === 0 && Math.abs(root.im) > BLOCH_TOLERANCE;
-    for (const ratio of isOpen ? [root, C.conjugate(root)] : [root]) {
+    // Rounding errors of ε in the level leave √ε in the root, and that much flux in a closed mode.
+    const closed = z.im === 0 ? C.complex(root.re) : root;
+    for (const ratio of isOpen ? [root, C.conjugate(root)] : [closed]) {
       const factor = C.multiply(phase, ratio);
       const amplitudes = aboveEachOther(state, times(ratio, state));
       if (isOpen) {

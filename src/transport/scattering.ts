@@ -19,7 +19,10 @@ export interface Scattering {
   readonly unitarityError: number;
   /** False if rounding errors have spoilt the result. */
   readonly isUnitary: boolean;
-  /** If asked for: on the device's sites, the state of each incoming mode of unit flux. */
+  /**
+   * If asked for: on the device's sites, the state of each incoming mode of unit flux. At the very
+   * energy of a bound state they hold an arbitrary share of it, which S does not feel.
+   */
   readonly states?: Matrix;
 }
 

@@ -1,16 +1,20 @@
 // Many energies and disorder samples of one conductor, spread over the workers.
 import { defineJob, type Executor, type Hooks, type Job } from "../runtime/executor.js";
 import { DefectUpdate } from "./defects.js";
-import { type Device, withSiteEnergies } from "./device.js";
+import { type Device, spectralBounds, withSiteEnergies } from "./device.js";
 import { type DiracStrip, scatterCleanDirac, scatterDirac } from "./dirac-strip.js";
 import { type Disorder, drawDisorder } from "./disorder.js";
 import { weightedTransmission } from "./landauer.js";
+import { leadModes } from "./lead-modes.js";
 import { type ScatterOptions, scatter } from "./scatter.js";
 import { type Scattering, transmissionEigenvalues, transmissions } from "./scattering.js";
+import { indexRange, OpenDevice } from "./wave-matching.js";
 
 /** Disorder on at most this many sites, and a quarter of all, enters by the defect update. */
 const DEFECT_LIMIT = 1000;
 const MAX_BATCHES = 48;
+/** In widths of the spectrum: a pole of G this near is a bound state, and states avoid it by this. */
+const BOUND_STATE = { distance: 1e-11, detour: 1e-9 };
 
 export type Conductor = { readonly disorder?: Disorder } & (
   | { readonly device: Device; readonly options?: ScatterOptions }
@@ -99,12 +103,29 @@ export function solveBatch({ conductor, points }: Batch): Outcome[] {
   });
 }
 
+/**
+ * A bound state at the very energy can be added to any scattering state, and rounding errors decide
+ * how much of it is. Just beside it, where the same channels are open, the states are unique.
+ */
+function besideBoundState(device: Device, energy: number): number {
+  const { min, max } = spectralBounds(device);
+  const open = new OpenDevice(device, energy, indexRange(0, device.hamiltonian.rows));
+  if (open.largestResponse() * BOUND_STATE.distance * (max - min) < 1) return energy;
+  const [above, below] = [1, -1].map((side) => energy + side * BOUND_STATE.detour * (max - min));
+  const isAlikeAbove = device.leads.every(
+    (lead, index) => leadModes(lead, above).channels.length === open.channels[index],
+  );
+  return isAlikeAbove ? above : below;
+}
+
+/** For maps. The energy of the result may lie just beside the one asked for. */
 export function scatterWithStates(input: {
   device: Device;
   energy: number;
   options: ScatterOptions;
 }): Scattering {
-  return scatter(input.device, input.energy, { ...input.options, states: true });
+  const { device, energy, options } = input;
+  return scatter(device, besideBoundState(device, energy), { ...options, states: true });
 }
 
 const batchJob = defineJob<Batch, Outcome[]>("transport/sweep.js", "solveBatch");

@@ -1,13 +1,21 @@
 // Wave-function matching: one sparse system for the device and the amplitudes of the outgoing
 // modes (Santos, Lima and Lewenkopf 2019). It needs no self-energy, which may have poles.
-import { aboveEachOther, joinBlocks, product, rowRange, times } from "../linalg/blocks.js";
+import {
+  aboveEachOther,
+  joinBlocks,
+  largestPart,
+  product,
+  rowRange,
+  times,
+} from "../linalg/blocks.js";
 import { type Complex, toComplex } from "../linalg/complex.js";
 import { adjoint } from "../linalg/dense.js";
-import { identity, type Matrix, zeros } from "../linalg/matrix.js";
+import { fromRows, identity, type Matrix, zeros } from "../linalg/matrix.js";
 import { nestedDissection } from "../linalg/nested-dissection.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
 import { SparseLu } from "../linalg/sparse-lu.js";
+import { Random } from "../runtime/random.js";
 import type { Device } from "./device.js";
 import { type LeadModes, leadModes } from "./lead-modes.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
@@ -138,6 +146,13 @@ export class OpenDevice {
   /** For a source on each of some sites: the outgoing amplitudes, and G on all of the sites. */
   responseToSites(sources = this.sites): { outgoing: Matrix; onSites: Matrix } {
     return this.responseTo(identity(sources.length), sources);
+  }
+
+  /** The largest amplitude that a random source on all of the sites brings about: the size of G. */
+  largestResponse(): number {
+    const random = new Random(0);
+    const source = fromRows(this.sites.map(() => [random.normal()]));
+    return largestPart(this.responseTo(source, this.sites).onSites);
   }
 
   private responseTo(

@@ -77,6 +77,11 @@ describe("leads", () => {
     expect(leadSelfEnergy(lead, z).sites.length).toBeLessThan(lead.cell.rows);
   });
 
+  it("finds the slow edge mode of a zigzag ribbon", () => {
+    const [lead] = planarDevice({ cell: honeycombCell(), length: 5, width: 30 }).leads;
+    for (const energy of [1e-12, -1e-11]) expect(leadModes(lead, energy).channels).toHaveLength(1);
+  });
+
   it("gives the blocks of G in an infinite ribbon, as a direct solve does", () => {
     const wire = randomWire(new Random(3), 3, 2);
     const reversed = { cell: wire.cell, hopping: adjoint(wire.hopping) };

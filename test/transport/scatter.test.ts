@@ -13,6 +13,7 @@ import { scatter } from "../../src/transport/scatter.js";
 import { bondCurrents, localDensity, transmissions } from "../../src/transport/scattering.js";
 import { armchairDevice } from "../../src/transport/shapes/armchair.js";
 import { planarDevice } from "../../src/transport/shapes/planar.js";
+import { scatterWithStates } from "../../src/transport/sweep.js";
 import { deviceGreen } from "../../src/transport/wave-matching.js";
 import { randomDevice, randomHermitian, timeReversed } from "./random-devices.js";
 
@@ -55,6 +56,33 @@ describe("wave-function matching", () => {
     const result = scatter(planarDevice({ cell, length: 7, width: 5 }), -1);
     expect([result.channels, result.isUnitary]).toEqual([[3, 3], true]);
     expect(through(result)).toBeCloseTo(3, 8);
+  });
+
+  it("stays unitary at a threshold that rounding errors blur", () => {
+    const leads = ["left", "bottom", "right", "top"].map((side) => ({ side }));
+    for (const [length, width, energy] of [
+      [7, 1, 2],
+      [6, 5, -1],
+      [6, 5, 1],
+      [5, 5, 1],
+    ]) {
+      const result = scatter(planarDevice({ cell, length, width, leads }), energy);
+      expect(result.unitarityError).toBeLessThan(1e-12);
+    }
+  });
+
+  it("leaves a bound state out of the states for maps", () => {
+    // Two like sites hang on the middle of a chain. Their odd state, at E = 0.3, does not feel it.
+    const device = planarDevice({
+      ...{ cell, length: 3, width: 3, shape: (x, y) => x === 1 || y === 1 },
+      potential: (_, y) => (y === 1 ? 0 : 0.3),
+      leads: ["left", "right"].map((side) => ({ side, span: [1, 2] })),
+    });
+    const density = localDensity(scatterWithStates({ device, energy: 0.3, options: {} }), 0);
+    // The chain is blocked, and the two sites share the amplitude 2 sin k/√v of the one before.
+    const expected = Math.sqrt(4 - 0.3 ** 2) / 4 / (2 * Math.PI);
+    for (const site of [1, 3]) expect(density[site]).toBeCloseTo(expected, 6);
+    expect(scatterWithStates({ device, energy: 0.31, options: {} }).energy).toBe(0.31);
   });
 
   it("does not depend on the unit of energy", () => {
