@@ -14,6 +14,7 @@ import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import { readQuantity } from "../../src/tasks/export.js";
 import { loadInput } from "../../src/tasks/load-input.js";
 import { runInput } from "../../src/tasks/run.js";
+import { forkdmft } from "../support/command.js";
 
 const folder = mkdtempSync(join(tmpdir(), "forkdmft-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -164,4 +165,14 @@ test.each([
   [`task = "spectrum"\nmethod = "cpt"\n${dimer}`, /does not apply/],
 ])("refuses %j", async (text, message) => {
   await expect(charts(text)).rejects.toThrow(message);
+});
+
+test("the command exports columns, and a flag of other tasks is refused", async () => {
+  const text = 'task = "dos"\nsystem = { lattice = "chain", size = [8] }\nkpm.moments = 16';
+  await run("command", text, "moments");
+  const { status, stdout } = await forkdmft("export command.h5 moments", folder);
+  expect([status, stdout.match(/^ /gm)?.length]).toEqual([0, 16]);
+  await expect(readQuantity(join(folder, "command.h5"), "dos", { site: 0 })).rejects.toThrow(
+    /--site/,
+  );
 });
