@@ -68,8 +68,9 @@ describe("transport", () => {
     const anew = await run("strip", text, ["method=usuki"]);
     expect(updated.conductance[0]).toBeCloseTo(anew.conductance[0], 10);
     expect(updated.errors.conductance[0]).toBeGreaterThan(1e-3);
-    const { heatMap } = await readPlot(scratch.path("strip.h5"), "current", {});
+    const { heatMap, x, y } = await readPlot(scratch.path("strip.h5"), "current", {});
     expect([heatMap.x.length, heatMap.y.length]).toEqual([8, 4]);
+    expect([...x.range, ...y.range]).toEqual([-0.5, 7.5, -0.5, 3.5]);
   });
 
   test("smears the threshold of a chain into the Fermi function", async () => {

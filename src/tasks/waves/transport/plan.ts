@@ -88,7 +88,7 @@ const statesJob = defineJob<StatesInput, Scattering>("transport/sweep.js", "scat
 
 /** Of the first sample. */
 async function mapsOf(
-  { maps, energies }: TransportInput,
+  { maps, energies, system }: TransportInput,
   conductor: Conductor,
   executor: Executor,
   { signal }: Session,
@@ -101,7 +101,8 @@ async function mapsOf(
     options: conductor.options ?? {},
   };
   const result = await executor.run(statesJob, request, { signal });
-  return { sheets: mapSheets(device, result, maps.lead), unitarityError: result.unitarityError };
+  const sheets = mapSheets(device, result, maps.lead, system.model === "curved");
+  return { sheets, unitarityError: result.unitarityError };
 }
 
 type Checkpoint = { key: string; known: Record<string, Outcome> };

@@ -78,7 +78,13 @@ export function voltageResults(
   return { voltages, sheet, remarks: [...remarks] };
 }
 
-export function mapSheets(device: Device, result: Scattering, lead: number): Record<string, Sheet> {
+/** @param isCurved whether positions are u and v, between which there is no distance */
+export function mapSheets(
+  device: Device,
+  result: Scattering,
+  lead: number,
+  isCurved: boolean,
+): Record<string, Sheet> {
   const { positions, hamiltonian } = device;
   const sites = new Float64Array(hamiltonian.rows);
   const xs = sites.map((_, site) => positions?.[3 * site] ?? site);
@@ -90,7 +96,8 @@ export function mapSheets(device: Device, result: Scattering, lead: number): Rec
     const flow = sites.slice();
     for (const { from, to, current } of bonds) {
       const length = Math.hypot(xs[to] - xs[from], ys[to] - ys[from]) || 1;
-      const half = (current * (axis[to] - axis[from])) / (2 * length);
+      const step = axis[to] - axis[from];
+      const half = (current * (isCurved ? Math.sign(step) : step / length)) / 2;
       flow[from] += half;
       flow[to] += half;
     }
@@ -123,7 +130,7 @@ export function mapSheets(device: Device, result: Scattering, lead: number): Rec
 export function unitarityResults(error: number): { faults: string[]; findings: Finding[] } {
   const fault =
     `The scattering matrix has lost unitarity: S†S − 1 reaches ${error.toPrecision(2)}. ` +
-    'Use method = "sparse", or move the energy off a threshold or a bound state.';
+    'Move the energy off a threshold or a bound state. The most stable method is "sparse".';
   return {
     faults: error <= UNITARITY_TOLERANCE ? [] : [fault],
     findings: [{ name: "S†S − 1", measured: error, expected: 0, tolerance: UNITARITY_TOLERANCE }],
