@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { matsubaraMeshes } from "../src/dmft/solver-meshes.js";
 import { mapValues, mapWithFrequency } from "../src/gf/arithmetic.js";
 import { type Gf, zeroGf } from "../src/gf/gf.js";
@@ -11,24 +10,14 @@ import { blockShapes, type ImpurityProblem } from "../src/models/impurity-proble
 import { densityDensity, kanamori } from "../src/models/interactions.js";
 import type { OperatorSum } from "../src/models/operator-sum.js";
 import { bothSpins } from "./problems/benchmarks.js";
-import { repositoryFile } from "./shared-files.js";
+import { headerValue, type PeerTable, peerResult } from "./problems/peer-results.js";
 
 export const SRVO3_INTERACTIONS = { kanamori, density: densityDensity };
 export type Srvo3Interaction = keyof typeof SRVO3_INTERACTIONS;
 
-/** The rows of numbers in one of w2dynamics' results for SrVO3, and its comment lines. */
-export function peerTable(
-  interaction: Srvo3Interaction,
-  quantity: string,
-): { header: string; rows: number[][] } {
-  const file = repositoryFile(`test/data/peers/srvo3_${interaction}_${quantity}.txt`);
-  const lines = readFileSync(file, "utf8").trim().split("\n");
-  return {
-    header: lines.filter((line) => line.startsWith("#")).join("\n"),
-    rows: lines
-      .filter((line) => !line.startsWith("#"))
-      .map((line) => line.trim().split(/\s+/).map(Number)),
-  };
+/** One of w2dynamics' results for SrVO3. */
+export function peerTable(interaction: Srvo3Interaction, quantity: string): PeerTable {
+  return peerResult(`srvo3_${interaction}_${quantity}`);
 }
 
 function degenerateShell(
@@ -50,7 +39,8 @@ function degenerateShell(
 
 /** The converged impurity problem of SrVO3 at β = 40, on which w2dynamics was timed. */
 export function srvo3Impurity(interaction: Srvo3Interaction): ImpurityProblem {
-  const { header, rows } = peerTable(interaction, "delta_tau");
+  const table = peerTable(interaction, "delta_tau");
+  const { rows } = table;
   const mesh: ImaginaryTimeMesh = {
     kind: "imaginary-time",
     beta: 40,
@@ -61,7 +51,7 @@ export function srvo3Impurity(interaction: Srvo3Interaction): ImpurityProblem {
     zeroGf(mesh, blockShapes({ orbitals: 3, spinOrbit: false })),
     ({ data }, point) => addToDiagonal(data, 3, rows[point][1]),
   );
-  const level = Number(/eps - mu = (\S+)/.exec(header)?.[1]);
+  const level = headerValue(table, "eps - mu");
   const operator = SRVO3_INTERACTIONS[interaction]({ orbitals: 3, U: 4, J: 0.6 });
   return degenerateShell(level, operator, timeToMatsubara(inTime, 640));
 }

@@ -1,7 +1,9 @@
 // Complex fields on a periodic grid: (re, im) pairs at the index x · points[1] + y.
+
 import { matmul, transpose } from "../linalg/dense.js";
 import { fft } from "../linalg/fft.js";
 import { type Matrix, zeros } from "../linalg/matrix.js";
+import { asPairs } from "../linalg/sparse-builder.js";
 
 /** A line has one point along y. The point at half of each count, rounded down, is the origin. */
 export interface Grid {
@@ -136,8 +138,6 @@ export function gaussianPacket(grid: Grid, { centre, width, momentum }: Packet):
     Math.exp(-((x - centre[0]) ** 2 + (y - centre[1]) ** 2) / (4 * width ** 2)),
   );
   const length = Math.sqrt(envelope.reduce((sum, value) => sum + value ** 2, 0));
-  const real = new Float64Array(2 * envelope.length).map((_, at) =>
-    at % 2 === 0 ? envelope[at / 2] / length : 0,
-  );
+  const real = asPairs(envelope.map((value) => value / length));
   return phaseOperator(onPositions(grid, (x, y) => momentum[0] * x + momentum[1] * y))(real);
 }

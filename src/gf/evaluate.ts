@@ -9,7 +9,7 @@ import {
   type Mesh,
   type RealFrequencyMesh,
 } from "./mesh.js";
-import { addScaled, dissipativePart, hermitianPart } from "./small-matrix.js";
+import { addScaled, dissipativePart, hermitianPart, timesImaginary } from "./small-matrix.js";
 
 /** The coordinates of all points. */
 export function coordinates(mesh: Mesh): Float64Array {
@@ -22,9 +22,9 @@ function recombine(
   dissipative: Float64Array,
   factor: number,
 ): Float64Array {
-  return hermitian.map((value, at) =>
-    at % 2 === 0 ? value - factor * dissipative[at + 1] : value + factor * dissipative[at - 1],
-  );
+  const sum = timesImaginary(factor, dissipative);
+  addScaled(sum, 1, hermitian);
+  return sum;
 }
 
 /** Above the mesh, f = a + b/z + c/z². */

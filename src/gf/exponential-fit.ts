@@ -126,15 +126,6 @@ export function fitCommonExponentials(
   return fitAmplitudes(series, stable, timeStep);
 }
 
-/** f(t) ≈ Σ amplitude · exp(−i·pole·t), with no growing term. */
-export function fitExponentials(
-  series: Float64Array,
-  timeStep: number,
-  options: ExponentialFitOptions,
-): ExponentialFit {
-  return fitCommonExponentials([series], timeStep, options)[0];
-}
-
 export function sumExponentials(terms: readonly ExponentialTerm[], time: number): C.Complex {
   return terms
     .map(({ amplitude, pole }) =>

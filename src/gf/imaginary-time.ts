@@ -119,19 +119,6 @@ export function timeToLegendre(gf: Gf<ImaginaryTimeMesh>, size: number): Gf<Lege
   return result;
 }
 
-/** G(τ) = Σ_l √(2l + 1) P_l(2τ/β − 1) G_l / β on `size` times. */
-export function legendreToTime(gf: Gf<LegendreMesh>, size: number): Gf<ImaginaryTimeMesh> {
-  const { beta, statistic } = gf.mesh;
-  const mesh: ImaginaryTimeMesh = { kind: "imaginary-time", beta, statistic, size };
-  return mapValues(zeroGf(mesh, gf.blocks), ({ data }, point, block) => {
-    const x = (2 * coordinate(mesh, point)) / beta - 1;
-    for (const [l, polynomial] of legendrePolynomials(x, gf.mesh.size).entries()) {
-      const coefficient = valueAt(gf.blocks[block], l).data;
-      addScaled(data, (Math.sqrt(2 * l + 1) * polynomial) / beta, coefficient);
-    }
-  });
-}
-
 /** The exact transform of the Legendre series (Boehnke et al. 2011), on `size` frequencies. */
 export function legendreToMatsubara(gf: Gf<LegendreMesh>, size: number): Gf<MatsubaraMesh> {
   const { beta, statistic } = gf.mesh;

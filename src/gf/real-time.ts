@@ -5,7 +5,7 @@ import { fromRows, type Matrix } from "../linalg/matrix.js";
 import { coordinates } from "./evaluate.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
 import type { RealFrequencyMesh, RealTimeMesh } from "./mesh.js";
-import { addScaled } from "./small-matrix.js";
+import { addScaled, timesImaginary } from "./small-matrix.js";
 import { spectralFunction } from "./spectrum.js";
 import { fourierIntegral, legendrePolynomials } from "./time-integral.js";
 
@@ -117,8 +117,7 @@ function transformSpectrum(
 export function retardedInTime(gf: Gf<RealFrequencyMesh>, mesh: RealTimeMesh): Gf<RealTimeMesh> {
   const times = coordinates(mesh);
   const blocks = spectralFunction(gf).blocks.map((block) => {
-    const transform = transformSpectrum(gf.mesh, block, times);
-    const data = transform.map((_, at) => (at % 2 === 0 ? transform[at + 1] : -transform[at - 1]));
+    const data = timesImaginary(-1, transformSpectrum(gf.mesh, block, times));
     return { ...block, data };
   });
   return { mesh, blocks };

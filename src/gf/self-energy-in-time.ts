@@ -7,7 +7,7 @@ import {
   subSeries,
   zeroSeries,
 } from "./matrix-series.js";
-import { addToDiagonal } from "./small-matrix.js";
+import { addToDiagonal, timesImaginary } from "./small-matrix.js";
 
 /** iΣ(t) without the static part, at the times of the correlator. */
 export interface SelfEnergyInTime {
@@ -54,9 +54,7 @@ function estimate(fine: MatrixSeries, stride: number, timeStep: number): SelfEne
   // 1 + F, where a retarded function is −i times its correlator and a convolution carries the step.
   const perSample = REFINEMENT / stride;
   const step = timeStep / perSample;
-  const onePlusF = mixed.data.map(
-    (_, at) => step * (at % 2 === 0 ? mixed.data[at + 1] : -mixed.data[at - 1]),
-  );
+  const onePlusF = timesImaginary(-step, mixed.data);
   addToDiagonal(onePlusF, size, 1);
   const oneSided = divideSeries({ size, data: onePlusF }, direct);
   return { symmetric: samplesOf(symmetric, perSample), oneSided: samplesOf(oneSided, perSample) };

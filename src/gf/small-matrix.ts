@@ -105,6 +105,11 @@ export function addScaled(target: Float64Array, factor: number, source: Float64A
   for (let index = 0; index < target.length; index++) target[index] += factor * source[index];
 }
 
+/** i · factor · data, for arrays of any length. */
+export function timesImaginary(factor: number, data: Float64Array): Float64Array {
+  return data.map((_, at) => factor * (at % 2 === 0 ? -data[at + 1] : data[at - 1]));
+}
+
 /** (A + A†)/2. */
 export function hermitianPart(data: Float64Array, size: number): Float64Array {
   const part = new Float64Array(data.length);
@@ -120,8 +125,7 @@ export function hermitianPart(data: Float64Array, size: number): Float64Array {
 
 /** (A − A†)/2i: the Hermitian matrix that generalises Im A. */
 export function dissipativePart(data: Float64Array, size: number): Float64Array {
-  const dividedByI = data.map((_, index) => (index % 2 === 0 ? data[index + 1] : -data[index - 1]));
-  return hermitianPart(dividedByI, size);
+  return hermitianPart(timesImaginary(-1, data), size);
 }
 
 export function isDiagonal(data: Float64Array, size: number): boolean {

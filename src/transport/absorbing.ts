@@ -6,7 +6,7 @@ import { adjoint, matmul, transpose } from "../linalg/dense.js";
 import { solve } from "../linalg/factorize.js";
 import { entry, identity, type Matrix, zeros } from "../linalg/matrix.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
+import { asComplexSparse, forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
 import { SparseLu } from "../linalg/sparse-lu.js";
 
 export interface AbsorbingSystem {
@@ -30,12 +30,7 @@ export function dampedMatrix({ hamiltonian, absorbers }: AbsorbingSystem, shift 
   for (let site = 0; site < rows; site++) {
     builder.add(site, site, -shift, -absorbers[0][site] - absorbers[1][site]);
   }
-  const matrix = builder.build();
-  if (matrix.isComplex) return matrix;
-  const values = new Float64Array(2 * matrix.values.length).map((_, at) =>
-    at % 2 === 0 ? matrix.values[at / 2] : 0,
-  );
-  return { ...matrix, isComplex: true, values };
+  return asComplexSparse(builder.build());
 }
 
 /** The sites where an absorber matters. */

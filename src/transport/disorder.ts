@@ -1,4 +1,5 @@
 import { fft } from "../linalg/fft.js";
+import { asPairs } from "../linalg/sparse-builder.js";
 import { Random } from "../runtime/random.js";
 
 /** Random site energies. */
@@ -22,8 +23,7 @@ export function uniformDisorder(count: number, strength: number, random: Random)
 /** By Fourier filtering, with the mean 0 and the variance W²/12. */
 function correlated(values: Float64Array, strength: number, exponent: number): Float64Array {
   const count = values.length;
-  const signal = new Float64Array(2 * count).map((_, at) => (at % 2 === 0 ? values[at / 2] : 0));
-  const spectrum = fft(signal, -1).map((part, at) => {
+  const spectrum = fft(asPairs(values), -1).map((part, at) => {
     const k = Math.min(at >> 1, count - (at >> 1));
     return k === 0 ? 0 : part * k ** (-exponent / 2);
   });

@@ -1,12 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { fitCommonExponentials, fitExponentials } from "../../src/gf/exponential-fit.js";
+import { fitCommonExponentials } from "../../src/gf/exponential-fit.js";
 import { linearPrediction } from "../../src/gf/extrapolation.js";
 import * as C from "../../src/linalg/complex.js";
 import { Random } from "../../src/runtime/random.js";
 import { largestDifference } from "./levels.js";
 
 const STEP = 0.1;
+const fitExponentials = (series, step, options) =>
+  fitCommonExponentials([series], step, options)[0];
 
 /** Terms are [amplitude, Re pole, Im pole]. */
 function sampled(terms, samples) {

@@ -3,7 +3,6 @@ import { shift } from "../../src/gf/arithmetic.js";
 import { coordinates } from "../../src/gf/evaluate.js";
 import {
   legendreToMatsubara,
-  legendreToTime,
   matsubaraToLegendre,
   matsubaraToTime,
   timeToLegendre,
@@ -38,7 +37,6 @@ describe.each(["fermion", "boson"])("imaginary time, %s", (statistic) => {
 
   test("to and from Legendre coefficients", () => {
     const legendre = timeToLegendre(inTime, 30);
-    expect(largestDifference(legendreToTime(legendre, 401), inTime)).toBeLessThan(1e-8);
     expect(largestDifference(legendreToMatsubara(legendre, 300), inFrequency)).toBeLessThan(1e-9);
     expect(largestDifference(matsubaraToLegendre(inFrequency, 30), legendre)).toBeLessThan(1e-7);
   });
