@@ -1,7 +1,7 @@
 import type { CthybOptions } from "../src/dmft/cthyb/solver.js";
 import type { ImpuritySolution } from "../src/dmft/solver.js";
 import type { Executor } from "../src/runtime/executor.js";
-import { atMost, near, type Row } from "./check.js";
+import { atLeast, atMost, near, type Row } from "./check.js";
 import { halfFilledShell } from "./cthyb-problems.js";
 import {
   compareFunctions,
@@ -17,16 +17,6 @@ import { onWorkers } from "./workers.js";
 
 const SETH = "Seth 2016";
 const SHINAOKA = "Shinaoka 2014";
-
-function atLeast(paper: string, check: string, measured: number, limit: number): Row {
-  return {
-    paper,
-    check,
-    expected: `≥ ${limit}`,
-    measured: measured.toPrecision(3),
-    pass: measured >= limit,
-  };
-}
 
 /** Fig. 7. The worm would make up for the missing moves, so it is left out of the second run. */
 async function* fourOperatorMoves(executor: Executor): AsyncIterable<Row> {

@@ -25,6 +25,8 @@ function checkText({ passed, converged, findings }: CheckResult): string {
   const failure = converged
     ? "A check failed. Run again with a higher solver.accuracy before you rely on this result."
     : "The run has not converged. Resume it before you rely on this result.";
+  if (rows.length === 0)
+    return passed ? "The run has converged; it has no check of its own." : failure;
   const table = formatTable([["check", "measured", "expected", ""], ...rows]);
   return `${table}\n\n${passed ? "All checks passed." : failure}`;
 }

@@ -3,9 +3,15 @@
 import type { CustomSeriesOption, EChartsOption, SeriesOption } from "echarts";
 import type { Axis, Curve, Plot } from "../../src/tasks/plot.js";
 
-/** A plot whose heat map is painted, on a logarithmic scale from `low` to `high`. */
+export interface ColourScale {
+  readonly low: number;
+  readonly high: number;
+  readonly isLogarithmic: boolean;
+}
+
+/** A plot whose heat map is painted, on a scale from `low` to `high`. */
 export interface PaintedPlot extends Plot {
-  readonly image?: { readonly url: string; readonly low: number; readonly high: number };
+  readonly image?: ColourScale & { readonly url: string };
 }
 
 export interface Theme {
@@ -167,7 +173,10 @@ function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsO
       itemWidth: 14,
       itemHeight: 220,
       hoverLink: false,
-      text: [`${heatMap.label}\n${tickText(image.high)}`, `${tickText(image.low)}\nlog scale`],
+      text: [
+        `${heatMap.label}\n${tickText(image.high)}`,
+        `${tickText(image.low)}\n${image.isLogarithmic ? "log" : "linear"} scale`,
+      ],
       textStyle: { color: theme.ink, fontSize: 13, lineHeight: 17 },
       inRange: { color: HEAT_COLOURS },
     },

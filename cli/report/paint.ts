@@ -1,9 +1,11 @@
 import { crc32, deflateSync } from "node:zlib";
-import type { Plot } from "../../src/tasks/plot.js";
-import { HEAT_COLOURS, type PaintedPlot } from "./chart.js";
+import type { HeatMap, Plot } from "../../src/tasks/plot.js";
+import { type ColourScale, HEAT_COLOURS, type PaintedPlot } from "./chart.js";
 
 /** The colour scale spans this factor, so that Hubbard bands show beside quasiparticles. */
 const CONTRAST = 300;
+/** Values below minus this share of the largest one call for a linear scale. */
+const SIGNED = 0.03;
 const LEVELS = 256;
 
 function chunk(type: string, data: Uint8Array): Buffer {
@@ -40,17 +42,44 @@ function indexedPng(rows: readonly (readonly number[])[]): Buffer {
   ]);
 }
 
+/** Logarithmic, unless the values are negative by more than a spectrum's noise. */
+function colourScale(values: HeatMap["values"]): ColourScale {
+  const [least, most] = [Math.min, Math.max].map((extreme) =>
+    extreme(...values.map((column) => extreme(...column))),
+  );
+  const rounded = (value: number): number => Number(value.toPrecision(1));
+  if (least > -SIGNED * most) {
+    return { low: rounded(rounded(most) / CONTRAST), high: rounded(most), isLogarithmic: true };
+  }
+  const high = Number(Math.max(most, -least).toPrecision(2)) || 1;
+  return { low: -high, high, isLogarithmic: false };
+}
+
+/** From the outer edge of the first cell to that of the last. */
+function rangeOf(centres: readonly number[]): [number, number] {
+  const half = (centres[1] - centres[0]) / 2 || 0.5;
+  return [centres[0] - half, centres[centres.length - 1] + half];
+}
+
 /** Adds the image of a plot's heat map, which as vector graphics would be too heavy. */
 export function paint(plot: Plot): PaintedPlot {
   if (!plot.heatMap) return plot;
-  const { y, values } = plot.heatMap;
-  const high = Number(Math.max(...values.map((column) => Math.max(...column))).toPrecision(1));
-  const low = Number((high / CONTRAST).toPrecision(1));
+  const { x, y, values } = plot.heatMap;
+  const scale = colourScale(values);
+  const { low, high, isLogarithmic } = scale;
   const level = (value: number): number => {
-    const fraction = Math.log(Math.max(value, low) / low) / Math.log(high / low);
-    return Math.round((LEVELS - 1) * Math.min(fraction, 1));
+    const shown = Math.min(Math.max(value, low), high);
+    const fraction = isLogarithmic
+      ? Math.log(shown / low) / Math.log(high / low)
+      : (shown - low) / (high - low);
+    return Math.round((LEVELS - 1) * fraction);
   };
   const rows = y.map((_, row) => values.map((column) => level(column[row]))).reverse();
   const url = `data:image/png;base64,${indexedPng(rows).toString("base64")}`;
-  return { ...plot, image: { url, low, high } };
+  return {
+    ...plot,
+    x: { ...plot.x, range: plot.x.range ?? rangeOf(x) },
+    y: { ...plot.y, range: plot.y.range ?? rangeOf(y) },
+    image: { url, ...scale },
+  };
 }

@@ -92,6 +92,10 @@ export class Archive {
 
   /** A number, text, array, Green's function or whole group. The caller states which. */
   read<Value = Stored>(path: string): Value {
+    if (/^(summary|results)\b/.test(path) && !this.has("summary") && !this.has(path)) {
+      const remedy = "Run its input again: it goes on from its checkpoint";
+      throw new InputError(this.path, "this run has no results yet", remedy);
+    }
     const value = this.#cache.get(path) ?? this.#guarded(() => readValue(this.#file, path));
     this.#cache.set(path, value);
     return value as Value;

@@ -63,13 +63,6 @@ export function forEachEntry(
   }
 }
 
-/** The conjugate transpose. */
-export function sparseAdjoint(matrix: SparseMatrix): SparseMatrix {
-  const builder = new SparseBuilder(matrix.columns, matrix.rows);
-  forEachEntry(matrix, (row, column, re, im) => builder.add(column, row, re, -im));
-  return builder.build();
-}
-
 /** Real numbers as (re, im) pairs. */
 export function asPairs(values: Float64Array): Float64Array {
   const pairs = new Float64Array(2 * values.length);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { paint } from "../../cli/report/paint.js";
 import { checkArchive, readQuantity, runInput } from "../../src/index.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import { readPlot } from "../../src/tasks/export.js";
@@ -68,7 +69,7 @@ describe("transport", () => {
     const anew = await run("strip", text, ["method=usuki"]);
     expect(updated.conductance[0]).toBeCloseTo(anew.conductance[0], 10);
     expect(updated.errors.conductance[0]).toBeGreaterThan(1e-3);
-    const { heatMap, x, y } = await readPlot(scratch.path("strip.h5"), "current", {});
+    const { heatMap, x, y } = paint(await readPlot(scratch.path("strip.h5"), "current", {}));
     expect([heatMap.x.length, heatMap.y.length]).toEqual([8, 4]);
     expect([...x.range, ...y.range]).toEqual([-0.5, 7.5, -0.5, 3.5]);
   });

@@ -11,7 +11,7 @@ import {
   zeroSeries,
 } from "../../gf/matrix-series.js";
 import type { RealTimeMesh } from "../../gf/mesh.js";
-import { addScaled, hermitianPart } from "../../gf/small-matrix.js";
+import { addScaled, hermitianPart, timesImaginary } from "../../gf/small-matrix.js";
 import { scale } from "../../linalg/complex.js";
 import { matmul, submatrix } from "../../linalg/dense.js";
 import { inverse } from "../../linalg/factorize.js";
@@ -109,7 +109,7 @@ function greenInTime(correlator: MatrixSeries, settings: FtpsSettings): Gf<RealT
   const c = [...Array(correlator.size / 2).keys()];
   const factor = outputRefinement(settings.maxTime / (sampleCount(correlator) - 1));
   const fine = refineCorrelator(subSeries(correlator, c, c), factor);
-  const data = fine.data.map((_, at) => (at % 2 === 0 ? fine.data[at + 1] : -fine.data[at - 1]));
+  const data = timesImaginary(-1, fine.data);
   const mesh = { kind: "real-time", max: settings.maxTime, size: sampleCount(fine) } as const;
   return { mesh, blocks: [{ name: "block", size: c.length, data }] };
 }

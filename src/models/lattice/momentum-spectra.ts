@@ -1,6 +1,11 @@
 import type { Gf } from "../../gf/gf.js";
 import type { RealFrequencyMesh } from "../../gf/mesh.js";
-import { addToDiagonal, invertInPlace, multiplyInto } from "../../gf/small-matrix.js";
+import {
+  addToDiagonal,
+  invertInPlace,
+  multiplyInto,
+  timesImaginary,
+} from "../../gf/small-matrix.js";
 import { hamiltonianAt } from "./band-model.js";
 import type { HoppingTable } from "./hopping-table.js";
 
@@ -56,7 +61,7 @@ export function bandSampler(tables: readonly HoppingTable[], axis: number): Band
     orbitals,
     matrices: matrices.map(({ cell, data }) => ({
       cell,
-      data: data.map((_, at) => cell[axis] * (at % 2 === 0 ? -data[at + 1] : data[at - 1])),
+      data: timesImaginary(cell[axis], data),
     })),
   }));
   return (k, channel) => ({

@@ -42,7 +42,7 @@ function spectrumMap({ operator, frequencies, curves }: SpectrumRecord): Plot | 
     x: { label: "k/π" },
     y: { label: "ω" },
     curves: [],
-    heatMap: { label: "spectral function", x, y: [...frequencies], values },
+    heatMap: { label: "A(k, ω)", x, y: [...frequencies], values },
   };
 }
 

@@ -7,20 +7,6 @@ import type { Finding, Selection, Table, Task } from "../task.js";
 import type { Chart, Planner, SpectralInput } from "./plan.js";
 import { conductivitySchema, dosSchema, spectrumSchema, thermalSchema } from "./schemas.js";
 
-/** None applies here. They are named, since the command's other arguments come along with them. */
-const FOREIGN_FLAGS: readonly (keyof Selection)[] = [
-  "orbitals",
-  "spin",
-  "site",
-  "iteration",
-  "beta",
-  "continuation",
-  "path",
-  "axis",
-  "height",
-  "samples",
-];
-
 function chartOf(archive: Archive, name: string): Chart | undefined {
   const path = `results/charts/${name}`;
   return archive.has(path) ? archive.read<Chart>(path) : undefined;
@@ -32,7 +18,7 @@ function tableOf(
   names: readonly string[],
   selection: Selection,
 ): Table {
-  const flag = FOREIGN_FLAGS.find((key) => selection[key] !== undefined);
+  const [flag] = Object.entries(selection).find(([, value]) => value !== undefined) ?? [];
   if (flag) throw new InputError(`--${flag}`, "it does not apply to this task", "Leave it out");
   const chart = chartOf(archive, name);
   if (!chart) {

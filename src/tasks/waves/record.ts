@@ -109,12 +109,6 @@ function heatMapOf(label: string, [x, y, { values }]: readonly Column[]): HeatMa
   return { label, x: along.starts, y: across.starts, values: means };
 }
 
-/** From the outer edge of the first cell to that of the last. */
-function rangeOf(centres: readonly number[]): [number, number] {
-  const half = (centres[1] - centres[0]) / 2 || 0.5;
-  return [centres[0] - half, centres[centres.length - 1] + half];
-}
-
 function plotOf({ title, note: caption, drawing, label, columns }: Sheet): Plot | undefined {
   if (drawing === "none") return undefined;
   const [mesh, ...others] = columns;
@@ -122,8 +116,7 @@ function plotOf({ title, note: caption, drawing, label, columns }: Sheet): Plot 
   const isFlat = ({ values }: Column): boolean => values.every((value) => value === values[0]);
   if (drawing === "map" && !isFlat(mesh) && !isFlat(others[0])) {
     const heatMap = heatMapOf(label, columns);
-    const y = { label: others[0].name, range: rangeOf(heatMap.y) };
-    return { title, caption, x: { ...x, range: rangeOf(heatMap.x) }, y, curves: [], heatMap };
+    return { title, caption, x, y: { label: others[0].name }, curves: [], heatMap };
   }
   const shown = drawing === "map" ? [others[1]] : others.filter(({ isHidden }) => !isHidden);
   const order = [...mesh.values.keys()].sort((a, b) => mesh.values[a] - mesh.values[b]);
@@ -157,10 +150,7 @@ export function sheetReading(
       throw new InputError(path, `this run has no ${name}`, `It needs ${quantities[name]}`);
     }),
     plots: each((sheet) => sheet && plotOf(sheet)),
-    check(archive) {
-      if (archive.has("summary")) return archive.readIfPresent<Finding[]>("results/findings") ?? [];
-      throw new InputError(archive.path, "this run has not finished", "Run its input again");
-    },
+    check: (archive) => archive.readIfPresent<Finding[]>("results/findings") ?? [],
     citations: (archive) => archive.readIfPresent<string[]>("results/citations") ?? [],
   };
 }
