@@ -13,8 +13,6 @@ import { childDataset, childGroup, type Group, isGroup, openHdf5, startHdf5 } fr
 export interface DftInput extends SampledBands {
   /** "w90", "wien2k", "vasp", "hk", …; empty in old files. */
   readonly code: string;
-  /** In reduced coordinates, where the file has them. */
-  readonly momenta?: readonly (readonly number[])[];
 }
 
 const REMEDY = "Give an archive as a converter of DFTTools writes it";

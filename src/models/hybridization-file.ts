@@ -1,5 +1,6 @@
 import { InputError } from "../runtime/errors.js";
 import { parseFortranNumber } from "../runtime/text-file.js";
+import { beginsWithWord, withoutComment } from "./number-lines.js";
 
 export const MAX_HYBRIDIZATION_ROWS = 20_001;
 export const MAX_HYBRIDIZATION_BYTES = 32 * 2 ** 20;
@@ -26,7 +27,7 @@ const LAYOUT = "Give the columns ω, Re Δ, Im Δ, with one more pair for each f
 /** A line that ends like a row is a damaged row, even if it begins with a word. */
 function isTitle(tokens: readonly string[]): boolean {
   const endsInNumbers = tokens.slice(-2).every((token) => /^[+-]?\.?\d/.test(token));
-  return /^\p{L}/u.test(tokens[0]) && !endsInNumbers;
+  return beginsWithWord(tokens[0]) && !endsInNumbers;
 }
 
 /** The rows of a table of numbers, by ascending first column. `layout` is the remedy for a misfit. */
@@ -37,7 +38,7 @@ export function readColumns(
 ): NumberRow[] {
   const rows: NumberRow[] = [];
   for (const [index, line] of text.split("\n").entries()) {
-    const content = line.replace(/[#!%].*/, "").replaceAll('"', "");
+    const content = withoutComment(line).replaceAll('"', "");
     const tokens = content.split(SEPARATOR).filter(Boolean);
     if (tokens.length === 0 || (rows.length === 0 && isTitle(tokens))) continue;
     const location = `${path}:${index + 1}`;

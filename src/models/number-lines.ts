@@ -1,10 +1,25 @@
 import { InputError } from "../runtime/errors.js";
 import { parseFortranNumber } from "../runtime/text-file.js";
 
-/** Fixed-width columns run together before a minus sign; 1.0-100 is one number. */
-const SEPARATOR = /\s+|(?<=\d)(?=-\d*\.)/;
+/**
+ * Fortran prints a complex number as (Re,Im). Fixed-width columns run together before a minus sign;
+ * 1.0-100 is one number.
+ */
+const SEPARATOR = /[\s,;()]+|(?<=\d)(?=-\d*\.)/;
 
-/** The lines of numbers in a text. Comments after # or !, blank lines and a title are skipped. */
+/** A comment starts with #, ! or %. A spreadsheet's #REF! is a broken number, and no comment. */
+const COMMENT = /[!%].*|#(?!(?:DIV\/0|REF|VALUE|NUM|NULL)!|N\/A\b|NAME\?).*/;
+
+export function withoutComment(line: string): string {
+  return line.replace(COMMENT, "");
+}
+
+/** Whether a line begins with a word that does not stand in for a number. */
+export function beginsWithWord(line: string): boolean {
+  return /^\p{L}/u.test(line) && !/^(?:nan|inf|infinity|n\/?a)(?![^\s,;])/i.test(line);
+}
+
+/** The lines of numbers in a text. Comments, blank lines and a title are skipped. */
 export class NumberLines {
   private readonly lines: string[];
   /** Counted from 0. */
@@ -16,13 +31,22 @@ export class NumberLines {
     private readonly path: string,
     private readonly remedy: string,
   ) {
-    this.lines = text.split("\n").map((line) => line.replace(/[#!].*/, "").trim());
-    if (!this.isAtEnd && /^\p{L}/u.test(this.lines[this.next])) this.next++;
+    this.lines = text.split("\n").map((line) => withoutComment(line).replaceAll('"', "").trim());
+    if (!this.isAtEnd && beginsWithWord(this.lines[this.next])) this.next++;
   }
 
   get isAtEnd(): boolean {
-    while (this.lines[this.next] === "") this.next++;
+    while (/^[\s,;()]*$/.test(this.lines[this.next] ?? "end")) this.next++;
     return this.next >= this.lines.length;
+  }
+
+  /** The line read last. Set it to go on after that line once more. */
+  get position(): number {
+    return this.current;
+  }
+
+  set position(line: number) {
+    [this.current, this.next] = [line, line + 1];
   }
 
   /** Of the line read last. */
@@ -40,6 +64,7 @@ export class NumberLines {
     const { location } = this;
     return this.lines[this.current]
       .split(SEPARATOR)
+      .filter(Boolean)
       .map((token) => parseFortranNumber(token, location));
   }
 

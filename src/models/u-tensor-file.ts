@@ -6,13 +6,15 @@ import { fromUTensor } from "./slater.js";
 const REMEDY = "Give rows i j k l U, with the orbitals counted from 0 or from 1";
 /** As a fraction of the largest element. */
 const SYMMETRY_TOLERANCE = 1e-4;
+/** Like "3 BANDS". Comments may stand before it. */
+const W2DYNAMICS_HEADER = /^[ \t]*\d+[ \t]+bands?\b.*/im;
 
 /**
  * The interaction of rows "i j k l U_ijkl" with U_ijkl = ⟨i j|V|k l⟩, for real orbitals or not.
  * Elements that are left out vanish. The orbitals are counted from 0 if any index is 0.
  */
 export function parseUTensor(text: string, path: string, orbitals: number): OperatorSum {
-  const lines = new NumberLines(text.replace(/^\s*\d+[ \t]+bands.*/i, ""), path, REMEDY);
+  const lines = new NumberLines(text.replace(W2DYNAMICS_HEADER, ""), path, REMEDY);
   const elements = new Map<string, number>();
   let [lowest, highest, largest] = [1, 0, 0];
   while (!lines.isAtEnd) {
@@ -29,6 +31,7 @@ export function parseUTensor(text: string, path: string, orbitals: number): Oper
     [lowest, highest] = [Math.min(lowest, ...indices), Math.max(highest, ...indices)];
     largest = Math.max(largest, Math.abs(numbers[4]));
   }
+  if (elements.size === 0) throw new InputError(path, "there are no elements", REMEDY);
   if (highest - lowest + 1 !== orbitals) {
     throw new InputError(
       path,

@@ -29,6 +29,8 @@ export interface SampledBands {
   readonly operations?: readonly SymmetryOperation[];
   /** The file's own electron count. */
   readonly filling?: number;
+  /** The coordinates of the points, where the file has them. */
+  readonly momenta?: readonly (readonly number[])[];
 }
 
 /** What a k-sum needs to know of the non-interacting bands. */
@@ -116,13 +118,22 @@ export function bandsOfTables(hoppings: readonly HoppingTable[], kPoints?: numbe
   };
 }
 
-export function bandsOfSamples({ channels, operations }: SampledBands): BandStructure {
+/** The number of axes along which the points differ, or 3 where that cannot be told. */
+function dimensionOfSamples({ momenta, operations }: SampledBands): number {
+  if (!momenta || operations) return 3;
+  const varies = (axis: number): boolean => momenta.some((k) => k[axis] !== momenta[0][axis]);
+  return [0, 1, 2].filter(varies).length || 3;
+}
+
+export function bandsOfSamples(samples: SampledBands): BandStructure {
+  const { channels, operations } = samples;
+  const dimension = dimensionOfSamples(samples);
   const [first] = channels[0];
   const bandEdges = energyRange(channels.flat().map(({ hamiltonian }) => eigh(hamiltonian).values));
   const lightest = channels[0].reduce((least, { weight }) => Math.min(least, weight || 1), 1);
-  const perAxis = Math.round(lightest ** (-1 / 3));
-  // That of a simple cubic band of this width.
-  const velocity = (bandEdges.max - bandEdges.min) / 6;
+  const perAxis = Math.round(lightest ** (-1 / dimension));
+  // That of a hypercubic band of this width.
+  const velocity = (bandEdges.max - bandEdges.min) / (2 * dimension);
   return {
     channels: channels.length,
     orbitals: (first.projector ?? first.hamiltonian).rows,

@@ -113,6 +113,12 @@ function defaultRotation(
   return isInvariant && !hasSpinOrbit(source, input) ? "diagonal" : "none";
 }
 
+function checkAllCorrelated(orbitals: number, location: string): void {
+  if (orbitals <= MAX_ORBITALS) return;
+  const problem = `there are ${orbitals} correlated orbitals, and one site takes ${MAX_ORBITALS}`;
+  throw new InputError(location, problem, "Name the correlated ones in lattice.shells");
+}
+
 /** The file's frames and symmetry operations belong to the file's shells. */
 function shellsAndFrames(
   source: General,
@@ -120,6 +126,8 @@ function shellsAndFrames(
   orbitals: number,
 ): Pick<MaterialOptions, "shells" | "rotation"> {
   const file = source.kind === "samples" ? source.samples : undefined;
+  if (!(input.shells ?? file?.shells))
+    checkAllCorrelated(orbitals / (hasSpinOrbit(source, input) ? 2 : 1), "lattice");
   const shells = input.shells ?? file?.shells ?? [range(orbitals)];
   const inFile = shells.map(
     (shell) => file?.shells?.findIndex((own) => own.join() === shell.join()) ?? -1,
@@ -204,10 +212,7 @@ function asOneSite(
   const [hoppings] = source.tables;
   if (input.shells && JSON.stringify(input.shells) !== JSON.stringify([range(hoppings.orbitals)]))
     return undefined;
-  if (hoppings.orbitals > MAX_ORBITALS) {
-    const problem = `there are ${hoppings.orbitals} correlated orbitals, and one site takes ${MAX_ORBITALS}`;
-    throw new InputError(source.location, problem, "Name the correlated ones in lattice.shells");
-  }
+  checkAllCorrelated(hoppings.orbitals, source.location);
   const rotated = rotation === "diagonal" ? inCrystalFieldFrame(hoppings) : hoppings;
   return latticeOfTable(rotated, source.location, { kPoints: input.k_points });
 }
