@@ -102,7 +102,7 @@ function addReading(parser: Argv): void {
   );
   parser.command(
     "inspect <file>",
-    "Show what a Wannier file, input or archive holds",
+    "Show what a band file, input or archive holds",
     (command) => command.positional("file", required),
     async (args) => (await import("./commands/inspect.js")).inspect(args.file),
   );

@@ -1,21 +1,39 @@
+import { basename } from "node:path";
 import { stringify } from "smol-toml";
 import { type Archive, isHdf5File, withArchive } from "../../src/archive/archive.js";
 import { describeTriqsFile, isOwnArchive } from "../../src/archive/triqs/describe.js";
 import { entry } from "../../src/linalg/matrix.js";
 import { parseHkText } from "../../src/models/hk-text.js";
-import { bandsOfSamples } from "../../src/models/lattice/band-structure.js";
+import {
+  bandsOfSamples,
+  bandsOfTables,
+  type SampledBands,
+} from "../../src/models/lattice/band-structure.js";
 import { MAX_ORBITALS } from "../../src/models/lattice/embedding.js";
-import { onSiteEnergy, reachOf } from "../../src/models/lattice/hopping-table.js";
+import {
+  type HoppingTable,
+  onSiteEnergy,
+  reachOf,
+} from "../../src/models/lattice/hopping-table.js";
 import type { OneSiteLattice } from "../../src/models/lattice/lattice.js";
 import { range } from "../../src/models/lattice/sites.js";
 import { latticeOfTable } from "../../src/models/lattice/tight-binding.js";
 import { parseWannierHamiltonian } from "../../src/models/wannier.js";
+import {
+  shiftedElements,
+  shiftsBeside,
+  withWignerSeitzShifts,
+} from "../../src/models/wigner-seitz.js";
+import { InputError } from "../../src/runtime/errors.js";
 import { readTextFile } from "../../src/runtime/text-file.js";
 import { previewRun } from "../../src/tasks/run.js";
 import type { Summary } from "../../src/tasks/task.js";
 import { printable } from "../exit.js";
 import { type Entry, figureEntries, formatEntries, significant } from "../format.js";
 import { previewText } from "./run.js";
+
+/** Larger Hamiltonians would take minutes to diagonalise. */
+const MAX_SURVEYED_ORBITALS = 64;
 
 function archiveText(archive: Archive): string {
   const summary = archive.readIfPresent<Summary>("summary");
@@ -48,25 +66,47 @@ function latticeEntries({ bandEdges, symmetry }: OneSiteLattice): Entry[] {
   ];
 }
 
-function wannierText(text: string, path: string): string {
-  const table = parseWannierHamiltonian(text, path);
+function bandEntries(table: HoppingTable, path: string): Entry[] {
+  if (table.orbitals > MAX_SURVEYED_ORBITALS || !reachOf(table).some(Boolean)) return [];
+  if (table.orbitals <= MAX_ORBITALS) return latticeEntries(latticeOfTable(table, path, {}));
+  const { min, max } = bandsOfTables([table]).bandEdges;
+  return [["bands", `${significant(min)} to ${significant(max)}, on a coarse grid`]];
+}
+
+/** As a run would see it: with the shifts that lie beside the file. */
+function wannierText(given: HoppingTable, path: string): string {
+  const shifts = shiftsBeside(path);
+  const table = shifts ? withWignerSeitzShifts(given, readTextFile(shifts), shifts) : given;
   const { orbitals, matrices } = table;
   const onSite = { rows: orbitals, columns: orbitals, isComplex: true, data: onSiteEnergy(table) };
   const energies = Array.from({ length: orbitals }, (_, at) =>
     significant(entry(onSite, at, at).re, 8),
   );
   const reach = reachOf(table);
-  const isUsable = orbitals <= MAX_ORBITALS && reach.some(Boolean);
   return formatEntries([
     ["Wannier90 Hamiltonian", `${orbitals} ${orbitals === 1 ? "orbital" : "orbitals"}`],
     ["lattice vectors", `${matrices.length} with hoppings, reaching (${reach.join(", ")})`],
     ["on-site energies", energies.join(", ")],
-    ...(isUsable ? latticeEntries(latticeOfTable(table, path, {})) : []),
+    ...bandEntries(table, path),
+    ...(shifts ? [["Wigner-Seitz shifts", `applied, from ${shifts}`] satisfies Entry] : []),
   ]);
 }
 
-function hkText(text: string, path: string): string {
-  const samples = parseHkText(text, path);
+function shiftsText(text: string, path: string): string {
+  let [elements, orbitals, moved] = [0, 0, 0];
+  for (const element of shiftedElements(text, path)) {
+    elements++;
+    orbitals = Math.max(orbitals, ...element.orbitals);
+    if (element.images.some((image) => image.join() !== element.cell.join())) moved++;
+  }
+  return formatEntries([
+    ["Wigner-Seitz shifts", `${orbitals} ${orbitals === 1 ? "orbital" : "orbitals"}`],
+    ["matrix elements", `${elements}, of which ${moved} are moved or shared out`],
+    ["use", "applied to the _hr.dat of the same name, if that lies beside it"],
+  ]);
+}
+
+function hkText(samples: SampledBands): string {
   const { orbitals, bandEdges } = bandsOfSamples(samples);
   const [points] = samples.channels;
   const energies = range(orbitals).map((at) =>
@@ -87,15 +127,35 @@ function hkText(text: string, path: string): string {
   ]);
 }
 
+function attempt<Result>(read: () => Result): Result | InputError {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+/** H(k) files have no fixed name. If a file is neither kind, its name picks the fault to report. */
+function hamiltonianText(text: string, path: string): string {
+  const table = attempt(() => parseWannierHamiltonian(text, path));
+  if (!(table instanceof InputError)) return wannierText(table, path);
+  const samples = attempt(() => parseHkText(text, path));
+  if (!(samples instanceof InputError)) return hkText(samples);
+  throw /(^|[^a-z])hk([^a-z]|$)/i.test(basename(path)) ? samples : table;
+}
+
 async function describe(path: string): Promise<string> {
   if (isHdf5File(path)) {
     if (await isOwnArchive(path)) return withArchive(path, archiveText);
     return formatEntries(await describeTriqsFile(path));
   }
   const text = readTextFile(path);
-  if (/[._]hk(\.dat)?(\.gz)?$/i.test(path)) return hkText(text, path);
+  if (/wsvec\.dat(\.gz)?$/i.test(path)) return shiftsText(text, path);
   const isInput = /\.toml$/i.test(path) || /^[ \t]*\[\w+\]/m.test(text);
-  return isInput ? previewText(await previewRun(path, { fresh: true })) : wannierText(text, path);
+  return isInput
+    ? previewText(await previewRun(path, { fresh: true }))
+    : hamiltonianText(text, path);
 }
 
 export async function inspect(path: string): Promise<void> {

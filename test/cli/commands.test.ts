@@ -88,6 +88,8 @@ test("a dry run prints a resolved input with an estimate, and writes nothing", a
 test.each([
   ["check job.h5", /spectral weight .* ok[\s\S]*All checks passed/],
   ["inspect job.h5", /Converged after[\s\S]*G_w[\s\S]*title = "Metal"/],
+  [`inspect ${scratch.write("bands.dat", "1 1 1\n0 0 0\n2 0\n")}`, /1 orbitals at 1 k-points/],
+  [`inspect ${scratch.write("a_wsvec.dat", "1 0 0 1 1\n1\n-3 0 0\n")}`, /1, of which 1 are moved/],
   [`inspect ${scratch.write("chain_hr.dat", CHAIN_HR)}`, /1 orbital[\s\S]*bands +1 to 3, width 2/],
   ["init", /^bethe +One half-filled band/m],
   ["doctor", /back end wasm +works, \d/],
