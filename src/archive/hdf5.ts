@@ -18,6 +18,11 @@ export function openHdf5(path: string, mode: "r" | "a" | "w"): Hdf5File {
   return new h5wasm.File(path, mode);
 }
 
+/** A new file in the earliest format of HDF5, which is the one that TRIQS writes. */
+export function createPlainHdf5(path: string): Hdf5File {
+  return new h5wasm.File(path, "w", { libver: ["earliest", "latest"] });
+}
+
 export function isGroup(node: unknown): node is Group {
   return node instanceof h5wasm.Group;
 }

@@ -6,8 +6,8 @@ import sys
 import h5py
 import numpy as np
 
-# h5wasm writes no enum, and forkdmft writes both signs of the frequency.
-MAY_DIFFER = {"symmetrize", "positive_freq_only", "start_at_0"}
+# forkdmft writes both signs of the frequency.
+MAY_DIFFER = {"positive_freq_only", "start_at_0"}
 
 
 def tag(node):
@@ -33,7 +33,7 @@ def mesh_faults(theirs, ours, is_half):
             yield from mesh_faults(node, ours[name], is_half)
         elif not np.array_equal(node[()], ours[name][()]):
             yield node.name
-        elif node.dtype.kind in "if" and node.dtype.kind != ours[name].dtype.kind:
+        elif node.dtype.kind in "bif" and node.dtype.kind != ours[name].dtype.kind:
             yield node.name
 
 

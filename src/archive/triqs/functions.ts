@@ -4,13 +4,14 @@ import {
   childDataset,
   childGroup,
   createGroup,
+  createPlainHdf5,
   type Group,
   isGroup,
-  openHdf5,
   startHdf5,
   writeArray,
   writeScalar,
 } from "../hdf5.js";
+import { finishBools } from "./bool.js";
 import { isHalfMesh, meshGroups, readTriqsMesh, type TriqsMesh, writeTriqsMesh } from "./mesh.js";
 import {
   findNode,
@@ -172,7 +173,7 @@ export async function writeTriqsFunctions(
 ): Promise<void> {
   await startHdf5();
   replaceFile(file, (draft) => {
-    const root = openHdf5(draft, "w");
+    const root = createPlainHdf5(draft);
     try {
       for (const [path, gf] of Object.entries(functions)) {
         const names = path.split("/").filter(Boolean);
@@ -187,5 +188,6 @@ export async function writeTriqsFunctions(
     } finally {
       root.close();
     }
+    finishBools(draft);
   });
 }

@@ -10,6 +10,7 @@ import {
   writeScalar,
 } from "../hdf5.js";
 import { writeMesh } from "../triqs-mesh.js";
+import { writeBool } from "./bool.js";
 import { findNode, type NumberArray, readNumber, readNumbers, typeTag } from "./nodes.js";
 
 interface Thermal {
@@ -130,6 +131,10 @@ function writeDlrMesh(group: Group, { beta, statistic, tables }: DlrMesh): void 
   writeScalar(group, "statistic", "string", statistic === "fermion" ? "F" : "B");
   for (const [name, tag] of Object.entries(DLR_GROUPS)) createGroup(group, name, tag);
   for (const [path, { shape, isComplex, isInteger, data }] of Object.entries(tables)) {
+    if (path === "symmetrize") {
+      writeBool(group, path, data[0] !== 0);
+      continue;
+    }
     if (shape.length === 0) {
       writeScalar(group, path, isInteger ? "int32" : "float64", data[0]);
       continue;
