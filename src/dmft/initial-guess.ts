@@ -6,7 +6,8 @@ import type { FrequencyMesh } from "../gf/mesh.js";
 import { addToDiagonal } from "../gf/small-matrix.js";
 import { fitMoments } from "../gf/tail.js";
 import * as C from "../linalg/complex.js";
-import { entry, type Matrix, setEntry } from "../linalg/matrix.js";
+import { linearCombination } from "../linalg/dense.js";
+import { entry, identity, type Matrix, setEntry } from "../linalg/matrix.js";
 import type { Lattice } from "../models/lattice/lattice.js";
 import {
   blockDiagonal,
@@ -18,6 +19,7 @@ import {
 } from "../models/lattice/sites.js";
 import { findChemicalPotential, findRisingZero } from "./chemical-potential.js";
 import { hartreeFock, interactionScales, uniformHartreeFock } from "./hartree-fock.js";
+import { hasUncorrelatedBands } from "./interacting-sites.js";
 import type { Impurity, LoopSetup } from "./loop-setup.js";
 
 /**
@@ -108,8 +110,19 @@ export function initialSelfEnergy(setup: LoopSetup): FrequencyGf {
   return onAxes([guess], (gf) => withMottPole(gf, rise));
 }
 
+/**
+ * The share of a spin splitting by which the mean level rises. Electrons of one spin avoid each
+ * other, so below half filling the minority's level rises more than the majority's falls. An even
+ * splitting would empty the impurity in the first cycle, and the order would be lost with the charge.
+ */
+function seedOffset({ problem: { lattice, filling }, doubleCounting }: LoopSetup): number {
+  if (filling === undefined || doubleCounting !== "none" || hasUncorrelatedBands(lattice)) return 0;
+  return 0.5 - filling / lattice.capacity;
+}
+
 /** Splits the spins of each site that may order, unless Σ does so already. */
-export function withSeed({ impurities, problem }: LoopSetup, selfEnergy: FrequencyGf): FrequencyGf {
+export function withSeed(setup: LoopSetup, selfEnergy: FrequencyGf): FrequencyGf {
+  const { impurities, problem } = setup;
   const { sites } = problem.lattice;
   if (sites.every(({ spins }) => spins !== "ordered")) return selfEnergy;
   const seeds = impurities.map(({ site, interaction }, index) => {
@@ -121,7 +134,9 @@ export function withSeed({ impurities, problem }: LoopSetup, selfEnergy: Frequen
       range(site.orbitals, first).reduce((sum, mode) => sum + entry(limit, mode, mode).re, 0),
     );
     const isSplit = Math.abs(up - down) > 0.2 * seed;
-    return zeemanMatrix(site, site.spins === "ordered" && !isSplit ? seed : 0);
+    const field = site.spins === "ordered" && !isSplit ? seed : 0;
+    const offset = 2 * field * seedOffset(setup);
+    return linearCombination(1, zeemanMatrix(site, field), offset, identity(2 * site.orbitals));
   });
   return onAxes([selfEnergy], (gf) => plusSiteMatrices(gf, sites, seeds));
 }
