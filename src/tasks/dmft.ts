@@ -31,7 +31,11 @@ import { commonKeys } from "./input/common.js";
 import { loopSchema } from "./input/dmft.js";
 import { buildDoubleCounting, doubleCountingSchema, magnetismSchema } from "./input/embedding.js";
 import { solidDmftStart } from "./input/foreign-start.js";
-import { buildInteraction, interactionSchema, tensorPhysics } from "./input/interaction.js";
+import {
+  buildSiteInteractions,
+  siteInteractionsSchema,
+  tensorPhysics,
+} from "./input/interaction.js";
 import { buildLattice, latticeSchema } from "./input/lattice.js";
 import { table } from "./input/schema.js";
 import { exactlyOne } from "./input/validate.js";
@@ -43,7 +47,7 @@ import type { Figures, Plan, Session, Setting, Snapshot, Task } from "./task.js"
 const schema = table({
   ...commonKeys("dmft"),
   lattice: latticeSchema,
-  interaction: interactionSchema,
+  interaction: siteInteractionsSchema,
   double_counting: doubleCountingSchema,
   magnetism: magnetismSchema,
   solver: solverSchema,
@@ -226,9 +230,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
   const { lattice, oneSite, physics } = built;
   const { mu, filling = mu === undefined ? built.filling : undefined } = input.lattice;
   exactlyOne("lattice", { filling, mu }, ["filling", "mu"]);
-  const interaction = lattice.sites.map(({ orbitals }) =>
-    buildInteraction(input.interaction, orbitals, folder),
-  );
+  const interaction = buildSiteInteractions(input.interaction, lattice.sites, folder);
   const doubleCounting = buildDoubleCounting(input.double_counting);
   const solver = await createSolver(input.solver);
   const { dmft = {} } = input;

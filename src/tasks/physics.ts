@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { InteractionInput } from "./input/interaction.js";
+import type { SiteInteractionsInput } from "./input/interaction.js";
 import type { SolverInput } from "./solvers.js";
 import type { Plan } from "./task.js";
 
@@ -23,7 +23,10 @@ export function physicsOf(table: string, values: object): Plan["physics"] {
 }
 
 /** The accuracy and every other key of the solver may change between runs. */
-export function solverPhysics(interaction: InteractionInput, solver: SolverInput): Plan["physics"] {
+export function solverPhysics(
+  interaction: SiteInteractionsInput,
+  solver: SolverInput,
+): Plan["physics"] {
   return {
     ...physicsOf("interaction", { ...interaction, J: interaction.J ?? 0 }),
     ...physicsOf("solver", { name: solver.name, beta: solver.beta }),

@@ -2,9 +2,11 @@ import { expect, test } from "vitest";
 import { averageInteraction, doubleCountingRule } from "../../src/dmft/double-counting.js";
 import { kanamori } from "../../src/models/interactions.js";
 import { slater } from "../../src/models/slater.js";
+import { Random } from "../../src/runtime/random.js";
 import { checkArchive } from "../../src/tasks/check.js";
 import { readQuantity } from "../../src/tasks/export.js";
 import { previewRun, runInput } from "../../src/tasks/run.js";
+import { CHAIN_HR } from "../support/inputs.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const scratch = scratchFolder();
@@ -112,7 +114,7 @@ test("two sites among ligands are self-consistent, whatever the zero of energy",
   expect(restarted.iterations).toBe(1);
 });
 
-test("with Kanamori terms, a real rotation of the orbitals changes nothing", async () => {
+test("with Kanamori terms, a random real rotation of the orbitals changes nothing", async () => {
   const text = (angle) => {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const axes = [
@@ -136,8 +138,9 @@ test("with Kanamori terms, a real rotation of the orbitals changes nothing", asy
     ).replace("bath_sites = 2", "bath_sites = 1");
   };
   const plain = await run("unturned", text(0), ["lattice.k_points=256"]);
+  const random = new Random(6);
   for (const rotation of ["diagonal", "none"]) {
-    const turned = await run(rotation, text(0.83), [
+    const turned = await run(rotation, text(2 * Math.PI * random.uniform()), [
       `lattice.rotation=${rotation}`,
       "lattice.k_points=256",
     ]);
@@ -148,4 +151,50 @@ test("with Kanamori terms, a real rotation of the orbitals changes nothing", asy
     );
     if (rotation === "diagonal") expect(turned.z).toEqual(plain.z.map((z) => expect.closeTo(z, 4)));
   }
+});
+
+test("a field, a pair of Wannier files and spin-orbitals describe the same magnet", async () => {
+  const rest = "filling = 0.8\n[interaction]\nU = 1.5\n[dmft]\nmax_iterations = 1\n";
+  const field = "[magnetism]\nfield = 0.1";
+  for (const [spin, level] of Object.entries({ up: "-0.1", down: "0.1" }))
+    scratch.write(`${spin}_hr.dat`, CHAIN_HR.replace("2.000000", level));
+  const files = 'wannier = "up_hr.dat"\nwannier_down = "down_hr.dat"';
+  // A spin that turns about z as it hops is a change of gauge.
+  const [cos, sin] = [Math.cos, Math.sin].map((part) => 0.5 * part(0.7));
+  const turning = ["+", "-"].map((sign, spin) => [1, 0, 0, spin, spin, `${-cos}${sign}${sin}i`]);
+  const plain = await run("zeeman", chain([[1, 0, 0, 0, 0, -0.5]], rest + field), [
+    "lattice.symmetry_tolerance=1e-4",
+  ]);
+  expect(plain.magnetizations[0]).toBeGreaterThan(0.05);
+  for (const { mu, magnetizations } of [
+    await run("pair", chain([], rest).replace("hoppings = []", files)),
+    await run("turning", chain(turning, `spin_orbit = true\n${rest}${field}`)),
+  ]) {
+    expect(mu).toBeCloseTo(plain.mu, 3);
+    expect(magnetizations[0]).toBeCloseTo(plain.magnetizations[0], 3);
+  }
+});
+
+test("the first cycle of a doped ferromagnet keeps its charge and its moment", async () => {
+  const text = bethe('[interaction]\nU = 4\n[magnetism]\norder = "ferro"');
+  const first = await run("ferro", text, ["lattice.filling=0.6", "dmft.max_iterations=1"]);
+  expect(Math.abs(first.occupations[0] - 0.6)).toBeLessThan(0.1);
+  expect(first.magnetizations[0]).toBeGreaterThan(0.6 / 2);
+});
+
+test("each site takes its own U", async () => {
+  const hoppings = [
+    [1, 0, 0, 0, 0, -0.5],
+    [1, 0, 0, 1, 1, -0.3],
+  ];
+  const text = chain(
+    hoppings,
+    'shells = [[0], [1]]\nfilling = 1.6\n[interaction]\nU = [0, "1500 meV"]\n[dmft]\nmax_iterations = 1',
+  );
+  const { z, double_counting: potentials } = await run("own", text);
+  expect([z[0], potentials[0]]).toEqual([expect.closeTo(1, 6), expect.closeTo(0, 12)]);
+  expect(z[1]).toBeLessThan(0.8);
+  await expect(run("three", text, ["interaction.U=[1, 2, 3]"])).rejects.toThrow(
+    /interaction.U: has 3 entries.* 2 inequivalent sites/,
+  );
 });

@@ -11,14 +11,18 @@ import type { Plan } from "../task.js";
 import { choice, count, real, spelledAs, table } from "./schema.js";
 import { exactlyOne, refuseKeys } from "./validate.js";
 
-export const interactionSchema = table({
+const interactionKeys = {
   type: choice("kanamori", "density", "slater", "tensor")
     .default("kanamori")
     .describe('"density" is Kanamori without spin flip and pair hopping. Default "kanamori"'),
   U: real
     .optional()
-    .describe("Repulsion within one orbital; for slater, F⁰. Needed except for tensor"),
-  J: real.optional().describe("Hund's coupling; needed with more than one orbital"),
+    .describe(
+      "Repulsion within one orbital; for slater, F⁰. Needed except for tensor. In DMFT, also a list by site",
+    ),
+  J: real
+    .optional()
+    .describe("Hund's coupling; needed with more than one orbital. In DMFT, also a list by site"),
   file: z.string().min(1).optional().describe("For tensor: rows i j k l U_ijkl"),
   l: count(3).optional().describe("For slater: the shell. Default: from the number of orbitals"),
   basis: choice("cubic", "spherical")
@@ -29,7 +33,21 @@ export const interactionSchema = table({
     .max(7)
     .optional()
     .describe("For slater: the names of the orbitals in order. Default: Wannier90's"),
+};
+
+export const interactionSchema = table(interactionKeys).describe("The local interaction");
+
+const bySite = z
+  .union([real, z.array(real).min(1)], "a finite number, without quotes, or a list of them")
+  .optional();
+
+export const siteInteractionsSchema = table({
+  ...interactionKeys,
+  U: bySite.describe(`${interactionKeys.U.description}`),
+  J: bySite.describe(`${interactionKeys.J.description}`),
 }).describe("The local interaction");
+
+export type SiteInteractionsInput = z.output<typeof siteInteractionsSchema>;
 
 export type InteractionInput = z.output<typeof interactionSchema>;
 
@@ -50,7 +68,10 @@ function slaterInteraction(
 }
 
 /** What identifies a tensor is its numbers, and not the name of its file. */
-export function tensorPhysics({ file }: InteractionInput, { terms }: OperatorSum): Plan["physics"] {
+export function tensorPhysics(
+  { file }: SiteInteractionsInput,
+  { terms }: OperatorSum,
+): Plan["physics"] {
   const numbers = terms.map(({ coefficient, factors }) => [
     coefficient.re,
     ...factors.map(({ mode }) => mode),
@@ -85,4 +106,22 @@ export function buildInteraction(
   if (type === "slater") return slaterInteraction(input, U, J, orbitals);
   refuseKeys("interaction", input, ["l", "basis", "order"], `for the type "${type}"`);
   return (type === "kanamori" ? kanamori : densityDensity)({ orbitals, U, J });
+}
+
+/** The interaction of each inequivalent site of a lattice. */
+export function buildSiteInteractions(
+  input: SiteInteractionsInput,
+  sites: readonly { readonly orbitals: number }[],
+  folder: string,
+): OperatorSum[] {
+  const valueOn = (site: number, key: "U" | "J"): number | undefined => {
+    const given = input[key];
+    if (!Array.isArray(given)) return given;
+    if (given.length === sites.length) return given[site];
+    const remedy = `Give one number, or one for each of the ${sites.length} inequivalent sites`;
+    throw new InputError(`interaction.${key}`, `has ${given.length} entries`, remedy);
+  };
+  return sites.map(({ orbitals }, site) =>
+    buildInteraction({ ...input, U: valueOn(site, "U"), J: valueOn(site, "J") }, orbitals, folder),
+  );
 }

@@ -27,6 +27,13 @@ async function energyIn(unit: string, text: string, key: string): Promise<number
   return ((await quantityIn(other, text, key)) * energy) / perUnit;
 }
 
+/** Converts a text with a unit, also inside a list. All else is left to the schema. */
+async function asNumbers(unit: string, value: unknown, key: string): Promise<unknown> {
+  if (Array.isArray(value)) return Promise.all(value.map((item) => asNumbers(unit, item, key)));
+  const hasUnit = typeof value === "string" && /\d.*[a-z]\s*$/i.test(value);
+  return hasUnit ? energyIn(unit, value, key) : value;
+}
+
 function withBeta({ temperature, ...others }: RawTable): RawTable {
   if (temperature === undefined) return others;
   if (Object.keys(others).some((key) => key.toLowerCase() === "beta")) {
@@ -52,11 +59,9 @@ export async function withoutUnits(raw: RawTable): Promise<RawTable> {
     const entries: [string, unknown][] = [];
     for (const [spelled, value] of Object.entries(given)) {
       const key = spelledAs(keys, spelled);
-      const hasUnit =
-        keys.includes(key) && typeof value === "string" && /\d.*[a-z]\s*$/i.test(value);
       entries.push([
         key === "temperature" ? key : spelled,
-        hasUnit ? await energyIn(unit, value, `${tableName}.${key}`) : value,
+        keys.includes(key) ? await asNumbers(unit, value, `${tableName}.${key}`) : value,
       ]);
     }
     converted[name] =
