@@ -4,7 +4,6 @@ import { quasiparticleFilling } from "../src/dmft/ftps/sectors.js";
 import { resolveSettings } from "../src/dmft/ftps/settings.js";
 import { starModel } from "../src/dmft/ftps/star-model.js";
 import type { DmftResult } from "../src/dmft/loop-types.js";
-import { selectBackend } from "../src/linalg/backends.js";
 import { complex } from "../src/linalg/complex.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import { c, cDag } from "../src/models/operator-sum.js";
@@ -39,7 +38,6 @@ export async function recipeCost(
   problem: ImpurityProblem,
   run: DmftResult,
 ): Promise<{ seconds: number; bond: number }> {
-  await selectBackend("auto");
   const { scales, meshes } = run;
   const settings = resolveSettings(
     { bathMethod: "equal-weight", bathSites: RECIPE.bathSites },

@@ -2,7 +2,6 @@ import { ftpsSolver } from "../src/dmft/ftps/solver.js";
 import { runDmft } from "../src/dmft/loop.js";
 import type { DmftProblem, DmftResult } from "../src/dmft/loop-types.js";
 import type { Accuracy } from "../src/dmft/solver.js";
-import { selectBackend } from "../src/linalg/backends.js";
 import { startProfile, stopProfile } from "../src/linalg/profile.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
 import { largestDeviation, peerResult } from "../validate/problems/peer-results.js";
@@ -39,7 +38,6 @@ function describeRun(
 
 /** One thread of the main process, so that the kernels can be timed. */
 async function* profile(problem: DmftProblem, run: DmftResult): AsyncIterable<Measurement> {
-  await selectBackend("auto");
   startProfile();
   const { seconds: total } = await timed(() => solveAgain(problem, run, {}, inlineExecutor()));
   const kernels = Object.entries(stopProfile()).sort(([, a], [, b]) => b.seconds - a.seconds);

@@ -3,6 +3,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
+import { selectBackend } from "../src/linalg/backends.js";
 import { formatTable } from "../src/runtime/text-table.js";
 import { selectNames } from "../validate/select.js";
 import type { Measurement } from "./benchmark.js";
@@ -26,6 +27,7 @@ function cells(measurement: Measurement): string[] {
 }
 
 async function measure(name: string): Promise<void> {
+  await selectBackend("auto");
   const { default: benchmark } = await cases[name]();
   for await (const measurement of await benchmark()) {
     process.send?.(cells(measurement));

@@ -4,7 +4,6 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { selectBackend } from "../src/linalg/backends.js";
 import { columnRange, largestPart, minus } from "../src/linalg/blocks.js";
 import { hypercubicCell } from "../src/models/sample/unit-cells.js";
 import { Random } from "../src/runtime/random.js";
@@ -115,7 +114,6 @@ async function longRibbon(): Promise<Measurement> {
 }
 
 export default async function* transport(): AsyncGenerator<Measurement> {
-  await selectBackend("auto");
   yield* squares();
   yield await defectUpdate();
   yield await longRibbon();

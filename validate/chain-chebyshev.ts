@@ -22,10 +22,11 @@ function cpuSeconds(): number {
   return (user + system) / 1e6;
 }
 
+/** The open ends put weight below the continuum: at k = π/4, 27% for L = 16 and 10% for L = 32. */
 function* continuum(): Generator<Row> {
-  const spectrumAt = structureFactor(32);
-  for (const wave of [8, 16, 25]) {
-    const k = (Math.PI * wave) / 33;
+  const spectrumAt = structureFactor(80);
+  for (const quarters of [1, 2, 3]) {
+    const k = (Math.PI * 20 * quarters) / 81;
     const options = {
       ...CHEBYSHEV,
       damping: "jackson",
@@ -36,10 +37,13 @@ function* continuum(): Generator<Row> {
     const [lower, upper] = [(Math.PI / 2) * Math.sin(k) - 0.3, Math.PI * Math.sin(k / 2) + 0.3];
     const inside = values.filter((_, at) => frequencies[at] >= lower && frequencies[at] <= upper);
     const outside = 1 - (inside.reduce((a, b) => a + b) * frequencies[1]) / weight;
-    const check = `L = 32, k = ${wave}π/33: weight over three widths from the spinon continuum`;
+    const check = `L = 80, k ≈ ${quarters}π/4: weight over three widths from the spinon continuum`;
     yield atMost(PAPER, check, outside, 0.05);
   }
+}
 
+function againstCorrectionVector(): Row {
+  const spectrumAt = structureFactor(32);
   const range = {
     broadening: 0.1,
     minFrequency: 0.4 * Math.PI,
@@ -62,7 +66,7 @@ function* continuum(): Generator<Row> {
   const cost = (cpuSeconds() - middle) / (middle - start);
   const error = Math.max(...exact.values.map((value, at) => Math.abs(value - lorentz.values[at])));
   const check = `L = 32, η = 0.1: Lorentz damping against 7 correction vectors (${cost.toPrecision(2)} × the time)`;
-  yield atMost(PAPER, check, error / Math.max(...exact.values), 0.03);
+  return atMost(PAPER, check, error / Math.max(...exact.values), 0.03);
 }
 
 /** Fig. 6: where S(π/2, ω) first reaches 0.1, with N ∝ L, fitted by a parabola in 1/L. */
@@ -88,5 +92,6 @@ function lowerEdge(): Row {
 
 export default function* chainChebyshev(): Generator<Row> {
   yield* continuum();
+  yield againstCorrectionVector();
   yield lowerEdge();
 }

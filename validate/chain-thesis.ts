@@ -16,16 +16,19 @@ import { atLeast, atMost, near, type Row } from "./check.js";
 const PAPER = "Kleine 2010";
 
 function* variances(): Generator<Row> {
-  const table: [string, ChainModel, number, number][] = [
-    ["Heisenberg, L = 256", heisenbergChain({ length: 256 }), 20, 1.29e-2],
-    ["Heisenberg, L = 256", heisenbergChain({ length: 256 }), 50, 7.29e-4],
-    ["Hubbard, L = 32", hubbardChain({ length: 32, U: 4 }), 50, 2.29e-2],
+  // The last two columns are the thesis's variance, and that of TeNPy 1.0.7's two-site DMRG.
+  const table: [string, ChainModel, number, number, number][] = [
+    ["Heisenberg, L = 256", heisenbergChain({ length: 256 }), 20, 1.29e-2, 4.61e-3],
+    ["Heisenberg, L = 256", heisenbergChain({ length: 256 }), 50, 7.29e-4, 1.45e-4],
+    ["Hubbard, L = 32", hubbardChain({ length: 32, U: 4 }), 50, 2.29e-2, 2.28e-3],
   ];
-  for (const [name, model, maxBond, expected] of table) {
+  for (const [name, model, maxBond, ofThesis, ofTenpy] of table) {
     const { variance } = new Chain(model).groundState({ maxBond, tolerance: 1e-5 });
-    // A lower variance at the same bond dimension is a better state, so only the upper limit counts.
-    const check = `Table 2.1, ${name}, M = ${maxBond}: variance over the thesis's ${expected}`;
-    yield atMost(PAPER, check, variance / expected, 2);
+    const check = `${name}, M = ${maxBond}: variance`;
+    // TeNPy too finds better states than the thesis, which is thus an upper limit only.
+    yield atMost(PAPER, `${check} over Table 2.1's ${ofThesis}`, variance / ofThesis, 2);
+    const factor = Math.max(variance / ofTenpy, ofTenpy / variance);
+    yield atMost("TeNPy", `${check} against ${ofTenpy}, as a factor`, factor, 2);
   }
   const { energy } = new Chain(heisenbergChain({ length: 64, anisotropy: 0 })).groundState({
     discardedWeight: 1e-10,
@@ -138,7 +141,8 @@ function* bosonVelocities(): Generator<Row> {
     const chain = new Chain(
       boseHubbardChain({ length, U, U12, bosons: [bosons, bosons], maxOccupation: 5 }),
     );
-    const both = chain.groundState({ maxBond: 150, discardedWeight: 1e-9, tolerance: 1e-5 });
+    const settings = { maxBond: 150, discardedWeight: 1e-9, tolerance: 1e-5 };
+    const both = chain.groundState(settings);
     const [charge, spin] = ["n", "m"].map((density) => velocity(chain, both, density));
     const [fast, slow] = [1, -1].map((sign) => v0 * Math.sqrt(1 + (sign * U12) / stiffness));
     const name = `bosons, u12 = ${U12}, L = 16`;
@@ -148,13 +152,18 @@ function* bosonVelocities(): Generator<Row> {
       expected: fast,
       tolerance: 0.1 * v0,
     });
-    // Towards phase separation at u12 = u, the thesis too finds v_s far from this formula.
-    if (U12 > U / 2) continue;
-    yield near(PAPER, `${name}: v_s, Eq. 4.20`, {
-      measured: spin,
-      expected: slow,
-      tolerance: 0.1 * v0,
-    });
+    // Towards phase separation at u12 = u, the thesis too finds v_s far from Eq. 4.20, whose spin
+    // compressibility is of first order in u12. There the measured one takes its place.
+    const isWeak = U12 < U / 2;
+    const polarized = (): Eigenstate =>
+      chain.groundState({ ...settings, sector: { N1: bosons + 1, N2: bosons - 1 } });
+    const expected = isWeak
+      ? slow
+      : v0 * Math.sqrt((length * (polarized().energy - both.energy)) / stiffness);
+    const source = isWeak
+      ? "Eq. 4.20"
+      : `from the spin compressibility (Eq. 4.20 gives ${slow.toFixed(2)})`;
+    yield near(PAPER, `${name}: v_s, ${source}`, { measured: spin, expected, tolerance: 0.1 * v0 });
   }
 }
 

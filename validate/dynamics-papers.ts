@@ -7,7 +7,6 @@ import { staggeredPacket, withUpperBehind } from "../src/dynamics/staggered-grid
 import { evolve } from "../src/dynamics/stepper.js";
 import { particleSpinor, tangentPropagator } from "../src/dynamics/tangent-fermions.js";
 import { WaveStepper } from "../src/dynamics/wave-stepper.js";
-import { selectBackend } from "../src/linalg/backends.js";
 import { largestPart, minus, times } from "../src/linalg/blocks.js";
 import { adjoint, frobeniusNorm, matmul } from "../src/linalg/dense.js";
 import { eigh } from "../src/linalg/factorize.js";
@@ -177,7 +176,6 @@ function* ninDiode(): Generator<Row> {
 }
 
 export default async function* dynamicsPapers(): AsyncGenerator<Row> {
-  await selectBackend("auto");
   for (const rows of [
     densityMatrix,
     againstSplitOperator,

@@ -6,7 +6,6 @@ import { localDensities } from "../src/kpm/density-of-states.js";
 import { polaronDmft } from "../src/kpm/polaron-dmft.js";
 import { thermalAverages } from "../src/kpm/thermal.js";
 import { thermalResponse } from "../src/kpm/thermal-response.js";
-import { selectBackend } from "../src/linalg/backends.js";
 import * as C from "../src/linalg/complex.js";
 import { particleCount } from "../src/models/fock.js";
 import { chebyshevVariable } from "../src/models/lattice/density-of-states.js";
@@ -204,6 +203,5 @@ async function* cubicImpurity(): AsyncGenerator<Row> {
 }
 
 export default async function* check(): AsyncGenerator<Row> {
-  await selectBackend("auto");
   for (const part of [polaron, cubicImpurity, kitaev, spinResonance, xxz]) yield* part();
 }

@@ -16,7 +16,6 @@ import { conductivityUnit } from "../src/kpm/moment-table.js";
 import { fermi } from "../src/kpm/occupation.js";
 import { opticalConductivity } from "../src/kpm/optical.js";
 import { driveTransitions } from "../src/kpm/oscillator-conductivity.js";
-import { selectBackend } from "../src/linalg/backends.js";
 import * as C from "../src/linalg/complex.js";
 import { positionCommutator, type Sample, sampleHamiltonian } from "../src/models/sample/sample.js";
 import { honeycombCell, hypercubicCell } from "../src/models/sample/unit-cells.js";
@@ -288,7 +287,6 @@ async function* oscillator(): AsyncGenerator<Row> {
 }
 
 export default async function* check(): AsyncGenerator<Row> {
-  await selectBackend("auto");
   for (const part of [localization, optical, oscillator, greenwood, zeroModes, bastin])
     yield* part();
 }

@@ -1,4 +1,5 @@
 // npm run validate [-- WORD... | --list]: runs the long checks whose names contain a word.
+import { selectBackend } from "../src/linalg/backends.js";
 import { formatTable } from "../src/runtime/text-table.js";
 import type { Row } from "./check.js";
 import { checks } from "./checks.js";
@@ -19,6 +20,7 @@ function cells({ paper, check, expected, measured, pass }: Row): string[] {
   return [paper, check, expected, measured, pass ? "pass" : "FAIL"];
 }
 
+await selectBackend("auto");
 const rows: Row[] = [];
 for (const name of selectNames(Object.keys(checks), process.argv.slice(2))) {
   const start = performance.now();

@@ -34,8 +34,9 @@ const MAX_DISCARDED_WEIGHT = 0.2;
 const MAX_GREEN_ERROR = 0.1;
 /** G is judged on the imaginary axis at this fraction of the energy scale. */
 const JUDGED_FREQUENCY = 0.1;
-/** Past these limits it comes with a warning; the repair is in units of the energy scale. */
+/** Past these limits it comes with a warning; the repair and the time are in units of the energy scale. */
 const NOTABLE_MISFIT = 0.1;
+const SHORTEST_WINDOW = 12;
 const NOTABLE_REPAIR = { draft: 0.05, standard: 0.01, high: 0.01 };
 
 function observablesOf(findings: Findings): { values: Observables; errors: Observables } {
@@ -153,8 +154,16 @@ function failuresOf({ multiplet }: Findings, diagnostics: Diagnostics): string[]
   return failures;
 }
 
-function cautionsOf({ model, multiplet, settings }: Findings, diagnostics: Diagnostics): string[] {
+function cautionsOf(findings: Findings, diagnostics: Diagnostics): string[] {
+  const { problem, model, multiplet, settings } = findings;
   const cautions: string[] = [];
+  const isShort = settings.maxTime * model.energyScale < SHORTEST_WINDOW;
+  if (isShort && !hasDiscreteBath(problem) && settings.method !== "imaginary") {
+    cautions.push(
+      `Times up to ${settings.maxTime} do not resolve low frequencies, so Z may be off by more than its error. ` +
+        "Lengthen solver.max_time, which may need a smaller solver.broadening.",
+    );
+  }
   if (diagnostics.bath_misfit > NOTABLE_MISFIT) {
     const percent = (100 * diagnostics.bath_misfit).toPrecision(2);
     cautions.push(
