@@ -24,9 +24,9 @@ function cpuSeconds(): number {
 
 /** The open ends put weight below the continuum: at k = π/4, 27% for L = 16 and 10% for L = 32. */
 function* continuum(): Generator<Row> {
-  const spectrumAt = structureFactor(80);
+  const spectrumAt = structureFactor(100);
   for (const quarters of [1, 2, 3]) {
-    const k = (Math.PI * 20 * quarters) / 81;
+    const k = (Math.PI * 25 * quarters) / 101;
     const options = {
       ...CHEBYSHEV,
       damping: "jackson",
@@ -37,7 +37,7 @@ function* continuum(): Generator<Row> {
     const [lower, upper] = [(Math.PI / 2) * Math.sin(k) - 0.3, Math.PI * Math.sin(k / 2) + 0.3];
     const inside = values.filter((_, at) => frequencies[at] >= lower && frequencies[at] <= upper);
     const outside = 1 - (inside.reduce((a, b) => a + b) * frequencies[1]) / weight;
-    const check = `L = 80, k ≈ ${quarters}π/4: weight over three widths from the spinon continuum`;
+    const check = `L = 100, k ≈ ${quarters}π/4: weight over three widths from the spinon continuum`;
     yield atMost(PAPER, check, outside, 0.05);
   }
 }

@@ -156,7 +156,7 @@ function* bosonVelocities(): Generator<Row> {
     // compressibility is of first order in u12. There the measured one takes its place.
     const isWeak = U12 < U / 2;
     const polarized = (): Eigenstate =>
-      chain.groundState({ ...settings, sector: { N1: bosons + 1, N2: bosons - 1 } });
+      chain.groundState({ ...settings, sector: { N_1: bosons + 1, N_2: bosons - 1 } });
     const expected = isWeak
       ? slow
       : v0 * Math.sqrt((length * (polarized().energy - both.energy)) / stiffness);

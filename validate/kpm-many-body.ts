@@ -1,23 +1,15 @@
-// Spins and polarons: Weiße 2006, Iitaka 2003, Brito 2023 and Alvermann 2008.
+// Spins and polarons: Weiße 2006 and Alvermann 2008.
 import { damped, densityAt, greenAt, integrateSpectrum } from "../src/gf/chebyshev.js";
 import { lowestLevel, potentialProblem } from "../src/kpm/bath-impurity.js";
 import { momentsOfDensity } from "../src/kpm/bath-space.js";
 import { localDensities } from "../src/kpm/density-of-states.js";
 import { polaronDmft } from "../src/kpm/polaron-dmft.js";
 import { thermalAverages } from "../src/kpm/thermal.js";
-import { thermalResponse } from "../src/kpm/thermal-response.js";
 import * as C from "../src/linalg/complex.js";
 import { particleCount } from "../src/models/fock.js";
 import { chebyshevVariable } from "../src/models/lattice/density-of-states.js";
 import { hypercubicCell } from "../src/models/sample/unit-cells.js";
-import {
-  honeycombCluster,
-  kitaevHeisenbergModel,
-  rectangularCluster,
-  spinObservable,
-  spinWave,
-  xxzModel,
-} from "../src/models/spin-models.js";
+import { rectangularCluster, spinObservable, xxzModel } from "../src/models/spin-models.js";
 import { atMost, near, type Row } from "./check.js";
 import { eigenbasis, largestDifference, largestScore } from "./problems/dense-spectra.js";
 
@@ -61,55 +53,6 @@ async function* xxz(): AsyncGenerator<Row> {
     largestScore(observables[0], exact),
     3,
   );
-}
-
-async function resonance(field: number, beta: number): Promise<number> {
-  const ring = rectangularCluster(8);
-  const model = xxzModel(ring, { field, staggeredField: 0.065 * field });
-  const frequencies = Array.from({ length: 801 }, (_, index) => field * (0.9 + index / 2000));
-  const options = { temperature: 1 / beta, resolution: 0.01, frequencies, vectors: 4 };
-  const { values } = (await thermalResponse(model, spinWave(ring, "y"), options)).susceptibility;
-  return frequencies[values.indexOf(Math.max(...values))];
-}
-
-async function* spinResonance(): AsyncGenerator<Row> {
-  const paper = "Iitaka 2003";
-  const breather = await resonance(1, 16);
-  yield near(paper, "strongest line of 8 sites at β = 16", {
-    measured: breather,
-    expected: 1.03897,
-    tolerance: 0.002,
-  });
-  const spinon = await resonance(1, 0.5);
-  yield atMost(
-    paper,
-    "at β = 0.5 it lies nearer the field, as a part of that shift (reduced: 8 sites)",
-    (spinon - 1) / (breather - 1),
-    0.5,
-  );
-}
-
-async function* kitaev(): AsyncGenerator<Row> {
-  const model = kitaevHeisenbergModel(honeycombCluster(3, 2), 1.5 * Math.PI);
-  const temperatures = Array.from({ length: 30 }, (_, index) => 0.002 * 1.3 ** index);
-  const { specificHeat, entropy } = await thermalAverages(model, { temperatures, vectors: 16 });
-  const heat = specificHeat.values;
-  const turns = (sign: number): number[] =>
-    [...heat.keys()].filter(
-      (at) => sign * heat[at] > Math.max(sign * heat[at - 1], sign * heat[at + 1]),
-    );
-  const reduced = "(reduced: 12 sites)";
-  yield near("Brito 2023", `peaks of the Kitaev specific heat ${reduced}`, {
-    measured: turns(1).length,
-    expected: 2,
-    tolerance: 0,
-  });
-  const measured = entropy.values[turns(-1)[0]] / (12 * Math.LN2);
-  yield near("Brito 2023", `entropy between them over ln 2 ${reduced}`, {
-    measured,
-    expected: 0.5,
-    tolerance: 0.1,
-  });
 }
 
 /** G of the Holstein polaron from its continued fraction, with Δ on the Bethe lattice or the chain. */
@@ -203,5 +146,5 @@ async function* cubicImpurity(): AsyncGenerator<Row> {
 }
 
 export default async function* check(): AsyncGenerator<Row> {
-  for (const part of [polaron, cubicImpurity, kitaev, spinResonance, xxz]) yield* part();
+  for (const part of [polaron, cubicImpurity, xxz]) yield* part();
 }

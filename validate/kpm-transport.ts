@@ -1,4 +1,4 @@
-// Densities of states and conductivities: García 2015, Weiße 2006, Fan 2014 and Nakayama 1998.
+// Densities of states and conductivities: García 2015, Weiße 2006 and Fan 2014.
 import {
   chebyshevNodes,
   damped,
@@ -7,22 +7,19 @@ import {
   nodeWidths,
   spectrumOfPoles,
 } from "../src/gf/chebyshev.js";
-import { BlockSpace } from "../src/kpm/block-space.js";
 import { densityOfStates, typicalDensity } from "../src/kpm/density-of-states.js";
-import { oscillatorClock, oscillatorDensity } from "../src/kpm/forced-oscillator.js";
 import { kuboBastin } from "../src/kpm/kubo-bastin.js";
 import { kuboGreenwood } from "../src/kpm/kubo-greenwood.js";
 import { conductivityUnit } from "../src/kpm/moment-table.js";
 import { fermi } from "../src/kpm/occupation.js";
 import { opticalConductivity } from "../src/kpm/optical.js";
-import { driveTransitions } from "../src/kpm/oscillator-conductivity.js";
 import * as C from "../src/linalg/complex.js";
 import { positionCommutator, type Sample, sampleHamiltonian } from "../src/models/sample/sample.js";
 import { honeycombCell, hypercubicCell } from "../src/models/sample/unit-cells.js";
 import { atMost, near, type Row } from "./check.js";
 import { eigenbasis, largestScore } from "./problems/dense-spectra.js";
 
-function anderson(length: number, disorder: number): Sample {
+export function anderson(length: number, disorder: number): Sample {
   return { cell: hypercubicCell(3), size: [length, length, length], disorder };
 }
 
@@ -161,8 +158,8 @@ async function* greenwood(): AsyncGenerator<Row> {
     tolerance: 0.005,
   });
 
-  const sample = { cell, size: [72, 72], vacancies: 0.01 };
-  const shared = { energies: [0, 0.5, 1], resolution: 0.2, vectors: 16 };
+  const sample = { cell, size: [224, 224], vacancies: 0.01 };
+  const shared = { energies: [0, 0.5, 1], resolution: 0.2, vectors: 4 };
   const velocity = await kuboGreenwood(sample, {
     ...shared,
     correlator: "autocorrelation",
@@ -175,7 +172,7 @@ async function* greenwood(): AsyncGenerator<Row> {
     timeStep: 6,
     steps: 1,
   });
-  const reduced = "(reduced: 10⁴ atoms, t = 4 fs)";
+  const reduced = "(10⁵ atoms, t = 4 fs)";
   for (const index of [1, 2]) {
     const [einstein, quotient] = [curves.conductivity, curves.quotient].map(
       (all) => all[index].values[1],
@@ -195,17 +192,17 @@ async function* greenwood(): AsyncGenerator<Row> {
 async function* zeroModes(): AsyncGenerator<Row> {
   const sample = {
     cell: honeycombCell({ hopping: 2.7, spacing: 0.142 }),
-    size: [72, 72],
+    size: [224, 224],
     vacancies: 0.01,
   };
-  const options = { energies: [0], resolution: 0.02, vectors: 4, timeStep: 0.5, steps: 12 };
+  const options = { energies: [0], resolution: 0.02, vectors: 1, timeStep: 0.5, steps: 15 };
   const { curves, times } = await kuboGreenwood(sample, {
     ...options,
     correlator: "autocorrelation",
   });
   const { values } = curves.autocorrelation[0];
   const crossing = values.findIndex((value) => value < 0);
-  const where = "at E = 0 (reduced: 10⁴ atoms)";
+  const where = "at E = 0 (10⁵ atoms)";
   yield atMost(
     "Fan 2014",
     `first negative autocorrelation ${where}, in fs`,
@@ -216,77 +213,12 @@ async function* zeroModes(): AsyncGenerator<Row> {
     values.slice(crossing).reduce((sum, value) => sum + value, 0) / (values.length - crossing);
   yield atMost(
     "Fan 2014",
-    `its mean from there to 4 fs over its start, ${where}`,
+    `its mean from there to 5 fs over its start, ${where}`,
     mean / values[0],
     0,
   );
 }
 
-/** Eq. 26 over the chain's standing waves, with all final states and with the empty ones. */
-function chainAbsorption(sites: number, time: number): number[] {
-  const sample = { cell: hypercubicCell(1, { onSite: 2 }), size: [sites], periodic: [false] };
-  const space = new BlockSpace(sites, 1, true);
-  const scaling = { centre: 2, radius: 2.01 };
-  const expansion = { space, scaling, hamiltonian: space.load(sampleHamiltonian(sample)) };
-  const velocity = space.load(positionCommutator(sample, 0));
-  const clock = oscillatorClock(scaling, 2, { resolution: (4 * Math.PI) / time, timeStep: 0.1 });
-  const waves = Array.from({ length: sites / 2 }, (_, m) => {
-    const k = (Math.PI * (m + 1)) / (sites + 1);
-    const wave = Float64Array.from(
-      { length: sites },
-      (_, j) => Math.sqrt(2 / (sites + 1)) * Math.sin(k * (j + 1)),
-    );
-    return { energy: 2 - 2 * Math.cos(k), block: space.repeated(wave) };
-  });
-  let [all, filled] = [0, 0];
-  for (const { block } of waves.filter(({ energy }) => energy >= 1.6)) {
-    const [response] = driveTransitions(expansion, clock, [velocity], space.copy(block), 0.4);
-    all += space.dot(response, response).re[0];
-    for (const wave of waves) {
-      const { re, im } = space.dot(wave.block, response);
-      filled += re[0] ** 2 + im[0] ** 2;
-    }
-  }
-  return [all, all - filled].map((sum) => (4 * sum) / (0.4 * time * sites));
-}
-
-async function* oscillator(): AsyncGenerator<Row> {
-  const paper = "Nakayama 1998";
-  for (const [sites, time, ...exact] of [
-    [400, 40, 0.158794, 0.078943],
-    [2000, 80, 0.031346, 0.015693],
-  ]) {
-    for (const [index, measured] of chainAbsorption(sites, time * Math.PI).entries()) {
-      const check = `σ of ${sites} sites, ${index ? "empty" : "all"} final states`;
-      yield near(paper, check, {
-        measured,
-        expected: exact[index],
-        tolerance: 0.01 * exact[index],
-      });
-    }
-  }
-  for (const disorder of [0, 16.5]) {
-    const sample = anderson(10, disorder);
-    const options = { resolution: 0.4, vectors: 4 };
-    const { energies, density } = await oscillatorDensity(sample, options);
-    const reduced = `W = ${disorder} (reduced: 10³ sites, ΔΩ = 0.4)`;
-    const measured = density.values.reduce((sum, value) => sum + 0.2 * value, 0);
-    yield near(paper, `weight of ρ, ${reduced}`, { measured, expected: 1, tolerance: 0.03 });
-    // Undamped Chebyshev moments, folded with the oscillator's own line shape.
-    const { spectrum } = await densityOfStates(sample, { moments: 512, vectors: 64, seed: 1 });
-    const time = (4 * Math.PI) / options.resolution;
-    const line = (x: number): number =>
-      (2 * (Math.sin((x * time) / 2) / x) ** 2) / (Math.PI * time);
-    const misses = energies.map((energy, index) => {
-      const folded = spectrum ? integrateSpectrum(spectrum, (level) => line(level - energy)) : 0;
-      return density.values[index] - folded;
-    });
-    const ratio = Math.hypot(...misses) / Math.hypot(...(density.errors ?? []));
-    yield atMost(paper, `ρ against Chebyshev's, rms over rms error, ${reduced}`, ratio, 2);
-  }
-}
-
 export default async function* check(): AsyncGenerator<Row> {
-  for (const part of [localization, optical, oscillator, greenwood, zeroModes, bastin])
-    yield* part();
+  for (const part of [localization, optical, greenwood, zeroModes, bastin]) yield* part();
 }
