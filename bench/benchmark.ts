@@ -1,3 +1,6 @@
+import type { Executor } from "../src/runtime/executor.js";
+import { type ComputeOptions, startWorkers } from "../src/tasks/compute.js";
+
 /** One line of the table that `npm run bench` prints. */
 export interface Measurement {
   readonly name: string;
@@ -34,4 +37,19 @@ export async function timed<Result>(work: () => Result | Promise<Result>): Promi
   const seconds = (performance.now() - start) / 1000;
   const { user, system } = process.cpuUsage(cpuStart);
   return { result, seconds, cpuSeconds: (user + system) / 1e6 };
+}
+
+/** Starts workers for one piece of work, so that their start-up and compilation are timed too. */
+export function timedOnWorkers<Result>(
+  options: ComputeOptions,
+  work: (executor: Executor) => Promise<Result>,
+): Promise<Timed<Result>> {
+  return timed(async () => {
+    const executor = await startWorkers(options);
+    try {
+      return await work(executor);
+    } finally {
+      await executor.close();
+    }
+  });
 }

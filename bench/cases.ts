@@ -10,6 +10,7 @@ export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   kernels: () => import("./kernels.js"),
   cthyb: () => import("./cthyb.js"),
   "cthyb-peer": () => import("./cthyb-peer.js"),
+  "cthyb-threads": () => import("./cthyb-threads.js"),
   "cthyb-traces": () => import("./cthyb-traces.js"),
   reading: () => import("./reading.js"),
   "start-up": () => import("./start-up.js"),

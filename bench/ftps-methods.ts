@@ -3,8 +3,9 @@ import { runDmft } from "../src/dmft/loop.js";
 import type { ImpuritySolution } from "../src/dmft/solver.js";
 import { lastImpurity, spectrumOf, srvo3 } from "../validate/problems/real-frequency.js";
 import type { Measurement, Timed } from "./benchmark.js";
+import { timedOnWorkers } from "./benchmark.js";
 import { recipeCost } from "./ftps-recipe.js";
-import { differenceInTime, solveAgain, timedOnWorkers } from "./ftps-support.js";
+import { differenceInTime, solveAgain } from "./ftps-support.js";
 
 const MAX_TIME = 16;
 const VARIANTS: Readonly<Record<string, FtpsOptions>> = {

@@ -7,7 +7,8 @@ import { kanamori } from "../src/models/interactions.js";
 import { betheLattice } from "../src/models/lattice/bethe.js";
 import { la2cuo4, semicircleOrbital } from "../validate/problems/real-frequency.js";
 import type { Measurement, Timed } from "./benchmark.js";
-import { differenceInTime, timedOnWorkers } from "./ftps-support.js";
+import { timedOnWorkers } from "./benchmark.js";
+import { differenceInTime } from "./ftps-support.js";
 
 const CYCLES = 30;
 

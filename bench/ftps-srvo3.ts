@@ -6,8 +6,8 @@ import { startProfile, stopProfile } from "../src/linalg/profile.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
 import { largestDeviation, peerResult } from "../validate/problems/peer-results.js";
 import { peaksOf, srvo3 } from "../validate/problems/real-frequency.js";
-import { type Measurement, type Timed, timed } from "./benchmark.js";
-import { differenceInTime, solveAgain, timedOnWorkers } from "./ftps-support.js";
+import { type Measurement, type Timed, timed, timedOnWorkers } from "./benchmark.js";
+import { differenceInTime, solveAgain } from "./ftps-support.js";
 
 const THREADS = 2;
 

@@ -4,24 +4,7 @@ import type { ImpuritySolution } from "../src/dmft/solver.js";
 import type { Gf } from "../src/gf/gf.js";
 import type { RealTimeMesh } from "../src/gf/mesh.js";
 import type { Executor } from "../src/runtime/executor.js";
-import { type ComputeOptions, startWorkers } from "../src/tasks/compute.js";
 import { errorInTime, greenAtTime, lastImpurity } from "../validate/problems/real-frequency.js";
-import { type Timed, timed } from "./benchmark.js";
-
-/** Starts workers for one piece of work, so that their start-up and compilation are timed too. */
-export function timedOnWorkers<Result>(
-  options: ComputeOptions,
-  work: (executor: Executor) => Promise<Result>,
-): Promise<Timed<Result>> {
-  return timed(async () => {
-    const executor = await startWorkers(options);
-    try {
-      return await work(executor);
-    } finally {
-      await executor.close();
-    }
-  });
-}
 
 /** Solves a run's last impurity problem again, as a further cycle would. */
 export function solveAgain(

@@ -1,16 +1,13 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { BlockSpace } from "../src/kpm/block-space.js";
 import { densityOfStates } from "../src/kpm/density-of-states.js";
 import { startBlock } from "../src/kpm/start-vectors.js";
 import { type Sample, sampleHamiltonian } from "../src/models/sample/sample.js";
 import { hypercubicCell } from "../src/models/sample/unit-cells.js";
-import { builtFile, packageFile } from "../src/runtime/package-files.js";
+import { builtFile } from "../src/runtime/package-files.js";
 import { largestDifference } from "../validate/problems/dense-spectra.js";
 import { type Measurement, timed } from "./benchmark.js";
+import { runPythonOn } from "./python.js";
 
 function anderson(length: number): Sample {
   return { cell: hypercubicCell(3), size: [length, length, length], disorder: 4 };
@@ -24,25 +21,12 @@ async function againstScipy(): Promise<Measurement> {
   const { rowStarts, columnIndices, values, rows } = sampleHamiltonian(sample);
   const space = new BlockSpace(rows, 8, false);
   const vectors = space.view(startBlock(space, "phases"));
-  const folder = mkdtempSync(join(tmpdir(), "forkdmft-"));
-  for (const [file, data] of Object.entries({
-    starts: rowStarts,
-    columns: columnIndices,
-    values,
-    vectors,
-  })) {
-    writeFileSync(join(folder, file), data);
-  }
-  const script = fileURLToPath(packageFile("bench/scipy_moments.py"));
-  const env = { ...process.env, OPENBLAS_NUM_THREADS: "1" };
-  const peer = spawnSync(
-    "/usr/bin/python3",
-    [script, folder, `${result.scaling.radius}`, `${moments}`],
-    { env },
+  const theirs = runPythonOn<{ seconds: number; moments: number[] }>(
+    "scipy_moments.py",
+    { starts: rowStarts, columns: columnIndices, values, vectors },
+    [`${result.scaling.radius}`, `${moments}`],
   );
-  rmSync(folder, { recursive: true });
-  if (peer.status !== 0) return { name, ...times, note: "not compared: needs python3-scipy" };
-  const theirs = JSON.parse(`${peer.stdout}`);
+  if (!theirs) return { name, ...times, note: "not compared: needs python3-scipy" };
   const error = largestDifference(theirs.moments, result.spectrum?.moments ?? []);
   const ratio = theirs.seconds / times.cpuSeconds;
   return {

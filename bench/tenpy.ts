@@ -1,24 +1,13 @@
-// Chains against TeNPy on one core. Set TENPY_PYTHON to a Python that can import it.
-import { spawnSync } from "node:child_process";
 import { Chain } from "../src/mps/chain/chain.js";
 import { GROUND_CASES, QUENCH_CASES, quenchError } from "../validate/problems/tenpy.js";
-import { repositoryFile } from "../validate/shared-files.js";
 import { type Measurement, timed } from "./benchmark.js";
+import { runPython } from "./python.js";
 
 const TARGET_RATIO = 3;
 /** TeNPy 1.0.7 on one core of an idle AMD EPYC (Zen 5). */
 const STORED_SECONDS = { heisenberg: 27.2, hubbard: 14.6, tebd: 20.9, tdvp: 220 };
 
 type CaseName = keyof typeof STORED_SECONDS;
-
-function tenpySeconds(name: CaseName): number | undefined {
-  const script = repositoryFile("bench/peers/tenpy_cases.py");
-  const { status, stdout } = spawnSync(process.env.TENPY_PYTHON ?? "python3", [script, name], {
-    encoding: "utf8",
-    env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
-  });
-  return status === 0 ? Number(stdout) : undefined;
-}
 
 /** @param errorOf runs the case, and gives its distance from TeNPy's result */
 async function compare(
@@ -27,7 +16,11 @@ async function compare(
   errorOf: () => number,
 ): Promise<Measurement> {
   const { result: error, seconds, cpuSeconds } = await timed(errorOf);
-  const measured = tenpySeconds(name);
+  const measured = runPython<{ seconds: number }>(
+    "tenpy_cases.py",
+    [name],
+    process.env.TENPY_PYTHON,
+  )?.seconds;
   const ratio = (measured ?? STORED_SECONDS[name]) / cpuSeconds;
   if (measured === undefined) {
     return {

@@ -1,9 +1,3 @@
-// The sparse scattering solver on L × L squares, against SciPy; defect updates; long ribbons.
-// Ratios are of CPU time on one thread.
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { columnRange, largestPart, minus } from "../src/linalg/blocks.js";
 import { hypercubicCell } from "../src/models/sample/unit-cells.js";
 import { Random } from "../src/runtime/random.js";
@@ -15,14 +9,21 @@ import type { Scattering } from "../src/transport/scattering.js";
 import { armchairDevice } from "../src/transport/shapes/armchair.js";
 import { planarDevice } from "../src/transport/shapes/planar.js";
 import { indexRange, matchingSystem } from "../src/transport/wave-matching.js";
-import { repositoryFile } from "../validate/shared-files.js";
 import { type Measurement, type Timed, timed } from "./benchmark.js";
+import { runPythonOn } from "./python.js";
 
 const ENERGY = 0.3;
 
 function square(side: number): Device {
   const clean = planarDevice({ cell: hypercubicCell(2), length: side, width: side });
   return withSiteEnergies(clean, uniformDisorder(side * side, 0.5, new Random(1)));
+}
+
+interface ScipyRun {
+  readonly seconds: number;
+  readonly cpuSeconds: number;
+  readonly ordering: string;
+  readonly solution: number[];
 }
 
 /** SciPy gets the finished system, and solves for one incoming mode where we solve for all. */
@@ -37,22 +38,14 @@ function againstScipy(device: Device, ours: Timed<Scattering>): Measurement {
     source_rows: Int32Array.from(sourceRows),
     wanted_rows: Int32Array.from(channelRows),
   };
-  const folder = mkdtempSync(join(tmpdir(), "forkdmft-"));
-  try {
-    for (const [file, array] of Object.entries(arrays)) writeFileSync(join(folder, file), array);
-    const env = { ...process.env, OPENBLAS_NUM_THREADS: "1" };
-    const script = repositoryFile("bench/scipy_lu.py");
-    const run = spawnSync("/usr/bin/python3", [script, folder], { encoding: "utf8", env });
-    if (run.status !== 0) return { name, seconds: 0, note: "not run: it needs python3-scipy" };
-    const { seconds, cpuSeconds, ordering, solution } = JSON.parse(run.stdout);
-    const first = columnRange(ours.result.matrix, 0, 1);
-    const error = largestPart(minus(first, { ...first, data: Float64Array.from(solution) }));
-    const ratio = cpuSeconds / ours.cpuSeconds;
-    const note = `ratio: its time over ours; its faster ordering is ${ordering}`;
-    return { name, seconds, cpuSeconds, error, ratio, note, pass: ratio > 1 && error < 1e-8 };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const theirs = runPythonOn<ScipyRun>("scipy_lu.py", arrays);
+  if (!theirs) return { name, seconds: 0, note: "not run: it needs python3-scipy" };
+  const { seconds, cpuSeconds, ordering, solution } = theirs;
+  const first = columnRange(ours.result.matrix, 0, 1);
+  const error = largestPart(minus(first, { ...first, data: Float64Array.from(solution) }));
+  const ratio = cpuSeconds / ours.cpuSeconds;
+  const note = `ratio: its time over ours; its faster ordering is ${ordering}`;
+  return { name, seconds, cpuSeconds, error, ratio, note, pass: ratio > 1 && error < 1e-8 };
 }
 
 async function* squares(): AsyncGenerator<Measurement> {

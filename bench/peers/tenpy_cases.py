@@ -1,5 +1,6 @@
 """Runs one case in TeNPy, and prints its CPU seconds without the set-up."""
 
+import json
 import sys
 import time
 import warnings
@@ -34,4 +35,4 @@ else:
     while abs(energies[-1] - energies[-2]) >= 1e-9:
         energies.append(engine.run_iteration()[0])
     print(energies[-1], len(energies) - 1, file=sys.stderr)
-print(time.process_time() - start)
+print(json.dumps({"seconds": time.process_time() - start}))
