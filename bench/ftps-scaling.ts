@@ -1,3 +1,4 @@
+import { serialize } from "node:v8";
 import { type FtpsOptions, ftpsSolver } from "../src/dmft/ftps/solver.js";
 import { runDmft } from "../src/dmft/loop.js";
 import { solveImpurity } from "../src/dmft/solve-impurity.js";
@@ -33,12 +34,13 @@ async function* bathSize(): AsyncIterable<Measurement> {
   };
   const { result, ...times } = await solve(semicircleOrbital(-0.5, 1, 291), options);
   const growth = times.cpuSeconds / small.cpuSeconds;
+  const memory = serialize(result.state).length / serialize(small.result.state).length;
   yield {
     name: "one orbital, 291 bath sites",
     ...times,
     error: differenceInTime(result, small.result),
-    note: `${growth.toFixed(1)} times the time`,
-    pass: growth <= 11,
+    note: `${growth.toFixed(1)} times the time, ${memory.toFixed(1)} times the memory of a state`,
+    pass: Math.max(growth, memory) <= 11,
   };
 }
 

@@ -43,6 +43,11 @@ export interface Comparison {
   readonly expected: number;
 }
 
+/** By symmetry, and not by the chance of a noisy value, so that all seeds leave out the same. */
+function vanishes({ measured, error, expected }: Comparison): boolean {
+  return error < 1e-12 && Math.abs(measured) + Math.abs(expected) <= REFERENCE_ERROR;
+}
+
 /** All real and imaginary parts at some points, except those that vanish on both sides. */
 export function compareFunctions(
   { measured, errors, expected }: { measured: Gf; errors: Gf; expected: Gf },
@@ -56,7 +61,7 @@ export function compareFunctions(
         measured: data[point * width + at],
         error: errors.blocks[block].data[point * width + at],
         expected: expected.blocks[block].data[expectedPoints[index] * width + at],
-      })).filter((pair) => Math.abs(pair.measured) + Math.abs(pair.expected) > REFERENCE_ERROR),
+      })).filter((pair) => !vanishes(pair)),
     );
   });
 }
