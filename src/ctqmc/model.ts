@@ -45,8 +45,3 @@ export type Tuning = {
   /** The mean number of operators. Where it is small, the worm gets more of the moves. */
   readonly operators: number;
 };
-
-/** Whether every mode has a determinant of its own. */
-export function isDiagonal({ groups }: Model): boolean {
-  return groups.every((group) => group.length === 1);
-}

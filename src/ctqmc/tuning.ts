@@ -1,6 +1,6 @@
 import { Total } from "./bins.js";
 import type { Chain } from "./chain.js";
-import { isDiagonal, type Model, type Tuning } from "./model.js";
+import type { Model, Tuning } from "./model.js";
 import { SEPARATION_BINS_PER_OCTAVE } from "./moves/sweep.js";
 
 /** t_max covers this share of the accepted pairs (Shinaoka et al. 2014, §6.5). */
@@ -14,11 +14,8 @@ const FEWEST_PAIRS = 40;
 const ACCEPTED_PER_OPERATOR = 0.8;
 const SHORTEST_CYCLE = 32;
 const MOST_STEPS_PER_OPERATOR = 12;
-/**
- * η is set so that this share of the weight belongs to the partition function. Off the diagonal,
- * much of G may rest on the worm alone.
- */
-const PARTITION_SHARE = { diagonal: 0.8, general: 0.5 };
+/** η is set so that this share of the weight belongs to the partition function. */
+const PARTITION_SHARE = 0.5;
 const LARGEST_WORM_STEP = 30;
 
 export function initialTuning({ beta, atom }: Model): Tuning {
@@ -71,8 +68,7 @@ export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
   const cycleLength = Math.max(SHORTEST_CYCLE, Math.round(stepsPerOperator * operators));
 
   const share = Math.min(totals[Total.modulus] / totals[Total.cycles], 1);
-  const wanted = PARTITION_SHARE[isDiagonal(chain.walker.model) ? "diagonal" : "general"];
-  const odds = (share / (1 - share)) * ((1 - wanted) / wanted);
+  const odds = (share / (1 - share)) * ((1 - PARTITION_SHARE) / PARTITION_SHARE);
   const step = Math.min(Math.max(odds, 1 / LARGEST_WORM_STEP), LARGEST_WORM_STEP);
   const wormWeight = previous.wormWeight * (chain.walker.model.worm ? step : 1);
   return { cycleLength, windows, maxSeparation, typicalLength, wormWeight, operators, ...fixed };

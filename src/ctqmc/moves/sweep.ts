@@ -1,5 +1,5 @@
 import { CREATES, modeOfCode, WORM } from "../configuration.js";
-import { isDiagonal, type Model, type Tuning } from "../model.js";
+import type { Model, Tuning } from "../model.js";
 import type { Walker } from "../walker.js";
 import { PairMoves } from "./pair-moves.js";
 import { insertSegment, removeSegment, transferSegment } from "./segment-moves.js";
@@ -26,9 +26,12 @@ export const SEPARATION_BINS_PER_OCTAVE = 4;
 const SEPARATION_BINS = 96;
 
 /** Each move as often as it is to be drawn. A move and its reverse must be equally frequent. */
-function moveLottery(model: Model, { operators }: Tuning): Int32Array {
-  const { worm, fourOperatorMoves } = model;
-  const [segments, pairs, fours] = isDiagonal(model) ? [20, 1, 1] : [12, 6, 6];
+function moveLottery(
+  { groups, worm, fourOperatorMoves }: Model,
+  { operators }: Tuning,
+): Int32Array {
+  const isDiagonal = groups.every((group) => group.length === 1);
+  const [segments, pairs, fours] = isDiagonal ? [20, 1, 1] : [12, 6, 6];
   const worms = worm ? Math.ceil(24 / (operators + 1)) : 0;
   const tickets: [number[], number][] = [
     [[Move.insert_segment, Move.remove_segment], segments],
