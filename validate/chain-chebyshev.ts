@@ -22,23 +22,28 @@ function cpuSeconds(): number {
   return (user + system) / 1e6;
 }
 
-/** The open ends put weight below the continuum: at k = π/4, 27% for L = 16 and 10% for L = 32. */
+/** The share of S(k, ω) that lies more than three widths outside the two-spinon continuum. */
+function weightOutside(spectrumAt: ReturnType<typeof structureFactor>, k: number): number {
+  const options = { ...CHEBYSHEV, damping: "jackson", broadening: 0.1, maxFrequency: 6 } as const;
+  const { frequencies, values, weight } = spectrumAt(k, options);
+  const [lower, upper] = [(Math.PI / 2) * Math.sin(k) - 0.3, Math.PI * Math.sin(k / 2) + 0.3];
+  const inside = values.filter((_, at) => frequencies[at] >= lower && frequencies[at] <= upper);
+  return 1 - (inside.reduce((a, b) => a + b) * frequencies[1]) / weight;
+}
+
+/**
+ * The continuum is that of the infinite chain. Open ends add a weight ∝ 1/L below it, which is
+ * extrapolated away; what stays belongs to four and more spinons.
+ */
 function* continuum(): Generator<Row> {
-  const spectrumAt = structureFactor(100);
+  const chains = [32, 64].map(structureFactor);
   for (const quarters of [1, 2, 3]) {
-    const k = (Math.PI * 25 * quarters) / 101;
-    const options = {
-      ...CHEBYSHEV,
-      damping: "jackson",
-      broadening: 0.1,
-      maxFrequency: 6,
-    } as const;
-    const { frequencies, values, weight } = spectrumAt(k, options);
-    const [lower, upper] = [(Math.PI / 2) * Math.sin(k) - 0.3, Math.PI * Math.sin(k / 2) + 0.3];
-    const inside = values.filter((_, at) => frequencies[at] >= lower && frequencies[at] <= upper);
-    const outside = 1 - (inside.reduce((a, b) => a + b) * frequencies[1]) / weight;
-    const check = `L = 100, k ≈ ${quarters}π/4: weight over three widths from the spinon continuum`;
-    yield atMost(PAPER, check, outside, 0.05);
+    const [short, long] = chains.map((spectrumAt, at) =>
+      weightOutside(spectrumAt, (Math.PI * quarters * 8 * 2 ** at) / (32 * 2 ** at + 1)),
+    );
+    const shares = [short, long].map((share) => `${(100 * share).toFixed(1)}%`).join(" and ");
+    const check = `k ≈ ${quarters}π/4: weight outside the spinon continuum, from ${shares} at L = 32 and 64`;
+    yield atMost(PAPER, check, Math.abs(2 * long - short), 0.05);
   }
 }
 
