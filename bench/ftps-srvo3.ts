@@ -67,9 +67,12 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     threads: number,
     backend: "auto" | "wasm",
   ): Promise<Measurement> => {
-    const { result, ...times } = await timedOnWorkers({ threads, backend }, (executor) =>
-      solveAgain(problem, run, {}, executor),
-    );
+    const onWorkers = await timedOnWorkers({ threads, backend }, async (executor) => {
+      // As in a run, where draft cycles have compiled the code by then.
+      await solveAgain(problem, run, { accuracy: "draft" }, executor);
+      return timed(() => solveAgain(problem, run, {}, executor));
+    });
+    const { result, ...times } = onWorkers.result;
     return { name, ...times, error: differenceInTime(result, run.solution) };
   };
   const single = await solve("one solve, 1 thread", 1, "auto");
