@@ -57,16 +57,17 @@ function realTile<Lanes>(
   x: usize,
 ): void {
   const lanes = sizeof<Lanes>();
-  let entry = load<u32>(starts);
+  let column = columns + 4 * load<u32>(starts);
+  let factor = values + 8 * load<u32>(starts);
   for (let at: usize = 0; at < bytes; at += 8 * lanes) {
     starts += 4;
     let sum0 = f64x2(0, 0);
     let sum1 = sum0;
     let sum2 = sum0;
     let sum3 = sum0;
-    for (const end = load<u32>(starts); entry < end; entry++) {
-      const source = x + load<usize>(columns + 4 * entry) * 8 * lanes;
-      const value = v128.load64_splat(values + 8 * entry);
+    for (const end = columns + 4 * load<u32>(starts); column < end; column += 4, factor += 8) {
+      const source = x + load<usize>(column) * 8 * lanes;
+      const value = v128.load64_splat(factor);
       if (lanes === 1) sum0 = multiplyAdd(sum0, value, v128.load64_zero(source));
       else sum0 = multiplyAdd(sum0, value, v128.load(source));
       if (lanes >= 4) sum1 = multiplyAdd(sum1, value, v128.load(source, 16));

@@ -15,7 +15,11 @@ function anderson(length: number): Sample {
 
 /** Our time includes building the sample; SciPy is handed the matrix and the same vectors. */
 async function againstScipy(): Promise<Measurement> {
-  const [sample, moments, name] = [anderson(100), 256, "dos of 10⁶ sites against SciPy"];
+  const [sample, moments, name] = [
+    anderson(100),
+    512,
+    "dos of 10⁶ sites, 512 moments, against SciPy",
+  ];
   await densityOfStates(anderson(30), { moments: 64, vectors: 8 });
   const { result, ...times } = await timed(() => densityOfStates(sample, { moments, vectors: 8 }));
   const { rowStarts, columnIndices, values, rows } = sampleHamiltonian(sample);

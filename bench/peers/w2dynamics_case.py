@@ -66,9 +66,9 @@ for run in range(RUNS + 1):
     result = solver.solve(run, chain)
     # It bins −G(τ).
     in_time = -result.other["gtau"].mean().mean(axis=(0, 1))
-    times = np.linspace(0, BETA, len(in_time))
+    times = (np.arange(len(in_time)) + 0.5) * BETA / len(in_time)
     phases = np.outer((2 * np.arange(FREQUENCIES) + 1) * np.pi / BETA, times)
-    greens.append(np.trapz(np.sin(phases) * in_time, times))
+    greens.append(BETA * np.mean(np.sin(phases) * in_time, axis=1))
     seconds.append(result.other["time-qmc"].mean())
 
 # The first run holds the warm-up.
