@@ -81,6 +81,38 @@ function realTile<Lanes>(
   }
 }
 
+/** The same for A = diagonal + adjacency, which needs no products. `own` are these rows of x. */
+function uniformTile<Lanes>(
+  bytes: usize,
+  starts: usize,
+  columns: usize,
+  diagonal: usize,
+  x: usize,
+  own: usize,
+): void {
+  const lanes = sizeof<Lanes>();
+  let column = columns + 4 * load<u32>(starts);
+  for (let at: usize = 0; at < bytes; at += 8 * lanes, diagonal += 8) {
+    starts += 4;
+    const value = v128.load64_splat(diagonal);
+    let sum0 = f64x2.mul(value, lanes === 1 ? v128.load64_zero(own + at) : v128.load(own + at));
+    let sum1 = lanes >= 4 ? f64x2.mul(value, v128.load(own + at, 16)) : value;
+    let sum2 = lanes === 8 ? f64x2.mul(value, v128.load(own + at, 32)) : value;
+    let sum3 = lanes === 8 ? f64x2.mul(value, v128.load(own + at, 48)) : value;
+    for (const end = columns + 4 * load<u32>(starts); column < end; column += 4) {
+      const source = x + load<usize>(column) * 8 * lanes;
+      sum0 = f64x2.add(sum0, lanes === 1 ? v128.load64_zero(source) : v128.load(source));
+      if (lanes >= 4) sum1 = f64x2.add(sum1, v128.load(source, 16));
+      if (lanes === 8) sum2 = f64x2.add(sum2, v128.load(source, 32));
+      if (lanes === 8) sum3 = f64x2.add(sum3, v128.load(source, 48));
+    }
+    v128.store(at, sum0, TILE);
+    if (lanes >= 4) v128.store(at, sum1, TILE + 16);
+    if (lanes === 8) v128.store(at, sum2, TILE + 32);
+    if (lanes === 8) v128.store(at, sum3, TILE + 48);
+  }
+}
+
 /** The complex number `direct + i·crossed`. */
 function joined(direct: v128, crossed: v128): v128 {
   return multiplyAdd(direct, pair(-1, 1), swap(crossed));
@@ -152,6 +184,30 @@ export function sparseStep(
     else if (lanes === 2) realTile<u16>(bytes, rows, columns, values, x);
     else if (lanes === 4) realTile<u32>(bytes, rows, columns, values, x);
     else realTile<u64>(bytes, rows, columns, values, x);
+    finishTile(control, bytes, x + done, y + done);
+  }
+}
+
+/** Like `sparseStep`, for A = diagonal + adjacency. */
+export function uniformStep(
+  lanes: usize,
+  starts: usize,
+  columns: usize,
+  diagonal: usize,
+  first: usize,
+  end: usize,
+  control: usize,
+  x: usize,
+  y: usize,
+): void {
+  for (let done: usize = 64 * first; done < 64 * end; done += TILE_BYTES) {
+    const bytes = min(TILE_BYTES, 64 * end - done);
+    const rows = starts + (done >> (1 + ctz(lanes)));
+    const levels = diagonal + (done >> ctz(lanes));
+    if (lanes === 1) uniformTile<u8>(bytes, rows, columns, levels, x, x + done);
+    else if (lanes === 2) uniformTile<u16>(bytes, rows, columns, levels, x, x + done);
+    else if (lanes === 4) uniformTile<u32>(bytes, rows, columns, levels, x, x + done);
+    else uniformTile<u64>(bytes, rows, columns, levels, x, x + done);
     finishTile(control, bytes, x + done, y + done);
   }
 }

@@ -16,7 +16,7 @@ import {
 } from "./vector";
 
 // These take addresses in bytes.
-export { combineBlocks, dotBlocks, pauliStep, sparseStep } from "./block-operators";
+export { combineBlocks, dotBlocks, pauliStep, sparseStep, uniformStep } from "./block-operators";
 
 function bytes(address: usize): usize {
   return address << 3;

@@ -4,6 +4,7 @@ import { instantiateKernels } from "../linalg/wasm-module.js";
 import { WasmWorkspace } from "../linalg/workspace.js";
 import type { PauliSum } from "../models/pauli-sum.js";
 import { packPauliSum } from "./pauli-packing.js";
+import { splitUniformMatrix, uniformHopping } from "./uniform-hopping.js";
 import { coupledBands } from "./wavefront.js";
 
 /** A square operator as plain data. */
@@ -49,7 +50,7 @@ type Kernel = (control: number, x: Block, y: Block) => void;
 
 /** The exports of `assembly/block-operators.ts`. */
 type BlockKernels = Record<
-  "sparseStep" | "pauliStep" | "combineBlocks" | "dotBlocks",
+  "sparseStep" | "uniformStep" | "pauliStep" | "combineBlocks" | "dotBlocks",
   (...values: number[]) => void
 >;
 
@@ -201,14 +202,40 @@ export class BlockSpace {
 
   private loadSparse(matrix: SparseMatrix, values = this.store(matrix.values)): BlockOperator {
     const { rows, rowStarts, isComplex } = matrix;
-    const { octets, lanes, workspace } = this;
+    const { lanes, workspace } = this;
     const padded = rows + MAX_LANES + 1;
     const starts = this.store(rowStarts, padded);
     workspace.integers.fill(rowStarts[rows], starts / 4 + rows, starts / 4 + padded);
     const columns = this.store(matrix.columnIndices);
     const stored = [Number(isComplex), lanes, starts, columns, values];
-    const stepOn = (first: number, end: number): Step =>
-      this.stepOf(this.kernels.sparseStep.bind(undefined, ...stored, first, end));
+    return this.inBands(starts, columns, (first, end) =>
+      this.stepOf(this.kernels.sparseStep.bind(undefined, ...stored, first, end)),
+    );
+  }
+
+  private loadUniform(matrix: SparseMatrix, hopping: number): BlockOperator {
+    const padded = matrix.rows + MAX_LANES + 1;
+    const sizes = [padded / 2, matrix.columnIndices.length / 2, padded];
+    const [starts, columns, diagonal] = sizes.map((doubles) => this.reserve(doubles));
+    const { integers, doubles } = this.workspace;
+    splitUniformMatrix(matrix, hopping, {
+      starts: integers.subarray(starts / 4, starts / 4 + padded),
+      neighbours: integers.subarray(columns / 4),
+      diagonal: doubles.subarray(diagonal / 8),
+    });
+    const stored = [this.lanes, starts, columns, diagonal];
+    return this.inBands(starts, columns, (first, end) =>
+      this.stepOf(this.kernels.uniformStep.bind(undefined, ...stored, first, end), hopping),
+    );
+  }
+
+  /** @param stepOn a range of octets, for the matrix with these row starts and columns */
+  private inBands(
+    starts: number,
+    columns: number,
+    stepOn: (first: number, end: number) => Step,
+  ): BlockOperator {
+    const { dimension: rows, octets, lanes, workspace } = this;
     if (octets < FEWEST_BANDS * BAND_OCTETS) return stepOn(0, octets);
 
     const bands = (): Bands => {
@@ -237,7 +264,9 @@ export class BlockSpace {
     if (dimensionOf(operator) !== this.dimension || isTooComplex) {
       throw new RangeError("The operator does not fit the space");
     }
-    return "spins" in operator ? this.loadPauliSum(operator) : this.loadSparse(operator);
+    if ("spins" in operator) return this.loadPauliSum(operator);
+    const hopping = uniformHopping(operator);
+    return hopping === undefined ? this.loadSparse(operator) : this.loadUniform(operator, hopping);
   }
 
   /** Like `load`, for a matrix whose entries keep their places and get new values on each call. */
@@ -250,12 +279,13 @@ export class BlockSpace {
     };
   }
 
-  private stepOf(kernel: Kernel): Step {
+  /** @param unit of the operator that the kernel applies */
+  private stepOf(kernel: Kernel, unit = 1): Step {
     return (x, y, alpha = 1, shift = 0, beta = 0) => {
       const { doubles } = this.workspace;
       const at = this.control / 8;
       doubles.fill(0, at, at + 3 * MAX_LANES);
-      doubles[at] = alpha;
+      doubles[at] = alpha * unit;
       doubles[at + 1] = -alpha * shift;
       doubles[at + 2] = beta;
       kernel(this.control, x, y);

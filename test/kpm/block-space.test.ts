@@ -23,6 +23,15 @@ function randomOperator(random, isSpins, isComplex) {
   }
   const size = 1 + random.integer(300);
   const builder = new SparseBuilder(size, size);
+  if (!isComplex && size % 2 === 0) {
+    // One hopping, which has a kernel of its own.
+    for (let row = 0; row < size; row++) {
+      if (row % 3 > 0) builder.add(row, row, random.normal());
+      const others = new Set([0, 1, 2].map(() => random.integer(size)));
+      for (const column of others) if (column !== row) builder.add(row, column, -2.7);
+    }
+    return builder.build();
+  }
   for (let count = 0; count < 3 * size; count++) {
     builder.add(random.integer(size), random.integer(size), random.normal(), im());
   }
@@ -60,7 +69,7 @@ test("a step equals dense algebra for every width and kind of operator", () => {
     expect(space.dot(x, y).re[last]).toBeCloseTo(0, 12);
     expect(space.dot(x, y).im[last]).toBeCloseTo(0, 12);
   });
-  fc.assert(property, { seed: 2, numRuns: 60 });
+  fc.assert(property, { seed: 2, numRuns: 100 });
 });
 
 test("Pauli matrices multiply as they should", () => {
