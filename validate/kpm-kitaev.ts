@@ -1,4 +1,5 @@
 // Brito and Ferreira (2023): the Kitaev–Heisenberg model on their torus of 24 sites.
+
 import { BlockSpace } from "../src/kpm/block-space.js";
 import { accumulatorOf, lanczosSteps, ritzPairs } from "../src/kpm/lanczos.js";
 import { startBlock } from "../src/kpm/start-vectors.js";
@@ -6,7 +7,7 @@ import { thermalAverages } from "../src/kpm/thermal.js";
 import { type PauliSum, pauliSum } from "../src/models/pauli-sum.js";
 import { honeycombCluster, kitaevHeisenbergModel } from "../src/models/spin-models.js";
 import type { Executor } from "../src/runtime/executor.js";
-import { builtFile } from "../src/runtime/package-files.js";
+import { defineJob } from "../src/runtime/executor.js";
 import { near, type Row } from "./check.js";
 import { onWorkers } from "./workers.js";
 
@@ -57,7 +58,7 @@ export function groundEnergy(phiOverPi: number): number {
 }
 
 async function* groundStates(executor: Executor): AsyncGenerator<Row> {
-  const job = { moduleUrl: builtFile("validate/kpm-kitaev.js").href, exportName: "groundEnergy" };
+  const job = defineJob(import.meta.url, groundEnergy);
   const energyAt = (phiOverPi: number): Promise<number> => executor.run(job, phiOverPi);
   yield near("exact", "24 Kitaev spins: energy per site against free Majorana fermions", {
     measured: await energyAt(1.5),

@@ -92,5 +92,5 @@ export function sample({ model, state, first, end, binSize }: SampleInput): Samp
   return { state: chain.state(), bins, largestDrift, restarts };
 }
 
-export const warmUpJob = defineJob<WarmUpInput, WarmUpOutput>("ctqmc/jobs.js", "warmUp");
-export const sampleJob = defineJob<SampleInput, SampleOutput>("ctqmc/jobs.js", "sample");
+export const warmUpJob = defineJob(import.meta.url, warmUp);
+export const sampleJob = defineJob(import.meta.url, sample);

@@ -78,7 +78,7 @@ export async function scalingFor(
   context: Context,
   margin?: number,
 ): Promise<Scaling> {
-  const { min, max } = await runJob("bounds", findBounds, { system, given }, context);
+  const { min, max } = await runJob(import.meta.url, findBounds, { system, given }, context);
   // A spectrum of one level has bounds that differ by rounding alone.
   const isPoint = max - min <= 1e-12 * Math.abs(max);
   return scalingOf(min, isPoint ? min : max, margin);

@@ -120,7 +120,7 @@ async function resolventsOf(
 ): Promise<Resolvents> {
   const { method = "chebyshev", resolution = 0, kernel = { name: "jackson" } } = options;
   if (method === "lanczos") {
-    const fraction = await runJob("correlation", columnFraction, column, context);
+    const fraction = await runJob(import.meta.url, columnFraction, column, context);
     const { weight, diagonal, offDiagonal } = fraction;
     return [
       (energy, side) => {
@@ -134,7 +134,7 @@ async function resolventsOf(
     ];
   }
   const eta = method === "hlc" ? resolution : 0;
-  return (await runJob("correlation", columnMoments, column, context)).map((parts) => {
+  return (await runJob(import.meta.url, columnMoments, column, context)).map((parts) => {
     const spectra = parts.map((moments) => ({ ...column.scaling, moments }));
     const series = eta ? spectra : spectra.map((spectrum) => damped(spectrum, kernel));
     return (energy, side) => {

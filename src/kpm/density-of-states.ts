@@ -58,7 +58,7 @@ function recordOf(settings: Settings, moments: Float64Array, vector: number): Fl
 }
 
 export const method: TraceMethod<Settings> = {
-  module: "density-of-states",
+  moduleUrl: import.meta.url,
   needs({ projector }) {
     const isComplex = projector.series === "fourier";
     return { products: projectorProducts(projector), blocks: isComplex ? 4 : 2, isComplex };

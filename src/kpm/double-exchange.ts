@@ -183,7 +183,7 @@ export async function doubleExchange(
     return { hopping, temperature, mu, updates, flips, seed, stream, exchange: options.exchange };
   });
   const run = (chain: Chain, own: Context): Promise<Bin[]> =>
-    runJob("double-exchange", runChain, chain, own);
+    runJob(import.meta.url, runChain, chain, own);
   const estimates = (await runEach(chains, run, "Monte Carlo", context)).map((bins) =>
     jackknife(bins, ([energy, filling, m, square, fourth, acceptance]) =>
       Float64Array.of(energy, filling, m, 1 - fourth / (3 * square ** 2), acceptance),

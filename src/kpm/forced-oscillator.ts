@@ -47,7 +47,7 @@ export function driveAtResonance(expansion: Expansion, clock: Clock, force: Bloc
 }
 
 export const method: TraceMethod<readonly Clock[]> = {
-  module: "forced-oscillator",
+  moduleUrl: import.meta.url,
   needs(clocks) {
     const products = clocks.reduce((sum, { steps }) => sum + steps, 0);
     return { products, blocks: 5, isComplex: true };
@@ -133,5 +133,5 @@ export async function interiorState(
 ): Promise<InteriorState> {
   const scaling = await scalingFor(hamiltonian, options, context);
   const clock = oscillatorClock(scaling, options.energy, options);
-  return runJob("forced-oscillator", refineState, { hamiltonian, scaling, clock }, context);
+  return runJob(import.meta.url, refineState, { hamiltonian, scaling, clock }, context);
 }

@@ -94,7 +94,7 @@ function integrate(table: Float64Array, settings: Settings, scaling: Scaling): F
 }
 
 export const method: TraceMethod<Settings> = {
-  module: "kubo-bastin",
+  moduleUrl: import.meta.url,
   needs: ({ projector }) => tableNeeds(projector.count),
   prepare: (expansion, settings, system) => ({
     measure: momentTable(expansion, system, settings.component, settings.projector),

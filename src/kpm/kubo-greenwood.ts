@@ -147,7 +147,7 @@ function* displacement(
 }
 
 export const method: TraceMethod<Settings> = {
-  module: "kubo-greenwood",
+  moduleUrl: import.meta.url,
   needs({ correlator, projector, steps, timeStep }, scaling) {
     const each = projectorProducts(projector) + evolutionCoefficients(scaling, timeStep).length;
     const products = steps * each * (correlator === "displacement" ? 3 : 2);

@@ -129,5 +129,5 @@ export function lowStates(
   count: number | "multiplet",
   context: Context = {},
 ): Promise<LowStates> {
-  return runJob("low-states", findLowStates, { hamiltonian, count }, context);
+  return runJob(import.meta.url, findLowStates, { hamiltonian, count }, context);
 }

@@ -88,7 +88,7 @@ const mtpq: Filter = ({ space, hamiltonian, scaling }, start, energy, width) => 
 const FILTERS = { cpgf, mclm, mtpq };
 
 export const method: TraceMethod<Settings> = {
-  module: "microcanonical",
+  moduleUrl: import.meta.url,
   needs({ method: name, energies, resolution, observables }, scaling) {
     const each = {
       cpgf: momentsForBroadening(resolution, scaling.radius, FILTER_TOLERANCE),

@@ -66,7 +66,7 @@ function windowOrder({ radius }: Scaling, edge: number): number {
 }
 
 export const method: TraceMethod<Settings> = {
-  module: "oscillator-conductivity",
+  moduleUrl: import.meta.url,
   needs({ frequencies, clock, edge }, scaling) {
     const products = 2 * frequencies.length * (clock.steps + windowOrder(scaling, edge));
     return { products, blocks: 10, isComplex: true };

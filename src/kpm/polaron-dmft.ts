@@ -126,7 +126,7 @@ export function polaronDmft(
 ): Promise<PolaronSolution> {
   requirePositive(options.halfBandwidth, "halfBandwidth");
   requirePositive(options.frequency, "frequency");
-  return runJob("polaron-dmft", solvePolaron, options, context);
+  return runJob(import.meta.url, solvePolaron, options, context);
 }
 
 type SiteOptions = Omit<PolaronOptions, "lattice"> & Pick<BosonSite, "depth" | "hopping">;
@@ -148,5 +148,5 @@ export function bosonSiteSpectrum(
   options: SiteOptions,
   context: Context = {},
 ): Promise<SiteSpectrum> {
-  return runJob("polaron-dmft", solveBosonSite, options, context);
+  return runJob(import.meta.url, solveBosonSite, options, context);
 }

@@ -52,7 +52,7 @@ function* history(expansion: Expansion, settings: Settings, start: Block): Gener
 }
 
 export const method: TraceMethod<Settings> = {
-  module: "thermal-response",
+  moduleUrl: import.meta.url,
   needs({ clock, interval, samples }, scaling) {
     const each = clock?.steps ?? evolutionCoefficients(scaling, interval).length;
     return { products: 2 * samples * each, blocks: 6, isComplex: true };

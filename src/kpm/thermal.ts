@@ -66,7 +66,7 @@ function productsOf({ name, betas }: Settings, scaling: Scaling): number {
 }
 
 export const method: TraceMethod<Settings> = {
-  module: "thermal",
+  moduleUrl: import.meta.url,
   needs(settings, scaling) {
     const { name, observables, excluded } = settings;
     const bras = name === "kpm" || name === "ftlm" ? observables.length : 0;
@@ -112,7 +112,7 @@ async function exactSums(
   const values =
     vectors.length === 0
       ? operators.map(() => new Float64Array(0))
-      : await runJob("thermal", expectationValues, { operators, vectors }, context);
+      : await runJob(import.meta.url, expectationValues, { operators, vectors }, context);
   const energies = Float64Array.from(low.energies.slice(0, vectors.length));
   return sumsOfPoles(settings, energies, [energies.map(() => 1), ...values]);
 }

@@ -2,7 +2,7 @@ import type { Scaling } from "../linalg/chebyshev.js";
 import { nextPowerOfTwo } from "../linalg/fft.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
-import { builtFile } from "../runtime/package-files.js";
+import { builtModule } from "../runtime/package-files.js";
 import { type Block, BlockSpace, isComplexOperator, MAX_LANES } from "./block-space.js";
 import type { Expansion } from "./recursion.js";
 import { type Starts, startBlock } from "./start-vectors.js";
@@ -41,8 +41,8 @@ export interface Measurement {
 
 /** A calculation that is an average over start vectors. Each spectral method is one of these. */
 export interface TraceMethod<Settings> {
-  /** The module of this folder that exports it as `method`, where the workers find it. */
-  readonly module: string;
+  /** `import.meta.url` of the module that exports it as `method`, where the workers find it. */
+  readonly moduleUrl: string;
   needs(settings: Settings, scaling: Scaling): Needs;
   prepare(expansion: Expansion, settings: Settings, system: System): Measurement;
 }
@@ -63,7 +63,7 @@ interface Batch {
 }
 
 interface BatchInput extends Batch, Required<Omit<TraceProblem<unknown>, "vectors">> {
-  readonly module: string;
+  readonly moduleUrl: string;
   readonly vectors: number;
 }
 
@@ -96,8 +96,7 @@ function binOf({ realization, realizations, vectors, starts }: BatchInput, vecto
 
 export async function measureBatch(input: BatchInput, job: JobContext): Promise<[number, Bin][]> {
   const { realization, scaling, settings, starts, seed } = input;
-  const method: TraceMethod<unknown> = (await import(builtFile(`src/kpm/${input.module}.js`).href))
-    .method;
+  const method: TraceMethod<unknown> = (await import(input.moduleUrl)).method;
   const system = isSample(input.system) ? { ...input.system, realization } : input.system;
   const operator = hamiltonianOf(system);
   const needs = method.needs(settings, scaling);
@@ -158,11 +157,16 @@ export async function trace<Settings>(
   const vectors = wanted === "all" ? systemDimension(system) : wanted;
   requireCount(vectors, "vectors");
   requireCount(realizations, "realizations");
-  const { module } = method;
-  const shared = { module, system, scaling, settings, starts, seed, vectors, realizations };
+  const moduleUrl = builtModule(method.moduleUrl);
+  const shared = { moduleUrl, system, scaling, settings, starts, seed, vectors, realizations };
   const bins: Bin[] = [];
   async function run(batch: Batch, own: Context): Promise<void> {
-    for (const [index, bin] of await runJob("trace", measureBatch, { ...shared, ...batch }, own)) {
+    for (const [index, bin] of await runJob(
+      import.meta.url,
+      measureBatch,
+      { ...shared, ...batch },
+      own,
+    )) {
       const { count, sum } = bins[index] ?? { count: 0, sum: new Float64Array(bin.sum.length) };
       bins[index] = { count: count + bin.count, sum: addTo(sum, bin.sum) };
     }

@@ -7,15 +7,14 @@ export interface Context extends Hooks {
   readonly executor?: Executor;
 }
 
-/** Runs a function that a module of this folder exports. */
+/** Runs a function that the calling module exports. */
 export function runJob<Input, Output>(
-  module: string,
+  moduleUrl: string,
   work: (input: Input, context: JobContext) => Output | Promise<Output>,
   input: Input,
   { executor = inlineExecutor(), signal, onProgress }: Context,
 ): Promise<Output> {
-  const job = defineJob<Input, Output>(`kpm/${module}.js`, work.name);
-  return executor.run(job, input, { signal, onProgress });
+  return executor.run(defineJob(moduleUrl, work), input, { signal, onProgress });
 }
 
 /** Works through the items, as many at once as there are workers, and joins their progress. */

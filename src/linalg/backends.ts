@@ -1,4 +1,5 @@
 import { InputError } from "../runtime/errors.js";
+import { defineJob } from "../runtime/executor.js";
 import type { Backend } from "./backend.js";
 import { BlasBackend, LOWEST_THRESHOLDS } from "./blas-backend.js";
 import { blasCandidates, loadBlasLibrary } from "./blas-library.js";
@@ -118,3 +119,5 @@ export function wrapBackend(wrapper: typeof wrap): void {
   wrap = wrapper;
   current = undefined;
 }
+
+export const adoptBackendJob = defineJob(import.meta.url, adoptBackend);

@@ -1,4 +1,4 @@
-import { builtFile } from "./package-files.js";
+import { builtModule } from "./package-files.js";
 
 /** Data that survives a trip to a worker and into an archive. */
 export type PlainData =
@@ -43,9 +43,12 @@ export interface Job<Input, Output> {
   readonly signature?: JobFunction<Input, Output>;
 }
 
-/** Names a job by its module below `src/`, such as "dmft/ftps/jobs.js". */
-export function defineJob<Input, Output>(module: string, exportName: string): Job<Input, Output> {
-  return { moduleUrl: builtFile(`src/${module}`).href, exportName };
+/** The job of a function that the calling module exports: `defineJob(import.meta.url, work)`. */
+export function defineJob<Input, Output>(
+  moduleUrl: string,
+  work: JobFunction<Input, Output>,
+): Job<Input, Output> {
+  return { moduleUrl: builtModule(moduleUrl), exportName: work.name };
 }
 
 /** Runs jobs somewhere else. Callers do not know where, and jobs keep no state between runs. */

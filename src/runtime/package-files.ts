@@ -10,6 +10,12 @@ export function builtFile(path: string): URL {
   return new URL(builtFolder + path, import.meta.url);
 }
 
+/** The URL under which a worker loads the module with this `import.meta.url`. */
+export function builtModule(moduleUrl: string): string {
+  if (!moduleUrl.endsWith(".ts")) return moduleUrl;
+  return builtFile(moduleUrl.slice(packageFile("").href.length).replace(/ts$/, "js")).href;
+}
+
 /** URL of a file below the package's root, such as an example. */
 export function packageFile(path: string): URL {
   return builtFile(`../${path}`);

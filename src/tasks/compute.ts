@@ -1,13 +1,13 @@
 import { totalmem } from "node:os";
 import {
+  adoptBackendJob,
   BACKEND_NAMES,
-  type BackendChoice,
   type BackendName,
   backendChoice,
   selectBackend,
 } from "../linalg/backends.js";
 import { InputError } from "../runtime/errors.js";
-import { defineJob, type Executor } from "../runtime/executor.js";
+import type { Executor } from "../runtime/executor.js";
 import { currentCluster } from "../runtime/mpi/join.js";
 import { threadExecutor } from "../runtime/thread-executor.js";
 
@@ -51,8 +51,7 @@ export async function startWorkers(options: ComputeOptions = {}): Promise<Worker
   const { threads, backend = "auto" } = options;
   if (threads !== undefined) checkThreads(threads);
   const { name, detail } = await selectBackend(backend);
-  const job = defineJob<BackendChoice, void>("linalg/backends.js", "adoptBackend");
-  const settings = { threads, setup: { job, input: backendChoice(backend) } };
+  const settings = { threads, setup: { job: adoptBackendJob, input: backendChoice(backend) } };
   const cluster = currentCluster();
   const executor = cluster ? cluster.executor(settings) : threadExecutor(settings);
   return { ...executor, backend: name, detail, ranks: cluster?.size };

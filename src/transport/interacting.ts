@@ -97,12 +97,5 @@ export function dressedTransmissions(
   });
 }
 
-const MODULE = "transport/interacting.js";
-export const hybridizationJob = defineJob<Parameters<typeof hybridizations>[0], Matrix[]>(
-  MODULE,
-  "hybridizations",
-);
-export const dressedJob = defineJob<Parameters<typeof dressedTransmissions>[0], Dressed[]>(
-  MODULE,
-  "dressedTransmissions",
-);
+export const hybridizationJob = defineJob(import.meta.url, hybridizations);
+export const dressedJob = defineJob(import.meta.url, dressedTransmissions);

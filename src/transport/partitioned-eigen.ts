@@ -50,10 +50,7 @@ export function solveWindow({ system, shift, count, seed }: WindowInput): EigenD
   return nearestEigenpairs({ size: matrix.rows, apply }, shift, count, new Random(seed, count));
 }
 
-const windowJob = defineJob<WindowInput, EigenDisc>(
-  "transport/partitioned-eigen.js",
-  "solveWindow",
-);
+const windowJob = defineJob(import.meta.url, solveWindow);
 
 /** Lower windows converge faster, and so get more eigenpairs (the paper's algorithm 1). */
 export function partitionSizes(count: number, partitions: number): number[] {

@@ -128,7 +128,7 @@ export function scatterWithStates(input: {
   return scatter(device, besideBoundState(device, energy), { ...options, states: true });
 }
 
-const batchJob = defineJob<Batch, Outcome[]>("transport/sweep.js", "solveBatch");
+const batchJob = defineJob(import.meta.url, solveBatch);
 
 export interface BatchOptions<Output> extends Hooks {
   readonly executor: Executor;
@@ -193,3 +193,5 @@ export async function sweep(
   );
   return energies.map((_, index) => outcomes.slice(index * samples, (index + 1) * samples));
 }
+
+export const statesJob = defineJob(import.meta.url, scatterWithStates);

@@ -4,6 +4,7 @@ import { ChebyshevRecursion, GROWTH_TOLERANCE } from "../../mps/chebyshev-recurs
 import { overlap } from "../../mps/measure.js";
 import { normalize, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import type { CorrelatorInput, CorrelatorOutput } from "../ftps/correlator-job.js";
 import { Excitations } from "../ftps/excitations.js";
 
@@ -54,7 +55,7 @@ function momentMatrices(
 }
 
 /** The correlator of (c, q) as a Bessel series in Chebyshev moments (Holzner et al., 2011, Eq. 28). */
-export function correlatorJob(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+export function expandCorrelator(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
   const { discardedWeight, maxBond, maxTime, window } = input.settings;
   const excitations = new Excitations(input);
   const { hamiltonian, groundEnergy, shifts } = excitations;
@@ -80,3 +81,5 @@ export function correlatorJob(input: CorrelatorInput, context: JobContext): Corr
   const lost = (recursion.discardedWeight + recursion.projectedWeight) / starts.length;
   return { series, shifts, discardedWeight: lost, largestBond: recursion.largestBond };
 }
+
+export const correlatorJob = defineJob(import.meta.url, expandCorrelator);

@@ -4,6 +4,7 @@ import { correctionVector } from "../../mps/correction-vector.js";
 import { ritzSpectrum } from "../../mps/ritz-spectrum.js";
 import { largestBond, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import type { CorrelatorInput, CorrelatorOutput } from "../ftps/correlator-job.js";
 import { Excitations } from "../ftps/excitations.js";
 import { LONGEST_BATH_TIME } from "../ftps/settings.js";
@@ -31,7 +32,10 @@ function frequenciesOf(eta: number, spectralRadius: number): C.Complex[] {
  * of all of them: a rational interpolation between the frequencies that is causal, and that
  * deconvolves the broadening η as far as the time 3/η.
  */
-export function correlatorJob(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+export function interpolateCorrelator(
+  input: CorrelatorInput,
+  context: JobContext,
+): CorrelatorOutput {
   const { discardedWeight, maxBond, maxTime } = input.settings;
   const excitations = new Excitations(input);
   const { hamiltonian, groundEnergy, starts, shifts } = excitations;
@@ -80,3 +84,5 @@ export function correlatorJob(input: CorrelatorInput, context: JobContext): Corr
     largestBond: Math.max(...vectors.map(largestBond)),
   };
 }
+
+export const correlatorJob = defineJob(import.meta.url, interpolateCorrelator);

@@ -5,6 +5,7 @@ import { type DiscreteProblem, hasDiscreteBath, hybridizationOf } from "../../mo
 import type { DiscreteBath, ImpurityProblem } from "../../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../../models/symmetries.js";
 import type { JobContext, PlainData } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import type { EnergyScales, ImpuritySolution } from "../solver.js";
 import { fitBath, fittedPoints } from "./bath-fit.js";
 import { continuousResults, relativeMisfit } from "./continuous-solution.js";
@@ -177,8 +178,10 @@ function solveContinuous(input: EdJobInput, context: JobContext): EdJobOutput {
 }
 
 /** One whole solve. */
-export function edJob(input: EdJobInput, context: JobContext): EdJobOutput {
+export function solveByDiagonalization(input: EdJobInput, context: JobContext): EdJobOutput {
   if (!hasDiscreteBath(input.problem)) return solveContinuous(input, context);
   const { spectrum, output } = solveLevels(input.problem, input, context);
   return { ...output, ...timeFunctions(spectrum, input.meshes) };
 }
+
+export const edJob = defineJob(import.meta.url, solveByDiagonalization);

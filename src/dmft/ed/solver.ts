@@ -5,7 +5,6 @@ import { hasDiscreteBath, spinDegenerateBath } from "../../models/bath.js";
 import { checkImpurityProblem } from "../../models/check-problem.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
-import { defineJob } from "../../runtime/executor.js";
 import type {
   Accuracy,
   EnergyScales,
@@ -15,7 +14,8 @@ import type {
   SolveEstimate,
 } from "../solver.js";
 import { checkPositive, matsubaraMeshes, zeroTemperatureMeshes } from "../solver-meshes.js";
-import type { EdJobInput, EdJobOutput } from "./job.js";
+import type { EdJobInput } from "./job.js";
+import { edJob } from "./job.js";
 
 export interface EdOptions {
   /** The inverse temperature. Without it T = 0. */
@@ -63,8 +63,6 @@ const TOTAL_ORBITALS: Readonly<Record<Accuracy, number>> = { draft: 6, standard:
 const DEFAULT_BROADENING = 0.05;
 /** The order of a solve's time, per byte of its largest Lanczos problem. */
 const SECONDS_PER_BYTE = { ground: 4e-7, thermal: 3e-5 };
-
-const job = defineJob<EdJobInput, EdJobOutput>("dmft/ed/job.js", "edJob");
 
 function checkOptions({ beta, bathSites = 0, broadening, accuracy = "standard" }: EdOptions): void {
   if (beta !== undefined) checkPositive("solver.beta", beta);
@@ -133,7 +131,7 @@ export function edSolver(options: EdOptions = {}): ImpuritySolver {
       warmStart: context.warmStart,
     };
     const { executor, signal, onProgress } = context;
-    const { bathSites, ...output } = await executor.run(job, input, { signal, onProgress });
+    const { bathSites, ...output } = await executor.run(edJob, input, { signal, onProgress });
 
     const warnings = [...output.warnings];
     if (hasDiscreteBath(problem) && options.bathSites !== undefined) {

@@ -20,6 +20,7 @@ import {
 } from "../../models/discretization/time-fit.js";
 import type { DiscreteBath, ImpurityProblem } from "../../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../../models/symmetries.js";
+import { defineJob } from "../../runtime/executor.js";
 import { fitBath, fittedPoints } from "../ed/bath-fit.js";
 import { relativeMisfit } from "../ed/continuous-solution.js";
 import { hartreeFock } from "../hartree-fock.js";
@@ -167,7 +168,7 @@ function fitOnImaginaryAxis({ problem, settings, meshes, scales }: BathInput): F
 }
 
 /** Turns a continuous bath into levels. */
-export function bathJob(input: BathInput): BathOutput {
+export function discretizeBath(input: BathInput): BathOutput {
   const { problem, settings } = input;
   const effective = effectiveMatrix(input);
   const effectiveLevels = Array.from(
@@ -179,3 +180,5 @@ export function bathJob(input: BathInput): BathOutput {
     settings.method === "imaginary" ? fitOnImaginaryAxis(input) : fitInRealTime(input, effective);
   return { problem: { ...problem, bath }, effectiveLevels, misfit };
 }
+
+export const bathJob = defineJob(import.meta.url, discretizeBath);

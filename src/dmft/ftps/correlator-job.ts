@@ -9,6 +9,7 @@ import type { PackedState } from "../../mps/packed-state.js";
 import { Tdvp } from "../../mps/tdvp.js";
 import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import { Excitations } from "./excitations.js";
 import type { FtpsSettings } from "./settings.js";
 import type { StarModel } from "./star-model.js";
@@ -70,7 +71,7 @@ function evolutionMaker(
  * ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. For a real Hamiltonian, ψ(−t) is
  * the conjugate of ψ(t) and costs nothing.
  */
-export function correlatorJob(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+export function evolveCorrelator(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
   const { addsElectron } = input;
   const excitations = new Excitations(input);
   const { starts, shifts, interval, steps } = excitations;
@@ -109,3 +110,5 @@ export function correlatorJob(input: CorrelatorInput, context: JobContext): Corr
     largestBond: bond,
   };
 }
+
+export const correlatorJob = defineJob(import.meta.url, evolveCorrelator);

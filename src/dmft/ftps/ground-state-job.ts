@@ -16,6 +16,7 @@ import { expectation, overlap, variance } from "../../mps/measure.js";
 import { type PackedState, packState, unpackState } from "../../mps/packed-state.js";
 import { largestBond, type TreeState } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import { Random } from "../../runtime/random.js";
 import type { Truncation } from "../../tensor/truncation.js";
 import { type Filling, occupiedModes } from "./sectors.js";
@@ -73,7 +74,7 @@ function randomStart(
   }).state;
 }
 
-export function groundStateJob(input: GroundStateInput, context: JobContext): SectorState {
+export function lowestStateInSector(input: GroundStateInput, context: JobContext): SectorState {
   const { model, filling, truncation, start, seed } = input;
   const { energyScale } = model;
   const network = new FermionNetwork(model.topology, model.charges);
@@ -121,7 +122,7 @@ export interface Measurement {
   readonly variance: number;
 }
 
-export function measurementJob({ model, state: packed }: MeasurementInput): Measurement {
+export function measureState({ model, state: packed }: MeasurementInput): Measurement {
   const network = new FermionNetwork(model.topology, model.charges);
   const state = unpackState(network, packed);
   const measure = (operator: OperatorSum): number => expectation(state, network.operator(operator));
@@ -134,3 +135,7 @@ export function measurementJob({ model, state: packed }: MeasurementInput): Meas
     variance: variance(state, network.operator(model.hamiltonian)),
   };
 }
+
+export const groundStateJob = defineJob(import.meta.url, lowestStateInSector);
+
+export const measurementJob = defineJob(import.meta.url, measureState);

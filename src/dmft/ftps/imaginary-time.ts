@@ -13,6 +13,7 @@ import { ritzSpectrum } from "../../mps/ritz-spectrum.js";
 import { Tdvp } from "../../mps/tdvp.js";
 import { largestBond, normalize, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import { modulus } from "../impurity-dyson.js";
 import type { CorrelatorInput, CorrelatorOutput } from "./correlator-job.js";
 import { Excitations } from "./excitations.js";
@@ -68,7 +69,10 @@ function recordResolvents(
  * The states exp(−τH)|start⟩ at doubling times span the resolvent at all imaginary frequencies.
  * H is diagonalised in that span, so errors of the time steps hardly matter, and Σ is causal.
  */
-export function correlatorJob(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+export function resolventsFromImaginaryTime(
+  input: CorrelatorInput,
+  context: JobContext,
+): CorrelatorOutput {
   const { model, settings, mesh, seed } = input;
   const excitations = new Excitations(input);
   const { starts, shifts, network, groundEnergy } = excitations;
@@ -127,7 +131,7 @@ function selfEnergyOf(
 }
 
 /** The error of Σ is its change when every other state is left out. */
-export function spectraJob({ problem, meshes, classes }: SpectraInput): SpectraOutput {
+export function spectraFromResolvents({ problem, meshes, classes }: SpectraInput): SpectraOutput {
   const mesh = meshes.imaginary;
   const [sigma, change] = [0, 1].map(() => zeroGf(mesh, blockShapes(problem)));
   for (const measured of classes) {
@@ -141,3 +145,7 @@ export function spectraJob({ problem, meshes, classes }: SpectraInput): SpectraO
   const spectra = withGreen(problem, meshes, { imaginary: sigma }, { imaginary: change });
   return { ...spectra, causalityRepair: 0 };
 }
+
+export const correlatorJob = defineJob(import.meta.url, resolventsFromImaginaryTime);
+
+export const spectraJob = defineJob(import.meta.url, spectraFromResolvents);

@@ -1,7 +1,8 @@
 import type { PackedState } from "../../mps/packed-state.js";
-import { defineJob, type Executor, type Hooks } from "../../runtime/executor.js";
+import type { Executor, Hooks } from "../../runtime/executor.js";
 import type { Truncation } from "../../tensor/truncation.js";
-import type { GroundStateInput, SectorState } from "./ground-state-job.js";
+import type { SectorState } from "./ground-state-job.js";
+import { groundStateJob } from "./ground-state-job.js";
 import { type Filling, neighbourFillings, sectorOrbit } from "./sectors.js";
 import type { StarModel } from "./star-model.js";
 
@@ -38,11 +39,6 @@ export interface SearchOptions extends Hooks {
    */
   readonly isThorough: boolean;
 }
-
-const groundStateJob = defineJob<GroundStateInput, SectorState>(
-  "dmft/ftps/ground-state-job.js",
-  "groundStateJob",
-);
 
 /** Good enough to rule out a sector, at a small fraction of the cost. */
 const SURVEY: Truncation = { discardedWeight: 1e-6, maxBond: 16 };

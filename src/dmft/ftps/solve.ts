@@ -1,25 +1,23 @@
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
-import { defineJob, type Progress } from "../../runtime/executor.js";
+import type { Progress } from "../../runtime/executor.js";
+import { correlatorJob as chemps } from "../chemps/correlator-job.js";
+import { correlatorJob as correctionVector } from "../correction-vector/correlator-job.js";
 import type { ImpuritySolution, SolveContext } from "../solver.js";
-import type { BathInput, BathOutput } from "./bath-job.js";
+import { bathJob } from "./bath-job.js";
 import { blockClasses, type Component } from "./components.js";
-import type { CorrelatorInput, CorrelatorOutput } from "./correlator-job.js";
-import type { Measurement, MeasurementInput } from "./ground-state-job.js";
+import type { CorrelatorOutput } from "./correlator-job.js";
+import { correlatorJob as ftps } from "./correlator-job.js";
+import { measurementJob } from "./ground-state-job.js";
+import * as imaginaryTime from "./imaginary-time.js";
 import { findGroundMultiplet, type GroundMultiplet } from "./multiplet.js";
 import { quasiparticleFilling } from "./sectors.js";
 import { type FtpsSettings, resolveSettings, solverName, type TreeOptions } from "./settings.js";
 import { assembleSolution } from "./solution.js";
-import type { MeasuredClass, SpectraInput, SpectraOutput } from "./spectra-job.js";
+import type { MeasuredClass } from "./spectra-job.js";
+import { spectraJob as realTimeSpectraJob } from "./spectra-job.js";
 import { type StarModel, starModel } from "./star-model.js";
 import { measureSusceptibilities } from "./susceptibilities.js";
 import { readWarmStart, writeWarmStart } from "./warm-start.js";
-
-const bathJob = defineJob<BathInput, BathOutput>("dmft/ftps/bath-job.js", "bathJob");
-const measurementJob = defineJob<MeasurementInput, Measurement>(
-  "dmft/ftps/ground-state-job.js",
-  "measurementJob",
-);
-const IMAGINARY_TIME_JOBS = "dmft/ftps/imaginary-time.js";
 
 /** Fewer, larger nodes halve TDVP's overhead on the arms; swap gates need one mode per node. */
 const MODES_PER_SITE = {
@@ -38,12 +36,10 @@ function measureCorrelators(
   settings: FtpsSettings,
   { executor, meshes, scales, signal, onProgress, seed }: SolveContext,
 ): Promise<MeasuredClass[]> {
-  const correlatorJob = defineJob<CorrelatorInput, CorrelatorOutput>(
+  const correlatorJob =
     settings.method === "imaginary"
-      ? IMAGINARY_TIME_JOBS
-      : `dmft/${solverName(settings)}/correlator-job.js`,
-    "correlatorJob",
-  );
+      ? imaginaryTime.correlatorJob
+      : { ftps, chemps, "correction-vector": correctionVector }[solverName(settings) as "ftps"];
   const fractions: number[] = [];
   const start = (
     { member, modes }: Component,
@@ -119,10 +115,8 @@ export async function solveOnTree(
     ),
   ]);
   onProgress?.({ phase: "self-energy" });
-  const spectraJob = defineJob<SpectraInput, SpectraOutput>(
-    settings.method === "imaginary" ? IMAGINARY_TIME_JOBS : "dmft/ftps/spectra-job.js",
-    "spectraJob",
-  );
+  const spectraJob =
+    settings.method === "imaginary" ? imaginaryTime.spectraJob : realTimeSpectraJob;
   const spectra = await executor.run(
     spectraJob,
     { problem, settings, meshes, classes },

@@ -18,6 +18,7 @@ import { inverse } from "../../linalg/factorize.js";
 import { entry, identity, type Matrix, setEntry, zeros } from "../../linalg/matrix.js";
 import { hybridizationOf } from "../../models/bath.js";
 import { blockShapes, type ImpurityProblem } from "../../models/impurity-problem.js";
+import { defineJob } from "../../runtime/executor.js";
 import { greenErrorOf, impurityGreen } from "../impurity-dyson.js";
 import type { CorrelatorOutput } from "./correlator-job.js";
 import { copyModes } from "./mode-matrices.js";
@@ -118,7 +119,12 @@ function greenInTime(correlator: MatrixSeries, settings: FtpsSettings): Gf<RealT
  * Σ comes from the measured correlators, and G from Dyson's equation with the bath as given: a
  * continuous bath thus leaves no trace of its levels in G beyond what they did to Σ.
  */
-export function spectraJob({ problem, settings, meshes, classes }: SpectraInput): SpectraOutput {
+export function spectraFromTime({
+  problem,
+  settings,
+  meshes,
+  classes,
+}: SpectraInput): SpectraOutput {
   const shapes = blockShapes(problem);
   const [selfEnergy, errorModulus] = [0, 1].map(() =>
     onMeshes(meshes, (mesh) => zeroGf(mesh, shapes)),
@@ -168,3 +174,5 @@ export function withGreen(
     ),
   };
 }
+
+export const spectraJob = defineJob(import.meta.url, spectraFromTime);

@@ -1,15 +1,9 @@
 import type { Gf } from "../../gf/gf.js";
-import { defineJob } from "../../runtime/executor.js";
 import type { SolveContext } from "../solver.js";
 import type { GroundMultiplet } from "./multiplet.js";
 import type { FtpsSettings } from "./settings.js";
 import type { StarModel } from "./star-model.js";
-import type { Susceptibility, SusceptibilityInput } from "./susceptibility-job.js";
-
-const job = defineJob<SusceptibilityInput, Susceptibility>(
-  "dmft/ftps/susceptibility-job.js",
-  "susceptibilityJob",
-);
+import { susceptibilityJob } from "./susceptibility-job.js";
 
 /** What an electron with spin up and with spin down adds to N and to S_z. */
 const CHARGES = { charge: [1, 1], spin: [0.5, -0.5] };
@@ -30,7 +24,11 @@ export async function measureSusceptibilities(
   const shared = { model, settings, members, mesh, spectralRadius: scales.spectralRadius, seed };
   const entries = Object.entries(CHARGES).map(async ([name, [up, down]]) => {
     const charges = model.arms.map((_, mode) => (2 * mode < model.arms.length ? up : down));
-    const { value, error } = await executor.run(job, { ...shared, charges }, { signal });
+    const { value, error } = await executor.run(
+      susceptibilityJob,
+      { ...shared, charges },
+      { signal },
+    );
     return [
       [`chi_${name}_w`, value],
       [`chi_${name}_w_error`, error],

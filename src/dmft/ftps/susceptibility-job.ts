@@ -11,6 +11,7 @@ import { unpackState } from "../../mps/packed-state.js";
 import { Tdvp } from "../../mps/tdvp.js";
 import { conjugateState, stateNorm } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import { CENTRE_ANGLE } from "./correlator-job.js";
 import type { SectorState } from "./ground-state-job.js";
 import { evaluatePoles, exponentialModel, predictionModel } from "./pole-model.js";
@@ -87,7 +88,10 @@ function imagesOf({ model, charges }: SusceptibilityInput): { charges: number[];
 }
 
 /** χ(z) = i ∫ ⟨[O(t), O]⟩ exp(izt) dt = −P(z) − P(−z*)*, with P(z) = ⟨δO (z − H + E₀)⁻¹ δO⟩. */
-export function susceptibilityJob(input: SusceptibilityInput, context: JobContext): Susceptibility {
+export function evolveSusceptibility(
+  input: SusceptibilityInput,
+  context: JobContext,
+): Susceptibility {
   const { settings, members, mesh } = input;
   const interval = settings.timeStep * settings.stepsPerSample;
   const steps = Math.round(settings.maxTime / (2 * interval));
@@ -116,3 +120,5 @@ export function susceptibilityJob(input: SusceptibilityInput, context: JobContex
   error.blocks[0].data.set(whole.map((x, at) => Math.abs(x - shortened[at])));
   return { value, error };
 }
+
+export const susceptibilityJob = defineJob(import.meta.url, evolveSusceptibility);

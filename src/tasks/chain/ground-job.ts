@@ -6,6 +6,7 @@ import {
 } from "../../mps/chain/ground-state.js";
 import { describeChain, type Mps, type MpsData } from "../../mps/chain/mps.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import type { Figures } from "../task.js";
 import type { ChainInput } from "./schema.js";
 import { chainOf, dmrgOptionsOf, observableOf, profileNames } from "./setup.js";
@@ -102,7 +103,7 @@ function lowestLevels(
   return [chain.groundState({ ...options, start: isFixed ? chain.restore(earlier) : undefined })];
 }
 
-export function groundJob(job: GroundInput, context: JobContext): GroundOutput {
+export function findLowestStates(job: GroundInput, context: JobContext): GroundOutput {
   const { input, seed } = job;
   const chain = chainOf(input);
   const options = { ...dmrgOptionsOf(input, seed), onSweep: reportingSweeps(context) };
@@ -145,3 +146,5 @@ export function groundJob(job: GroundInput, context: JobContext): GroundOutput {
     cautions,
   };
 }
+
+export const groundJob = defineJob(import.meta.url, findLowestStates);

@@ -5,6 +5,7 @@ import type { Mps, MpsData } from "../../mps/chain/mps.js";
 import type { TrotterOrder } from "../../mps/chain/trotter.js";
 import { InputError } from "../../runtime/errors.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import { dmrgFailures, measureProfiles, type Profile, reportingSweeps } from "./ground-job.js";
 import type { ChainInput, QuenchInput } from "./schema.js";
 import {
@@ -79,7 +80,7 @@ export function excited(chain: Chain, state: Mps, { apply }: QuenchInput): Mps {
   );
 }
 
-export function quenchJob(job: QuenchJobInput, context: JobContext): QuenchOutput {
+export function runQuench(job: QuenchJobInput, context: JobContext): QuenchOutput {
   const { input, quench, ground } = job;
   const { chain, options } = quenchSetup(input, quench);
   const failures: string[] = [];
@@ -118,3 +119,5 @@ export function quenchJob(job: QuenchJobInput, context: JobContext): QuenchOutpu
   }
   return { samples, failures };
 }
+
+export const quenchJob = defineJob(import.meta.url, runQuench);

@@ -6,31 +6,24 @@ import { stepperFor } from "../../mps/chain/evolve.js";
 import { Mps, type MpsData, placements } from "../../mps/chain/mps.js";
 import { productStateIn } from "../../mps/chain/sectors.js";
 import { spectrumMesh } from "../../mps/chain/spectrum-options.js";
-import { defineJob, type Executor, type Progress } from "../../runtime/executor.js";
+import type { Executor, Progress } from "../../runtime/executor.js";
 import { physicsOf } from "../physics.js";
 import type { Plan, Session, Setting, Snapshot } from "../task.js";
-import type { GroundInput, GroundOutput } from "./ground-job.js";
-import { excited, type QuenchJobInput, type QuenchOutput, quenchSetup } from "./quench-job.js";
+import type { GroundOutput } from "./ground-job.js";
+import { groundJob } from "./ground-job.js";
+import { excited, type QuenchOutput, quenchJob, quenchSetup } from "./quench-job.js";
 import type { SpectrumRecord } from "./reading.js";
 import type { ChainInput, QuenchInput, SpectrumInput } from "./schema.js";
 import { chainOf, inTable, observableOf, termsOf } from "./setup.js";
 import {
+  chemicalPotentialJob,
   ladderPair,
   momentaOf,
   probeTerms,
-  type SpectrumCurve,
   type SpectrumJobInput,
+  spectrumJob,
   spectrumOptionsOf,
 } from "./spectrum-job.js";
-
-const groundJob = defineJob<GroundInput, GroundOutput>("tasks/chain/ground-job.js", "groundJob");
-const quenchJob = defineJob<QuenchJobInput, QuenchOutput>("tasks/chain/quench-job.js", "quenchJob");
-const SPECTRUM_MODULE = "tasks/chain/spectrum-job.js";
-const muJob = defineJob<SpectrumJobInput, number>(SPECTRUM_MODULE, "chemicalPotentialJob");
-const spectrumJob = defineJob<SpectrumJobInput & { momentum?: number; mu: number }, SpectrumCurve>(
-  SPECTRUM_MODULE,
-  "spectrumJob",
-);
 
 /** Any state of the model's sector: finding one shows that there is one. */
 function trialState({ hamiltonian: { network }, model }: Chain): Mps {
@@ -78,7 +71,9 @@ async function computeSpectrum(
 ): Promise<SpectrumRecord> {
   const { spectrum } = job;
   const isParticle = ladderPair(chain, spectrum.operator) !== undefined;
-  const mu = isParticle ? await executor.run(muJob, job, { signal, onProgress }) : undefined;
+  const mu = isParticle
+    ? await executor.run(chemicalPotentialJob, job, { signal, onProgress })
+    : undefined;
   const momenta = momentaOf(spectrum, chain.length);
   const fractions = momenta.map(() => 0);
   const curves = momenta.map((momentum, index) => {

@@ -6,6 +6,7 @@ import type { MpsData } from "../../mps/chain/mps.js";
 import { type SpectrumOptions, spectrumMesh } from "../../mps/chain/spectrum-options.js";
 import { InputError } from "../../runtime/errors.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
 import { reportingSweeps } from "./ground-job.js";
 import type { ChainInput, SpectrumInput } from "./schema.js";
 import { chainOf, compressionOf, dmrgOptionsOf, given } from "./setup.js";
@@ -87,7 +88,7 @@ export function spectrumOptionsOf(chain: Chain, input: SpectrumInput): SpectrumO
 }
 
 /** Halfway between the energies of adding and of removing a particle; 0 for other operators. */
-export function chemicalPotentialJob(job: SpectrumJobInput, context: JobContext): number {
+export function findChemicalPotential(job: SpectrumJobInput, context: JobContext): number {
   const chain = chainOf(job.input);
   const pair = ladderPair(chain, job.spectrum.operator) ?? [];
   const ground = chain.restore(job.ground.state);
@@ -118,7 +119,7 @@ function deconvolved(
 }
 
 /** For a creator or annihilator, the removal spectrum is mirrored to lie below `mu`. */
-export function spectrumJob(
+export function computeSpectrum(
   job: SpectrumJobInput & { readonly momentum?: number; readonly mu: number },
   context: JobContext,
 ): SpectrumCurve {
@@ -153,3 +154,7 @@ export function spectrumJob(
     converged: parts.every(({ converged }) => converged),
   };
 }
+
+export const chemicalPotentialJob = defineJob(import.meta.url, findChemicalPotential);
+
+export const spectrumJob = defineJob(import.meta.url, computeSpectrum);

@@ -1,10 +1,14 @@
 import { InputError } from "../../../runtime/errors.js";
-import { defineJob, type Executor } from "../../../runtime/executor.js";
-import type { Device } from "../../../transport/device.js";
-import { checkMethod, type ScatterOptions } from "../../../transport/scatter.js";
-import type { Scattering } from "../../../transport/scattering.js";
+import type { Executor } from "../../../runtime/executor.js";
+import { checkMethod } from "../../../transport/scatter.js";
 import { sliceUnknowns } from "../../../transport/slices.js";
-import { type Conductor, type Outcome, sampleOf, sweep } from "../../../transport/sweep.js";
+import {
+  type Conductor,
+  type Outcome,
+  sampleOf,
+  statesJob,
+  sweep,
+} from "../../../transport/sweep.js";
 import { fingerprint } from "../../physics.js";
 import type { Estimate, Plan, Session, Setting, Snapshot } from "../../task.js";
 import { flattened, refuseTables, scanValues } from "../keys.js";
@@ -82,9 +86,6 @@ function estimateOf(
     bytes: bytes + (input.maps ? 30 * sites * orbitals : 0),
   };
 }
-
-type StatesInput = { device: Device; energy: number; options: ScatterOptions };
-const statesJob = defineJob<StatesInput, Scattering>("transport/sweep.js", "scatterWithStates");
 
 /** Of the first sample. */
 async function mapsOf(
