@@ -1,8 +1,12 @@
 // CT-HYB against w2dynamics on one core. Set W2DYNAMICS_PYTHON to a Python that can import it.
 import { valueAt } from "../src/gf/gf.js";
-import { peerTable, type Srvo3Interaction, srvo3Impurity } from "../validate/cthyb-problems.js";
 import { headerValue } from "../validate/problems/peer-results.js";
 import { repositoryFile } from "../validate/shared-files.js";
+import {
+  peerTable,
+  type Srvo3Interaction,
+  srvo3Impurity,
+} from "../validate/solvers/cthyb/problems.js";
 import type { Measurement } from "./benchmark.js";
 import { timeSampling } from "./cthyb-timing.js";
 import { runPython } from "./python.js";

@@ -1,10 +1,10 @@
 import { sampleJob } from "../src/ctqmc/jobs.js";
-import type { CthybOptions } from "../src/dmft/cthyb/solver.js";
-import type { ImpuritySolution } from "../src/dmft/solver.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import type { Executor, Job } from "../src/runtime/executor.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
-import { diagnostic, solveByMonteCarlo } from "../validate/cthyb-support.js";
+import type { CthybOptions } from "../src/solvers/cthyb/solver.js";
+import type { ImpuritySolution } from "../src/solvers/solver.js";
+import { diagnostic, solveByMonteCarlo } from "../validate/solvers/cthyb/support.js";
 import { timed } from "./benchmark.js";
 
 export interface TimedSampling {

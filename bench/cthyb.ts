@@ -1,5 +1,5 @@
-import { halfFilledShell } from "../validate/cthyb-problems.js";
-import { diagnostic } from "../validate/cthyb-support.js";
+import { halfFilledShell } from "../validate/solvers/cthyb/problems.js";
+import { diagnostic } from "../validate/solvers/cthyb/support.js";
 import type { Measurement } from "./benchmark.js";
 import { timeSampling } from "./cthyb-timing.js";
 

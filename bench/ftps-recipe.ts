@@ -1,18 +1,18 @@
-import { bathJob } from "../src/dmft/ftps/bath-job.js";
-import { groundStateJob } from "../src/dmft/ftps/ground-state-job.js";
-import { quasiparticleFilling } from "../src/dmft/ftps/sectors.js";
-import { resolveSettings } from "../src/dmft/ftps/settings.js";
-import { starModel } from "../src/dmft/ftps/star-model.js";
 import type { DmftResult } from "../src/dmft/loop-types.js";
 import { complex } from "../src/linalg/complex.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import { c, cDag } from "../src/models/operator-sum.js";
-import { applyOperator } from "../src/mps/apply-operator.js";
+import { ForkTrotterStep } from "../src/mps/dynamics/fork-tebd.js";
+import { Tdvp } from "../src/mps/dynamics/tdvp.js";
 import { FermionNetwork } from "../src/mps/fermion-network.js";
-import { ForkTrotterStep } from "../src/mps/fork-tebd.js";
+import { applyOperator } from "../src/mps/operators/apply-operator.js";
 import { unpackState } from "../src/mps/packed-state.js";
-import { Tdvp } from "../src/mps/tdvp.js";
 import { largestBond } from "../src/mps/tree-state.js";
+import { discretizeBath } from "../src/solvers/tree/bath-job.js";
+import { lowestStateInSector } from "../src/solvers/tree/ground-state-job.js";
+import { quasiparticleFilling } from "../src/solvers/tree/sectors.js";
+import { resolveSettings } from "../src/solvers/tree/settings.js";
+import { starModel } from "../src/solvers/tree/star-model.js";
 import { timed } from "./benchmark.js";
 
 /** The settings of Bauernfeind et al. (2017), in eV. */
@@ -45,7 +45,7 @@ export async function recipeCost(
     scales,
     "standard",
   );
-  const bath = bathJob({
+  const bath = discretizeBath({
     problem,
     settings,
     meshes,
@@ -56,7 +56,7 @@ export async function recipeCost(
   const filling = quasiparticleFilling(model, bath.effectiveLevels);
   const truncation = { discardedWeight: RECIPE.groundWeight, maxBond: PAPER_BOND };
   const ground = await timed(() =>
-    groundStateJob({ model, filling, truncation, avoid: [], seed: 0 }, { report: () => {} }),
+    lowestStateInSector({ model, filling, truncation, avoid: [], seed: 0 }, { report: () => {} }),
   );
 
   const network = new FermionNetwork(model.topology, model.charges);

@@ -1,11 +1,11 @@
 import { serialize } from "node:v8";
-import { type FtpsOptions, ftpsSolver } from "../src/dmft/ftps/solver.js";
 import { runDmft } from "../src/dmft/loop.js";
-import { solveImpurity } from "../src/dmft/solve-impurity.js";
-import type { ImpuritySolution } from "../src/dmft/solver.js";
+import { betheLattice } from "../src/lattice/bethe.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import { kanamori } from "../src/models/interactions.js";
-import { betheLattice } from "../src/models/lattice/bethe.js";
+import { solveImpurity } from "../src/solvers/solve-impurity.js";
+import type { ImpuritySolution } from "../src/solvers/solver.js";
+import { type FtpsOptions, ftpsSolver } from "../src/solvers/tree/solver.js";
 import { la2cuo4, semicircleOrbital } from "../validate/problems/real-frequency.js";
 import type { Measurement, Timed } from "./benchmark.js";
 import { timedOnWorkers } from "./benchmark.js";

@@ -1,9 +1,9 @@
-import { ftpsSolver } from "../src/dmft/ftps/solver.js";
 import { runDmft } from "../src/dmft/loop.js";
 import type { DmftProblem, DmftResult } from "../src/dmft/loop-types.js";
-import type { Accuracy } from "../src/dmft/solver.js";
-import { startProfile, stopProfile } from "../src/linalg/profile.js";
+import { startProfile, stopProfile } from "../src/linalg/backends/profile.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
+import type { Accuracy } from "../src/solvers/solver.js";
+import { ftpsSolver } from "../src/solvers/tree/solver.js";
 import { largestDeviation, peerResult } from "../validate/problems/peer-results.js";
 import { peaksOf, srvo3 } from "../validate/problems/real-frequency.js";
 import { type Measurement, type Timed, timed, timedOnWorkers } from "./benchmark.js";

@@ -1,8 +1,8 @@
 // The dense kernels of each back end: programs against plain JavaScript loops, and factorisations
 // against the WebAssembly ones. The crossings set the thresholds in `blas-backend.ts`.
-import type { Backend } from "../src/linalg/backend.js";
-import { selectBackend } from "../src/linalg/backends.js";
-import { INSTRUCTION_LENGTH, Instruction } from "../src/linalg/program.js";
+import type { Backend } from "../src/linalg/backends/backend.js";
+import { INSTRUCTION_LENGTH, Instruction } from "../src/linalg/backends/program.js";
+import { selectBackend } from "../src/linalg/backends/selection.js";
 import { Random } from "../src/runtime/random.js";
 import type { Measurement } from "./benchmark.js";
 

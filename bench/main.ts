@@ -3,7 +3,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { selectBackend } from "../src/linalg/backends.js";
+import { selectBackend } from "../src/linalg/backends/selection.js";
 import { formatTable } from "../src/runtime/text-table.js";
 import { selectNames } from "../validate/select.js";
 import type { Measurement } from "./benchmark.js";

@@ -1,5 +1,5 @@
-import { MAX_HYBRIDIZATION_ROWS, parseHybridization } from "../src/models/hybridization-file.js";
-import { parseWannierHamiltonian } from "../src/models/wannier.js";
+import { MAX_HYBRIDIZATION_ROWS, parseHybridization } from "../src/formats/hybridization-file.js";
+import { parseWannierHamiltonian } from "../src/formats/wannier.js";
 import { type Measurement, timed } from "./benchmark.js";
 
 /** Ten times the text may take this many times as long. */

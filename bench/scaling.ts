@@ -1,12 +1,12 @@
 // The inputs of the scaling model in docs/clusters.md: the CPU time of the serial part of a solve,
 // and the number, CPU time and message sizes of its jobs.
 import { serialize } from "node:v8";
-import { cthybSolver } from "../src/dmft/cthyb/solver.js";
-import { ftpsSolver } from "../src/dmft/ftps/solver.js";
-import { solveImpurity } from "../src/dmft/solve-impurity.js";
-import type { ImpuritySolver } from "../src/dmft/solver.js";
 import type { Executor } from "../src/runtime/executor.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
+import { cthybSolver } from "../src/solvers/cthyb/solver.js";
+import { solveImpurity } from "../src/solvers/solve-impurity.js";
+import type { ImpuritySolver } from "../src/solvers/solver.js";
+import { ftpsSolver } from "../src/solvers/tree/solver.js";
 import { exactReference } from "../validate/problems/exact-references.js";
 import { type Measurement, type Timed, timed } from "./benchmark.js";
 

@@ -1,8 +1,8 @@
 // Complex n × n products on the installed TensorFlow.js device, against the CPU back end.
-import { selectBackend } from "../src/linalg/backends.js";
-import { trialProduct } from "../src/linalg/tfjs/start-up.js";
-import { TfjsBackend } from "../src/linalg/tfjs/tfjs-backend.js";
-import type { WasmBackend } from "../src/linalg/wasm-backend.js";
+import { selectBackend } from "../src/linalg/backends/selection.js";
+import { trialProduct } from "../src/linalg/backends/tfjs/start-up.js";
+import { TfjsBackend } from "../src/linalg/backends/tfjs/tfjs-backend.js";
+import type { WasmBackend } from "../src/linalg/backends/wasm-backend.js";
 import { Random } from "../src/runtime/random.js";
 import type { Measurement } from "./benchmark.js";
 

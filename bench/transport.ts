@@ -1,5 +1,5 @@
-import { columnRange, largestPart, minus } from "../src/linalg/blocks.js";
-import { hypercubicCell } from "../src/models/sample/unit-cells.js";
+import { hypercubicCell } from "../src/lattice/sample/unit-cells.js";
+import { columnRange, largestPart, minus } from "../src/linalg/dense/blocks.js";
 import { Random } from "../src/runtime/random.js";
 import { DefectUpdate } from "../src/transport/defects.js";
 import { type Device, withSiteEnergies } from "../src/transport/device.js";

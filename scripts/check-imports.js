@@ -1,4 +1,5 @@
-// Fails if an import points up the layers, or sideways within one. See docs/architecture.md.
+// Fails if an import points up the layers or sideways within one, if files import each other in a
+// circle, or if a folder is crowded. See docs/architecture.md.
 import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 
@@ -7,17 +8,22 @@ const LAYERS = [
   ["cli"],
   ["index.ts"],
   ["tasks"],
+  ["formats"],
   ["archive"],
+  ["observables"],
   ["dmft"],
+  ["solvers"],
   ["transport", "dynamics"],
-  ["mps", "ctqmc", "exact", "kpm"],
+  ["ctqmc"],
+  ["mps", "exact", "kpm"],
+  ["lattice", "bath"],
   ["models"],
   ["gf"],
   ["tensor"],
   ["linalg"],
   ["runtime"],
 ];
-const ALLOWED_SIDEWAYS = ["ctqmc → mps"];
+const MAX_FILES_IN_FOLDER = 25;
 const RELATIVE_IMPORT = /\b(?:from|import)\s*\(?\s*"(\.[^"]*)"/g;
 
 function folderOf(path) {
@@ -29,22 +35,59 @@ function layerOf(folder) {
   return LAYERS.findIndex((layer) => layer.includes(folder));
 }
 
-function faultsOf(file) {
+function importsOf(file) {
+  return [...readFileSync(file, "utf8").matchAll(RELATIVE_IMPORT)].map(([, specifier]) =>
+    posix.join(posix.dirname(file), specifier).replace(/\.js$/, ".ts"),
+  );
+}
+
+function layerFaults(file, imports) {
   const from = folderOf(file);
   if (layerOf(from) < 0)
     return [`${file}: ${from} has no layer; add it to scripts/check-imports.js`];
-  return [...readFileSync(file, "utf8").matchAll(RELATIVE_IMPORT)].flatMap(([, specifier]) => {
-    const to = folderOf(posix.join(posix.dirname(file), specifier));
-    const step = `${from} → ${to}`;
-    const isAllowed = to === from || layerOf(to) > layerOf(from) || ALLOWED_SIDEWAYS.includes(step);
-    return isAllowed ? [] : [`${file}: "${specifier}" does not point down (${step})`];
-  });
+  return imports
+    .filter((target) => folderOf(target) !== from && layerOf(folderOf(target)) <= layerOf(from))
+    .map((target) => `${file}: the import of ${target} does not point down`);
 }
 
-const files = ["cli", "src"]
-  .flatMap((root) => readdirSync(root, { recursive: true }).map((path) => `${root}/${path}`))
-  .map((path) => path.replaceAll("\\", "/"))
-  .filter((path) => path.endsWith(".ts"));
-const faults = files.flatMap(faultsOf);
-console.log(faults.join("\n") || `Imports point down in all ${files.length} files.`);
+/** One circle for each import that a depth-first search finds pointing back. Types count too. */
+function circles(graph) {
+  const faults = [];
+  const finished = new Set();
+  function visit(file, path) {
+    if (path.includes(file)) {
+      faults.push(`circle: ${[...path.slice(path.indexOf(file)), file].join(" → ")}`);
+    } else if (!finished.has(file)) {
+      for (const target of new Set(graph.get(file))) visit(target, [...path, file]);
+      finished.add(file);
+    }
+  }
+  for (const file of graph.keys()) visit(file, []);
+  return faults;
+}
+
+function crowdedFolders(files) {
+  const folders = files.map(posix.dirname);
+  return [...new Set(folders)]
+    .filter((folder) => folders.filter((other) => other === folder).length > MAX_FILES_IN_FOLDER)
+    .map((folder) => `${folder} holds more than ${MAX_FILES_IN_FOLDER} files; group them by topic`);
+}
+
+function sourceFiles(...roots) {
+  return roots
+    .flatMap((root) => readdirSync(root, { recursive: true }).map((path) => `${root}/${path}`))
+    .map((path) => path.replaceAll("\\", "/"))
+    .filter((path) => path.endsWith(".ts"));
+}
+
+const files = sourceFiles("cli", "src", "bench", "validate", "test");
+const graph = new Map(files.map((file) => [file, importsOf(file)]));
+const faults = [
+  ...sourceFiles("cli", "src").flatMap((file) => layerFaults(file, graph.get(file))),
+  ...circles(graph),
+  ...crowdedFolders(files),
+];
+console.log(
+  faults.join("\n") || `Imports point down, with no circle, in all ${files.length} files.`,
+);
 process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,23 +1,7 @@
 // The public library. Every name here must keep working; `npm run docs` pins and documents it.
 
-export { triqsToGf } from "./archive/triqs/convert.js";
-export {
-  listTriqsFunctions,
-  readTriqsFunction,
-  type TriqsFunction,
-  writeTriqsFunctions,
-} from "./archive/triqs/functions.js";
-export { type ChempsOptions, chempsSolver } from "./dmft/chemps/solver.js";
-export {
-  type CorrectionVectorOptions,
-  correctionVectorSolver,
-} from "./dmft/correction-vector/solver.js";
-export type { CthybOptions } from "./dmft/cthyb/options.js";
-export { cthybSolver } from "./dmft/cthyb/solver.js";
+export { type BathChain, starToChain } from "./bath/star-to-chain.js";
 export type { DoubleCounting } from "./dmft/double-counting.js";
-export { type EdOptions, edSolver } from "./dmft/ed/solver.js";
-export type { FtpsOptions } from "./dmft/ftps/settings.js";
-export { ftpsSolver } from "./dmft/ftps/solver.js";
 export { runDmft } from "./dmft/loop.js";
 export type {
   DmftCycle,
@@ -25,19 +9,23 @@ export type {
   DmftOptions,
   DmftProblem,
   DmftResult,
-  ImpurityOptions,
-  ImpurityResult,
 } from "./dmft/loop-types.js";
-export { solveImpurity } from "./dmft/solve-impurity.js";
-export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./dmft/solver.js";
-export { damped, densityAt } from "./gf/chebyshev.js";
+export { triqsToGf } from "./formats/triqs/convert.js";
+export {
+  listTriqsFunctions,
+  readTriqsFunction,
+  type TriqsFunction,
+  writeTriqsFunctions,
+} from "./formats/triqs/functions.js";
+export { wannierLattice } from "./formats/wannier.js";
+export { damped, densityAt } from "./gf/chebyshev/spectrum.js";
 export { type ContinuationOptions, continueToRealAxis } from "./gf/continuation/continue.js";
 export {
   type Deconvolution,
   type DeconvolutionOptions,
   deconvolve,
   deconvolveByEntropy,
-} from "./gf/deconvolution.js";
+} from "./gf/continuation/deconvolution.js";
 export { coordinates, toMatsubara } from "./gf/evaluate.js";
 export { type FrequencyGf, type Gf, type GfBlock, valueAt } from "./gf/gf.js";
 export type { Mesh } from "./gf/mesh.js";
@@ -47,24 +35,35 @@ export {
   lowestLevel,
   potentialProblem,
   suddenExcitation,
-} from "./kpm/bath-impurity.js";
+} from "./kpm/bath/bath-impurity.js";
 export {
   attachBaths,
   bathSpectrum,
   evolveInBathSpace,
   momentsOfDensity,
   semicircleBath,
-} from "./kpm/bath-space.js";
+} from "./kpm/bath/bath-space.js";
+export { kuboBastin } from "./kpm/conductivity/kubo-bastin.js";
+export { finiteTimeExponent } from "./kpm/conductivity/oscillator-conductivity.js";
 export { groundStateCorrelation } from "./kpm/correlation.js";
 export { densityOfStates, localDensities } from "./kpm/density-of-states.js";
 export { interiorState } from "./kpm/forced-oscillator.js";
-export { kuboBastin } from "./kpm/kubo-bastin.js";
 export { lowStates } from "./kpm/low-states.js";
-export { finiteTimeExponent } from "./kpm/oscillator-conductivity.js";
-export { thermalAverages } from "./kpm/thermal.js";
+export { thermalAverages } from "./kpm/thermal/thermal.js";
+export { type BetheParameters, betheLattice } from "./lattice/bethe.js";
+export type { Hopping } from "./lattice/hopping-table.js";
+export {
+  cubicLattice,
+  type HypercubicParameters,
+  squareLattice,
+} from "./lattice/hypercubic.js";
+export type { Lattice, OneSiteLattice } from "./lattice/lattice.js";
+export { honeycombCell, hypercubicCell, type UnitCell } from "./lattice/sample/unit-cells.js";
+export type { Site } from "./lattice/sites.js";
+export { type KGridOptions, tightBindingLattice } from "./lattice/tight-binding.js";
 export type { Complex } from "./linalg/complex.js";
-export { entry, fromRows, type Matrix } from "./linalg/matrix.js";
-export { spinDegenerateBath } from "./models/bath.js";
+export { entry, fromRows, type Matrix } from "./linalg/dense/matrix.js";
+export { spinDegenerateBath } from "./models/anderson-model.js";
 export {
   type BoseHubbardParameters,
   boseHubbardChain,
@@ -85,14 +84,6 @@ export {
 export { type ChainTerm, chirality, standingWave } from "./models/chain/terms.js";
 export { type ImpurityProblem, modeOf } from "./models/impurity-problem.js";
 export { densityDensity, type KanamoriParameters, kanamori } from "./models/interactions.js";
-export { type BetheParameters, betheLattice } from "./models/lattice/bethe.js";
-export {
-  cubicLattice,
-  type HypercubicParameters,
-  squareLattice,
-} from "./models/lattice/hypercubic.js";
-export type { Hopping, Lattice, OneSiteLattice, Site } from "./models/lattice/lattice.js";
-export { type KGridOptions, tightBindingLattice } from "./models/lattice/tight-binding.js";
 export {
   adjoint,
   c,
@@ -104,11 +95,8 @@ export {
   sum,
 } from "./models/operator-sum.js";
 export { pauliSum, spinTerm } from "./models/pauli-sum.js";
-export { honeycombCell, hypercubicCell, type UnitCell } from "./models/sample/unit-cells.js";
 export { type SlaterParameters, slater } from "./models/slater.js";
 export { honeycombCluster, kitaevHeisenbergModel } from "./models/spin-models.js";
-export { type BathChain, starToChain } from "./models/star-to-chain.js";
-export { wannierLattice } from "./models/wannier.js";
 export { Chain, type ChainOptions } from "./mps/chain/chain.js";
 export type { EvolvedState, EvolveOptions } from "./mps/chain/evolve.js";
 export {
@@ -125,6 +113,19 @@ export { CancelledError, ForkdmftError, InputError, NumericalError } from "./run
 export type { Executor, Hooks, Progress } from "./runtime/executor.js";
 export { inlineExecutor } from "./runtime/inline-executor.js";
 export { joinCluster } from "./runtime/mpi/join.js";
+export { type ChempsOptions, chempsSolver } from "./solvers/chemps/solver.js";
+export {
+  type CorrectionVectorOptions,
+  correctionVectorSolver,
+} from "./solvers/correction-vector/solver.js";
+export type { CthybOptions } from "./solvers/cthyb/options.js";
+export { cthybSolver } from "./solvers/cthyb/solver.js";
+export { type EdOptions, edSolver } from "./solvers/ed/solver.js";
+export type { ImpurityOptions, ImpurityResult } from "./solvers/solve-impurity.js";
+export { solveImpurity } from "./solvers/solve-impurity.js";
+export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./solvers/solver.js";
+export type { FtpsOptions } from "./solvers/tree/settings.js";
+export { ftpsSolver } from "./solvers/tree/solver.js";
 export { loadMps, saveMps } from "./tasks/chain/state-files.js";
 export { type CheckResult, checkArchive } from "./tasks/check.js";
 export { type ComputeOptions, startWorkers } from "./tasks/compute.js";

@@ -1,5 +1,5 @@
 // npm run validate [-- WORD... | --list]: runs the long checks whose names contain a word.
-import { selectBackend } from "../src/linalg/backends.js";
+import { selectBackend } from "../src/linalg/backends/selection.js";
 import { formatTable } from "../src/runtime/text-table.js";
 import type { Row } from "./check.js";
 import { checks } from "./checks.js";

@@ -1,7 +1,11 @@
 import { availableParallelism, cpus } from "node:os";
-import { BACKEND_NAMES, type BackendName, selectBackend } from "../../src/linalg/backends.js";
-import { matmul } from "../../src/linalg/dense.js";
-import { zeros } from "../../src/linalg/matrix.js";
+import {
+  BACKEND_NAMES,
+  type BackendName,
+  selectBackend,
+} from "../../src/linalg/backends/selection.js";
+import { zeros } from "../../src/linalg/dense/matrix.js";
+import { matmul } from "../../src/linalg/dense/operations.js";
 import { ForkdmftError } from "../../src/runtime/errors.js";
 import { packageVersion } from "../../src/runtime/package-files.js";
 import { memoryLimit } from "../../src/tasks/compute.js";

@@ -1,29 +1,25 @@
 import { basename } from "node:path";
 import { stringify } from "smol-toml";
 import { type Archive, isHdf5File, withArchive } from "../../src/archive/archive.js";
-import { describeTriqsFile, isOwnArchive } from "../../src/archive/triqs/describe.js";
-import { entry } from "../../src/linalg/matrix.js";
-import { parseHkText } from "../../src/models/hk-text.js";
-import {
-  bandsOfSamples,
-  bandsOfTables,
-  type SampledBands,
-} from "../../src/models/lattice/band-structure.js";
-import { MAX_ORBITALS } from "../../src/models/lattice/embedding.js";
-import {
-  type HoppingTable,
-  onSiteEnergy,
-  reachOf,
-} from "../../src/models/lattice/hopping-table.js";
-import type { OneSiteLattice } from "../../src/models/lattice/lattice.js";
-import { range } from "../../src/models/lattice/sites.js";
-import { latticeOfTable } from "../../src/models/lattice/tight-binding.js";
-import { parseWannierHamiltonian } from "../../src/models/wannier.js";
+import { parseHkText } from "../../src/formats/hk-text.js";
+import { describeTriqsFile, isOwnArchive } from "../../src/formats/triqs/describe.js";
+import { parseWannierHamiltonian } from "../../src/formats/wannier.js";
 import {
   shiftedElements,
   shiftsBeside,
   withWignerSeitzShifts,
-} from "../../src/models/wigner-seitz.js";
+} from "../../src/formats/wigner-seitz.js";
+import {
+  bandsOfSamples,
+  bandsOfTables,
+  type SampledBands,
+} from "../../src/lattice/band-structure.js";
+import { MAX_ORBITALS } from "../../src/lattice/embedding.js";
+import { type HoppingTable, onSiteEnergy, reachOf } from "../../src/lattice/hopping-table.js";
+import type { OneSiteLattice } from "../../src/lattice/lattice.js";
+import { range } from "../../src/lattice/sites.js";
+import { latticeOfTable } from "../../src/lattice/tight-binding.js";
+import { entry } from "../../src/linalg/dense/matrix.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { readTextFile } from "../../src/runtime/text-file.js";
 import { previewRun } from "../../src/tasks/run.js";

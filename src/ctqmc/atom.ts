@@ -1,6 +1,6 @@
-import { adjoint, matmul } from "../linalg/dense.js";
-import { eigh } from "../linalg/factorize.js";
-import { identity, type Matrix } from "../linalg/matrix.js";
+import { eigh } from "../linalg/dense/factorize.js";
+import { identity, type Matrix } from "../linalg/dense/matrix.js";
+import { adjoint, matmul } from "../linalg/dense/operations.js";
 import { operatorMatrix } from "../models/fock.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import { blockCount, blockDimensions, blockStates, type Partition } from "./partition.js";

@@ -1,5 +1,5 @@
-import { instantiateKernels } from "../linalg/wasm-module.js";
-import { WasmWorkspace } from "../linalg/workspace.js";
+import { instantiateKernels } from "../linalg/backends/wasm-module.js";
+import { WasmWorkspace } from "../linalg/backends/workspace.js";
 
 type Kernel = (size: number, stride: number, matrix: number, x: number, y: number) => void;
 

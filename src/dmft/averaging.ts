@@ -1,8 +1,8 @@
 import { onAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import type { SiteShape } from "../models/lattice/sites.js";
+import type { SiteShape } from "../lattice/sites.js";
+import type { ImpuritySolution, Observables } from "../solvers/solver.js";
 import { type JointSolution, type Measured, measuredAt } from "./joint-solution.js";
-import type { ImpuritySolution, Observables } from "./solver.js";
 
 /** What is kept of a cycle for the average. */
 export interface CycleSample {

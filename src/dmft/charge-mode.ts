@@ -1,9 +1,9 @@
 import { combine, invert, onAxes, shift } from "../gf/arithmetic.js";
 import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import { blocksOfSite } from "../models/lattice/sites.js";
+import { blocksOfSite } from "../lattice/sites.js";
+import { interactionScales } from "../models/hartree-fock.js";
 import type { SolvedCycle } from "./cycle.js";
-import { interactionScales } from "./hartree-fock.js";
 import { hasUncorrelatedBands } from "./interacting-sites.js";
 import type { LoopSetup } from "./loop-setup.js";
 

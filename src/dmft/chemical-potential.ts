@@ -1,6 +1,6 @@
 import type { Gf } from "../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
-import type { Lattice } from "../models/lattice/lattice.js";
+import type { Lattice } from "../lattice/lattice.js";
 import { NumericalError } from "../runtime/errors.js";
 
 const FILLING_TOLERANCE = 1e-10;

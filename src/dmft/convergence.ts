@@ -1,6 +1,6 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import { multiplyInto } from "../gf/small-matrix.js";
+import { multiplyInto } from "../linalg/dense/small-matrix.js";
 import type { JointSolution } from "./joint-solution.js";
 
 /** The first Matsubara frequencies judge convergence; some higher ones help the mixer. */

@@ -1,20 +1,21 @@
 import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import { linearCombination } from "../linalg/dense.js";
-import { identity } from "../linalg/matrix.js";
+import { shiftSites, splitBySite } from "../lattice/sites.js";
+import { identity } from "../linalg/dense/matrix.js";
+import { linearCombination } from "../linalg/dense/operations.js";
+import type { EnergyScales } from "../models/energy-scales.js";
 import type { ImpurityProblem } from "../models/impurity-problem.js";
-import { shiftSites, splitBySite } from "../models/lattice/sites.js";
 import type { Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
-import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
+import { hybridizationWarnings, solutionWarnings } from "../solvers/causality-check.js";
+import { weightsOfSolution } from "../solvers/solve-impurity.js";
+import type { Accuracy, ImpuritySolution, SolveContext } from "../solvers/solver.js";
 import { findChemicalPotential, isOnPlateau, isWhole } from "./chemical-potential.js";
 import { interactingSites } from "./interacting-sites.js";
 import { solutionFields, solutionsOf } from "./joint-solution.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftCycle, DmftProblem, QuasiparticleWeights } from "./loop-types.js";
 import { centreOfMottGap } from "./mott-gap.js";
-import { weightsOfSolution } from "./solve-impurity.js";
-import type { Accuracy, EnergyScales, ImpuritySolution, SolveContext } from "./solver.js";
 import { brokenSymmetryWarnings, symmetrizeSolution } from "./symmetrize.js";
 
 /** A cycle before it has been judged. */

@@ -1,7 +1,7 @@
-import { entry, fromRows } from "../linalg/matrix.js";
-import { range } from "../models/lattice/sites.js";
+import { range } from "../lattice/sites.js";
+import { entry, fromRows } from "../linalg/dense/matrix.js";
+import { hartreeFock } from "../models/hartree-fock.js";
 import type { OperatorSum } from "../models/operator-sum.js";
-import { hartreeFock } from "./hartree-fock.js";
 
 /**
  * The potential that is taken from Σ, because the bands contain it already. It is alike for all

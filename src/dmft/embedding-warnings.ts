@@ -1,6 +1,6 @@
 import { totalDensity } from "../gf/density.js";
 import { zeroGf } from "../gf/gf.js";
-import { blocksOfSite, shapesOf } from "../models/lattice/sites.js";
+import { blocksOfSite, shapesOf } from "../lattice/sites.js";
 import { findChemicalPotential } from "./chemical-potential.js";
 import { hasUncorrelatedBands } from "./interacting-sites.js";
 import type { LoopSetup } from "./loop-setup.js";

@@ -3,12 +3,8 @@ import { densityMatrix, totalDensity } from "../gf/density.js";
 import { highFrequencyLimit } from "../gf/evaluate.js";
 import { type FrequencyGf, type Gf, onMeshes, zeroGf } from "../gf/gf.js";
 import type { FrequencyMesh } from "../gf/mesh.js";
-import { addToDiagonal } from "../gf/small-matrix.js";
 import { fitMoments } from "../gf/tail.js";
-import * as C from "../linalg/complex.js";
-import { linearCombination } from "../linalg/dense.js";
-import { entry, identity, type Matrix, setEntry } from "../linalg/matrix.js";
-import type { Lattice } from "../models/lattice/lattice.js";
+import type { Lattice } from "../lattice/lattice.js";
 import {
   blockDiagonal,
   blocksOfSite,
@@ -16,11 +12,16 @@ import {
   range,
   shapesOf,
   zeemanMatrix,
-} from "../models/lattice/sites.js";
+} from "../lattice/sites.js";
+import * as C from "../linalg/complex.js";
+import { entry, identity, type Matrix, setEntry } from "../linalg/dense/matrix.js";
+import { linearCombination } from "../linalg/dense/operations.js";
+import { addToDiagonal } from "../linalg/dense/small-matrix.js";
+import { hartreeFock, interactionScales, uniformHartreeFock } from "../models/hartree-fock.js";
 import { findChemicalPotential, findRisingZero } from "./chemical-potential.js";
-import { hartreeFock, interactionScales, uniformHartreeFock } from "./hartree-fock.js";
 import { hasUncorrelatedBands } from "./interacting-sites.js";
-import type { Impurity, LoopSetup } from "./loop-setup.js";
+import type { LoopSetup } from "./loop-setup.js";
+import type { Impurity } from "./symmetrize.js";
 
 /**
  * One half-filled orbital has no metallic solution once U exceeds this multiple of the root mean

@@ -1,4 +1,5 @@
-import type { Lattice, Site } from "../models/lattice/lattice.js";
+import type { Lattice } from "../lattice/lattice.js";
+import type { Site } from "../lattice/sites.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import { InputError } from "../runtime/errors.js";
 import type { DoubleCounting } from "./double-counting.js";

@@ -1,6 +1,6 @@
-import { joinSites, type SiteShape, splitBySite } from "../models/lattice/sites.js";
+import { joinSites, type SiteShape, splitBySite } from "../lattice/sites.js";
+import type { ImpuritySolution, Observables } from "../solvers/solver.js";
 import type { DmftCycle } from "./loop-types.js";
-import type { ImpuritySolution, Observables } from "./solver.js";
 
 // The loop judges, mixes and averages all sites together, as if they were one large impurity.
 

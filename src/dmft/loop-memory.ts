@@ -1,6 +1,7 @@
 import { meshesOf, sameMeshes } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import type { PlainData } from "../runtime/executor.js";
+import type { Accuracy } from "../solvers/solver.js";
 import { type CycleSample, sampleOf } from "./averaging.js";
 import { anticipateCharge } from "./charge-mode.js";
 import {
@@ -18,7 +19,6 @@ import { type JointSolution, jointSolution, solutionsOf } from "./joint-solution
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftState } from "./loop-types.js";
 import { type MixerHistory, mixAnderson, mixLinearly } from "./mixing.js";
-import type { Accuracy } from "./solver.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
 
 /** What `DmftState.memory` holds. */

@@ -1,14 +1,16 @@
 import type { FrequencyMeshes } from "../gf/gf.js";
-import { shapesOf, siteOfBlocks } from "../models/lattice/sites.js";
+import { shapesOf, siteOfBlocks } from "../lattice/sites.js";
+import type { EnergyScales } from "../models/energy-scales.js";
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
+import type { ImpuritySolver } from "../solvers/solver.js";
 import { probeFrequencies } from "./convergence.js";
 import { type DoubleCounting, doubleCountingRule } from "./double-counting.js";
-import { latticeScales } from "./energy-scales.js";
-import { doubleCountingType, type InteractingSite, interactingSites } from "./interacting-sites.js";
+import { doubleCountingType, interactingSites } from "./interacting-sites.js";
+import { latticeScales } from "./lattice-scales.js";
 import type { DmftOptions, DmftProblem, MixingMethod } from "./loop-types.js";
-import type { EnergyScales, ImpuritySolver } from "./solver.js";
-import { type ProblemSymmetry, problemSymmetry } from "./symmetrize.js";
+import type { Impurity } from "./symmetrize.js";
+import { problemSymmetry } from "./symmetrize.js";
 
 export interface LoopSettings {
   readonly maxIterations: number;
@@ -18,12 +20,6 @@ export interface LoopSettings {
   readonly convergenceBeta: number;
   readonly averagedCycles: number;
   readonly seed: number;
-}
-
-/** One inequivalent site, with all that the loop knows of it. */
-export interface Impurity extends InteractingSite {
-  readonly symmetry: ProblemSymmetry;
-  doubleCounting(electrons: number): number;
 }
 
 /** What stays the same from cycle to cycle. */

@@ -1,10 +1,11 @@
 import type { FrequencyGf, FrequencyMeshes } from "../gf/gf.js";
-import type { QuasiparticleWeights } from "../gf/quasiparticle.js";
-import type { Lattice } from "../models/lattice/lattice.js";
+import type { Lattice } from "../lattice/lattice.js";
+import type { EnergyScales } from "../models/energy-scales.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+import type { QuasiparticleWeights } from "../solvers/quasiparticle.js";
+import type { Accuracy, ImpuritySolution } from "../solvers/solver.js";
 import type { DoubleCounting } from "./double-counting.js";
-import type { Accuracy, EnergyScales, ImpuritySolution } from "./solver.js";
 
 export type { QuasiparticleWeights };
 
@@ -118,25 +119,5 @@ export interface DmftResult {
   readonly meshes: FrequencyMeshes;
   /** Every setting of the loop as resolved, under its input key. */
   readonly settings: { readonly [key: string]: PlainData };
-  readonly warnings: readonly string[];
-}
-
-export interface ImpurityOptions {
-  readonly executor: Executor;
-  /** Default 0. */
-  readonly seed?: number;
-  /** Default: estimated from the problem. With a continuous bath, those that chose its meshes. */
-  readonly scales?: EnergyScales;
-  readonly warmStart?: PlainData;
-  readonly onCheckpoint?: (state: PlainData) => void | Promise<void>;
-}
-
-export interface ImpurityResult {
-  readonly solution: ImpuritySolution;
-  readonly z: QuasiparticleWeights;
-  readonly scales: EnergyScales;
-  readonly meshes: FrequencyMeshes;
-  readonly seconds: number;
-  /** The solver's, and any about causality. */
   readonly warnings: readonly string[];
 }

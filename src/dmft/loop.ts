@@ -1,13 +1,13 @@
 import type { FrequencyGf } from "../gf/gf.js";
 import { resample } from "../gf/resample.js";
 import { throwIfAborted } from "../runtime/errors.js";
+import type { Accuracy, ImpuritySolver } from "../solvers/solver.js";
 import { convergedCycles, hasStalled, isStochastic, settledCycles } from "./convergence.js";
 import { solveCycle } from "./cycle.js";
 import { initialSelfEnergy, withSeed } from "./initial-guess.js";
 import { concludeCycle, forNewStage, recall, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
-import type { Accuracy, ImpuritySolver } from "./solver.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
 import { resultOf } from "./verdict.js";
 

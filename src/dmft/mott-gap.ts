@@ -1,10 +1,10 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import type { Gf } from "../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
+import type { Lattice } from "../lattice/lattice.js";
+import { range, siteOfBlocks } from "../lattice/sites.js";
 import * as C from "../linalg/complex.js";
-import { entry } from "../linalg/matrix.js";
-import type { Lattice } from "../models/lattice/lattice.js";
-import { range, siteOfBlocks } from "../models/lattice/sites.js";
+import { entry } from "../linalg/dense/matrix.js";
 import { halfBandwidthOf } from "./chemical-potential.js";
 
 // Every μ inside a Mott gap is self-consistent, each with a Σ that is shifted along. The filling

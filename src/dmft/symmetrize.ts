@@ -1,17 +1,16 @@
 import { combine, mapValues, onAxes } from "../gf/arithmetic.js";
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
 import type { FrequencyMesh, Mesh } from "../gf/mesh.js";
-import { entry, fromRows, zeros } from "../linalg/matrix.js";
+import { kramersPart, patternsOf, project } from "../lattice/local-symmetry.js";
+import type { LocalSymmetry } from "../lattice/sites.js";
+import { joinSites, range, splitBySite } from "../lattice/sites.js";
+import { entry, fromRows, zeros } from "../linalg/dense/matrix.js";
+import { particleHoleLevel } from "../models/hartree-fock.js";
 import type { ImpurityProblem } from "../models/impurity-problem.js";
-import type { LocalSymmetry } from "../models/lattice/lattice.js";
-import { kramersPart, patternsOf, project } from "../models/lattice/local-symmetry.js";
-import { joinSites, range, splitBySite } from "../models/lattice/sites.js";
 import { coupledModes, modePermutationSymmetries } from "../models/symmetries.js";
-import { particleHoleLevel } from "./hartree-fock.js";
+import type { ImpuritySolution, Observables } from "../solvers/solver.js";
 import { doubleCountingType, type InteractingSite } from "./interacting-sites.js";
-import type { Impurity } from "./loop-setup.js";
 import type { DmftProblem } from "./loop-types.js";
-import type { ImpuritySolution, Observables } from "./solver.js";
 
 /** The symmetry that the lattice and the interaction share. */
 export interface ProblemSymmetry extends Omit<LocalSymmetry, "particleHole"> {
@@ -173,4 +172,10 @@ export function brokenSymmetryWarnings(raw: Observables, averaged: Observables):
     `The occupations of equivalent spin-orbitals differ from their mean by ${spread.toFixed(2)} ` +
       "and were averaged. The solver may be stuck in one member of a multiplet: raise its accuracy.",
   ];
+}
+
+/** One inequivalent site, with all that the loop knows of it. */
+export interface Impurity extends InteractingSite {
+  readonly symmetry: ProblemSymmetry;
+  doubleCounting(electrons: number): number;
 }

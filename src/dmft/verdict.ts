@@ -1,15 +1,15 @@
 import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import { splitBySite } from "../models/lattice/sites.js";
+import { splitBySite } from "../lattice/sites.js";
+import { interactionScales } from "../models/hartree-fock.js";
+import type { ImpuritySolution } from "../solvers/solver.js";
 import { averageSolutions, mean, standardError } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
 import { labelled, onLattice, weightsOfSites } from "./cycle.js";
-import { interactionScales } from "./hartree-fock.js";
 import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";
 import { recall } from "./loop-memory.js";
 import { type LoopSetup, settingsByKey } from "./loop-setup.js";
 import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";
-import type { ImpuritySolution } from "./solver.js";
 
 function describe({ settings }: LoopSetup, history: readonly Assessment[], cycles: number): string {
   const { tolerance } = settings;

@@ -1,8 +1,8 @@
 // i dρ/dt = [H, ρ] for mixed states of Dirac fermions (Schreilechner and Pötz 2015). The formulas
 // are derived from that paper's description of its two schemes; they are not quoted from it.
-import { minus } from "../linalg/blocks.js";
-import { adjoint } from "../linalg/dense.js";
-import type { Matrix } from "../linalg/matrix.js";
+import { minus } from "../linalg/dense/blocks.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { adjoint } from "../linalg/dense/operations.js";
 import { densityMoments } from "./grid.js";
 import {
   applyDerivatives,

@@ -1,9 +1,9 @@
 // Complex fields on a periodic grid: (re, im) pairs at the index x · points[1] + y.
 
-import { matmul, transpose } from "../linalg/dense.js";
-import { fft } from "../linalg/fft.js";
-import { type Matrix, zeros } from "../linalg/matrix.js";
-import { asPairs } from "../linalg/sparse-builder.js";
+import { fft } from "../linalg/dense/fft.js";
+import { type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { matmul, transpose } from "../linalg/dense/operations.js";
+import { asPairs } from "../linalg/sparse/builder.js";
 
 /** A line has one point along y. The point at half of each count, rounded down, is the origin. */
 export interface Grid {

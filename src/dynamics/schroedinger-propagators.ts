@@ -1,14 +1,15 @@
 // The Chebyshev propagator, which is exact for a step of any length, and three baselines of second
 // order in the step (Wang and Midgley 2007).
+
+import { complex } from "../linalg/complex.js";
 import {
   chebyshevSeries,
   chebyshevStep,
   evolutionCoefficients,
   scalingOf,
-} from "../linalg/chebyshev.js";
-import { complex } from "../linalg/complex.js";
-import { gmres } from "../linalg/gmres.js";
-import { arraySpace, norm } from "../linalg/vector-space.js";
+} from "../linalg/krylov/chebyshev.js";
+import { gmres } from "../linalg/krylov/gmres.js";
+import { arraySpace, norm } from "../linalg/krylov/vector-space.js";
 import { InputError, NumericalError } from "../runtime/errors.js";
 import { fourierTransform, type Operator, onMomenta, phaseOperator } from "./grid.js";
 import {

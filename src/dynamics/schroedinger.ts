@@ -1,6 +1,6 @@
 // H = (p + A)²/2m + V on a periodic grid, with ħ = e = 1 (Wang and Midgley 2007).
 import { complex } from "../linalg/complex.js";
-import { arraySpace } from "../linalg/vector-space.js";
+import { arraySpace } from "../linalg/krylov/vector-space.js";
 import {
   type Axis,
   type Grid,

@@ -4,7 +4,7 @@
 // The sites form a grid of half the spacing. The upper component u lives where x + y is even (cell
 // corners and centres) and half a step behind in time; the lower one v on the edge midpoints.
 // A state is a matrix with one row for each site.
-import { type Matrix, zeros } from "../linalg/matrix.js";
+import { type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { type Grid, gaussianPacket, onPositions, type Packet } from "./grid.js";
 
 export interface StaggeredDirac {

@@ -1,10 +1,10 @@
 // Unitary steps for massless Dirac fermions, H = σ·p + V + μ·σ with ħ = v = 1 (Donís Vela,
 // Pacholski, Lemut, Tworzydło and Beenakker 2022). A spinor holds all upper, then all lower parts.
-import { eigenvalues } from "../linalg/eigen-general.js";
-import { zeros } from "../linalg/matrix.js";
-import { type SparseMatrix, sparseMultiply } from "../linalg/sparse.js";
-import { SparseBuilder } from "../linalg/sparse-builder.js";
-import { SparseLu } from "../linalg/sparse-lu.js";
+import { eigenvalues } from "../linalg/dense/eigen-general.js";
+import { zeros } from "../linalg/dense/matrix.js";
+import { SparseBuilder } from "../linalg/sparse/builder.js";
+import { SparseLu } from "../linalg/sparse/lu.js";
+import { type SparseMatrix, sparseMultiply } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { fourierTransform, type Grid, type Operator, onMomenta, phaseOperator } from "./grid.js";
 import type { Propagator } from "./wave-stepper.js";

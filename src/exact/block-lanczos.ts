@@ -1,6 +1,6 @@
 import * as C from "../linalg/complex.js";
-import { type SparseMatrix, sparseMultiply } from "../linalg/sparse.js";
-import { arraySpace, norm, type VectorSpace } from "../linalg/vector-space.js";
+import { arraySpace, norm, type VectorSpace } from "../linalg/krylov/vector-space.js";
+import { type SparseMatrix, sparseMultiply } from "../linalg/sparse/matrix.js";
 import { BandMatrix, bandEigenvalues } from "./band-eigen.js";
 
 /** Eigenstates m of one sector, or their Lanczos stand-ins, as seen from some start vectors s. */

@@ -1,5 +1,5 @@
 import { type Complex, complex } from "../linalg/complex.js";
-import { sparseMultiply } from "../linalg/sparse.js";
+import { sparseMultiply } from "../linalg/sparse/matrix.js";
 import { shiftCharge, sparseOperatorMatrix } from "../models/fock.js";
 import { adjoint, c, commutator, type OperatorSum } from "../models/operator-sum.js";
 import type { Excitations } from "./block-lanczos.js";

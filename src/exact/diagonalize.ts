@@ -1,7 +1,7 @@
 import type { BlockShape, FrequencyMeshes } from "../gf/gf.js";
 import { coordinate, frequency } from "../gf/mesh.js";
 import { abs } from "../linalg/complex.js";
-import { andersonHamiltonian, type DiscreteProblem } from "../models/bath.js";
+import { andersonHamiltonian, type DiscreteProblem } from "../models/anderson-model.js";
 import { blockShapes } from "../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../models/symmetries.js";
 import type { Progress } from "../runtime/executor.js";

@@ -1,8 +1,8 @@
 import * as C from "../linalg/complex.js";
-import { submatrix } from "../linalg/dense.js";
-import { eigh } from "../linalg/factorize.js";
-import type { Matrix } from "../linalg/matrix.js";
-import { andersonHamiltonian, type DiscreteProblem } from "../models/bath.js";
+import { eigh } from "../linalg/dense/factorize.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { submatrix } from "../linalg/dense/operations.js";
+import { andersonHamiltonian, type DiscreteProblem } from "../models/anderson-model.js";
 import {
   foldSectors,
   operatorMatrix,

@@ -1,4 +1,4 @@
-import { submatrix } from "../linalg/dense.js";
+import { submatrix } from "../linalg/dense/operations.js";
 import { NumericalError } from "../runtime/errors.js";
 import type { Progress } from "../runtime/executor.js";
 import type { Random } from "../runtime/random.js";

@@ -1,7 +1,7 @@
 import type { Complex } from "../linalg/complex.js";
-import { matmul } from "../linalg/dense.js";
-import { zeros } from "../linalg/matrix.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
+import { zeros } from "../linalg/dense/matrix.js";
+import { matmul } from "../linalg/dense/operations.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import { BlockLanczos, type Excitations } from "./block-lanczos.js";
 import type { Eigensystem } from "./fock-space.js";
 

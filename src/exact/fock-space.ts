@@ -1,6 +1,6 @@
-import { eigh } from "../linalg/factorize.js";
-import type { Matrix } from "../linalg/matrix.js";
-import { type SparseMatrix, sparseToDense } from "../linalg/sparse.js";
+import { eigh } from "../linalg/dense/factorize.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { type SparseMatrix, sparseToDense } from "../linalg/sparse/matrix.js";
 import { hasComplexCoefficients, sectorLister, sparseOperatorMatrix } from "../models/fock.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import { conservedCharges, type ModeCharges } from "../models/symmetries.js";

@@ -1,8 +1,8 @@
 import { type Gf, valueAt, zeroGf } from "../gf/gf.js";
 import type { FrequencyMesh, ImaginaryTimeMesh, RealTimeMesh } from "../gf/mesh.js";
-import { linearCombination, matmul, submatrix } from "../linalg/dense.js";
-import { solve } from "../linalg/factorize.js";
-import { entry, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
+import { solve } from "../linalg/dense/factorize.js";
+import { entry, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import { linearCombination, matmul, submatrix } from "../linalg/dense/operations.js";
 import type { ExactSpectrum, SharedCorrelator } from "./diagonalize.js";
 import { evaluatePoles, type PoleMesh, type Poles } from "./poles.js";
 

@@ -1,6 +1,6 @@
 import * as C from "../linalg/complex.js";
-import { type SparseMatrix, sparseMultiply } from "../linalg/sparse.js";
-import { arraySpace, norm } from "../linalg/vector-space.js";
+import { arraySpace, norm } from "../linalg/krylov/vector-space.js";
+import { type SparseMatrix, sparseMultiply } from "../linalg/sparse/matrix.js";
 import { NumericalError } from "../runtime/errors.js";
 import type { Random } from "../runtime/random.js";
 

@@ -5,8 +5,8 @@ import {
   type ImaginaryTimeMesh,
   type RealTimeMesh,
 } from "../gf/mesh.js";
-import { matmul } from "../linalg/dense.js";
-import { type Matrix, zeros } from "../linalg/matrix.js";
+import { type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { matmul } from "../linalg/dense/operations.js";
 
 /** The matrix function Σ_p W_p/(z − ω_p). */
 export interface Poles {

@@ -1,4 +1,4 @@
-import { andersonHamiltonian, type DiscreteProblem } from "../models/bath.js";
+import { andersonHamiltonian, type DiscreteProblem } from "../models/anderson-model.js";
 import {
   hasComplexCoefficients,
   MAX_FOCK_MODES,

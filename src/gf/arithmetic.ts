@@ -1,8 +1,8 @@
 import { type Complex, toComplex } from "../linalg/complex.js";
-import type { Matrix } from "../linalg/matrix.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { addToDiagonal, invertInPlace, multiplyInto } from "../linalg/dense/small-matrix.js";
 import { type FrequencyGf, type FrequencyMeshes, type Gf, valueAt, zeroGf } from "./gf.js";
 import { type FrequencyMesh, frequency, type Mesh } from "./mesh.js";
-import { addToDiagonal, invertInPlace, multiplyInto } from "./small-matrix.js";
 
 export function sameMesh(a: Mesh | undefined, b: Mesh | undefined): boolean {
   if (!a || !b) return a === b;

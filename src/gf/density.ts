@@ -1,5 +1,6 @@
-import { asComplex } from "../linalg/dense.js";
-import { identity, type Matrix } from "../linalg/matrix.js";
+import { identity, type Matrix } from "../linalg/dense/matrix.js";
+import { asComplex } from "../linalg/dense/operations.js";
+import { addScaled, hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
 import {
   coordinate,
@@ -7,7 +8,6 @@ import {
   type ImaginaryFrequencyMesh,
   type MatsubaraMesh,
 } from "./mesh.js";
-import { addScaled, hermitianPart } from "./small-matrix.js";
 import { fitMoments, type Moments } from "./tail.js";
 
 /** (1/π) ∫_0^∞ G(iω) dω by the trapezoidal rule in ln ω; only its Hermitian part is meant. */

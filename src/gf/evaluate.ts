@@ -1,4 +1,10 @@
-import type { Matrix } from "../linalg/matrix.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import {
+  addScaled,
+  dissipativePart,
+  hermitianPart,
+  timesImaginary,
+} from "../linalg/dense/small-matrix.js";
 import { mapValues, sameMesh } from "./arithmetic.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import { applyStencil, lagrangeStencil } from "./interpolation.js";
@@ -9,7 +15,6 @@ import {
   type Mesh,
   type RealFrequencyMesh,
 } from "./mesh.js";
-import { addScaled, dissipativePart, hermitianPart, timesImaginary } from "./small-matrix.js";
 
 /** The coordinates of all points. */
 export function coordinates(mesh: Mesh): Float64Array {

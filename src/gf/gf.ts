@@ -1,4 +1,4 @@
-import type { Matrix } from "../linalg/matrix.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
 import type { FrequencyMesh, ImaginaryFrequencyMesh, Mesh, RealFrequencyMesh } from "./mesh.js";
 
 export interface BlockShape {

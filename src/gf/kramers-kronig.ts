@@ -1,10 +1,15 @@
-import { asComplex } from "../linalg/dense.js";
-import { eigh, hermitianFunction } from "../linalg/factorize.js";
+import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
+import { asComplex } from "../linalg/dense/operations.js";
+import {
+  addScaled,
+  dissipativePart,
+  hermitianPart,
+  isDiagonal,
+} from "../linalg/dense/small-matrix.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import { hilbertTransform } from "./hilbert-transform.js";
 import type { FrequencyMesh } from "./mesh.js";
-import { addScaled, dissipativePart, hermitianPart, isDiagonal } from "./small-matrix.js";
 
 const PROBES = 41;
 

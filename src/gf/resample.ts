@@ -1,3 +1,4 @@
+import { addScaled } from "../linalg/dense/small-matrix.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import {
   evaluateOnImaginaryAxis,
@@ -7,7 +8,6 @@ import {
 } from "./evaluate.js";
 import { type FrequencyGf, type FrequencyMeshes, type Gf, zeroGf } from "./gf.js";
 import { coordinate, type ImaginaryFrequencyMesh, type RealFrequencyMesh } from "./mesh.js";
-import { addScaled } from "./small-matrix.js";
 
 const SAMPLES = 40;
 const PEAKS_PER_SIDE = 24;

@@ -1,8 +1,8 @@
-import { eigh } from "../linalg/factorize.js";
+import { eigh } from "../linalg/dense/factorize.js";
+import { dissipativePart, isDiagonal } from "../linalg/dense/small-matrix.js";
 import { mapValues } from "./arithmetic.js";
 import { type Gf, valueAt } from "./gf.js";
 import { coordinate, type FrequencyMesh, type RealFrequencyMesh } from "./mesh.js";
-import { dissipativePart, isDiagonal } from "./small-matrix.js";
 
 /** A(ω) = −(G − G†)/2πi, a Hermitian matrix with −Im G/π on its diagonal. */
 export function spectralFunction(gf: Gf<RealFrequencyMesh>): Gf<RealFrequencyMesh> {

@@ -1,8 +1,8 @@
-import { leastSquares } from "../linalg/factorize.js";
-import { fromRows, type Matrix } from "../linalg/matrix.js";
+import { leastSquares } from "../linalg/dense/factorize.js";
+import { fromRows, type Matrix } from "../linalg/dense/matrix.js";
+import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
 import { coordinate, type ImaginaryFrequencyMesh } from "./mesh.js";
-import { dissipativePart, hermitianPart } from "./small-matrix.js";
 
 /** Of one block: the complex Hermitian M_0, M_1, … in f(z) = Σ_k M_k / z^k. */
 export type Moments = readonly Matrix[];

@@ -1,7 +1,7 @@
+import { instantiateKernels } from "../linalg/backends/wasm-module.js";
+import { WasmWorkspace } from "../linalg/backends/workspace.js";
 import type { Complex } from "../linalg/complex.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
-import { instantiateKernels } from "../linalg/wasm-module.js";
-import { WasmWorkspace } from "../linalg/workspace.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import type { PauliSum } from "../models/pauli-sum.js";
 import { packPauliSum } from "./pauli-packing.js";
 import { splitUniformMatrix, uniformHopping } from "./uniform-hopping.js";

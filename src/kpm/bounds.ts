@@ -1,4 +1,4 @@
-import { type Scaling, scalingOf } from "../linalg/chebyshev.js";
+import { type Scaling, scalingOf } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import { BlockSpace, dimensionOf, isComplexOperator } from "./block-space.js";

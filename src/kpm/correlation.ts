@@ -1,8 +1,13 @@
-import { damped, greenAt, momentsForBroadening, splitMoments } from "../gf/chebyshev.js";
-import { type ChebyshevStep, crossMoments, type Scaling, scalingOf } from "../linalg/chebyshev.js";
+import { damped, greenAt, momentsForBroadening, splitMoments } from "../gf/chebyshev/spectrum.js";
 import * as C from "../linalg/complex.js";
-import { sparseMultiply } from "../linalg/sparse.js";
-import { asComplexSparse, asPairs } from "../linalg/sparse-builder.js";
+import {
+  type ChebyshevStep,
+  crossMoments,
+  type Scaling,
+  scalingOf,
+} from "../linalg/krylov/chebyshev.js";
+import { asComplexSparse, asPairs } from "../linalg/sparse/builder.js";
+import { sparseMultiply } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";

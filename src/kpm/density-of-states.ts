@@ -1,5 +1,10 @@
-import { type ChebyshevSpectrum, chebyshevNodes, damped, densityOnNodes } from "../gf/chebyshev.js";
-import type { Scaling } from "../linalg/chebyshev.js";
+import {
+  type ChebyshevSpectrum,
+  chebyshevNodes,
+  damped,
+  densityOnNodes,
+} from "../gf/chebyshev/spectrum.js";
+import type { Scaling } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
 import { type BoundsOptions, scalingFor } from "./bounds.js";
 import {

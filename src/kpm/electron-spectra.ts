@@ -1,5 +1,5 @@
-import { invertInPlace } from "../gf/small-matrix.js";
 import * as C from "../linalg/complex.js";
+import { invertInPlace } from "../linalg/dense/small-matrix.js";
 import {
   chainHamiltonian,
   chargedChain,

@@ -1,5 +1,5 @@
-import type { Scaling } from "../linalg/chebyshev.js";
 import * as C from "../linalg/complex.js";
+import type { Scaling } from "../linalg/krylov/chebyshev.js";
 import type { JobContext } from "../runtime/executor.js";
 import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";
 import { type BoundsOptions, scalingFor } from "./bounds.js";

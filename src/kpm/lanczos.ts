@@ -1,5 +1,5 @@
-import { eigh } from "../linalg/factorize.js";
-import { zeros } from "../linalg/matrix.js";
+import { eigh } from "../linalg/dense/factorize.js";
+import { zeros } from "../linalg/dense/matrix.js";
 import { NumericalError } from "../runtime/errors.js";
 import type { Block, BlockOperator, BlockSpace } from "./block-space.js";
 import { normalize } from "./start-vectors.js";

@@ -1,5 +1,5 @@
-import type { Scaling } from "../linalg/chebyshev.js";
 import * as C from "../linalg/complex.js";
+import type { Scaling } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
 import type { Block } from "./block-space.js";
 import { type Expansion, propagator } from "./recursion.js";

@@ -1,4 +1,4 @@
-import { type Scaling, scalingOf } from "../linalg/chebyshev.js";
+import { type Scaling, scalingOf } from "../linalg/krylov/chebyshev.js";
 import { isComplexOperator, type Operator } from "./block-space.js";
 import { scalingFor } from "./bounds.js";
 import { type LowStates, lowStates } from "./low-states.js";

@@ -1,6 +1,6 @@
-import { damped, densityAt } from "../gf/chebyshev.js";
-import { type Kernel, momentsForResolution, resolutionOf } from "../gf/chebyshev-kernels.js";
-import { evolutionCoefficients, type Scaling } from "../linalg/chebyshev.js";
+import { type Kernel, momentsForResolution, resolutionOf } from "../gf/chebyshev/kernels.js";
+import { damped, densityAt } from "../gf/chebyshev/spectrum.js";
+import { evolutionCoefficients, type Scaling } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
 import type { Block } from "./block-space.js";
 import { diagonalMoments, type Expansion, perColumn, propagator } from "./recursion.js";

@@ -1,5 +1,5 @@
-import { checkGrowth, evolutionCoefficients, type Scaling } from "../linalg/chebyshev.js";
 import type { Complex } from "../linalg/complex.js";
+import { checkGrowth, evolutionCoefficients, type Scaling } from "../linalg/krylov/chebyshev.js";
 import type { Bands, Block, BlockOperator, BlockSpace } from "./block-space.js";
 import { addTo } from "./statistics.js";
 import { runWavefront } from "./wavefront.js";

@@ -1,6 +1,6 @@
-import type { SparseMatrix } from "../linalg/sparse.js";
-import { forEachEntry } from "../linalg/sparse-builder.js";
-import { entryCount, type Sample, sampleHamiltonian, siteCount } from "../models/sample/sample.js";
+import { entryCount, type Sample, sampleHamiltonian, siteCount } from "../lattice/sample/sample.js";
+import { forEachEntry } from "../linalg/sparse/builder.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import { dimensionOf, type Operator } from "./block-space.js";
 
 /** A Hermitian operator, or the recipe of one: a sample stands for all draws of its disorder. */

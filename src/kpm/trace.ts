@@ -1,5 +1,5 @@
-import type { Scaling } from "../linalg/chebyshev.js";
-import { nextPowerOfTwo } from "../linalg/fft.js";
+import { nextPowerOfTwo } from "../linalg/dense/fft.js";
+import type { Scaling } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import { builtModule } from "../runtime/package-files.js";

@@ -1,4 +1,4 @@
-import type { SparseMatrix } from "../linalg/sparse.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 
 /** t, if the matrix is real and all its entries off the diagonal are t, as in an Anderson model. */
 export function uniformHopping(matrix: SparseMatrix): number | undefined {

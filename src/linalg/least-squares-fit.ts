@@ -1,7 +1,7 @@
 import { NumericalError } from "../runtime/errors.js";
-import { matmul, transpose } from "./dense.js";
-import { solve } from "./factorize.js";
-import { type Matrix, zeros } from "./matrix.js";
+import { solve } from "./dense/factorize.js";
+import { type Matrix, zeros } from "./dense/matrix.js";
+import { matmul, transpose } from "./dense/operations.js";
 
 export interface Evaluation {
   readonly residuals: Float64Array;

@@ -1,6 +1,6 @@
 import * as C from "../linalg/complex.js";
 import { InputError } from "../runtime/errors.js";
-import { oneBodyOperator } from "./bath.js";
+import { oneBodyOperator } from "./anderson-model.js";
 import type { ImpurityProblem } from "./impurity-problem.js";
 import { adjoint, type OperatorSum, product, sum } from "./operator-sum.js";
 import { coupledModes } from "./symmetries.js";

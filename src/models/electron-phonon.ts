@@ -1,6 +1,6 @@
 import * as C from "../linalg/complex.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
-import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
+import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { MAX_FOCK_MODES, sectorLister, sparseOperatorMatrix } from "./fock.js";
 import { fromTerms, type OperatorSum, type Term } from "./operator-sum.js";

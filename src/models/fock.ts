@@ -1,6 +1,6 @@
 import type { Complex } from "../linalg/complex.js";
-import type { Matrix } from "../linalg/matrix.js";
-import { type SparseMatrix, sparseToDense } from "../linalg/sparse.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { type SparseMatrix, sparseToDense } from "../linalg/sparse/matrix.js";
 import { type ModeCharges, reduceCharge } from "./charges.js";
 import type { OperatorSum, Term } from "./operator-sum.js";
 

@@ -1,5 +1,5 @@
 import type { BlockShape, FrequencyGf } from "../gf/gf.js";
-import type { Matrix } from "../linalg/matrix.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
 import type { OperatorSum } from "./operator-sum.js";
 
 /** H = Σ_l ε_l b†_l b_l + Σ_il (V_il c†_i b_l + h.c.). Each level is one spinless mode. */

@@ -1,6 +1,6 @@
 import * as C from "../linalg/complex.js";
-import { entry, fromRows } from "../linalg/matrix.js";
-import { levelResidue, oneBodyOperator } from "./bath.js";
+import { entry, fromRows } from "../linalg/dense/matrix.js";
+import { levelResidue, oneBodyOperator } from "./anderson-model.js";
 import { conservedCharges } from "./charges.js";
 import type { ContinuousBath, DiscreteBath, ImpurityProblem } from "./impurity-problem.js";
 import { fromTerms, type OperatorSum, type Term } from "./operator-sum.js";

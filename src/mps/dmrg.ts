@@ -1,5 +1,5 @@
 import * as C from "../linalg/complex.js";
-import { lowestEigenpair } from "../linalg/lanczos.js";
+import { lowestEigenpair } from "../linalg/krylov/lanczos.js";
 import { Random } from "../runtime/random.js";
 import { type Slot, withProgram } from "../tensor/block-program.js";
 import { SlotSpace } from "../tensor/slot-space.js";
@@ -9,8 +9,8 @@ import type { Expansion } from "./bond-expansion.js";
 import { splitAfterTwoSiteStep, splitWithMixing } from "./bond-updates.js";
 import { Environments } from "./environments.js";
 import { expectation, identityOn } from "./measure.js";
+import type { TreeOperator } from "./operators/tree-operator.js";
 import { Sweeper, type SweepSteps } from "./sweeper.js";
-import type { TreeOperator } from "./tree-operator.js";
 import { compress, largestBond, normalize, type TreeState } from "./tree-state.js";
 
 /** How a bond gains states: by expansion, by two-site steps, or by density-matrix mixing. */

@@ -1,4 +1,4 @@
-import type { LinearMap } from "../linalg/vector-space.js";
+import type { LinearMap } from "../linalg/krylov/vector-space.js";
 import {
   appliedLayout,
   type BlockProgram,
@@ -18,7 +18,7 @@ import {
   NodePlanner,
   scheduleTerms,
 } from "./node-planner.js";
-import type { TreeOperator } from "./tree-operator.js";
+import type { TreeOperator } from "./operators/tree-operator.js";
 
 /** What is worked out once for an operator's node, however many states it meets. */
 interface PreparedNode {

@@ -1,13 +1,17 @@
 import * as C from "../linalg/complex.js";
-import { frobeniusNorm, matmul } from "../linalg/dense.js";
-import type { Matrix } from "../linalg/matrix.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { frobeniusNorm, matmul } from "../linalg/dense/operations.js";
 import type { ModeCharges } from "../models/charges.js";
 import { operatorMatrix } from "../models/fock.js";
 import { c, cDag, type Ladder, type Term } from "../models/operator-sum.js";
 import { type Charge, NEUTRAL, Symmetry } from "../tensor/symmetry.js";
-import { compileOperator, type ProductTerm, type SiteFactor } from "./compile-operator.js";
 import { makeSite, Network, type Site } from "./network.js";
-import type { TreeOperator } from "./tree-operator.js";
+import {
+  compileOperator,
+  type ProductTerm,
+  type SiteFactor,
+} from "./operators/compile-operator.js";
+import type { TreeOperator } from "./operators/tree-operator.js";
 import { productState, type TreeState } from "./tree-state.js";
 
 /** A tree whose nodes hold fermionic modes: none, one or several each. */

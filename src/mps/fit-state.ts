@@ -12,7 +12,7 @@ import { Environments } from "./environments.js";
 import { identityOn } from "./measure.js";
 import { type Network, ROOT } from "./network.js";
 import type { LegMatrix } from "./node-planner.js";
-import type { TreeOperator } from "./tree-operator.js";
+import type { TreeOperator } from "./operators/tree-operator.js";
 import {
   bondDimensions,
   passRemainder,

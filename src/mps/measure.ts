@@ -2,7 +2,11 @@ import { type Complex, complex } from "../linalg/complex.js";
 import { Environments } from "./environments.js";
 import { type Network, ROOT } from "./network.js";
 import { IDENTITY } from "./node-planner.js";
-import { identityOperator, multiplyOperators, type TreeOperator } from "./tree-operator.js";
+import {
+  identityOperator,
+  multiplyOperators,
+  type TreeOperator,
+} from "./operators/tree-operator.js";
 import { stateNorm, type TreeState } from "./tree-state.js";
 
 /** ⟨bra|operator|ket⟩ */

@@ -1,4 +1,4 @@
-import { entry, type Matrix } from "../linalg/matrix.js";
+import { entry, type Matrix } from "../linalg/dense/matrix.js";
 import { tensorFromEntries } from "../tensor/dense.js";
 import { matrixLayout } from "../tensor/layout.js";
 import { type Leg, makeLeg } from "../tensor/leg.js";

@@ -2,7 +2,7 @@ import * as C from "../linalg/complex.js";
 import { appliedLayout, type BlockProgram, type Slot } from "../tensor/block-program.js";
 import type { Tensor } from "../tensor/tensor.js";
 import { SITE_LEG } from "./network.js";
-import { choicesOnLeg, oddLegs, type TreeOperator } from "./tree-operator.js";
+import { choicesOnLeg, oddLegs, type TreeOperator } from "./operators/tree-operator.js";
 
 export const IDENTITY = "identity";
 

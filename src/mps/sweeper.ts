@@ -6,7 +6,7 @@ import type { Truncation } from "../tensor/truncation.js";
 import { type Expansion, expansionStates } from "./bond-expansion.js";
 import { Environments } from "./environments.js";
 import { type Network, ROOT } from "./network.js";
-import type { TreeOperator } from "./tree-operator.js";
+import type { TreeOperator } from "./operators/tree-operator.js";
 import { passRemainder, type TreeState } from "./tree-state.js";
 
 /** The tensor that stays on a node, and the matrix on the bond that the centre moves to. */

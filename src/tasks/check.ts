@@ -2,9 +2,9 @@ import { withArchive } from "../archive/archive.js";
 import { InputError } from "../runtime/errors.js";
 import type { Hooks } from "../runtime/executor.js";
 import { type ComputeOptions, startWorkers } from "./compute.js";
-import { type CrossCheckOptions, crossCheck } from "./green/cross-check.js";
-import { Results } from "./green/results.js";
 import { taskOf } from "./registry.js";
+import { type CrossCheckOptions, crossCheck } from "./shared/impurity-results/cross-check.js";
+import { Results } from "./shared/impurity-results/results.js";
 import type { Finding, Summary } from "./task.js";
 
 export interface CheckResult {

@@ -5,7 +5,7 @@ import {
   type BackendName,
   backendChoice,
   selectBackend,
-} from "../linalg/backends.js";
+} from "../linalg/backends/selection.js";
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
 import { currentCluster } from "../runtime/mpi/join.js";

@@ -1,6 +1,4 @@
 import { createHash } from "node:crypto";
-import type { SiteInteractionsInput } from "./input/interaction.js";
-import type { SolverInput } from "./solvers.js";
 import type { Plan } from "./task.js";
 
 // What identifies a problem when an archive is resumed. Archives store these values, so they must
@@ -20,15 +18,4 @@ export function physicsOf(table: string, values: object): Plan["physics"] {
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => [`${table}.${key}`, Array.isArray(value) ? value.join() : value]);
   return Object.fromEntries(entries);
-}
-
-/** The accuracy and every other key of the solver may change between runs. */
-export function solverPhysics(
-  interaction: SiteInteractionsInput,
-  solver: SolverInput,
-): Plan["physics"] {
-  return {
-    ...physicsOf("interaction", { ...interaction, J: interaction.J ?? 0 }),
-    ...physicsOf("solver", { name: solver.name, beta: solver.beta }),
-  };
 }

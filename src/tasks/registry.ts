@@ -1,14 +1,14 @@
 import type { Archive } from "../archive/archive.js";
 import { InputError } from "../runtime/errors.js";
 import { chainTask } from "./chain/task.js";
-import { dmftTask } from "./dmft.js";
-import { impurityTask } from "./impurity.js";
-import { conductivityTask, dosTask, spectrumTask, thermalTask } from "./spectral/tasks.js";
+import { dmftTask } from "./dmft/task.js";
+import { eigenTask } from "./eigen/task.js";
+import { impurityTask } from "./impurity/task.js";
+import { conductivityTask, dosTask, spectrumTask, thermalTask } from "./shared/expansions/tasks.js";
 import type { Task } from "./task.js";
-import { eigenTask } from "./waves/eigen/task.js";
-import { transientTask } from "./waves/transient/task.js";
-import { transportTask } from "./waves/transport/task.js";
-import { wavepacketTask } from "./waves/wavepacket/task.js";
+import { transientTask } from "./transient/task.js";
+import { transportTask } from "./transport/task.js";
+import { wavepacketTask } from "./wavepacket/task.js";
 
 /** Every task, by the value of the input's `task`. */
 export const tasks: Record<string, Task> = {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { TRACE_METHODS } from "../ctqmc/model.js";
-import type { ImpuritySolver } from "../dmft/solver.js";
+import type { ImpuritySolver } from "../solvers/solver.js";
 import { choice, count, namedTable, positive, type Values } from "./input/schema.js";
 
 type CamelCase<Name> = Name extends `${infer Head}_${infer Tail}`
@@ -86,7 +86,7 @@ export const solvers: Record<string, SolverEntry> = {
     citations: [
       "D. Bauernfeind, M. Zingl, R. Triebl, M. Aichhorn and H. G. Evertz (2017), arXiv:1612.05587: fork tensor-product states",
     ],
-    create: async (options) => (await import("../dmft/ftps/solver.js")).ftpsSolver(options),
+    create: async (options) => (await import("../solvers/tree/solver.js")).ftpsSolver(options),
   }),
   chemps: entry({
     keys: {
@@ -100,7 +100,7 @@ export const solvers: Record<string, SolverEntry> = {
     citations: [
       "A. Holzner, A. Weichselbaum, I. P. McCulloch, U. Schollwöck and J. von Delft (2011): Chebyshev matrix product states",
     ],
-    create: async (options) => (await import("../dmft/chemps/solver.js")).chempsSolver(options),
+    create: async (options) => (await import("../solvers/chemps/solver.js")).chempsSolver(options),
   }),
   "correction-vector": entry({
     keys: treeKeys,
@@ -109,7 +109,7 @@ export const solvers: Record<string, SolverEntry> = {
       "A. Kleine (2010), Simulating Quantum Systems on Classical Computers with Matrix Product States (thesis)",
     ],
     create: async (options) =>
-      (await import("../dmft/correction-vector/solver.js")).correctionVectorSolver(options),
+      (await import("../solvers/correction-vector/solver.js")).correctionVectorSolver(options),
   }),
   cthyb: entry({
     keys: {
@@ -137,7 +137,7 @@ export const solvers: Record<string, SolverEntry> = {
       "P. Werner et al., Phys. Rev. Lett. 97, 076405 (2006): the hybridization expansion",
       "P. Seth, I. Krivenko, M. Ferrero and O. Parcollet (2016), arXiv:1507.00175: its general trace",
     ],
-    create: async (options) => (await import("../dmft/cthyb/solver.js")).cthybSolver(options),
+    create: async (options) => (await import("../solvers/cthyb/solver.js")).cthybSolver(options),
   }),
   ed: entry({
     keys: {
@@ -152,7 +152,7 @@ export const solvers: Record<string, SolverEntry> = {
     citations: [
       "M. Caffarel and W. Krauth, Phys. Rev. Lett. 72, 1545 (1994): DMFT by exact diagonalisation",
     ],
-    create: async (options) => (await import("../dmft/ed/solver.js")).edSolver(options),
+    create: async (options) => (await import("../solvers/ed/solver.js")).edSolver(options),
   }),
 };
 

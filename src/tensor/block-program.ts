@@ -1,7 +1,7 @@
-import type { Backend } from "../linalg/backend.js";
-import { currentBackend } from "../linalg/backends.js";
+import type { Backend } from "../linalg/backends/backend.js";
+import { INSTRUCTION_LENGTH, Instruction, NEGATE } from "../linalg/backends/program.js";
+import { currentBackend } from "../linalg/backends/selection.js";
 import type { Complex } from "../linalg/complex.js";
-import { INSTRUCTION_LENGTH, Instruction, NEGATE } from "../linalg/program.js";
 import { type Layout, matrixLayout } from "./layout.js";
 import { type Tensor, widthOf, zeroTensor } from "./tensor.js";
 

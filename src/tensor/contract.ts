@@ -1,4 +1,4 @@
-import { Instruction } from "../linalg/program.js";
+import { Instruction } from "../linalg/backends/program.js";
 import { withProgram } from "./block-program.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { sameLeg } from "./leg.js";

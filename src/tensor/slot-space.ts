@@ -1,5 +1,5 @@
 import type { Complex } from "../linalg/complex.js";
-import type { LinearMap, VectorSpace } from "../linalg/vector-space.js";
+import type { LinearMap, VectorSpace } from "../linalg/krylov/vector-space.js";
 import type { BlockProgram, Slot } from "./block-program.js";
 import { widthOf } from "./tensor.js";
 

@@ -1,5 +1,5 @@
-import type { Backend } from "../linalg/backend.js";
-import { currentBackend } from "../linalg/backends.js";
+import type { Backend } from "../linalg/backends/backend.js";
+import { currentBackend } from "../linalg/backends/selection.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { type Leg, makeLeg, sectorOf } from "./leg.js";
 import { type Matricization, matricize, type SectorMatrix } from "./matricization.js";

@@ -1,13 +1,14 @@
 // Absorbing potentials in place of leads: T(E) = 4 Tr[G Γ_R G† Γ_L] for G = (E − H + iΓ)⁻¹
 // (Feldman and Zhou 2016). A level of H − iΓ has the width 2Γ, whence the factor 4.
-import { product } from "../linalg/blocks.js";
+
 import * as C from "../linalg/complex.js";
-import { adjoint, matmul, transpose } from "../linalg/dense.js";
-import { solve } from "../linalg/factorize.js";
-import { entry, identity, type Matrix, zeros } from "../linalg/matrix.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
-import { asComplexSparse, forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
-import { SparseLu } from "../linalg/sparse-lu.js";
+import { product } from "../linalg/dense/blocks.js";
+import { solve } from "../linalg/dense/factorize.js";
+import { entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { adjoint, matmul, transpose } from "../linalg/dense/operations.js";
+import { asComplexSparse, forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
+import { SparseLu } from "../linalg/sparse/lu.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 
 export interface AbsorbingSystem {
   /** Real and symmetric. */

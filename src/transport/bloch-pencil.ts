@@ -1,9 +1,10 @@
 // The Schrödinger equation of a periodic wire, reduced to the bonds between its cells.
-import { besideEachOther, block, joinBlocks, minus, plus, times } from "../linalg/blocks.js";
+
 import { type Complex, complex } from "../linalg/complex.js";
-import { adjoint, linearCombination, matmul, submatrix } from "../linalg/dense.js";
-import { leastSquares, solve, svd } from "../linalg/factorize.js";
-import { entry, identity, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
+import { besideEachOther, block, joinBlocks, minus, plus, times } from "../linalg/dense/blocks.js";
+import { leastSquares, solve, svd } from "../linalg/dense/factorize.js";
+import { entry, identity, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import { adjoint, linearCombination, matmul, submatrix } from "../linalg/dense/operations.js";
 import { NumericalError } from "../runtime/errors.js";
 
 /** Singular values of the hopping below this fraction of the largest count as zero. */

@@ -1,7 +1,7 @@
 import { abs } from "../linalg/complex.js";
-import { entry, type Matrix } from "../linalg/matrix.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
-import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
+import { entry, type Matrix } from "../linalg/dense/matrix.js";
+import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 
 /** The most orbitals in one lead cell. Its modes cost the cube of that number. */
 export const MAX_LEAD_ORBITALS = 3000;

@@ -5,11 +5,12 @@
 // their matrices J⁻¹K and J⁻¹𝒱 become K = (T − 1)/(T + 1), for the shift T, and diag(U − E).
 // The waves u and w that run right and left then obey, across one slice,
 //   u_out ± i w_out = C± (u_in ± i w_in),   C± = (1 + iV/2 ± K)⁻¹ (1 − iV/2 ∓ K).
-import { joinBlocks, minus, plus, repeated, times } from "../linalg/blocks.js";
+
 import * as C from "../linalg/complex.js";
-import { linearCombination, matmul, transpose } from "../linalg/dense.js";
-import { inverse } from "../linalg/factorize.js";
-import { identity, type Matrix, setEntry, zeros } from "../linalg/matrix.js";
+import { joinBlocks, minus, plus, repeated, times } from "../linalg/dense/blocks.js";
+import { inverse } from "../linalg/dense/factorize.js";
+import { identity, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import { linearCombination, matmul, transpose } from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
 

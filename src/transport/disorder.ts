@@ -1,5 +1,5 @@
-import { fft } from "../linalg/fft.js";
-import { asPairs } from "../linalg/sparse-builder.js";
+import { fft } from "../linalg/dense/fft.js";
+import { asPairs } from "../linalg/sparse/builder.js";
 import { Random } from "../runtime/random.js";
 
 /** Random site energies. */

@@ -1,11 +1,12 @@
 // What a device offers its interacting sites, and what it conducts once they have a self-energy.
-import { rowRange } from "../linalg/blocks.js";
+
 import { type Complex, complex } from "../linalg/complex.js";
-import { matmul, transpose } from "../linalg/dense.js";
-import { solve } from "../linalg/factorize.js";
-import type { Matrix } from "../linalg/matrix.js";
-import { sparseToDense } from "../linalg/sparse.js";
-import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
+import { rowRange } from "../linalg/dense/blocks.js";
+import { solve } from "../linalg/dense/factorize.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { matmul, transpose } from "../linalg/dense/operations.js";
+import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
+import { sparseToDense } from "../linalg/sparse/matrix.js";
 import { defineJob } from "../runtime/executor.js";
 import { DefectUpdate } from "./defects.js";
 import type { Device } from "./device.js";

@@ -1,6 +1,6 @@
 // From transmissions to what is measured (Büttiker 1986).
-import { solve } from "../linalg/factorize.js";
-import { fromRows } from "../linalg/matrix.js";
+import { solve } from "../linalg/dense/factorize.js";
+import { fromRows } from "../linalg/dense/matrix.js";
 import { NumericalError } from "../runtime/errors.js";
 
 /** Beyond this many k_B T from μ, the Fermi window holds less than 10⁻⁶ of its weight. */

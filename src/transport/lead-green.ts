@@ -1,10 +1,11 @@
 // Green's functions of periodic wires, from their Bloch modes.
-import { minus, product, repeated } from "../linalg/blocks.js";
+
 import type { Complex } from "../linalg/complex.js";
-import { adjoint, linearCombination, matmul } from "../linalg/dense.js";
-import { inverse } from "../linalg/factorize.js";
-import { identity, type Matrix } from "../linalg/matrix.js";
-import { sparseToDense } from "../linalg/sparse.js";
+import { minus, product, repeated } from "../linalg/dense/blocks.js";
+import { inverse } from "../linalg/dense/factorize.js";
+import { identity, type Matrix } from "../linalg/dense/matrix.js";
+import { adjoint, linearCombination, matmul } from "../linalg/dense/operations.js";
+import { sparseToDense } from "../linalg/sparse/matrix.js";
 import type { Lead } from "./device.js";
 import { cellSelfEnergy, leadModes } from "./lead-modes.js";
 

@@ -1,4 +1,6 @@
 // The Bloch modes ψ_n = λⁿψ of a periodic wire, sorted into outgoing and incoming ones.
+
+import * as C from "../linalg/complex.js";
 import {
   aboveEachOther,
   besideEachOther,
@@ -9,12 +11,11 @@ import {
   product,
   rowRange,
   times,
-} from "../linalg/blocks.js";
-import * as C from "../linalg/complex.js";
-import { adjoint, linearCombination, matmul } from "../linalg/dense.js";
-import { eigh, hermitianFunction, solve, svd } from "../linalg/factorize.js";
-import { entry, identity, type Matrix, zeros } from "../linalg/matrix.js";
-import { OrderedSchur } from "../linalg/ordered-schur.js";
+} from "../linalg/dense/blocks.js";
+import { eigh, hermitianFunction, solve, svd } from "../linalg/dense/factorize.js";
+import { entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { adjoint, linearCombination, matmul } from "../linalg/dense/operations.js";
+import { OrderedSchur } from "../linalg/dense/ordered-schur.js";
 import { NumericalError } from "../runtime/errors.js";
 import { type Bonds, bondPencil, factorizeHopping, type Pencil } from "./bloch-pencil.js";
 import type { Lead } from "./device.js";

@@ -1,5 +1,7 @@
 // Mode matching (Wang and Midgley 2007): in a uniform section the wave is a sum of that section's
 // own modes, so only their amplitudes are unknown, however long the section is.
+
+import { complex } from "../linalg/complex.js";
 import {
   aboveEachOther,
   besideEachOther,
@@ -10,11 +12,10 @@ import {
   repeated,
   rowRange,
   times,
-} from "../linalg/blocks.js";
-import { complex } from "../linalg/complex.js";
-import { adjoint, matmul } from "../linalg/dense.js";
-import { leastSquares } from "../linalg/factorize.js";
-import { type Matrix, zeros } from "../linalg/matrix.js";
+} from "../linalg/dense/blocks.js";
+import { leastSquares } from "../linalg/dense/factorize.js";
+import { type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { adjoint, matmul } from "../linalg/dense/operations.js";
 import { type Bonds, bondPencil, factorizeHopping, reversedBonds } from "./bloch-pencil.js";
 import { blochModes } from "./lead-modes.js";
 import { recursiveGreen } from "./recursive-green.js";

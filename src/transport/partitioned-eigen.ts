@@ -1,8 +1,8 @@
 // The lowest eigenpairs of H − iΓ from independent windows of the spectrum, without factorising it
 // (Feldman and Zhou 2016). A window holds every eigenvalue in a disc, and all eigenvalues have
 // −max Γ ≤ Im ε ≤ 0, so the stretch of Re ε that it covers is known, and so is every hole.
-import { type EigenDisc, nearestEigenpairs } from "../linalg/arnoldi.js";
-import { sparseMultiply } from "../linalg/sparse.js";
+import { type EigenDisc, nearestEigenpairs } from "../linalg/krylov/arnoldi.js";
+import { sparseMultiply } from "../linalg/sparse/matrix.js";
 import { NumericalError } from "../runtime/errors.js";
 import { defineJob, type Executor, type Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";

@@ -1,9 +1,9 @@
 // The result that every stationary method gives, and what follows from it. One spin is counted.
-import { block, largestPart, minus } from "../linalg/blocks.js";
-import { adjoint, matmul } from "../linalg/dense.js";
-import { eigh } from "../linalg/factorize.js";
-import { identity, type Matrix } from "../linalg/matrix.js";
-import { forEachEntry } from "../linalg/sparse-builder.js";
+import { block, largestPart, minus } from "../linalg/dense/blocks.js";
+import { eigh } from "../linalg/dense/factorize.js";
+import { identity, type Matrix } from "../linalg/dense/matrix.js";
+import { adjoint, matmul } from "../linalg/dense/operations.js";
+import { forEachEntry } from "../linalg/sparse/builder.js";
 import type { Device } from "./device.js";
 
 /** The largest entry of S†S − 1 that a trustworthy result may have. */

@@ -1,12 +1,13 @@
 // A device as a chain of slices, each coupled to its neighbours alone: the common ground of the
 // recursive and the transfer-matrix methods.
-import { aboveEachOther, minus, product, rowRange, times } from "../linalg/blocks.js";
+
 import { complex } from "../linalg/complex.js";
-import { adjoint, asComplex, submatrix } from "../linalg/dense.js";
-import { solve } from "../linalg/factorize.js";
-import { type Matrix, zeros } from "../linalg/matrix.js";
-import { graphOf } from "../linalg/nested-dissection.js";
-import { forEachEntry } from "../linalg/sparse-builder.js";
+import { aboveEachOther, minus, product, rowRange, times } from "../linalg/dense/blocks.js";
+import { solve } from "../linalg/dense/factorize.js";
+import { type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { adjoint, asComplex, submatrix } from "../linalg/dense/operations.js";
+import { forEachEntry } from "../linalg/sparse/builder.js";
+import { graphOf } from "../linalg/sparse/nested-dissection.js";
 import type { Device } from "./device.js";
 import { cellSelfEnergy, type LeadModes, leadModes } from "./lead-modes.js";
 import { type Scattering, scatteringResult } from "./scattering.js";

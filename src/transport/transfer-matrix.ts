@@ -9,10 +9,10 @@ import {
   minus,
   rowRange,
   times,
-} from "../linalg/blocks.js";
-import { matmul, submatrix } from "../linalg/dense.js";
-import { inverse, lu, solve } from "../linalg/factorize.js";
-import { identity, type Matrix, zeros } from "../linalg/matrix.js";
+} from "../linalg/dense/blocks.js";
+import { inverse, lu, solve } from "../linalg/dense/factorize.js";
+import { identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { matmul, submatrix } from "../linalg/dense/operations.js";
 import { type SweepStep, sweepBack } from "./recursive-green.js";
 import type { Slice, SliceSolver } from "./slices.js";
 import { indexRange } from "./wave-matching.js";

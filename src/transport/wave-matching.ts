@@ -1,5 +1,7 @@
 // Wave-function matching: one sparse system for the device and the amplitudes of the outgoing
 // modes (Santos, Lima and Lewenkopf 2019). It needs no self-energy, which may have poles.
+
+import { type Complex, toComplex } from "../linalg/complex.js";
 import {
   aboveEachOther,
   joinBlocks,
@@ -7,14 +9,13 @@ import {
   product,
   rowRange,
   times,
-} from "../linalg/blocks.js";
-import { type Complex, toComplex } from "../linalg/complex.js";
-import { adjoint } from "../linalg/dense.js";
-import { fromRows, identity, type Matrix, zeros } from "../linalg/matrix.js";
-import { nestedDissection } from "../linalg/nested-dissection.js";
-import type { SparseMatrix } from "../linalg/sparse.js";
-import { forEachEntry, SparseBuilder } from "../linalg/sparse-builder.js";
-import { SparseLu } from "../linalg/sparse-lu.js";
+} from "../linalg/dense/blocks.js";
+import { fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { adjoint } from "../linalg/dense/operations.js";
+import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
+import { SparseLu } from "../linalg/sparse/lu.js";
+import type { SparseMatrix } from "../linalg/sparse/matrix.js";
+import { nestedDissection } from "../linalg/sparse/nested-dissection.js";
 import { Random } from "../runtime/random.js";
 import type { Device } from "./device.js";
 import { type LeadModes, leadModes } from "./lead-modes.js";

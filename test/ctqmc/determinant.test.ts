@@ -4,11 +4,11 @@ import { Chain } from "../../src/ctqmc/chain.js";
 import { fillLines, tabulateHybridization } from "../../src/ctqmc/hybridization-table.js";
 import { SquareMatrix } from "../../src/ctqmc/square-matrix.js";
 import * as C from "../../src/linalg/complex.js";
-import { determinant, inverse } from "../../src/linalg/factorize.js";
-import { entry, setEntry, zeros } from "../../src/linalg/matrix.js";
+import { determinant, inverse } from "../../src/linalg/dense/factorize.js";
+import { entry, setEntry, zeros } from "../../src/linalg/dense/matrix.js";
 import { Random } from "../../src/runtime/random.js";
-import { halfFilledShell } from "../../validate/cthyb-problems.js";
 import { complexSpinless, dimer } from "../../validate/problems/benchmarks.js";
+import { halfFilledShell } from "../../validate/solvers/cthyb/problems.js";
 import { coldStart, modelOf } from "./models.js";
 
 it("inverts a matrix in place, and finds its determinant", () => {

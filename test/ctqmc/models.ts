@@ -1,9 +1,9 @@
 import type { ChainState } from "../../src/ctqmc/chain.js";
 import type { Model } from "../../src/ctqmc/model.js";
-import { startChains } from "../../src/dmft/cthyb/chain-states.js";
-import type { CthybOptions } from "../../src/dmft/cthyb/options.js";
-import { setUp } from "../../src/dmft/cthyb/setup.js";
 import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
+import { startChains } from "../../src/solvers/cthyb/chain-states.js";
+import type { CthybOptions } from "../../src/solvers/cthyb/options.js";
+import { setUp } from "../../src/solvers/cthyb/setup.js";
 
 export function modelOf(problem: ImpurityProblem, options: CthybOptions): Model {
   const { beta } = options;

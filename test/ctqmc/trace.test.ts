@@ -7,14 +7,14 @@ import { blockStates } from "../../src/ctqmc/partition.js";
 import { createTrace } from "../../src/ctqmc/trace/create-trace.js";
 import { ladderOperator } from "../../src/ctqmc/trace/ladder-matrices.js";
 import * as C from "../../src/linalg/complex.js";
-import { matmul } from "../../src/linalg/dense.js";
-import { hermitianFunction } from "../../src/linalg/factorize.js";
-import { entry } from "../../src/linalg/matrix.js";
+import { hermitianFunction } from "../../src/linalg/dense/factorize.js";
+import { entry } from "../../src/linalg/dense/matrix.js";
+import { matmul } from "../../src/linalg/dense/operations.js";
 import { operatorMatrix } from "../../src/models/fock.js";
 import { slater } from "../../src/models/slater.js";
-import { halfFilledShell } from "../../validate/cthyb-problems.js";
 import { spinOrbitDimer, trimer } from "../../validate/problems/benchmarks.js";
 import { exactReference } from "../../validate/problems/exact-references.js";
+import { halfFilledShell } from "../../validate/solvers/cthyb/problems.js";
 import { coldStart, modelOf } from "./models.js";
 
 /** The trace by dense matrices over the whole Fock space. */

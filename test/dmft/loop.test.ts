@@ -1,19 +1,19 @@
 import { describe, expect, test } from "vitest";
 import { runDmft } from "../../src/dmft/loop.js";
-import { solveImpurity } from "../../src/dmft/solve-impurity.js";
-import { zeroTemperatureMeshes } from "../../src/dmft/solver-meshes.js";
 import { mapValues, onAxes, scale } from "../../src/gf/arithmetic.js";
 import { valueAt } from "../../src/gf/gf.js";
-import { spectralWeight } from "../../src/gf/real-time.js";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { hybridizationOf, spinDegenerateBath } from "../../src/models/bath.js";
+import { spectralWeight } from "../../src/gf/time/real-time.js";
+import { betheLattice } from "../../src/lattice/bethe.js";
+import { squareLattice } from "../../src/lattice/hypercubic.js";
+import { tightBindingLattice } from "../../src/lattice/tight-binding.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import { hybridizationOf, spinDegenerateBath } from "../../src/models/anderson-model.js";
 import { kanamori } from "../../src/models/interactions.js";
-import { betheLattice } from "../../src/models/lattice/bethe.js";
-import { squareLattice } from "../../src/models/lattice/hypercubic.js";
-import { tightBindingLattice } from "../../src/models/lattice/tight-binding.js";
 import { n, product, sum } from "../../src/models/operator-sum.js";
 import { CancelledError, InputError, NumericalError } from "../../src/runtime/errors.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
+import { zeroTemperatureMeshes } from "../../src/solvers/meshes.js";
+import { solveImpurity } from "../../src/solvers/solve-impurity.js";
 import { largestDifference } from "../gf/levels.js";
 import {
   altered,

@@ -1,7 +1,4 @@
 import { findRisingZero } from "../../src/dmft/chemical-potential.js";
-import { hartreeFock } from "../../src/dmft/hartree-fock.js";
-import type { ImpuritySolver } from "../../src/dmft/solver.js";
-import { matsubaraMeshes, zeroTemperatureMeshes } from "../../src/dmft/solver-meshes.js";
 import {
   combineOnAxes,
   mapValues,
@@ -13,12 +10,15 @@ import {
 } from "../../src/gf/arithmetic.js";
 import { densityMatrix, totalDensity } from "../../src/gf/density.js";
 import { onMeshes, valueAt, zeroGf } from "../../src/gf/gf.js";
-import { matsubaraToTime, timeToMatsubara } from "../../src/gf/imaginary-time.js";
+import { matsubaraToTime, timeToMatsubara } from "../../src/gf/time/imaginary-time.js";
 import * as C from "../../src/linalg/complex.js";
-import { entry, fromRows, setEntry } from "../../src/linalg/matrix.js";
-import { hybridizationOf } from "../../src/models/bath.js";
+import { entry, fromRows, setEntry } from "../../src/linalg/dense/matrix.js";
+import { hybridizationOf } from "../../src/models/anderson-model.js";
+import { hartreeFock } from "../../src/models/hartree-fock.js";
 import { blockShapes } from "../../src/models/impurity-problem.js";
 import { Random } from "../../src/runtime/random.js";
+import { matsubaraMeshes, zeroTemperatureMeshes } from "../../src/solvers/meshes.js";
+import type { ImpuritySolver } from "../../src/solvers/solver.js";
 
 // Approximate but honest paramagnetic solvers, quick enough to run the loop many times.
 

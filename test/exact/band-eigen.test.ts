@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { test } from "vitest";
 import { BandMatrix, bandEigenvalues } from "../../src/exact/band-eigen.js";
-import { eigh } from "../../src/linalg/factorize.js";
-import { setEntry, zeros } from "../../src/linalg/matrix.js";
+import { eigh } from "../../src/linalg/dense/factorize.js";
+import { setEntry, zeros } from "../../src/linalg/dense/matrix.js";
 import { Random } from "../../src/runtime/random.js";
-import { expectClose } from "../dmft/ed/helpers.js";
+import { expectClose } from "../solvers/ed/helpers.js";
 
 test("band eigenvalues and overlaps are those of the dense solver", () => {
   const shape = [fc.integer({ min: 1, max: 30 }), fc.integer({ min: 1, max: 6 }), fc.nat()];

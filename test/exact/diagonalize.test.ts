@@ -1,7 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ED_TOLERANCES } from "../../src/dmft/ed/solver.js";
-import { matsubaraMeshes, zeroTemperatureMeshes } from "../../src/dmft/solver-meshes.js";
 import { diagonalize } from "../../src/exact/diagonalize.js";
 import { sectorBounds } from "../../src/exact/energy-bounds.js";
 import { FockSpace } from "../../src/exact/fock-space.js";
@@ -9,11 +7,13 @@ import { frequencyFunctions } from "../../src/exact/green-functions.js";
 import { coordinate } from "../../src/gf/mesh.js";
 import { causalityViolation } from "../../src/gf/spectrum.js";
 import { complex } from "../../src/linalg/complex.js";
-import { adjoint, linearCombination } from "../../src/linalg/dense.js";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { andersonHamiltonian, spinDegenerateBath } from "../../src/models/bath.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import { adjoint, linearCombination } from "../../src/linalg/dense/operations.js";
+import { andersonHamiltonian, spinDegenerateBath } from "../../src/models/anderson-model.js";
 import { kanamori } from "../../src/models/interactions.js";
 import { Random } from "../../src/runtime/random.js";
+import { ED_TOLERANCES } from "../../src/solvers/ed/solver.js";
+import { matsubaraMeshes, zeroTemperatureMeshes } from "../../src/solvers/meshes.js";
 import { bothSpins } from "../../validate/problems/benchmarks.js";
 import {
   element,
@@ -22,7 +22,7 @@ import {
   freeGreen,
   oneOrbital,
   SCALES,
-} from "../dmft/ed/helpers.js";
+} from "../solvers/ed/helpers.js";
 
 const tolerances = ED_TOLERANCES.standard;
 const cold = zeroTemperatureMeshes(SCALES, 0.5);

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { evaluatePoles, MAX_TIME_BROADENING, PoleCollector } from "../../src/exact/poles.js";
-import { fromRows } from "../../src/linalg/matrix.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
 import { Random } from "../../src/runtime/random.js";
-import { expectClose } from "../dmft/ed/helpers.js";
+import { expectClose } from "../solvers/ed/helpers.js";
 
 const [beta, broadening, count] = [100, 0.2, 5000];
 const random = new Random(1);

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { dampingFactors, KERNEL_NAMES } from "../../src/gf/chebyshev/kernels.js";
 import {
   chebyshevNodes,
   correlatorAt,
@@ -11,8 +12,7 @@ import {
   momentsOfNodeWeights,
   nodeWeights,
   spectrumOfPoles,
-} from "../../src/gf/chebyshev.js";
-import { dampingFactors, KERNEL_NAMES } from "../../src/gf/chebyshev-kernels.js";
+} from "../../src/gf/chebyshev/spectrum.js";
 import * as C from "../../src/linalg/complex.js";
 
 const jackson = { name: "jackson" } as const;

@@ -3,9 +3,9 @@ import { mapValues, mapWithFrequency } from "../../src/gf/arithmetic.js";
 import { continueToRealAxis } from "../../src/gf/continuation/continue.js";
 import { zeroGf } from "../../src/gf/gf.js";
 import { causalityViolation } from "../../src/gf/spectrum.js";
+import { chebyshevVariable } from "../../src/lattice/sums/density-of-states.js";
 import * as C from "../../src/linalg/complex.js";
-import { setEntry } from "../../src/linalg/matrix.js";
-import { chebyshevVariable } from "../../src/models/lattice/density-of-states.js";
+import { setEntry } from "../../src/linalg/dense/matrix.js";
 
 const matsubara = { kind: "matsubara", beta: 40, statistic: "fermion", size: 256 };
 const mesh = { kind: "real-frequency", min: -5, max: 5, size: 401, broadening: 0.05 };

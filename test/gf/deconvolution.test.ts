@@ -3,10 +3,10 @@ import {
   DECONVOLUTION_FILTERS,
   deconvolve,
   deconvolveByEntropy,
-} from "../../src/gf/deconvolution.js";
+} from "../../src/gf/continuation/deconvolution.js";
+import { maximumEntropy } from "../../src/gf/continuation/maximum-entropy.js";
 import { coordinates } from "../../src/gf/evaluate.js";
-import { maximumEntropy } from "../../src/gf/maximum-entropy.js";
-import { fromRows } from "../../src/linalg/matrix.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { Random } from "../../src/runtime/random.js";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { fitCommonExponentials } from "../../src/gf/exponential-fit.js";
-import { linearPrediction } from "../../src/gf/extrapolation.js";
+import { fitCommonExponentials } from "../../src/gf/time/exponential-fit.js";
+import { linearPrediction } from "../../src/gf/time/extrapolation.js";
 import * as C from "../../src/linalg/complex.js";
 import { Random } from "../../src/runtime/random.js";
 import { largestDifference } from "./levels.js";

@@ -13,12 +13,12 @@ import {
 import { densityMatrix } from "../../src/gf/density.js";
 import { highFrequencyLimit, resampleImaginary, toMatsubara } from "../../src/gf/evaluate.js";
 import { zeroGf } from "../../src/gf/gf.js";
-import { quasiparticleWeights } from "../../src/gf/quasiparticle.js";
 import { resample } from "../../src/gf/resample.js";
 import { causalityViolation } from "../../src/gf/spectrum.js";
 import { fitMoments } from "../../src/gf/tail.js";
 import * as C from "../../src/linalg/complex.js";
 import { Random } from "../../src/runtime/random.js";
+import { quasiparticleWeights } from "../../src/solvers/quasiparticle.js";
 import {
   axis,
   largestDifference,

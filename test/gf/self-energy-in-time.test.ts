@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { seriesIndex, zeroSeries } from "../../src/gf/matrix-series.js";
-import { selfEnergyInTime } from "../../src/gf/self-energy-in-time.js";
+import { seriesIndex, zeroSeries } from "../../src/gf/time/matrix-series.js";
+import { selfEnergyInTime } from "../../src/gf/time/self-energy-in-time.js";
 import * as C from "../../src/linalg/complex.js";
-import { matmul, transpose } from "../../src/linalg/dense.js";
-import { hermitianFunction } from "../../src/linalg/factorize.js";
-import { entry, fromRows } from "../../src/linalg/matrix.js";
+import { hermitianFunction } from "../../src/linalg/dense/factorize.js";
+import { entry, fromRows } from "../../src/linalg/dense/matrix.js";
+import { matmul, transpose } from "../../src/linalg/dense/operations.js";
 
 test("both estimators separate the levels that stand for Σ from those of the bath", () => {
   // Level 0 is the impurity, 1 its bath, and 2 and 3 give Σ(z) = 0.64/(z − 2) + 0.25/(z + 1.5).

@@ -7,8 +7,12 @@ import {
   matsubaraToTime,
   timeToLegendre,
   timeToMatsubara,
-} from "../../src/gf/imaginary-time.js";
-import { retardedInFrequency, retardedInTime, spectralWeight } from "../../src/gf/real-time.js";
+} from "../../src/gf/time/imaginary-time.js";
+import {
+  retardedInFrequency,
+  retardedInTime,
+  spectralWeight,
+} from "../../src/gf/time/real-time.js";
 import * as C from "../../src/linalg/complex.js";
 import {
   largestDifference,

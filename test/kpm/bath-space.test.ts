@@ -7,14 +7,14 @@ import {
   integrateSpectrum,
   nodeWidths,
   spectrumOfPoles,
-} from "../../src/gf/chebyshev.js";
+} from "../../src/gf/chebyshev/spectrum.js";
 import {
   bosonSiteBounds,
   bosonSiteGroundState,
   lowestLevel,
   potentialProblem,
   suddenExcitation,
-} from "../../src/kpm/bath-impurity.js";
+} from "../../src/kpm/bath/bath-impurity.js";
 import {
   attachBaths,
   bathLevels,
@@ -22,11 +22,11 @@ import {
   evolveInBathSpace,
   momentsOfDensity,
   semicircleBath,
-} from "../../src/kpm/bath-space.js";
-import { iterateBath } from "../../src/kpm/polaron-dmft.js";
-import { scalingOf } from "../../src/linalg/chebyshev.js";
-import { sampleHamiltonian } from "../../src/models/sample/sample.js";
-import { hypercubicCell } from "../../src/models/sample/unit-cells.js";
+} from "../../src/kpm/bath/bath-space.js";
+import { iterateBath } from "../../src/kpm/bath/polaron-dmft.js";
+import { sampleHamiltonian } from "../../src/lattice/sample/sample.js";
+import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
+import { scalingOf } from "../../src/linalg/krylov/chebyshev.js";
 import { largestDifference } from "../../validate/problems/dense-spectra.js";
 
 const jackson = { name: "jackson" } as const;

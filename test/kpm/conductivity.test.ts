@@ -1,21 +1,24 @@
 import { expect, test } from "vitest";
-import { damped, densityAt, spectrumOfPoles } from "../../src/gf/chebyshev.js";
+import { damped, densityAt, spectrumOfPoles } from "../../src/gf/chebyshev/spectrum.js";
 import { BlockSpace } from "../../src/kpm/block-space.js";
-import { kuboBastin } from "../../src/kpm/kubo-bastin.js";
-import { evolveWithDisplacement, kuboGreenwood } from "../../src/kpm/kubo-greenwood.js";
-import { conductivityUnit } from "../../src/kpm/moment-table.js";
+import { kuboBastin } from "../../src/kpm/conductivity/kubo-bastin.js";
+import {
+  evolveWithDisplacement,
+  kuboGreenwood,
+} from "../../src/kpm/conductivity/kubo-greenwood.js";
+import { conductivityUnit } from "../../src/kpm/conductivity/moment-table.js";
+import { oscillatorConductivity } from "../../src/kpm/conductivity/oscillator-conductivity.js";
 import { fermi } from "../../src/kpm/occupation.js";
-import { oscillatorConductivity } from "../../src/kpm/oscillator-conductivity.js";
 import { startBlock } from "../../src/kpm/start-vectors.js";
-import * as C from "../../src/linalg/complex.js";
-import { matmul } from "../../src/linalg/dense.js";
-import { hermitianFunction } from "../../src/linalg/factorize.js";
 import {
   positionCommutator,
   sampleHamiltonian,
   samplePositions,
-} from "../../src/models/sample/sample.js";
-import { honeycombCell, hypercubicCell } from "../../src/models/sample/unit-cells.js";
+} from "../../src/lattice/sample/sample.js";
+import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
+import * as C from "../../src/linalg/complex.js";
+import { hermitianFunction } from "../../src/linalg/dense/factorize.js";
+import { matmul } from "../../src/linalg/dense/operations.js";
 import {
   denseOf,
   eigenbasis,

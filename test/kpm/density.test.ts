@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { damped, densityAt, spectrumOfPoles } from "../../src/gf/chebyshev.js";
+import { damped, densityAt, spectrumOfPoles } from "../../src/gf/chebyshev/spectrum.js";
 import { BlockSpace } from "../../src/kpm/block-space.js";
+import { finiteTimeExponent } from "../../src/kpm/conductivity/oscillator-conductivity.js";
 import {
   densityOfStates,
   localDensities,
@@ -12,12 +13,11 @@ import {
   oscillatorClock,
   oscillatorDensity,
 } from "../../src/kpm/forced-oscillator.js";
-import { finiteTimeExponent } from "../../src/kpm/oscillator-conductivity.js";
 import { startBlock } from "../../src/kpm/start-vectors.js";
-import { matmul, transpose } from "../../src/linalg/dense.js";
-import { eigh } from "../../src/linalg/factorize.js";
-import { sampleHamiltonian } from "../../src/models/sample/sample.js";
-import { honeycombCell, hypercubicCell } from "../../src/models/sample/unit-cells.js";
+import { sampleHamiltonian } from "../../src/lattice/sample/sample.js";
+import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
+import { eigh } from "../../src/linalg/dense/factorize.js";
+import { matmul, transpose } from "../../src/linalg/dense/operations.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import { denseOf, largestDifference, largestScore } from "../../validate/problems/dense-spectra.js";
 

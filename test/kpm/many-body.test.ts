@@ -1,15 +1,15 @@
 import { expect, test } from "vitest";
 import { groundStateCorrelation } from "../../src/kpm/correlation.js";
-import { doubleExchange } from "../../src/kpm/double-exchange.js";
 import { clusterPerturbation, momentumCorrelation } from "../../src/kpm/electron-spectra.js";
 import { lowStates } from "../../src/kpm/low-states.js";
-import { microcanonicalAverages } from "../../src/kpm/microcanonical.js";
-import { thermalAverages } from "../../src/kpm/thermal.js";
-import { thermalResponse } from "../../src/kpm/thermal-response.js";
+import { doubleExchange } from "../../src/kpm/thermal/double-exchange.js";
+import { microcanonicalAverages } from "../../src/kpm/thermal/microcanonical.js";
+import { thermalAverages } from "../../src/kpm/thermal/thermal.js";
+import { thermalResponse } from "../../src/kpm/thermal/thermal-response.js";
+import { sampleHamiltonian } from "../../src/lattice/sample/sample.js";
+import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import * as C from "../../src/linalg/complex.js";
 import { chainHamiltonian } from "../../src/models/electron-phonon.js";
-import { sampleHamiltonian } from "../../src/models/sample/sample.js";
-import { hypercubicCell } from "../../src/models/sample/unit-cells.js";
 import {
   honeycombCluster,
   kitaevHeisenbergModel,

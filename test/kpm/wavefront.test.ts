@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { BlockSpace } from "../../src/kpm/block-space.js";
 import { diagonalMoments, overlapMoments } from "../../src/kpm/recursion.js";
 import { startBlock } from "../../src/kpm/start-vectors.js";
-import { sampleHamiltonian } from "../../src/models/sample/sample.js";
-import { hypercubicCell } from "../../src/models/sample/unit-cells.js";
+import { sampleHamiltonian } from "../../src/lattice/sample/sample.js";
+import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { largestDifference } from "../../validate/problems/dense-spectra.js";
 
 test.each([

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
 import { levenbergMarquardt } from "../../src/linalg/least-squares-fit.js";
-import { fromRows } from "../../src/linalg/matrix.js";
 import { NumericalError } from "../../src/runtime/errors.js";
 
 const rosenbrock = ([x, y]) => ({

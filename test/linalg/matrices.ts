@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { add, complex, multiply } from "../../src/linalg/complex.js";
-import { adjoint, frobeniusNorm, linearCombination } from "../../src/linalg/dense.js";
-import { entry, identity, setEntry, zeros } from "../../src/linalg/matrix.js";
+import { entry, identity, setEntry, zeros } from "../../src/linalg/dense/matrix.js";
+import { adjoint, frobeniusNorm, linearCombination } from "../../src/linalg/dense/operations.js";
 
 export function randomMatrix(random, rows, columns, isComplex) {
   const matrix = zeros(rows, columns, isComplex);

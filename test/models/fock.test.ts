@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { complex } from "../../src/linalg/complex.js";
-import { frobeniusNorm, linearCombination, matmul } from "../../src/linalg/dense.js";
-import { sparseMultiply } from "../../src/linalg/sparse.js";
-import { localHamiltonian } from "../../src/models/bath.js";
+import { frobeniusNorm, linearCombination, matmul } from "../../src/linalg/dense/operations.js";
+import { sparseMultiply } from "../../src/linalg/sparse/matrix.js";
+import { localHamiltonian } from "../../src/models/anderson-model.js";
 import {
   fockSectors,
   operatorMatrix,

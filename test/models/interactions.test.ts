@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { eigh } from "../../src/linalg/factorize.js";
+import { eigh } from "../../src/linalg/dense/factorize.js";
 import { operatorMatrix, particleCount } from "../../src/models/fock.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
 import { c, cDag, commutator, product, sum } from "../../src/models/operator-sum.js";

@@ -1,8 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { matsubaraMeshes } from "../../src/dmft/solver-meshes.js";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { andersonHamiltonian, hybridizationOf, spinDegenerateBath } from "../../src/models/bath.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import {
+  andersonHamiltonian,
+  hybridizationOf,
+  spinDegenerateBath,
+} from "../../src/models/anderson-model.js";
 import { fockSectors } from "../../src/models/fock.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
 import { c, cDag, plusAdjoint, product, sum } from "../../src/models/operator-sum.js";
@@ -12,6 +15,7 @@ import {
   coupledModes,
   modePermutationSymmetries,
 } from "../../src/models/symmetries.js";
+import { matsubaraMeshes } from "../../src/solvers/meshes.js";
 import {
   bothSpins,
   dimer,

@@ -1,14 +1,14 @@
 import { describe, expect, test } from "vitest";
-import { starModel } from "../../src/dmft/ftps/star-model.js";
 import * as C from "../../src/linalg/complex.js";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { spinDegenerateBath } from "../../src/models/bath.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import { spinDegenerateBath } from "../../src/models/anderson-model.js";
 import { kanamori } from "../../src/models/interactions.js";
+import { ForkTrotterStep } from "../../src/mps/dynamics/fork-tebd.js";
+import { Tdvp } from "../../src/mps/dynamics/tdvp.js";
 import { FermionNetwork } from "../../src/mps/fermion-network.js";
-import { ForkTrotterStep } from "../../src/mps/fork-tebd.js";
 import { overlap } from "../../src/mps/measure.js";
-import { Tdvp } from "../../src/mps/tdvp.js";
 import { branchedTopology } from "../../src/mps/topologies.js";
+import { starModel } from "../../src/solvers/tree/star-model.js";
 import { bothSpins } from "../../validate/problems/benchmarks.js";
 
 const problem = {

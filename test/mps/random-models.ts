@@ -1,7 +1,7 @@
 import * as C from "../../src/linalg/complex.js";
-import { matmul } from "../../src/linalg/dense.js";
-import { eigh, hermitianFunction } from "../../src/linalg/factorize.js";
-import { entry, fromRows } from "../../src/linalg/matrix.js";
+import { eigh, hermitianFunction } from "../../src/linalg/dense/factorize.js";
+import { entry, fromRows } from "../../src/linalg/dense/matrix.js";
+import { matmul } from "../../src/linalg/dense/operations.js";
 import { conservedCharges } from "../../src/models/charges.js";
 import { operatorMatrix, particleCount } from "../../src/models/fock.js";
 import { c, cDag, n, plusAdjoint, product, sum } from "../../src/models/operator-sum.js";

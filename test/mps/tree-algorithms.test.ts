@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { complex } from "../../src/linalg/complex.js";
-import { frobeniusNorm, matmul } from "../../src/linalg/dense.js";
+import { frobeniusNorm, matmul } from "../../src/linalg/dense/operations.js";
 import { operatorMatrix } from "../../src/models/fock.js";
 import { c, cDag, n, product, sum } from "../../src/models/operator-sum.js";
-import { applyOperator } from "../../src/mps/apply-operator.js";
 import { dmrg } from "../../src/mps/dmrg.js";
+import { Tdvp } from "../../src/mps/dynamics/tdvp.js";
 import { expectation, overlap, variance } from "../../src/mps/measure.js";
+import { applyOperator } from "../../src/mps/operators/apply-operator.js";
 import { packState, unpackState } from "../../src/mps/packed-state.js";
-import { Tdvp } from "../../src/mps/tdvp.js";
 import { compress, largestBond, stateNorm } from "../../src/mps/tree-state.js";
 import { amplitudes, distance, exactlyEvolved, randomModel } from "./random-models.js";
 

@@ -27,7 +27,7 @@ export function spin(_input, context) {
 }
 
 export async function deviceCounts() {
-  return (await import("../../dist/src/linalg/backends.js")).currentBackend().counts;
+  return (await import("../../dist/src/linalg/backends/selection.js")).currentBackend().counts;
 }
 
 export function whereAmI(values) {

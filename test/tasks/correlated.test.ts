@@ -1,16 +1,21 @@
 import { describe, expect, it } from "vitest";
-import { edSolver } from "../../src/dmft/ed/solver.js";
 import { valueAt } from "../../src/gf/gf.js";
 import { frequency } from "../../src/gf/mesh.js";
-import { blockDiagonal, diagonalMatrix, largestPart, minus } from "../../src/linalg/blocks.js";
+import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { complex } from "../../src/linalg/complex.js";
-import { inverse } from "../../src/linalg/factorize.js";
-import { entry } from "../../src/linalg/matrix.js";
+import {
+  blockDiagonal,
+  diagonalMatrix,
+  largestPart,
+  minus,
+} from "../../src/linalg/dense/blocks.js";
+import { inverse } from "../../src/linalg/dense/factorize.js";
+import { entry } from "../../src/linalg/dense/matrix.js";
 import { kanamori } from "../../src/models/interactions.js";
-import { hypercubicCell } from "../../src/models/sample/unit-cells.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
-import { correlatedConductance } from "../../src/tasks/waves/transport/conductance.js";
-import { ImpuritySites } from "../../src/tasks/waves/transport/impurities.js";
+import { edSolver } from "../../src/solvers/ed/solver.js";
+import { correlatedConductance } from "../../src/tasks/transport/conductance.js";
+import { ImpuritySites } from "../../src/tasks/transport/impurities.js";
 import { DefectUpdate } from "../../src/transport/defects.js";
 import { withSiteEnergies } from "../../src/transport/device.js";
 import { withInelasticPart } from "../../src/transport/interacting.js";

@@ -3,7 +3,7 @@ import { mapValues, mapWithFrequency } from "../../src/gf/arithmetic.js";
 import { continueSusceptibility } from "../../src/gf/continuation/susceptibility.js";
 import { zeroGf } from "../../src/gf/gf.js";
 import * as C from "../../src/linalg/complex.js";
-import { setEntry } from "../../src/linalg/matrix.js";
+import { setEntry } from "../../src/linalg/dense/matrix.js";
 import { readPlot, readQuantity } from "../../src/tasks/export.js";
 import { runInput } from "../../src/tasks/run.js";
 import { DOT } from "../support/inputs.js";

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { complex } from "../../src/linalg/complex.js";
 import {
   block,
   joinBlocks,
@@ -7,11 +8,10 @@ import {
   plus,
   product,
   times,
-} from "../../src/linalg/blocks.js";
-import { complex } from "../../src/linalg/complex.js";
-import { adjoint } from "../../src/linalg/dense.js";
-import { eigh, hermitianFunction, inverse, solve } from "../../src/linalg/factorize.js";
-import { identity, zeros } from "../../src/linalg/matrix.js";
+} from "../../src/linalg/dense/blocks.js";
+import { eigh, hermitianFunction, inverse, solve } from "../../src/linalg/dense/factorize.js";
+import { identity, zeros } from "../../src/linalg/dense/matrix.js";
+import { adjoint } from "../../src/linalg/dense/operations.js";
 import { Random } from "../../src/runtime/random.js";
 import { scatterCleanDirac, scatterDirac } from "../../src/transport/dirac-strip.js";
 import { uniformDisorder } from "../../src/transport/disorder.js";

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { sampleHamiltonian } from "../../src/lattice/sample/sample.js";
+import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { abs, subtract } from "../../src/linalg/complex.js";
-import { eigenvalues } from "../../src/linalg/eigen-general.js";
-import { sparseToDense } from "../../src/linalg/sparse.js";
-import { sampleHamiltonian } from "../../src/models/sample/sample.js";
-import { hypercubicCell } from "../../src/models/sample/unit-cells.js";
+import { eigenvalues } from "../../src/linalg/dense/eigen-general.js";
+import { sparseToDense } from "../../src/linalg/sparse/matrix.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import {
   dampedMatrix,

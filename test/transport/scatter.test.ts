@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { diagonalMatrix, largestPart, minus, times } from "../../src/linalg/blocks.js";
-import { entry } from "../../src/linalg/matrix.js";
-import { forEachEntry, SparseBuilder } from "../../src/linalg/sparse-builder.js";
-import { honeycombCell, hypercubicCell } from "../../src/models/sample/unit-cells.js";
+import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
+import { diagonalMatrix, largestPart, minus, times } from "../../src/linalg/dense/blocks.js";
+import { entry } from "../../src/linalg/dense/matrix.js";
+import { forEachEntry, SparseBuilder } from "../../src/linalg/sparse/builder.js";
 import { Random } from "../../src/runtime/random.js";
 import { DefectUpdate } from "../../src/transport/defects.js";
 import { withSiteEnergies } from "../../src/transport/device.js";

@@ -1,6 +1,6 @@
 import { type Complex, complex } from "../../src/linalg/complex.js";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/bath.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/anderson-model.js";
 import { kanamori } from "../../src/models/interactions.js";
 import { n, product, sum } from "../../src/models/operator-sum.js";
 

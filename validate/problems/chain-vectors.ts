@@ -1,8 +1,9 @@
 // Chains as plain state vectors over the whole Hilbert space: the exact answers for the MPS code.
-import { chebyshevEvolve, scalingOf } from "../../src/linalg/chebyshev.js";
+
 import * as C from "../../src/linalg/complex.js";
-import { LanczosRecursion, lowestEigenpair } from "../../src/linalg/lanczos.js";
-import { arraySpace, type LinearMap } from "../../src/linalg/vector-space.js";
+import { chebyshevEvolve, scalingOf } from "../../src/linalg/krylov/chebyshev.js";
+import { LanczosRecursion, lowestEigenpair } from "../../src/linalg/krylov/lanczos.js";
+import { arraySpace, type LinearMap } from "../../src/linalg/krylov/vector-space.js";
 import type { ChainModel } from "../../src/models/chain/models.js";
 import { type ChainTerm, factorsOf } from "../../src/models/chain/terms.js";
 import type { Mps } from "../../src/mps/chain/mps.js";

@@ -1,11 +1,11 @@
 // Spectral quantities from full diagonalisation, as references for the Chebyshev methods.
 import type { Operator } from "../../src/kpm/block-space.js";
 import * as C from "../../src/linalg/complex.js";
-import { adjoint, matmul } from "../../src/linalg/dense.js";
-import { eigh } from "../../src/linalg/factorize.js";
-import { entry, type Matrix } from "../../src/linalg/matrix.js";
-import { sparseToDense } from "../../src/linalg/sparse.js";
-import { SparseBuilder } from "../../src/linalg/sparse-builder.js";
+import { eigh } from "../../src/linalg/dense/factorize.js";
+import { entry, type Matrix } from "../../src/linalg/dense/matrix.js";
+import { adjoint, matmul } from "../../src/linalg/dense/operations.js";
+import { SparseBuilder } from "../../src/linalg/sparse/builder.js";
+import { sparseToDense } from "../../src/linalg/sparse/matrix.js";
 import { parityOf } from "../../src/models/pauli-sum.js";
 
 /** The matrix of an operator, or for spins its block on the given states. */

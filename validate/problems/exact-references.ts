@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { parse } from "smol-toml";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/bath.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/anderson-model.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
 import { builtFile } from "../../src/runtime/package-files.js";
 import { bothSpins } from "./benchmarks.js";

@@ -1,12 +1,12 @@
-import type { EnergyScales } from "../../src/dmft/solver.js";
 import { mapWithFrequency, subtract } from "../../src/gf/arithmetic.js";
 import { toMatsubara } from "../../src/gf/evaluate.js";
 import { type FrequencyGf, type FrequencyMeshes, onMeshes, zeroGf } from "../../src/gf/gf.js";
+import { chebyshevVariable } from "../../src/lattice/sums/density-of-states.js";
 import * as C from "../../src/linalg/complex.js";
-import { entry, fromRows, setEntry } from "../../src/linalg/matrix.js";
+import { entry, fromRows, setEntry } from "../../src/linalg/dense/matrix.js";
+import type { EnergyScales } from "../../src/models/energy-scales.js";
 import { blockShapes, type ImpurityProblem } from "../../src/models/impurity-problem.js";
 import { kanamori } from "../../src/models/interactions.js";
-import { chebyshevVariable } from "../../src/models/lattice/density-of-states.js";
 import { bothSpins } from "./benchmarks.js";
 
 export const BAND_SCALES: EnergyScales = { halfBandwidth: 1, spectralRadius: 3.5 };

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { evaluateOnImaginaryAxis } from "../../src/gf/evaluate.js";
 import type { FrequencyGf } from "../../src/gf/gf.js";
 import * as C from "../../src/linalg/complex.js";
-import { entry } from "../../src/linalg/matrix.js";
+import { entry } from "../../src/linalg/dense/matrix.js";
 import { repositoryFile } from "../shared-files.js";
 
 /** A text file of numbers, and its comment lines. */

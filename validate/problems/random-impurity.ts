@@ -1,9 +1,9 @@
-import type { ImpuritySolution } from "../../src/dmft/solver.js";
 import { toMatsubara } from "../../src/gf/evaluate.js";
-import { fromRows } from "../../src/linalg/matrix.js";
-import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/bath.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
+import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/anderson-model.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
 import { Random } from "../../src/runtime/random.js";
+import type { ImpuritySolution } from "../../src/solvers/solver.js";
 import { bothSpins } from "./benchmarks.js";
 
 /**

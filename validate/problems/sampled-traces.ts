@@ -2,10 +2,10 @@ import type { Configuration } from "../../src/ctqmc/configuration.js";
 import type { Model } from "../../src/ctqmc/model.js";
 import { Sweep } from "../../src/ctqmc/moves/sweep.js";
 import { Walker } from "../../src/ctqmc/walker.js";
-import { setUp } from "../../src/dmft/cthyb/setup.js";
 import type { MatsubaraMesh } from "../../src/gf/mesh.js";
 import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
 import { Random } from "../../src/runtime/random.js";
+import { setUp } from "../../src/solvers/cthyb/setup.js";
 
 export interface SampledTrace {
   readonly model: Model;

@@ -1,4 +1,4 @@
-import { fft, nextPowerOfTwo } from "../../linalg/fft.js";
+import { fft, nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Model } from "../model.js";
 import type { Walker } from "../walker.js";
 import type { Cofactors } from "./cofactors.js";

@@ -1,4 +1,4 @@
-import type { SparseMatrix } from "../../linalg/sparse.js";
+import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
 import { sparseOperatorMatrix } from "../../models/fock.js";
 import { type OperatorSum, sum } from "../../models/operator-sum.js";
 import { withRoom } from "../buffers.js";

@@ -1,12 +1,12 @@
 import * as C from "../../linalg/complex.js";
 import { conservedCharges } from "../../models/charges.js";
 import { type OperatorSum, sum } from "../../models/operator-sum.js";
-import { applyOperator } from "../../mps/apply-operator.js";
+import { KrylovEvolution } from "../../mps/dynamics/krylov-evolution.js";
 import { FermionNetwork } from "../../mps/fermion-network.js";
-import { KrylovEvolution } from "../../mps/krylov-evolution.js";
 import { overlap } from "../../mps/measure.js";
+import { applyOperator } from "../../mps/operators/apply-operator.js";
+import type { TreeOperator } from "../../mps/operators/tree-operator.js";
 import { chainParents } from "../../mps/topologies.js";
-import type { TreeOperator } from "../../mps/tree-operator.js";
 import { scaleState, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import type { Atom } from "../atom.js";
 import { blockStates } from "../partition.js";

@@ -1,6 +1,6 @@
-import type { Workspace } from "../../linalg/backend.js";
-import { currentBackend } from "../../linalg/backends.js";
-import { INSTRUCTION_LENGTH, Instruction } from "../../linalg/program.js";
+import type { Workspace } from "../../linalg/backends/backend.js";
+import { INSTRUCTION_LENGTH, Instruction } from "../../linalg/backends/program.js";
+import { currentBackend } from "../../linalg/backends/selection.js";
 
 /** From this many multiplications on, the back end gains more than the copies cost. */
 const LARGE_PRODUCT = 700;

@@ -1,5 +1,5 @@
-import { leastSquares } from "../../linalg/factorize.js";
-import { fromRows } from "../../linalg/matrix.js";
+import { leastSquares } from "../../linalg/dense/factorize.js";
+import { fromRows } from "../../linalg/dense/matrix.js";
 import { CHARGE_SQUARED_OVER_EPSILON } from "../../models/constants.js";
 import { NumericalError } from "../../runtime/errors.js";
 import type { DiodeModel } from "./model.js";

@@ -1,6 +1,6 @@
 // The states of a diode in a given potential: scattering states on a mesh of momenta, and those
 // below a contact's band, which may be bound, by a contour integral of the Green's function.
-import { INTERVAL_RULE } from "../../gf/time-integral.js";
+import { INTERVAL_RULE } from "../../gf/time/time-integral.js";
 import * as C from "../../linalg/complex.js";
 import { HBAR } from "../../models/constants.js";
 import type { DiodeModel } from "./model.js";

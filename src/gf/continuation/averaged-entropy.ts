@@ -1,4 +1,4 @@
-import { type MaximumEntropyProblem, maximumEntropy } from "../maximum-entropy.js";
+import { type MaximumEntropyProblem, maximumEntropy } from "./maximum-entropy.js";
 
 /** The fits within this factor of the chosen α are averaged. */
 const ALPHA_SPREAD = 11;

@@ -1,11 +1,11 @@
 import * as C from "../../linalg/complex.js";
-import { asComplex } from "../../linalg/dense.js";
-import { hermitianFunction } from "../../linalg/factorize.js";
-import { entry, type Matrix, setEntry } from "../../linalg/matrix.js";
+import { hermitianFunction } from "../../linalg/dense/factorize.js";
+import { entry, type Matrix, setEntry } from "../../linalg/dense/matrix.js";
+import { asComplex } from "../../linalg/dense/operations.js";
+import { dissipativePart, isDiagonal } from "../../linalg/dense/small-matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "../gf.js";
 import { coordinate, frequency, type MatsubaraMesh, type RealFrequencyMesh } from "../mesh.js";
-import { dissipativePart, isDiagonal } from "../small-matrix.js";
 import { continueByEntropy } from "./entropy-method.js";
 import { continueByPoles } from "./pole-method.js";
 import type { Sample, ScalarContinuation } from "./samples.js";

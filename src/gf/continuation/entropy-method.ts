@@ -1,5 +1,5 @@
 import type { Complex } from "../../linalg/complex.js";
-import { zeros } from "../../linalg/matrix.js";
+import { zeros } from "../../linalg/dense/matrix.js";
 import { hilbertTransform } from "../hilbert-transform.js";
 import { averagedMaximumEntropy } from "./averaged-entropy.js";
 import { type ScalarContinuation, type ScalarProblem, sinhGrid } from "./samples.js";

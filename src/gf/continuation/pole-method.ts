@@ -1,6 +1,6 @@
 import type { Complex } from "../../linalg/complex.js";
+import { zeros } from "../../linalg/dense/matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../../linalg/least-squares-fit.js";
-import { zeros } from "../../linalg/matrix.js";
 import { type ScalarContinuation, type ScalarProblem, sinhGrid } from "./samples.js";
 
 // f(z) = constant + Σ_k w_k/(z − ε_k + iγ_k²), with complex w_k. The parameters are the constant,

@@ -1,4 +1,4 @@
-import { fromRows } from "../../linalg/matrix.js";
+import { fromRows } from "../../linalg/dense/matrix.js";
 import { mapWithFrequency } from "../arithmetic.js";
 import { type Gf, zeroGf } from "../gf.js";
 import { hilbertTransform } from "../hilbert-transform.js";

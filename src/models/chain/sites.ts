@@ -1,6 +1,6 @@
 import * as C from "../../linalg/complex.js";
-import { matmul, transpose } from "../../linalg/dense.js";
-import { fromRows, type Matrix } from "../../linalg/matrix.js";
+import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
+import { matmul, transpose } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 
 /** A real matrix that changes each quantum number by a definite amount. */

@@ -1,4 +1,4 @@
-import { frobeniusNorm, matmul } from "../../linalg/dense.js";
+import { frobeniusNorm, matmul } from "../../linalg/dense/operations.js";
 import { checkChainLength, type Sector } from "../../models/chain/models.js";
 import type { SiteType } from "../../models/chain/sites.js";
 import {
@@ -11,8 +11,8 @@ import {
 } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Charge, NEUTRAL, Symmetry } from "../../tensor/symmetry.js";
-import type { ProductTerm, SiteFactor } from "../compile-operator.js";
 import { makeSite, Network } from "../network.js";
+import type { ProductTerm, SiteFactor } from "../operators/compile-operator.js";
 import { chainParents } from "../topologies.js";
 
 /** A quantum number that the Hamiltonian conserves. Charges hold twice its value: an integer. */

@@ -1,8 +1,8 @@
 import * as C from "../../linalg/complex.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Evolution } from "../evolution.js";
-import { KrylovEvolution } from "../krylov-evolution.js";
-import { Tdvp } from "../tdvp.js";
+import type { Evolution } from "../dynamics/evolution.js";
+import { KrylovEvolution } from "../dynamics/krylov-evolution.js";
+import { Tdvp } from "../dynamics/tdvp.js";
 import { normalize, type TreeState } from "../tree-state.js";
 import { Mpo, requireSameChain } from "./mpo.js";
 import { Mps } from "./mps.js";

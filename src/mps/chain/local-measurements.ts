@@ -4,8 +4,8 @@ import { forEachElement } from "../../tensor/dense.js";
 import { splitTruncated } from "../../tensor/split.js";
 import { NEUTRAL } from "../../tensor/symmetry.js";
 import type { Tensor } from "../../tensor/tensor.js";
-import type { ProductTerm, SiteFactor } from "../compile-operator.js";
 import { SITE_LEG, siteOperator } from "../network.js";
+import type { ProductTerm, SiteFactor } from "../operators/compile-operator.js";
 import { normalize, shiftCentre, type TreeState } from "../tree-state.js";
 import type { ChainNetwork } from "./chain-network.js";
 

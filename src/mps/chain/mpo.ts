@@ -2,8 +2,8 @@ import * as C from "../../linalg/complex.js";
 import { adjointTerms, type ChainTerm, multiplyTerms } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Charge, NEUTRAL } from "../../tensor/symmetry.js";
-import { compileOperator, type ProductTerm } from "../compile-operator.js";
-import type { TreeOperator } from "../tree-operator.js";
+import { compileOperator, type ProductTerm } from "../operators/compile-operator.js";
+import type { TreeOperator } from "../operators/tree-operator.js";
 import type { ChainNetwork } from "./chain-network.js";
 
 /** Differences below this fraction of the largest coefficient are rounding errors. */

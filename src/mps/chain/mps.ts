@@ -2,9 +2,9 @@ import * as C from "../../linalg/complex.js";
 import type { Sector } from "../../models/chain/models.js";
 import { type ChainTerm, factorsOf, multiplyTerms, shiftTerms } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
-import { applyOperator } from "../apply-operator.js";
 import { fitState, multiplyState } from "../fit-state.js";
 import { matrixElement, overlap, variance } from "../measure.js";
+import { applyOperator } from "../operators/apply-operator.js";
 import { type PackedState, packState } from "../packed-state.js";
 import {
   bondDimensions,

@@ -1,22 +1,22 @@
+import { momentsForResolution } from "../../gf/chebyshev/kernels.js";
+import { predictMoments } from "../../gf/chebyshev/prediction.js";
 import {
   type ChebyshevSpectrum,
   damped,
   greenAt,
   momentsForBroadening,
-} from "../../gf/chebyshev.js";
-import { momentsForResolution } from "../../gf/chebyshev-kernels.js";
-import { predictMoments } from "../../gf/chebyshev-prediction.js";
+} from "../../gf/chebyshev/spectrum.js";
 import { coordinates } from "../../gf/evaluate.js";
-import { linearPrediction } from "../../gf/extrapolation.js";
 import { valueAt } from "../../gf/gf.js";
 import { frequency, type RealFrequencyMesh } from "../../gf/mesh.js";
-import { retardedInFrequency } from "../../gf/real-time.js";
-import { doubledMoments } from "../../linalg/chebyshev.js";
+import { linearPrediction } from "../../gf/time/extrapolation.js";
+import { retardedInFrequency } from "../../gf/time/real-time.js";
 import * as C from "../../linalg/complex.js";
-import { entry } from "../../linalg/matrix.js";
+import { entry } from "../../linalg/dense/matrix.js";
+import { doubledMoments } from "../../linalg/krylov/chebyshev.js";
 import { InputError } from "../../runtime/errors.js";
-import { ChebyshevRecursion, GROWTH_TOLERANCE } from "../chebyshev-recursion.js";
-import { correctionVector, isRealProblem } from "../correction-vector.js";
+import { ChebyshevRecursion, GROWTH_TOLERANCE } from "../dynamics/chebyshev-recursion.js";
+import { correctionVector, isRealProblem } from "../dynamics/correction-vector.js";
 import { overlap } from "../measure.js";
 import { conjugateState, largestBond, type TreeState } from "../tree-state.js";
 import { stepperFor } from "./evolve.js";

@@ -1,15 +1,15 @@
 import * as C from "../../linalg/complex.js";
-import { linearCombination } from "../../linalg/dense.js";
-import { hermitianFunction } from "../../linalg/factorize.js";
-import { entry, fromRows, identity, type Matrix } from "../../linalg/matrix.js";
+import { hermitianFunction } from "../../linalg/dense/factorize.js";
+import { entry, fromRows, identity, type Matrix } from "../../linalg/dense/matrix.js";
+import { linearCombination } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Tensor } from "../../tensor/tensor.js";
 import type { Truncation } from "../../tensor/truncation.js";
-import type { ProductTerm } from "../compile-operator.js";
-import type { Evolution } from "../evolution.js";
+import type { Evolution } from "../dynamics/evolution.js";
 import type { Network } from "../network.js";
+import type { ProductTerm } from "../operators/compile-operator.js";
+import { applyGate, twoSiteGate } from "../operators/two-site-gate.js";
 import { shiftCentre, type TreeState } from "../tree-state.js";
-import { applyGate, twoSiteGate } from "../two-site-gate.js";
 
 export type TrotterOrder = 1 | 2 | 4;
 

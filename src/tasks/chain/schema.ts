@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { DECONVOLUTION_FILTERS } from "../../gf/deconvolution.js";
+import { DECONVOLUTION_FILTERS } from "../../gf/continuation/deconvolution.js";
 import { MAX_CHAIN_LENGTH } from "../../models/chain/models.js";
 import { commonKeys } from "../input/common.js";
 import { choice, count, namedTable, positive, real, table, type Values } from "../input/schema.js";

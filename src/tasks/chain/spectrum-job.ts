@@ -1,4 +1,4 @@
-import { deconvolve, deconvolveByEntropy } from "../../gf/deconvolution.js";
+import { deconvolve, deconvolveByEntropy } from "../../gf/continuation/deconvolution.js";
 import type { RealFrequencyMesh } from "../../gf/mesh.js";
 import { type ChainTerm, standingWave } from "../../models/chain/terms.js";
 import type { Chain } from "../../mps/chain/chain.js";

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { z } from "zod";
+import { parseUTensor } from "../../formats/u-tensor-file.js";
 import { densityDensity, kanamori } from "../../models/interactions.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
 import { CUBIC_ORBITALS, slater } from "../../models/slater.js";
-import { parseUTensor } from "../../models/u-tensor-file.js";
 import { InputError } from "../../runtime/errors.js";
 import { readTextFile } from "../../runtime/text-file.js";
 import { fingerprint } from "../physics.js";

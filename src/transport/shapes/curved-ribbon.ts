@@ -1,9 +1,10 @@
 // An electron gas on a curved ribbon between straight leads (Novakovic 2012, chapter 4):
 // H = −(ħ²/2m) [g^(−½) ∂_i √g g^ij ∂_j + (k₁ − k₂)²/4] + V, in nm, meV and tesla.
-import { sparseToDense } from "../../linalg/sparse.js";
-import { SparseBuilder } from "../../linalg/sparse-builder.js";
+
+import type { Vector3 } from "../../lattice/sample/unit-cells.js";
+import { SparseBuilder } from "../../linalg/sparse/builder.js";
+import { sparseToDense } from "../../linalg/sparse/matrix.js";
 import { CHARGE_OVER_HBAR, KINETIC_ENERGY } from "../../models/constants.js";
-import type { Vector3 } from "../../models/sample/unit-cells.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Device } from "../device.js";
 import { combined, cross, dot, inMagneticField, type PlacedLead } from "./magnetic-field.js";

@@ -1,9 +1,10 @@
 // Peierls phases for a uniform field, in a gauge that is periodic in every lead.
+
+import type { Vector3 } from "../../lattice/sample/unit-cells.js";
 import * as C from "../../linalg/complex.js";
-import { entry, type Matrix, setEntry, zeros } from "../../linalg/matrix.js";
-import type { SparseMatrix } from "../../linalg/sparse.js";
-import { forEachEntry, SparseBuilder } from "../../linalg/sparse-builder.js";
-import type { Vector3 } from "../../models/sample/unit-cells.js";
+import { entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import { forEachEntry, SparseBuilder } from "../../linalg/sparse/builder.js";
+import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
 import type { Device, Lead } from "../device.js";
 
 export interface PlacedLead extends Lead {

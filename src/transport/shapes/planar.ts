@@ -1,12 +1,13 @@
 // A rectangle of a planar lattice, cut to any shape, with leads on its sides.
-import { sparseToDense } from "../../linalg/sparse.js";
-import { SparseBuilder } from "../../linalg/sparse-builder.js";
+
 import {
   cartesian,
   cellVolume,
   type UnitCell,
   type Vector3,
-} from "../../models/sample/unit-cells.js";
+} from "../../lattice/sample/unit-cells.js";
+import { SparseBuilder } from "../../linalg/sparse/builder.js";
+import { sparseToDense } from "../../linalg/sparse/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Device, MAX_LEAD_ORBITALS } from "../device.js";
 import { dot, inMagneticField, type PlacedLead } from "./magnetic-field.js";

@@ -1,11 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { correlatorAt, damped, densityAt, spectrumOfPoles } from "../../../src/gf/chebyshev.js";
-import { chebyshevStep, doubledMoments } from "../../../src/linalg/chebyshev.js";
+import {
+  correlatorAt,
+  damped,
+  densityAt,
+  spectrumOfPoles,
+} from "../../../src/gf/chebyshev/spectrum.js";
 import * as C from "../../../src/linalg/complex.js";
-import { frobeniusNorm, linearCombination, matmul } from "../../../src/linalg/dense.js";
-import { eigh } from "../../../src/linalg/factorize.js";
-import { fromRows } from "../../../src/linalg/matrix.js";
+import { eigh } from "../../../src/linalg/dense/factorize.js";
+import { fromRows } from "../../../src/linalg/dense/matrix.js";
+import { frobeniusNorm, linearCombination, matmul } from "../../../src/linalg/dense/operations.js";
+import { chebyshevStep, doubledMoments } from "../../../src/linalg/krylov/chebyshev.js";
 import { heisenbergChain, hubbardChain, uniformSites } from "../../../src/models/chain/models.js";
 import { fermionSite } from "../../../src/models/chain/sites.js";
 import { chirality, standingWave } from "../../../src/models/chain/terms.js";

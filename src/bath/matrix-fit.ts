@@ -1,0 +1,255 @@
+import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
+import { type Gf, valueAt } from "../gf/gf.js";
+import { coordinate, type FrequencyMesh } from "../gf/mesh.js";
+import * as C from "../linalg/complex.js";
+import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
+import { entry, fromRows, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { frobeniusNorm, linearCombination, matmul } from "../linalg/dense/operations.js";
+import { addScaled, dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
+import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
+import { BathSpectrum, type Level } from "./bath-spectrum.js";
+import {
+  imaginaryTargets,
+  type ScalarHybridization,
+  type Target,
+  timeMisfit,
+  timeTargets,
+} from "./time-fit.js";
+
+// A matrix Δ is split into channels u_k. With its density matrix ρ(ω), the vectors ρ(ω)^½ u_k add up
+// to ρ(ω), and their squared lengths are the densities of the scalars u_k† Δ u_k. So each channel is
+// discretised like a diagonal bath, and its levels couple along ρ^½ u_k.
+
+/** One block of any size on each axis. */
+export type MatrixHybridization = ScalarHybridization;
+
+type Vector = readonly C.Complex[];
+
+/** Δ_ab(z) = Σ couplings_a conj(couplings_b)/(z − energy). */
+export interface CoupledLevel {
+  readonly energy: number;
+  readonly couplings: Vector;
+}
+
+export interface MatrixFitOptions {
+  /** h + Re Σ(0) over the block. */
+  readonly effectiveLevels: Matrix;
+  readonly maxTime: number;
+  /** The error of Δ(t)/Δ(0) that is aimed at. Without it, the couplings are not fitted. */
+  readonly tolerance?: number;
+  /** The levels of one channel. */
+  discretize(delta: ScalarHybridization, effectiveLevel: number): readonly Level[];
+}
+
+/** Relative to Δ, parts below this are rounding. */
+const NEGLIGIBLE = 1e-7;
+/** Where Im Δ leaves the channels open, this little of the level matrix decides. */
+const TIE_BREAK = 1e-4;
+/** Δ(iω) is fitted down to this multiple of 1/maxTime. */
+const LOWEST_FREQUENCY = 1.5;
+
+function innerProduct(u: Vector, v: Vector): C.Complex {
+  return u.map((value, at) => C.multiply(C.conjugate(value), v[at])).reduce(C.add);
+}
+
+function applied(matrix: Matrix, u: Vector): Vector {
+  const image = matmul(matrix, fromRows(u.map((value) => [value])));
+  return u.map((_, row) => entry(image, row, 0));
+}
+
+/** u† Δ u. */
+function along(delta: MatrixHybridization, u: Vector): ScalarHybridization {
+  const weights = u.flatMap((a) => u.map((b) => C.multiply(C.conjugate(a), b)));
+  const project = <M extends FrequencyMesh>({ mesh, blocks: [block] }: Gf<M>): Gf<M> => {
+    const data = new Float64Array(2 * mesh.size);
+    for (let at = 0; at < block.data.length / 2; at++) {
+      const { re, im } = weights[at % weights.length];
+      const point = Math.floor(at / weights.length);
+      data[2 * point] += re * block.data[2 * at] - im * block.data[2 * at + 1];
+      data[2 * point + 1] += re * block.data[2 * at + 1] + im * block.data[2 * at];
+    }
+    return { mesh, blocks: [{ name: block.name, size: 1, data }] };
+  };
+  return { real: project(delta.real), imaginary: project(delta.imaginary) };
+}
+
+/** Whether Δ is a symmetric matrix, so that real couplings suffice. */
+function isSymmetric({ imaginary: { mesh, blocks } }: MatrixHybridization): boolean {
+  return Array.from({ length: mesh.size }, (_, point) => valueAt(blocks[0], point)).every((value) =>
+    [hermitianPart, dissipativePart].every((part) =>
+      part(value.data, value.rows).every(
+        (x, at) => at % 2 === 0 || Math.abs(x) <= NEGLIGIBLE * frobeniusNorm(value),
+      ),
+    ),
+  );
+}
+
+class MatrixBath {
+  readonly size: number;
+  readonly isReal: boolean;
+
+  constructor(readonly delta: MatrixHybridization) {
+    this.size = delta.real.blocks[0].size;
+    this.isReal = isSymmetric(delta);
+  }
+
+  private hermitian(data: Float64Array): Matrix {
+    const { size, isReal } = this;
+    const kept = isReal ? data.filter((_, at) => at % 2 === 0) : data;
+    return { rows: size, columns: size, isComplex: !isReal, data: kept };
+  }
+
+  /** The eigenvectors of Im Δ near the Fermi level. */
+  channels(effectiveLevels: Matrix, omega: number): Vector[] {
+    const [value] = evaluateOnImaginaryAxis(this.delta.imaginary, omega);
+    const damping = this.hermitian(dissipativePart(value.data, this.size));
+    const shifted = linearCombination(1, effectiveLevels, 1, value);
+    const levels = this.hermitian(hermitianPart(shifted.data, this.size));
+    const share = (TIE_BREAK * frobeniusNorm(damping)) / (frobeniusNorm(levels) + omega);
+    const { vectors } = eigh(linearCombination(1, damping, share, levels));
+    const modes = [...Array(this.size).keys()];
+    return modes.map((column) => modes.map((row) => entry(vectors, row, column)));
+  }
+
+  /** ρ^½, up to a factor, averaged over the points nearest to an interval. */
+  densityRoot(from: number, to: number): Matrix {
+    const { mesh, blocks } = this.delta.real;
+    const step = coordinate(mesh, 1) - mesh.min;
+    const [first, last] = [from, to].map((omega) =>
+      Math.max(0, Math.min(mesh.size - 1, Math.round((omega - mesh.min) / step))),
+    );
+    const total = new Float64Array(2 * this.size ** 2);
+    for (let point = first; point <= last; point++) {
+      addScaled(total, -1, dissipativePart(valueAt(blocks[0], point).data, this.size));
+    }
+    return hermitianFunction(this.hermitian(total), (x) => Math.sqrt(Math.max(0, x)));
+  }
+
+  /** Unit vectors u whose u† Δ u determine Δ. */
+  probes(): Vector[] {
+    const modes = [...Array(this.size).keys()];
+    const phases = this.isReal ? [C.complex(1)] : [C.complex(1), C.complex(0, 1)];
+    const unit = (a: number): Vector => modes.map((mode) => C.complex(Number(mode === a)));
+    const mixtures = modes.flatMap((a) =>
+      modes
+        .slice(a + 1)
+        .flatMap((b) => phases.map((phase) => unit(a).with(b, phase)))
+        .map((u) => u.map((value) => C.scale(value, Math.SQRT1_2))),
+    );
+    return [...modes.map(unit), ...mixtures];
+  }
+}
+
+function withDirections(bath: MatrixBath, u: Vector, levels: readonly Level[]): CoupledLevel[] {
+  return levels.map(({ energy, weight }, at) => {
+    const [from, to] = [at - 1, at + 1].map(
+      (next) => (energy + (levels[next]?.energy ?? energy)) / 2,
+    );
+    const image = applied(bath.densityRoot(from, to), u);
+    const direction = innerProduct(image, image).re > 0 ? image : u;
+    const factor = Math.sqrt(weight / innerProduct(direction, direction).re);
+    return { energy, couplings: direction.map((value) => C.scale(value, factor)) };
+  });
+}
+
+/** Least squares in the couplings. A weak spring keeps them a smooth function of Δ. */
+function polishCouplings(
+  start: readonly CoupledLevel[],
+  probes: readonly { readonly u: Vector; readonly targets: readonly Target[] }[],
+  { isReal, size }: MatrixBath,
+  spring: number,
+): CoupledLevel[] {
+  const parts = isReal ? 1 : 2;
+  const initial = Float64Array.from(
+    start.flatMap(({ couplings }) => couplings.flatMap(({ re, im }) => (isReal ? [re] : [re, im]))),
+  );
+  const count = initial.length;
+  const levelsOf = (parameters: Float64Array): CoupledLevel[] =>
+    start.map(({ energy, couplings }, level) => ({
+      energy,
+      couplings: couplings.map((_, mode) => {
+        const at = parts * (level * size + mode);
+        return C.complex(parameters[at], isReal ? 0 : parameters[at + 1]);
+      }),
+    }));
+  const kernels = probes[0].targets.map(({ kernel }) =>
+    start.map(({ energy }) => kernel(energy).value),
+  );
+  const evaluate = (parameters: Float64Array, needsJacobian: boolean): Evaluation => {
+    const residuals = new Float64Array(2 * probes.length * kernels.length + count);
+    const jacobian = needsJacobian ? zeros(residuals.length, count) : undefined;
+    const levels = levelsOf(parameters);
+    let row = 0;
+    for (const { u, targets } of probes) {
+      const amplitudes = levels.map(({ couplings }) => innerProduct(u, couplings));
+      // ∂|u†v|²/∂(Re v_a, Im v_a) = 2 (Re, Im) of u_a · u†v
+      const slopes = amplitudes.flatMap((amplitude) =>
+        u
+          .map((value) => C.multiply(value, amplitude))
+          .flatMap(({ re, im }) => (isReal ? [re] : [re, im])),
+      );
+      for (const [index, { value, scale }] of targets.entries()) {
+        for (const part of ["re", "im"] as const) {
+          const terms = kernels[index].map((kernel) => scale * kernel[part]);
+          residuals[row] = amplitudes.reduce(
+            (sum, { re, im }, level) => sum + (re * re + im * im) * terms[level],
+            -scale * value[part],
+          );
+          for (let at = 0; jacobian && at < count; at++) {
+            jacobian.data[row * count + at] =
+              2 * slopes[at] * terms[Math.floor(at / (parts * size))];
+          }
+          row++;
+        }
+      }
+    }
+    for (let at = 0; at < count; at++) {
+      residuals[row + at] = spring * (parameters[at] - initial[at]);
+      if (jacobian) jacobian.data[(row + at) * count + at] = spring;
+    }
+    return { residuals, jacobian };
+  };
+  const fit = levenbergMarquardt({ start: initial, evaluate, maxIterations: 15, tolerance: 1e-3 });
+  return levelsOf(fit.parameters);
+}
+
+/**
+ * Levels for an off-diagonal or complex Δ, and the largest error of their Δ(t) up to `maxTime`, as
+ * a fraction of the strongest channel's Δ(0).
+ */
+export function fitMatrixBath(
+  delta: MatrixHybridization,
+  { effectiveLevels, maxTime, tolerance, discretize }: MatrixFitOptions,
+): { readonly levels: readonly CoupledLevel[]; readonly misfit: number } {
+  const bath = new MatrixBath(delta);
+  const lowest = LOWEST_FREQUENCY / maxTime;
+  const channels = bath.channels(effectiveLevels, lowest).map((u) => {
+    const scalar = along(delta, u);
+    return { u, scalar, weight: new BathSpectrum(scalar.real).totalWeight };
+  });
+  const strongest = Math.max(...channels.map(({ weight }) => weight));
+  const start = channels
+    .filter(({ weight }) => weight > 10 * NEGLIGIBLE * strongest)
+    .flatMap(({ u, scalar }) => {
+      const effectiveLevel = innerProduct(u, applied(effectiveLevels, u)).re;
+      return withDirections(bath, u, discretize(scalar, effectiveLevel));
+    });
+
+  const probes = bath.probes().map((u) => {
+    const scalar = along(delta, u);
+    const inTime = timeTargets(scalar, maxTime, strongest);
+    return { u, scalar, targets: [...inTime, ...imaginaryTargets(scalar, lowest, strongest)] };
+  });
+  const levels =
+    tolerance && start.length > 0
+      ? polishCouplings(start, probes, bath, (3 * tolerance) / Math.sqrt(strongest))
+      : start;
+  const misfits = probes.map(({ u, scalar }) => {
+    const seen = levels.map(({ energy, couplings }) => ({
+      energy,
+      weight: C.abs(innerProduct(u, couplings)) ** 2,
+    }));
+    return timeMisfit(scalar, seen, maxTime, strongest);
+  });
+  return { levels, misfit: Math.max(...misfits) };
+}

@@ -1,0 +1,94 @@
+import { totalDensity } from "../gf/density.js";
+import { coordinates } from "../gf/evaluate.js";
+import { type Gf, type GfBlock, valueAt } from "../gf/gf.js";
+import { type FrequencyMesh, frequency } from "../gf/mesh.js";
+import { asComplex } from "../linalg/dense/operations.js";
+import { addScaled, addToDiagonal, invertInPlace } from "../linalg/dense/small-matrix.js";
+import { InputError } from "../runtime/errors.js";
+import type { LocalFunctions, OneSiteLattice } from "./lattice.js";
+import { blockDiagonal } from "./sites.js";
+
+export const MAX_ORBITALS = 16;
+
+/**
+ * Δ as a function of the matrix W = z + μ − Σ(z), which is all it depends on when every orbital is
+ * correlated. `fermiLevelSelfEnergy` is Σ at the frequency nearest to 0, as a hint.
+ */
+export type HybridizationRule = (
+  argument: Float64Array,
+  fermiLevelSelfEnergy: Float64Array,
+) => Float64Array;
+
+type Description = Omit<OneSiteLattice, "sites" | "capacity" | "localFunctions" | "filling">;
+
+export function checkOrbitals(orbitals: number, location: string): void {
+  if (Number.isInteger(orbitals) && orbitals >= 1 && orbitals <= MAX_ORBITALS) return;
+  const remedy = `Give a whole number of orbitals from 1 to ${MAX_ORBITALS}`;
+  throw new InputError(location, `there are ${orbitals} correlated orbitals`, remedy);
+}
+
+function embedBlock(
+  { localEnergy, bandEdges }: Description,
+  rule: HybridizationRule,
+  { mesh, selfEnergy, mu }: { mesh: FrequencyMesh; selfEnergy: GfBlock; mu: number },
+): { green: Float64Array; hybridization: Float64Array } {
+  const { size } = selfEnergy;
+  const green = new Float64Array(selfEnergy.data.length);
+  const hybridization = new Float64Array(selfEnergy.data.length);
+  const distances = coordinates(mesh).map(Math.abs);
+  const nearest = distances.indexOf(distances.reduce((a, b) => Math.min(a, b)));
+  const atFermiLevel = valueAt(selfEnergy, nearest).data;
+  const onSite = asComplex(localEnergy).data;
+  const leastDamping = 1e-12 * (bandEdges.max - bandEdges.min);
+
+  for (let point = 0; point < mesh.size; point++) {
+    const z = frequency(mesh, point);
+    const value = valueAt(selfEnergy, point).data.map((number) => -number);
+    addToDiagonal(value, size, z.re + mu, z.im);
+    // Noise in Σ must not carry the argument across the real axis, where Δ jumps.
+    const argument = value.slice();
+    for (let at = 1; at < argument.length; at += 2 * (size + 1)) {
+      argument[at] = Math.max(argument[at], leastDamping);
+    }
+    const delta = rule(argument, atFermiLevel);
+    addScaled(value, -1, onSite);
+    addScaled(value, -1, delta);
+    invertInPlace(value, size);
+    hybridization.set(delta, point * delta.length);
+    green.set(value, point * value.length);
+  }
+  return { green, hybridization };
+}
+
+/** The lattice with this hybridization, all of whose orbitals are correlated. */
+export function correlatedLattice(
+  description: Description,
+  rule: HybridizationRule,
+): OneSiteLattice {
+  function localFunctions<M extends FrequencyMesh>(gf: Gf<M>, mu: number): LocalFunctions<M> {
+    const { mesh, blocks } = gf;
+    if (blocks.some(({ size }) => size !== description.orbitals)) {
+      throw new RangeError(`Σ needs blocks over the lattice's ${description.orbitals} orbitals`);
+    }
+    const first = embedBlock(description, rule, { mesh, selfEnergy: blocks[0], mu });
+    const results = blocks.map((selfEnergy) =>
+      selfEnergy.data.every((value, at) => value === blocks[0].data[at])
+        ? first
+        : embedBlock(description, rule, { mesh, selfEnergy, mu }),
+    );
+    const collect = (key: keyof typeof first): Gf<M> => ({
+      mesh,
+      blocks: blocks.map((block, index) => ({ ...block, data: results[index][key].slice() })),
+    });
+    return { green: collect("green"), hybridization: collect("hybridization") };
+  }
+  const { orbitals, localEnergy, symmetry } = description;
+  const levels = blockDiagonal([localEnergy, localEnergy]);
+  return {
+    ...description,
+    sites: [{ orbitals, spinOrbit: false, levels, symmetry, multiplicity: 1, spins: "alike" }],
+    capacity: 2 * description.orbitals,
+    localFunctions,
+    filling: (selfEnergy, mu) => totalDensity(localFunctions(selfEnergy, mu).green),
+  };
+}

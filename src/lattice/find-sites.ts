@@ -1,0 +1,228 @@
+import { entry, fromRows, identity, type Matrix } from "../linalg/dense/matrix.js";
+import { adjoint, matmul, transpose } from "../linalg/dense/operations.js";
+import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
+import type { PlacedShell } from "./band-model.js";
+import {
+  areClose,
+  crystalFieldFrame,
+  findRotation,
+  inFrame,
+  isEvenInTime,
+  type SpinOrder,
+  spinFrame,
+} from "./frames.js";
+import { patternsOf, project } from "./local-symmetry.js";
+import type { LocalSymmetry, Site } from "./sites.js";
+import { blockDiagonal, range, realIfPossible, square } from "./sites.js";
+import { transformed } from "./sums/k-sum.js";
+import type { ShellSum } from "./sums/shell-sum.js";
+
+export interface SiteSearch {
+  readonly spinOrbit: boolean;
+  readonly spinOrder?: SpinOrder;
+  /** "diagonal" for the crystal-field orbitals, or a frame for each shell. */
+  readonly rotation: "none" | "diagonal" | readonly Matrix[];
+  /** In a magnet, the direction of each shell's moment: 1 or −1. */
+  readonly moments?: readonly number[];
+  /** Local functions that differ by less than this energy count as equal. */
+  readonly tolerance: number;
+  /** The same between the Δ of two atoms, which hoppings that are cut off make a little unlike. */
+  readonly hybridizationTolerance: number;
+}
+
+/** Energies at which shells are compared, in half bandwidths from their mean level. */
+const PROBES = [
+  [0.17, 0.25],
+  [-0.31, 0.3],
+];
+const MAX_ROUNDS = 6;
+
+/** The spin channels of the lattice, in the order of a shell's own up and down. */
+function channelsOf(
+  { bands }: ShellSum,
+  { moments, spinOrbit }: SiteSearch,
+  shell: number,
+): number[] {
+  if (spinOrbit || (bands.channels === 1 && !moments)) return [0];
+  return moments?.[shell] === -1 ? [1, 0] : [0, 1];
+}
+
+/** Samples of each shell's Δ, for a static Σ by shell and by the shell's own spin. */
+function probe(
+  sum: ShellSum,
+  search: SiteSearch,
+  selfEnergy: (shell: number, spin: number) => Matrix,
+): Matrix[][] {
+  const { min, max } = sum.bands.bandEdges;
+  const diagonal = sum
+    .levels(0)
+    .flatMap((levels) => range(levels.rows).map((at) => entry(levels, at, at).re));
+  const centre = diagonal.reduce((a, b) => a + b) / diagonal.length;
+  const orders = sum.shells.map((_, shell) => channelsOf(sum, search, shell));
+  const byChannel = range(orders[0].length).map((channel) => {
+    const values = orders.map((order, shell) => selfEnergy(shell, order.indexOf(channel)));
+    return PROBES.map(([re, im]) => {
+      const z = { re: centre + (re * (max - min)) / 2, im: (im * (max - min)) / 2 };
+      return sum.evaluate(channel, z, values).hybridizations;
+    });
+  });
+  return orders.map((order, shell) =>
+    order
+      .flatMap((channel) => byChannel[channel].map((deltas) => deltas[shell]))
+      .flatMap(({ data, rows }) => [hermitianPart(data, rows), dissipativePart(data, rows)])
+      .map(square),
+  );
+}
+
+function symmetryOf(samples: readonly Matrix[], tolerance: number): LocalSymmetry {
+  const orbitals = range(samples[0].rows);
+  const isSmall = ({ re, im }: { re: number; im: number }): boolean =>
+    Math.hypot(re, im) <= tolerance;
+  let blocks = orbitals;
+  for (const a of orbitals) {
+    for (const b of range(a)) {
+      if (samples.every((sample) => isSmall(entry(sample, a, b)))) continue;
+      const [low, high] = [Math.min(blocks[a], blocks[b]), Math.max(blocks[a], blocks[b])];
+      blocks = blocks.map((block) => (block === high ? low : block));
+    }
+  }
+  const diagonal = blocks.every((block, orbital) => block === orbital);
+  const areAlike = (a: number, b: number): boolean =>
+    samples.every(
+      (sample) => Math.abs(entry(sample, a, a).re - entry(sample, b, b).re) <= tolerance,
+    );
+  const representatives: number[] = [];
+  for (const a of orbitals) {
+    representatives.push((diagonal ? representatives.find((b) => areAlike(a, b)) : a) ?? a);
+  }
+  const real = samples.every((sample) => areClose(sample.data, transpose(sample).data, tolerance));
+  return { representatives, diagonal, blocks, real, particleHole: false };
+}
+
+function ownFrame(samples: readonly Matrix[], search: SiteSearch, shell: number): Matrix {
+  const { rotation, spinOrbit, spinOrder, tolerance } = search;
+  if (rotation === "diagonal") return crystalFieldFrame(samples, tolerance);
+  const frame = rotation === "none" ? identity(samples[0].rows) : rotation[shell];
+  if (!spinOrbit) return frame;
+  const local = samples.map((sample) => inFrame(frame, sample));
+  return matmul(frame, spinFrame(local, tolerance, spinOrder));
+}
+
+/** Each shell joins the first earlier one of which it is a rotated image. */
+function placeShells(
+  sum: ShellSum,
+  search: SiteSearch,
+  unscaled: readonly Matrix[][],
+  frames: readonly Matrix[],
+): PlacedShell[] {
+  const { shells } = sum;
+  const { moments, tolerance, hybridizationTolerance } = search;
+  const levelCount = channelsOf(sum, search, 0).length;
+  const samples = unscaled.map((values) =>
+    values.map((sample, at) =>
+      at < levelCount
+        ? sample
+        : square(sample.data.map((value) => (value * tolerance) / hybridizationTolerance)),
+    ),
+  );
+  const firsts: number[] = [];
+  return shells.map((orbitals, shell) => {
+    const own = { orbitals, isFlipped: moments?.[shell] === -1 };
+    for (const [site, first] of firsts.entries()) {
+      if (shells[first].length !== orbitals.length) continue;
+      const guess = matmul(frames[shell], adjoint(frames[first]));
+      const rotation = findRotation(samples[first], samples[shell], guess, tolerance);
+      if (rotation) return { ...own, site, frame: matmul(rotation, frames[first]) };
+    }
+    return { ...own, site: firsts.push(shell) - 1, frame: frames[shell] };
+  });
+}
+
+/** The largest difference between the local functions of equivalent shells. */
+function mismatchOf(shells: readonly PlacedShell[], samples: readonly Matrix[][]): number {
+  const local = shells.map(({ frame }, shell) =>
+    samples[shell].flatMap((sample) => [...inFrame(frame, sample).data]),
+  );
+  return shells.reduce((largest, { site }, shell) => {
+    const first = local[shells.findIndex((other) => other.site === site)];
+    return local[shell].reduce(
+      (most, value, at) => Math.max(most, Math.abs(value - first[at])),
+      largest,
+    );
+  }, 0);
+}
+
+/**
+ * Finds the equivalent shells, their frames, and the blocks and degeneracies within each. These are
+ * split until a Σ that tells apart all that differs splits them no further.
+ *
+ * @param cells how many of the user's cells the bands' one spans
+ */
+export function findSites(
+  sum: ShellSum,
+  search: SiteSearch,
+  cells: number,
+): { sites: Site[]; shells: PlacedShell[]; mismatch: number } {
+  const { spinOrbit, moments, tolerance } = search;
+  const { min, max } = sum.bands.bandEdges;
+  const generic = (labels: readonly number[]): Matrix =>
+    fromRows(
+      labels.map((label, a) =>
+        labels.map((_, b) => (a === b ? 0.1 * (max - min) * Math.sin(label) : 0)),
+      ),
+    );
+  const levelsOf = (shell: number): Matrix[] =>
+    channelsOf(sum, search, shell).map((channel) => sum.levels(channel)[shell]);
+  const free = probe(sum, search, (shell, spin) =>
+    generic(sum.shells[shell].map(() => (moments ? spin : 0))),
+  );
+  const bare = free.map((values, shell) => [...levelsOf(shell), ...values]);
+  const frames = bare.map((values, shell) => ownFrame(values, search, shell));
+
+  let samples = bare;
+  for (let round = 0, known = ""; ; round++) {
+    const shells = placeShells(sum, search, samples, frames);
+    const firsts = range(shells.length).filter(
+      (at) => shells.findIndex(({ site }) => site === shells[at].site) === at,
+    );
+    const local = (values: readonly Matrix[], shell: number): Matrix[] =>
+      values.map((value) => inFrame(frames[shell], value));
+    const symmetries = firsts.map((first) => symmetryOf(local(samples[first], first), tolerance));
+    const found = JSON.stringify([shells.map(({ site }) => site), symmetries]);
+    if (found !== known && round < MAX_ROUNDS) {
+      known = found;
+      const more = probe(sum, search, (shell, spin) => {
+        const { site, frame } = shells[shell];
+        const { diagonal, representatives } = symmetries[site];
+        // Only a Σ that is sure to have the crystal's symmetry may be tried.
+        const classes = representatives.map((first) => (diagonal && !spinOrbit ? first : 0));
+        return transformed(
+          frame,
+          generic(classes.map((label) => 1 + label + 17 * site + 8 * spin)),
+        );
+      });
+      samples = samples.map((values, shell) => [...values, ...more[shell]]);
+      continue;
+    }
+    const sites = firsts.map((first, site): Site => {
+      const symmetry = symmetries[site];
+      const blocks = local(levelsOf(first), first).map(({ data, rows }) =>
+        square(project(hermitianPart(data, rows), rows, patternsOf(symmetry))),
+      );
+      const isSplit = spinOrbit
+        ? !isEvenInTime(local(bare[first], first), tolerance)
+        : sum.bands.channels > 1;
+      return {
+        orbitals: blocks[0].rows / (spinOrbit ? 2 : 1),
+        spinOrbit,
+        levels: realIfPossible(
+          blockDiagonal(spinOrbit ? blocks : [blocks[0], blocks[blocks.length - 1]]),
+        ),
+        symmetry,
+        multiplicity: shells.filter((shell) => shell.site === site).length / cells,
+        spins: moments ? "ordered" : isSplit ? "split" : "alike",
+      };
+    });
+    return { sites, shells, mismatch: mismatchOf(shells, bare) };
+  }
+}

@@ -1,0 +1,148 @@
+import { eigh, svd } from "../linalg/dense/factorize.js";
+import { entry, fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import {
+  adjoint,
+  asComplex,
+  linearCombination,
+  matmul,
+  submatrix,
+} from "../linalg/dense/operations.js";
+import { InputError } from "../runtime/errors.js";
+import { kramersPart } from "./local-symmetry.js";
+import { blockDiagonal, range, square } from "./sites.js";
+import { transformed } from "./sums/k-sum.js";
+
+// A frame holds the local orbitals of a shell as columns. Frames are chosen from samples: Hermitian
+// matrices that stand for the shell's local functions, with ε_loc first.
+
+/** The rows of a spin-orbit shell: ↑↓↑↓… or ↑↑…↓↓…. */
+export type SpinOrder = "interleaved" | "blocks";
+
+/** The wrong order of spins must break time reversal this many times more than the right one. */
+const CLEAR_MARGIN = 2;
+
+/** F† m F */
+export function inFrame(frame: Matrix, matrix: Matrix): Matrix {
+  return transformed(adjoint(frame), matrix);
+}
+
+export function areClose(a: Float64Array, b: Float64Array, tolerance: number): boolean {
+  return a.every((value, at) => Math.abs(value - b[at]) <= tolerance);
+}
+
+function realPart(matrix: Matrix): Matrix {
+  const data = asComplex(matrix).data.filter((_, at) => at % 2 === 0);
+  return { ...matrix, isComplex: false, data };
+}
+
+/** Real orbitals that diagonalise the first sample; later ones decide within a degenerate level. */
+function eigenframe([first, ...later]: readonly Matrix[], tolerance: number): Matrix {
+  const { values, vectors } = eigh(first);
+  if (later.length === 0) return vectors;
+  const levels: number[][] = [];
+  for (const [index, value] of values.entries()) {
+    if (value - values[index - 1] <= tolerance) levels[levels.length - 1].push(index);
+    else levels.push([index]);
+  }
+  const rotated = later.map((sample) => realPart(inFrame(vectors, sample)));
+  const within = levels.map((level) =>
+    eigenframe(
+      rotated.map((sample) => submatrix(sample, level, level)),
+      tolerance,
+    ),
+  );
+  return matmul(vectors, blockDiagonal(within));
+}
+
+/** The crystal-field orbitals by rising energy, unless the given ones are diagonal already. */
+export function crystalFieldFrame(samples: readonly Matrix[], tolerance: number): Matrix {
+  const real = samples.map(realPart);
+  const size = real[0].rows;
+  const isDiagonal = real.every(({ data }) =>
+    data.every((value, at) => at % (size + 1) === 0 || Math.abs(value) <= tolerance),
+  );
+  return isDiagonal ? identity(size) : eigenframe(real, tolerance);
+}
+
+export function isEvenInTime(samples: readonly Matrix[], tolerance: number): boolean {
+  return samples.every(({ data }) => areClose(data, kramersPart(data), tolerance));
+}
+
+/** The permutation to all up, then all down. Without `order`, time reversal tells which it is. */
+export function spinFrame(
+  samples: readonly Matrix[],
+  tolerance: number,
+  order?: SpinOrder,
+): Matrix {
+  const modes = range(samples[0].rows);
+  const half = modes.length / 2;
+  const rowOf = (mode: number): number => 2 * (mode % half) + Math.floor(mode / half);
+  const frames = {
+    blocks: identity(modes.length),
+    interleaved: fromRows(modes.map((row) => modes.map((mode) => Number(row === rowOf(mode))))),
+  };
+  if (order || half === 1) return frames[order ?? "blocks"];
+  const [inBlocks, interleaved] = [frames.blocks, frames.interleaved].map((frame) => {
+    const odd = samples.flatMap((sample) => {
+      const { data } = inFrame(frame, sample);
+      return [...kramersPart(data).map((even, at) => data[at] - even)];
+    });
+    return tolerance + Math.hypot(...odd);
+  });
+  if (interleaved > CLEAR_MARGIN * inBlocks) return frames.blocks;
+  if (inBlocks > CLEAR_MARGIN * interleaved) return frames.interleaved;
+  throw new InputError(
+    "lattice.spin_order",
+    "time reversal does not tell how the spins of a shell are ordered",
+    'Give "interleaved" (↑↓↑↓…) or "blocks" (↑↑…↓↓…)',
+  );
+}
+
+/** The matrix of X ↦ X a − b X, for X flattened row by row. */
+function commutatorMatrix(a: Matrix, b: Matrix): Matrix {
+  const size = a.rows;
+  const pairs = range(size ** 2).map((at) => [Math.floor(at / size), at % size]);
+  const [right, left] = [
+    pairs.map(([i, j]) => pairs.map(([k, l]) => (i === k ? entry(a, l, j) : 0))),
+    pairs.map(([i, j]) => pairs.map(([k, l]) => (j === l ? entry(b, i, k) : 0))),
+  ];
+  return asComplex(linearCombination(1, fromRows(right), -1, fromRows(left)));
+}
+
+/** A unitary R with R from[i] R† = to[i] for all i, if there is one; `guess` itself if it will do. */
+export function findRotation(
+  from: readonly Matrix[],
+  to: readonly Matrix[],
+  guess: Matrix,
+  tolerance: number,
+): Matrix | undefined {
+  const fits = (rotation: Matrix): boolean =>
+    from.every((sample, at) =>
+      areClose(transformed(rotation, sample).data, to[at].data, tolerance),
+    );
+  if (fits(guess)) return guess;
+  const spectrum = (sample: Matrix): Float64Array => eigh(sample).values;
+  const size = guess.rows;
+  if (!from.every((sample, at) => areClose(spectrum(sample), spectrum(to[at]), size * tolerance))) {
+    return undefined;
+  }
+  // The solutions of X from = to X form a space, and the unitary factor of a generic one is R.
+  const normal = from.reduce(
+    (sum, sample, at) => {
+      const map = commutatorMatrix(sample, to[at]);
+      return linearCombination(1, sum, 1, matmul(adjoint(map), map));
+    },
+    zeros(size ** 2, size ** 2, true),
+  );
+  const { values, vectors } = eigh(normal);
+  const count = values.filter((value) => value <= from.length * tolerance ** 2).length;
+  const generic = fromRows(range(size ** 2).map((at) => [Math.sin((at + 1) ** 2)]));
+  for (let dimension = Math.max(1, count); dimension > 0; dimension--) {
+    const space = submatrix(vectors, range(size ** 2), range(dimension));
+    const member = asComplex(matmul(space, matmul(adjoint(space), generic)));
+    const { u, vAdjoint } = svd(square(member.data));
+    const rotation = matmul(u, vAdjoint);
+    if (fits(rotation)) return rotation;
+  }
+  return undefined;
+}

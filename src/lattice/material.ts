@@ -1,0 +1,252 @@
+import { combine, mapValues, resolvent, shift } from "../gf/arithmetic.js";
+import { totalDensity } from "../gf/density.js";
+import { coordinates } from "../gf/evaluate.js";
+import { type Gf, valueAt, zeroGf } from "../gf/gf.js";
+import { applyStencil, lagrangeStencil } from "../gf/interpolation.js";
+import { type FrequencyMesh, frequency } from "../gf/mesh.js";
+import type { Complex } from "../linalg/complex.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { addScaled } from "../linalg/dense/small-matrix.js";
+import { InputError } from "../runtime/errors.js";
+import { blockOfShell, type PlacedShell } from "./band-model.js";
+import type { BandStructure } from "./band-structure.js";
+import { checkOrbitals } from "./embedding.js";
+import { findSites, type SiteSearch } from "./find-sites.js";
+import { areClose, inFrame } from "./frames.js";
+import type { Lattice, LocalFunctions } from "./lattice.js";
+import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
+import type { Site } from "./sites.js";
+import { blocksOfSite, plusSiteMatrices, range, shapesOf, siteOfBlocks } from "./sites.js";
+import { transformed } from "./sums/k-sum.js";
+import { ShellSum } from "./sums/shell-sum.js";
+
+export interface MaterialOptions extends Omit<SiteSearch, "tolerance" | "hybridizationTolerance"> {
+  /** The orbitals of each correlated atom. */
+  readonly shells: readonly (readonly number[])[];
+  /** Default: 1e-4 of the half bandwidth, and 2% of it between the Δ of two atoms. */
+  readonly tolerance?: number;
+  /** How many of the user's cells the bands' one spans. Default 1. */
+  readonly cells?: number;
+}
+
+const SYMMETRY_TOLERANCE = 1e-4;
+const HYBRIDIZATION_TOLERANCE = 0.02;
+
+/** Along the imaginary axis, k-sums are made at frequencies this far apart, and interpolated. */
+const NODE_RATIO = { resolved: 1.2, unresolved: 1.5 };
+const INTERPOLATION_ORDER = 10;
+
+function checkShells(
+  shells: MaterialOptions["shells"],
+  orbitals: number,
+  spinOrbit: boolean,
+): void {
+  const seen = new Set<number>();
+  for (const [index, shell] of shells.entries()) {
+    const location = `lattice.shells[${index}]`;
+    if (spinOrbit && shell.length % 2 === 1) {
+      throw new InputError(
+        location,
+        `has ${shell.length} spin-orbitals`,
+        "List both spins of each orbital",
+      );
+    }
+    checkOrbitals(shell.length / (spinOrbit ? 2 : 1), location);
+    for (const orbital of shell) {
+      if (!(Number.isInteger(orbital) && orbital >= 0 && orbital < orbitals)) {
+        throw new InputError(location, `names orbital ${orbital}`, `Use 0 to ${orbitals - 1}`);
+      }
+      if (seen.has(orbital)) {
+        throw new InputError(location, `names orbital ${orbital} a second time`, "List each once");
+      }
+      seen.add(orbital);
+    }
+  }
+}
+
+/** `exact` at every point of the mesh, which on the imaginary axis is smooth in ln ω. */
+function onWholeMesh(
+  mesh: FrequencyMesh,
+  resolution: number,
+  exact: (point: number) => number[],
+): ArrayLike<number>[] {
+  if (mesh.kind === "real-frequency") return range(mesh.size).map(exact);
+  const omegas = coordinates(mesh);
+  const nodes = [mesh.size - 1];
+  for (let point = mesh.size - 2; point >= 0; point--) {
+    const isResolved = mesh.kind === "matsubara" || omegas[point] > resolution / 2;
+    const ratio = NODE_RATIO[isResolved ? "resolved" : "unresolved"];
+    if (point === 0 || omegas[nodes[0]] / omegas[point - 1] > 1.02 * ratio) nodes.unshift(point);
+  }
+  // ω f(ω) tends to a constant, so its tail is interpolated well.
+  const records = Float64Array.from(
+    nodes.flatMap((point) => exact(point).map((value) => value * omegas[point])),
+  );
+  const logarithms = nodes.map((point) => Math.log(omegas[point]));
+  return [...omegas].map((omega) => {
+    const stencil = lagrangeStencil(logarithms, Math.log(omega), INTERPOLATION_ORDER);
+    return applyStencil(stencil, records, records.length / nodes.length).map(
+      (value) => value / omega,
+    );
+  });
+}
+
+/** Δ with exactly the blocks and degeneracies of the sites, as far as Σ has them. */
+function symmetrized<M extends FrequencyMesh>(
+  hybridization: Gf<M>,
+  selfEnergy: Gf<M>,
+  sites: readonly Site[],
+): Gf<M> {
+  const owners = siteOfBlocks(sites);
+  const candidates = [
+    sites.map(({ symmetry }) => symmetry),
+    sites.map(({ symmetry }) => withDistinctOrbitals(symmetry)),
+  ];
+  const patterns = candidates
+    .map((symmetries) => symmetries.map(patternsOf))
+    .find((ofSites) =>
+      selfEnergy.blocks.every((block, index) =>
+        range(selfEnergy.mesh.size).every((point) => {
+          const { data } = valueAt(block, point);
+          const tolerance = 1e-7 * Math.hypot(data[0], data[1]);
+          return areClose(data, project(data, block.size, ofSites[owners[index]]), tolerance);
+        }),
+      ),
+    );
+  if (!patterns) return hybridization;
+  return mapValues(hybridization, ({ data, rows }, _, block) =>
+    data.set(project(data, rows, patterns[owners[block]])),
+  );
+}
+
+class Embedding {
+  private readonly channels: number;
+
+  constructor(
+    private readonly sum: ShellSum,
+    private readonly sites: readonly Site[],
+    private readonly shells: readonly PlacedShell[],
+  ) {
+    this.channels = sites[0].spinOrbit ? 1 : 2;
+  }
+
+  /** Δ of all blocks, averaged over equivalent shells, and then the trace of G outside the shells, for Σ by block at z + μ. */
+  private summed(selfEnergy: readonly Matrix[], z: Complex): number[] {
+    const { sum, shells, channels } = this;
+    const areAlike =
+      sum.bands.channels === 1 &&
+      selfEnergy.every(({ data }, block) =>
+        areClose(data, selfEnergy[block - (block % channels)].data, 0),
+      );
+    const sums = range(areAlike ? 1 : channels).map((channel) => {
+      const values = shells.map((shell) =>
+        transformed(shell.frame, selfEnergy[blockOfShell(shell, channel, channels)]),
+      );
+      return sum.evaluate(channel, z, values);
+    });
+    const blocks = siteOfBlocks(this.sites).flatMap((site, block) => {
+      const members = range(shells.length).filter((shell) => shells[shell].site === site);
+      const mean = new Float64Array(selfEnergy[block].data.length);
+      for (const member of members) {
+        const shell = shells[member];
+        const channel = sums.findIndex((_, each) => blockOfShell(shell, each, channels) === block);
+        const delta = sums[Math.max(0, channel)].hybridizations[member];
+        addScaled(mean, 1 / members.length, inFrame(shell.frame, delta).data);
+      }
+      return [...mean];
+    });
+    const outside = (part: "re" | "im"): number =>
+      (sums.reduce((total, each) => total + each.outside[part], 0) * channels) / sums.length;
+    return [...blocks, outside("re"), outside("im")];
+  }
+
+  /**
+   * Matsubara frequencies get the plain k-sum. Elsewhere, closer to the real axis than the grid
+   * resolves, it is continued linearly from two larger distances, which keeps Δ causal.
+   */
+  private atPoint({ mesh, blocks }: Gf<FrequencyMesh>, point: number, mu: number): number[] {
+    const { resolution } = this.sum.bands;
+    const { re, im } = frequency(mesh, point);
+    const selfEnergy = blocks.map((block) => valueAt(block, point));
+    const at = (distance: number): number[] =>
+      this.summed(selfEnergy, { re: re + mu, im: distance });
+    if (mesh.kind === "matsubara" || im >= resolution) return at(im);
+    const far = at(2 * resolution - im);
+    return at(resolution).map((near, index) => 2 * near - far[index]);
+  }
+
+  localFunctions<M extends FrequencyMesh>(
+    selfEnergy: Gf<M>,
+    mu: number,
+  ): LocalFunctions<M> & { outside: Gf<M> } {
+    const { sites } = this;
+    const { mesh } = selfEnergy;
+    const all = zeroGf(mesh, [...shapesOf(sites), { name: "outside", size: 1 }]);
+    const records = onWholeMesh(mesh, this.sum.bands.resolution, (point) =>
+      this.atPoint(selfEnergy, point, mu),
+    );
+    for (const [point, record] of records.entries()) {
+      let from = 0;
+      for (const { data } of all.blocks.map((block) => valueAt(block, point))) {
+        for (let at = 0; at < data.length; at++) data[at] = record[from++];
+      }
+    }
+    const hybridization = symmetrized({ mesh, blocks: all.blocks.slice(0, -1) }, selfEnergy, sites);
+    const levels = sites.map((site) => site.levels);
+    const potential = plusSiteMatrices(combine([1, 1], [hybridization, selfEnergy]), sites, levels);
+    return {
+      green: resolvent(shift(potential, -mu)),
+      hybridization,
+      outside: { mesh, blocks: all.blocks.slice(-1) },
+    };
+  }
+}
+
+/** A lattice with any number of correlated shells, among bands that may be uncorrelated. */
+export function materialLattice(bands: BandStructure, options: MaterialOptions): Lattice {
+  const { spinOrbit, cells = 1 } = options;
+  const { bandEdges, hoppings } = bands;
+  checkShells(options.shells, bands.orbitals, spinOrbit);
+  const tolerance = options.tolerance ?? (SYMMETRY_TOLERANCE * (bandEdges.max - bandEdges.min)) / 2;
+  const sum = new ShellSum(bands, options.shells);
+  const hybridizationTolerance =
+    options.tolerance ?? (tolerance * HYBRIDIZATION_TOLERANCE) / SYMMETRY_TOLERANCE;
+  const { sites, shells, mismatch } = findSites(
+    sum,
+    { ...options, tolerance, hybridizationTolerance },
+    cells,
+  );
+  const embedding = new Embedding(sum, sites, shells);
+  const channels = range(spinOrbit ? 1 : 2);
+  const states = channels.reduce((total, channel) => total + sum.bandCount(channel), 0);
+  const uncorrelated = states - channels.length * options.shells.flat().length;
+  const shapes = sites.map(({ orbitals }) => ({ orbitals, spinOrbit }));
+  return {
+    name: "material",
+    sites,
+    capacity: states / cells,
+    bandEdges,
+    bandModel: hoppings && { hoppings, sites: shapes, shells, field: 0, cells },
+    settings: {
+      ...(hoppings && { k_points: bands.gridFor(0) }),
+      k_resolution: bands.resolution,
+      symmetry_tolerance: tolerance,
+      site_mismatch: mismatch,
+      site_of_shell: shells.map(({ site }) => site),
+    },
+    localFunctions(selfEnergy, mu) {
+      const { green, hybridization } = embedding.localFunctions(selfEnergy, mu);
+      return { green, hybridization };
+    },
+    filling(selfEnergy, mu): number {
+      const { green, outside } = embedding.localFunctions(selfEnergy, mu);
+      // Each state holds ½ plus its share of the frequency sum, and `totalDensity` counts one state.
+      const ofOutside = (totalDensity(outside) + (uncorrelated - 1) / 2) / cells;
+      return sites.reduce(
+        (total, { multiplicity }, site) =>
+          total + multiplicity * totalDensity(blocksOfSite(green, sites, site)),
+        ofOutside,
+      );
+    },
+  };
+}

@@ -1,0 +1,144 @@
+import { mapValues, onAxes } from "../gf/arithmetic.js";
+import type { BlockShape, FrequencyGf, Gf } from "../gf/gf.js";
+import type { Mesh } from "../gf/mesh.js";
+import { entry, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import { asComplex, submatrix } from "../linalg/dense/operations.js";
+import { addScaled, addToDiagonal } from "../linalg/dense/small-matrix.js";
+import { blockShapes } from "../models/impurity-problem.js";
+
+// A local function of a lattice holds the blocks of all its inequivalent sites, one after another.
+
+export type SiteShape = Pick<Site, "orbitals" | "spinOrbit">;
+
+export function range(length: number, first = 0): number[] {
+  return Array.from({ length }, (_, index) => first + index);
+}
+
+export function shapesOf(sites: readonly SiteShape[]): BlockShape[] {
+  return sites.flatMap(blockShapes);
+}
+
+/** The site of each block. */
+export function siteOfBlocks(sites: readonly SiteShape[]): number[] {
+  return sites.flatMap((site, index) => blockShapes(site).map(() => index));
+}
+
+/** The blocks of one site. */
+export function blocksOfSite<M extends Mesh>(
+  gf: Gf<M>,
+  sites: readonly SiteShape[],
+  site: number,
+): Gf<M> {
+  const owners = siteOfBlocks(sites);
+  return { mesh: gf.mesh, blocks: gf.blocks.filter((_, block) => owners[block] === site) };
+}
+
+export function splitBySite(gf: FrequencyGf, sites: readonly SiteShape[]): FrequencyGf[] {
+  return sites.map((_, site) => onAxes([gf], (values) => blocksOfSite(values, sites, site)));
+}
+
+export function joinSites(parts: readonly FrequencyGf[]): FrequencyGf {
+  return onAxes(parts, (...values) => ({
+    mesh: values[0].mesh,
+    blocks: values.flatMap(({ blocks }) => blocks),
+  }));
+}
+
+/** Adds to each site its own multiple of the unit matrix. */
+export function shiftSites(
+  gf: FrequencyGf,
+  sites: readonly SiteShape[],
+  constants: readonly number[],
+): FrequencyGf {
+  const owners = siteOfBlocks(sites);
+  return onAxes([gf], (values) =>
+    mapValues(values, ({ data, rows }, _, block) =>
+      addToDiagonal(data, rows, constants[owners[block]]),
+    ),
+  );
+}
+
+export function blockDiagonal(blocks: readonly Matrix[]): Matrix {
+  const size = blocks.reduce((sum, { rows }) => sum + rows, 0);
+  const isComplex = blocks.some((block) => block.isComplex);
+  const whole = zeros(size, size, isComplex);
+  let first = 0;
+  for (const block of blocks) {
+    for (const row of range(block.rows)) {
+      for (const column of range(block.rows)) {
+        setEntry(whole, first + row, first + column, entry(block, row, column));
+      }
+    }
+    first += block.rows;
+  }
+  return whole;
+}
+
+/** A complex matrix of a few rows around its entries. */
+export function square(data: Float64Array): Matrix {
+  const size = Math.round(Math.sqrt(data.length / 2));
+  return { rows: size, columns: size, isComplex: true, data };
+}
+
+export function realIfPossible(matrix: Matrix): Matrix {
+  const { data, isComplex } = matrix;
+  if (!isComplex || data.some((value, at) => at % 2 === 1 && value !== 0)) return matrix;
+  return { ...matrix, isComplex: false, data: data.filter((_, at) => at % 2 === 0) };
+}
+
+/** Adds to each site a constant matrix over its modes. */
+export function plusSiteMatrices<M extends Mesh>(
+  gf: Gf<M>,
+  sites: readonly SiteShape[],
+  matrices: readonly Matrix[],
+): Gf<M> {
+  const parts = sites.flatMap((site, index) =>
+    blockShapes(site).map(({ size }, block) => {
+      const modes = range(size, block * size);
+      return asComplex(submatrix(matrices[index], modes, modes)).data;
+    }),
+  );
+  return mapValues(gf, ({ data }, _, block) => addScaled(data, 1, parts[block]));
+}
+
+/** −h (n↑ − n↓) over the modes of a site. */
+export function zeemanMatrix({ orbitals }: SiteShape, field: number): Matrix {
+  const matrix = zeros(2 * orbitals, 2 * orbitals);
+  for (const mode of range(2 * orbitals)) {
+    setEntry(matrix, mode, mode, mode < orbitals ? -field : field);
+  }
+  return matrix;
+}
+
+/** What the lattice's symmetry implies for every local function: ε_loc, G, Δ and Σ. */
+export interface LocalSymmetry {
+  /** For each orbital, the first one that is equivalent to it. */
+  readonly representatives: readonly number[];
+  /** Whether all elements between different orbitals vanish. */
+  readonly diagonal: boolean;
+  /** If not diagonal: for each orbital, the first one of its block. Default: all in one block. */
+  readonly blocks?: readonly number[];
+  /** Whether the hoppings are real, so that local functions are symmetric matrices. */
+  readonly real: boolean;
+  /** Whether the density of states is even about a common on-site energy. */
+  readonly particleHole: boolean;
+}
+
+/** A correlated atom, or several that are equivalent: one impurity problem. */
+export interface Site {
+  /** Per spin. */
+  readonly orbitals: number;
+  /** Whether the two spins mix, so that its functions are one block over all modes. */
+  readonly spinOrbit: boolean;
+  /** ε_loc over all modes, on the lattice's own energy scale. */
+  readonly levels: Matrix;
+  /** Of each block. */
+  readonly symmetry: LocalSymmetry;
+  /** How many atoms of the cell it stands for. */
+  readonly multiplicity: number;
+  /**
+   * "alike": time reversal is imposed. "split": the lattice or a field tells the spins apart.
+   * "ordered": they may differ of their own accord, and start with more up than down.
+   */
+  readonly spins: "alike" | "split" | "ordered";
+}

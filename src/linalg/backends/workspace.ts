@@ -1,0 +1,64 @@
+import { ForkdmftError } from "../../runtime/errors.js";
+import type { Workspace } from "./backend.js";
+
+const DOUBLES_PER_PAGE = 8192;
+const INITIAL_PAGES = 512;
+/** One page short of 4 GB, so that no pointer past the end of an array wraps around. */
+const MAXIMUM_PAGES = 65535;
+/** The lowest addresses belong to the kernels: see `assembly/reserved.ts`. */
+const RESERVED_DOUBLES = 8 * DOUBLES_PER_PAGE;
+
+/** The kernels of one thread need more memory than WebAssembly or the machine can give. */
+export class WorkspaceLimitError extends ForkdmftError {
+  override name = "WorkspaceLimitError";
+
+  constructor(doubles: number, cause: string) {
+    const gigabytes = ((8 * doubles) / 2 ** 30).toFixed(2);
+    super(
+      `The numerical kernels need ${gigabytes} GB of working memory in one thread, but ${cause}. ` +
+        "Lower the bond dimension, the accuracy or the size of the problem.",
+    );
+  }
+}
+
+/** A workspace in WebAssembly memory. Untouched pages take no physical memory. */
+export class WasmWorkspace implements Workspace {
+  readonly memory: WebAssembly.Memory;
+  doubles: Float64Array<ArrayBuffer>;
+  integers: Int32Array<ArrayBuffer>;
+  top = RESERVED_DOUBLES;
+
+  /** @param pages of 64 kB at the start; a short-lived workspace should start small */
+  constructor(pages = INITIAL_PAGES) {
+    this.memory = new WebAssembly.Memory({ initial: pages, maximum: MAXIMUM_PAGES });
+    this.doubles = new Float64Array(this.memory.buffer);
+    this.integers = new Int32Array(this.memory.buffer);
+  }
+
+  allocate(count: number): number {
+    const address = this.scratch(count);
+    this.top = address + Math.ceil(count);
+    return address;
+  }
+
+  /** Like `allocate`, but leaves `top` alone: the space lasts until the next allocation. */
+  scratch(count: number): number {
+    if (!(count >= 0)) throw new RangeError(`Cannot allocate ${count} doubles`);
+    const address = this.top + (this.top & 1);
+    if (address + count > this.doubles.length) this.grow(address + count);
+    return address;
+  }
+
+  private grow(doubles: number): void {
+    const pages = this.doubles.length / DOUBLES_PER_PAGE;
+    const needed = Math.ceil(doubles / DOUBLES_PER_PAGE);
+    if (needed > MAXIMUM_PAGES) throw new WorkspaceLimitError(doubles, "the limit is 4 GB");
+    try {
+      this.memory.grow(Math.min(Math.max(needed, Math.ceil(1.5 * pages)), MAXIMUM_PAGES) - pages);
+    } catch {
+      throw new WorkspaceLimitError(doubles, "the system refused it");
+    }
+    this.doubles = new Float64Array(this.memory.buffer);
+    this.integers = new Int32Array(this.memory.buffer);
+  }
+}

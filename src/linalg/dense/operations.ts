@@ -1,0 +1,129 @@
+import { INSTRUCTION_LENGTH, Instruction } from "../backends/program.js";
+import { allocateElements, copyIn, copyOut, withBackend } from "../backends/staging.js";
+import { type Complex, toComplex } from "../complex.js";
+import { type Matrix, zeros } from "./matrix.js";
+
+/** The error for two operands whose shapes do not fit. */
+export function shapeMismatch(operation: string, a: Matrix, b: Matrix): RangeError {
+  const shapes = `${a.rows} × ${a.columns} and ${b.rows} × ${b.columns}`;
+  return new RangeError(`${operation} cannot combine matrices of shapes ${shapes}`);
+}
+
+export function matmul(a: Matrix, b: Matrix): Matrix {
+  if (a.columns !== b.rows) throw shapeMismatch("matmul", a, b);
+  const isComplex = a.isComplex || b.isComplex;
+  const width = isComplex ? 2 : 1;
+  return withBackend((backend) => {
+    const { workspace } = backend;
+    const count = a.rows * b.columns;
+    const matrix = copyIn(workspace, a, isComplex) / width;
+    const x = copyIn(workspace, b, isComplex) / width;
+    const product = allocateElements(workspace, count, isComplex);
+    const program = workspace.allocate(INSTRUCTION_LENGTH / 2);
+    workspace.doubles.fill(0, product, product + count * width);
+    workspace.integers.set(
+      [Instruction.apply, 1, b.columns, a.rows, a.columns, matrix, x, product / width],
+      2 * program,
+    );
+    backend.run(isComplex, program, 1, 0);
+    return copyOut(workspace, product, a.rows, b.columns, isComplex);
+  });
+}
+
+function flipped(a: Matrix, imaginarySign: number): Matrix {
+  const result = zeros(a.columns, a.rows, a.isComplex);
+  for (let row = 0; row < a.rows; row++) {
+    for (let column = 0; column < a.columns; column++) {
+      const from = row * a.columns + column;
+      const to = column * a.rows + row;
+      if (a.isComplex) {
+        result.data[2 * to] = a.data[2 * from];
+        // Adding zero turns −0 into 0.
+        result.data[2 * to + 1] = imaginarySign * a.data[2 * from + 1] + 0;
+      } else {
+        result.data[to] = a.data[from];
+      }
+    }
+  }
+  return result;
+}
+
+export function transpose(a: Matrix): Matrix {
+  return flipped(a, 1);
+}
+
+/** The conjugate transpose. */
+export function adjoint(a: Matrix): Matrix {
+  return flipped(a, -1);
+}
+
+/** The matrix in complex storage: `a` itself if it is complex already. */
+export function asComplex(a: Matrix): Matrix {
+  if (a.isComplex) return a;
+  const result = zeros(a.rows, a.columns, true);
+  for (let index = 0; index < a.data.length; index++) result.data[2 * index] = a.data[index];
+  return result;
+}
+
+function addScaled(target: Matrix, { re, im }: Complex, a: Matrix): void {
+  const sum = target.data;
+  if (!target.isComplex) {
+    for (let index = 0; index < sum.length; index++) sum[index] += re * a.data[index];
+    return;
+  }
+  const { data } = asComplex(a);
+  for (let index = 0; index < sum.length; index += 2) {
+    sum[index] += re * data[index] - im * data[index + 1];
+    sum[index + 1] += re * data[index + 1] + im * data[index];
+  }
+}
+
+/** α a + β b. It is real if both matrices and both factors are. */
+export function linearCombination(
+  alpha: number | Complex,
+  a: Matrix,
+  beta: number | Complex,
+  b: Matrix,
+): Matrix {
+  if (a.rows !== b.rows || a.columns !== b.columns) throw shapeMismatch("linearCombination", a, b);
+  const first = toComplex(alpha);
+  const second = toComplex(beta);
+  const isComplex = a.isComplex || b.isComplex || first.im !== 0 || second.im !== 0;
+  const result = zeros(a.rows, a.columns, isComplex);
+  addScaled(result, first, a);
+  addScaled(result, second, b);
+  return result;
+}
+
+/** √(Σ |aᵢⱼ|²), free of overflow and underflow in the squares. */
+export function frobeniusNorm(a: Matrix): number {
+  let largest = 0;
+  for (const value of a.data) largest = Math.max(largest, Math.abs(value));
+  if (largest === 0 || !Number.isFinite(largest)) return largest;
+  let sum = 0;
+  for (const value of a.data) sum += (value / largest) ** 2;
+  return largest * Math.sqrt(sum);
+}
+
+function requireIndices(indices: readonly number[], size: number, kind: string): void {
+  for (const index of indices) {
+    if (Number.isInteger(index) && index >= 0 && index < size) continue;
+    throw new RangeError(`A matrix of ${size} ${kind}s has no ${kind} ${index}`);
+  }
+}
+
+/** The entries in the given rows and columns, in the given order. */
+export function submatrix(a: Matrix, rows: readonly number[], columns: readonly number[]): Matrix {
+  requireIndices(rows, a.rows, "row");
+  requireIndices(columns, a.columns, "column");
+  const result = zeros(rows.length, columns.length, a.isComplex);
+  const width = a.isComplex ? 2 : 1;
+  let to = 0;
+  for (const row of rows) {
+    for (const column of columns) {
+      const from = (row * a.columns + column) * width;
+      for (let part = 0; part < width; part++) result.data[to++] = a.data[from + part];
+    }
+  }
+  return result;
+}

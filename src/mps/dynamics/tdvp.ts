@@ -1,0 +1,107 @@
+import * as C from "../../linalg/complex.js";
+import { applyExponential, type KrylovOptions } from "../../linalg/krylov/lanczos.js";
+import type { LinearMap } from "../../linalg/krylov/vector-space.js";
+import { Random } from "../../runtime/random.js";
+import { type BlockProgram, type Slot, withProgram } from "../../tensor/block-program.js";
+import { SlotSpace } from "../../tensor/slot-space.js";
+import type { Tensor } from "../../tensor/tensor.js";
+import type { Truncation } from "../../tensor/truncation.js";
+import type { Expansion } from "../bond-expansion.js";
+import type { TreeOperator } from "../operators/tree-operator.js";
+import { Sweeper } from "../sweeper.js";
+import type { TreeState } from "../tree-state.js";
+import type { Evolution } from "./evolution.js";
+
+export interface TdvpOptions {
+  /** Each sweep applies exp(exponent · H): −i Δt in real time, −Δτ in imaginary time. */
+  readonly exponent: C.Complex;
+  readonly truncation: Truncation;
+  /** How many of these make one `step`. Default 1. */
+  readonly substeps?: number;
+  readonly seed?: number;
+}
+
+const MAX_KRYLOV_VECTORS = 24;
+/** Krylov errors add up coherently, so they must stay far below the discarded amplitude. */
+const KRYLOV_SHARE = 3e-3;
+const NEGLECTED_SHARE = 0.3;
+/** The two-site kind misses the long-range terms of a star bath, and errs ten times more there. */
+const EXPANSION = { kind: "one-site", growth: 0.2, extra: 1 } as const;
+const FIRST_EXPANSION = { kind: "one-site", growth: 1, extra: 2 } as const;
+
+/**
+ * The time-dependent variational principle on a tree (Haegeman et al., 2016; Bauernfeind and
+ * Aichhorn, 2020), one site at a time, with bonds that expand before and are truncated after each
+ * move. Nodes evolve forwards and bonds backwards, in a second-order splitting.
+ */
+export class Tdvp implements Evolution {
+  discardedWeight = 0;
+  private readonly sweeper: Sweeper;
+  private readonly krylov: KrylovOptions;
+  private isPrepared = false;
+
+  constructor(
+    hamiltonian: TreeOperator,
+    start: TreeState,
+    private readonly options: TdvpOptions,
+  ) {
+    this.sweeper = new Sweeper(hamiltonian, start, new Random(options.seed ?? 0));
+    const amplitude = Math.sqrt(options.truncation.discardedWeight);
+    const tolerance = Math.max(1e-12, KRYLOV_SHARE * amplitude);
+    this.krylov = { tolerance, maxVectors: MAX_KRYLOV_VECTORS };
+  }
+
+  get state(): TreeState {
+    return this.sweeper.state;
+  }
+
+  step(): void {
+    for (let count = this.options.substeps ?? 1; count > 0; count--) this.substep();
+  }
+
+  private substep(): void {
+    const { exponent, truncation } = this.options;
+    const { environments } = this.sweeper;
+    // A state that H feeds at the rate r gains the weight (r Δt)² in a step.
+    const neglect = (NEGLECTED_SHARE * truncation.discardedWeight) / C.abs(exponent) ** 2;
+    const expansion: Expansion = { ...(this.isPrepared ? EXPANSION : FIRST_EXPANSION), neglect };
+    if (!this.isPrepared) {
+      // The root evolves before any bond has been crossed, so open the bonds first.
+      this.sweeper.sweep({
+        truncation: { discardedWeight: 0 },
+        expansion,
+        atNode: (_node, tensor) => tensor,
+        atBond: (_node, _leg, matrix) => matrix,
+      });
+      this.isPrepared = true;
+    }
+    this.discardedWeight += this.sweeper.sweep({
+      truncation,
+      expansion,
+      atNode: (node, tensor, share) =>
+        this.evolve(node, tensor, C.scale(exponent, share), (program, space) =>
+          environments.nodeMap(program, space, node, tensor.layout),
+        ),
+      atBond: (node, leg, matrix) =>
+        this.evolve(node, matrix, C.scale(exponent, -0.5), (program, space) =>
+          environments.bondMap(program, space, node, leg, matrix.layout),
+        ),
+    });
+  }
+
+  private evolve(
+    node: number,
+    tensor: Tensor,
+    exponent: C.Complex,
+    effectiveHamiltonian: (program: BlockProgram, space: SlotSpace) => LinearMap<Slot>,
+  ): Tensor {
+    const isComplex =
+      exponent.im !== 0 || tensor.isComplex || this.sweeper.environments.isComplexAt(node);
+    return withProgram(isComplex, (program) => {
+      const space = new SlotSpace(program);
+      const apply = effectiveHamiltonian(program, space);
+      const start = program.load(tensor);
+      return program.read(applyExponential(space, apply, start, exponent, this.krylov).vector);
+    });
+  }
+}

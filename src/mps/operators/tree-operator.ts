@@ -1,0 +1,133 @@
+import * as C from "../../linalg/complex.js";
+import type { Matrix } from "../../linalg/dense/matrix.js";
+import { matmul } from "../../linalg/dense/operations.js";
+import { type Charge, NEUTRAL } from "../../tensor/symmetry.js";
+import { type Network, ROOT } from "../network.js";
+
+/** One state of the operator's bond above a node: an operator on that node's subtree. */
+export interface Channel {
+  readonly charge: Charge;
+  /** Rough sizes of this operator, and of the one that it multiplies in the rest of the tree. */
+  readonly insideNorm: number;
+  readonly outsideNorm: number;
+}
+
+/** An operator on a site; the identity has no matrix. */
+export interface LocalOperator {
+  readonly matrix?: Matrix;
+  readonly charge: Charge;
+}
+
+/**
+ * Adds coefficient × local operator × one channel of each child to a channel of the node. The
+ * product is in the order of the legs, and odd factors anticommute.
+ */
+export interface NodeTerm {
+  readonly coefficient: C.Complex;
+  /** By leg: the local operator, the children's channels, the node's own channel. */
+  readonly indices: readonly number[];
+}
+
+/** The operator's tensor at one node, as a list of its non-zero entries. */
+export interface NodeOperator {
+  readonly locals: readonly LocalOperator[];
+  readonly channels: readonly Channel[];
+  readonly terms: readonly NodeTerm[];
+}
+
+/** An operator factorised along the tree: on a chain, an MPO. The root has one channel. */
+export interface TreeOperator {
+  readonly network: Network;
+  readonly nodes: readonly NodeOperator[];
+  readonly isComplex: boolean;
+}
+
+export const IDENTITY_CHANNEL: Channel = { charge: NEUTRAL, insideNorm: 1, outsideNorm: 1 };
+
+export function identityOperator(network: Network): TreeOperator {
+  const nodes = network.sites.map((_, node) => ({
+    locals: [{ charge: NEUTRAL }],
+    channels: [IDENTITY_CHANNEL],
+    terms: [{ coefficient: C.complex(1), indices: network.directions(node).map(() => 0) }],
+  }));
+  return { network, nodes, isComplex: false };
+}
+
+export function scaleOperator(operator: TreeOperator, factor: C.Complex): TreeOperator {
+  const { network, nodes, isComplex } = operator;
+  const terms = nodes[ROOT].terms.map((term) => ({
+    ...term,
+    coefficient: C.multiply(factor, term.coefficient),
+  }));
+  const scaled = nodes.with(ROOT, { ...nodes[ROOT], terms });
+  return { network, nodes: scaled, isComplex: isComplex || factor.im !== 0 };
+}
+
+/** The local operators or channels that a node's terms refer to on one leg. */
+export function choicesOnLeg(
+  { network, nodes }: TreeOperator,
+  node: number,
+  leg: number,
+): readonly { readonly charge: Charge }[] {
+  if (leg === 0) return nodes[node].locals;
+  return nodes[network.children[node][leg - 1] ?? node].channels;
+}
+
+/** Bit j is set if the term's factor on leg j is odd. The parent leg carries no factor. */
+export function oddLegs(operator: TreeOperator, node: number, { indices }: NodeTerm): number {
+  let mask = 0;
+  for (let leg = 0; leg + 1 < indices.length; leg++) {
+    const { charge } = choicesOnLeg(operator, node, leg)[indices[leg]];
+    mask |= operator.network.symmetry.parity(charge) << leg;
+  }
+  return mask;
+}
+
+/** The sign of moving each odd factor of the right term past those on later legs of the left. */
+function interleavingSign(leftOdd: number, rightOdd: number): number {
+  let sign = 1;
+  for (let leg = 0; rightOdd >> leg > 0; leg++) {
+    for (let later = leg + 1; leftOdd >> later > 0; later++) {
+      if ((rightOdd >> leg) & (leftOdd >> later) & 1) sign = -sign;
+    }
+  }
+  return sign;
+}
+
+function pairs<Item, Result>(
+  left: readonly Item[],
+  right: readonly Item[],
+  join: (left: Item, right: Item) => Result,
+): Result[] {
+  return left.flatMap((a) => right.map((b) => join(a, b)));
+}
+
+/** The exact product; its bond dimensions are the products of those of its factors. */
+export function multiplyOperators(left: TreeOperator, right: TreeOperator): TreeOperator {
+  const { network } = left;
+  const { symmetry } = network;
+  const nodes = left.nodes.map((first, node): NodeOperator => {
+    const second = right.nodes[node];
+    return {
+      locals: pairs(first.locals, second.locals, (a, b) => ({
+        matrix: a.matrix && b.matrix ? matmul(a.matrix, b.matrix) : (a.matrix ?? b.matrix),
+        charge: symmetry.add(a.charge, b.charge),
+      })),
+      channels: pairs(first.channels, second.channels, (a, b) => ({
+        charge: symmetry.add(a.charge, b.charge),
+        insideNorm: a.insideNorm * b.insideNorm,
+        outsideNorm: a.outsideNorm * b.outsideNorm,
+      })),
+      terms: pairs(first.terms, second.terms, (a, b) => ({
+        coefficient: C.scale(
+          C.multiply(a.coefficient, b.coefficient),
+          interleavingSign(oddLegs(left, node, a), oddLegs(right, node, b)),
+        ),
+        indices: a.indices.map(
+          (index, leg) => index * choicesOnLeg(right, node, leg).length + b.indices[leg],
+        ),
+      })),
+    };
+  });
+  return { network, nodes, isComplex: left.isComplex || right.isComplex };
+}

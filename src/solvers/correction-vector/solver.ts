@@ -1,0 +1,14 @@
+import type { ImpuritySolver } from "../solver.js";
+import type { FtpsOptions } from "../tree/settings.js";
+import { treeSolver } from "../tree/solver.js";
+
+/** The default `broadening` is a fifth of the half bandwidth. Halving it costs over ten times more. */
+export type CorrectionVectorOptions = Omit<FtpsOptions, "method" | "timeStep" | "maxTime">;
+
+/**
+ * The correction-vector method (Kleine, 2010) as an impurity solver at zero temperature. It shares
+ * the bath, the ground state and the self-energy estimator of `ftpsSolver`.
+ */
+export function correctionVectorSolver(options: CorrectionVectorOptions = {}): ImpuritySolver {
+  return treeSolver({ ...options, method: "correction-vector" });
+}

@@ -1,0 +1,85 @@
+import { refineCorrelator } from "../../gf/time/matrix-series.js";
+import * as C from "../../linalg/complex.js";
+import type { Evolution } from "../../mps/dynamics/evolution.js";
+import { ForkTebd, ForkTrotterStep } from "../../mps/dynamics/fork-tebd.js";
+import { KrylovEvolution } from "../../mps/dynamics/krylov-evolution.js";
+import { Tdvp } from "../../mps/dynamics/tdvp.js";
+import { overlap } from "../../mps/measure.js";
+import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
+import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
+import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
+import { Excitations } from "../tree/excitations.js";
+
+/**
+ * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
+ * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
+ */
+export const CENTRE_ANGLE = 2.2;
+
+/** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
+function evolutionMaker(
+  { model, settings, seed }: CorrelatorInput,
+  { network, hamiltonian }: Excitations,
+  direction: number,
+): (start: TreeState) => Evolution {
+  const { discardedWeight, maxBond, stepsPerSample } = settings;
+  const truncation = { discardedWeight, maxBond };
+  const exponent = C.complex(0, -direction * settings.timeStep);
+  if (settings.method === "tdvp") {
+    return (start) =>
+      new Tdvp(hamiltonian, start, { exponent, truncation, seed, substeps: stepsPerSample });
+  }
+  if (settings.method === "krylov") {
+    const whole = C.scale(exponent, stepsPerSample);
+    return (start) => new KrylovEvolution(hamiltonian, start, { exponent: whole, truncation });
+  }
+  const trotterStep = new ForkTrotterStep(network, model.local, model.arms, exponent);
+  return (start) => new ForkTebd(trotterStep, start, stepsPerSample, truncation);
+}
+
+/**
+ * ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. For a real Hamiltonian, ψ(−t) is
+ * the conjugate of ψ(t) and costs nothing.
+ */
+export function evolveCorrelator(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+  const { addsElectron } = input;
+  const excitations = new Excitations(input);
+  const { starts, shifts, interval, steps } = excitations;
+  const isReal = !excitations.hamiltonian.isComplex;
+  const [forwards, backwards = []] = (isReal ? [1] : [1, -1]).map((direction) =>
+    starts.map(evolutionMaker(input, excitations, direction)),
+  );
+  const series = excitations.emptySeries(2 * steps + 1);
+  const record = (sample: number, bras: readonly TreeState[], kets: readonly TreeState[]): void => {
+    const phase = C.exp(C.complex(0, excitations.groundEnergy * sample * interval));
+    for (const [row, bra] of bras.entries()) {
+      for (const [column, ket] of kets.entries()) {
+        excitations.record(series, sample, row, column, C.multiply(phase, overlap(bra, ket)));
+      }
+    }
+  };
+
+  let bras = starts;
+  let bond = 0;
+  record(0, bras, bras);
+  for (let step = 1; step <= steps; step++) {
+    for (const evolution of [...forwards, ...backwards]) evolution.step();
+    const kets = forwards.map(({ state }) => state);
+    record(2 * step - 1, bras, kets);
+    bras = isReal ? kets.map(conjugateState) : backwards.map(({ state }) => state);
+    record(2 * step, bras, kets);
+    bond = Math.max(bond, ...kets.map(largestBond));
+    context.report({ phase: "time evolution", fraction: step / steps, detail: `bond ${bond}` });
+  }
+  const discardedWeight = Math.max(0, ...forwards.map((evolution) => evolution.discardedWeight));
+  const centre = (addsElectron ? 1 : -1) * Math.min(input.spectralRadius * interval, CENTRE_ANGLE);
+  return {
+    series: refineCorrelator(series, 2, centre),
+    shifts,
+    discardedWeight,
+    largestBond: bond,
+  };
+}
+
+export const correlatorJob = defineJob(import.meta.url, evolveCorrelator);

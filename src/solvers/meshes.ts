@@ -1,0 +1,60 @@
+import type { FrequencyMeshes } from "../gf/gf.js";
+import type { MatsubaraMesh, RealFrequencyMesh } from "../gf/mesh.js";
+import type { EnergyScales } from "../models/energy-scales.js";
+import { InputError } from "../runtime/errors.js";
+
+/** Real meshes reach this multiple of the spectral radius. */
+const REAL_RANGE = 1.5;
+/** Matsubara meshes reach this multiple of it, where three moments describe the tail well. */
+const MATSUBARA_RANGE = 10;
+const MIN_MATSUBARA_SIZE = 128;
+const MAX_MESH_SIZE = 200_001;
+
+export function checkPositive(key: string, value: number): void {
+  if (Number.isFinite(value) && value > 0) return;
+  throw new InputError(key, `is ${value}`, "Give a positive number");
+}
+
+function checkSize(key: string, size: number, remedy: string): void {
+  if (size <= MAX_MESH_SIZE) return;
+  throw new InputError(key, `needs ${size} frequencies, more than ${MAX_MESH_SIZE}`, remedy);
+}
+
+/** Symmetric, with ω = 0 on it, in steps of half the broadening. */
+export function realMesh(scales: EnergyScales, broadening: number): RealFrequencyMesh {
+  checkPositive("solver.broadening", broadening);
+  const step = broadening / 2;
+  const steps = Math.ceil((REAL_RANGE * scales.spectralRadius) / step);
+  const [max, size] = [steps * step, 2 * steps + 1];
+  checkSize("solver.broadening", size, "Use a larger broadening");
+  return { kind: "real-frequency", min: -max, max, size, broadening };
+}
+
+/** Eight decades of the imaginary axis around the half bandwidth, and the real axis. */
+export function zeroTemperatureMeshes(scales: EnergyScales, broadening: number): FrequencyMeshes {
+  const { halfBandwidth } = scales;
+  return {
+    imaginary: {
+      kind: "imaginary-axis",
+      min: 1e-4 * halfBandwidth,
+      max: 1e4 * halfBandwidth,
+      size: 185,
+    },
+    real: realMesh(scales, broadening),
+  };
+}
+
+/** Fermionic Matsubara frequencies; with a broadening, the real axis too. */
+export function matsubaraMeshes(
+  scales: EnergyScales,
+  beta: number,
+  broadening?: number,
+): FrequencyMeshes {
+  checkPositive("solver.beta", beta);
+  const needed = Math.ceil((MATSUBARA_RANGE * scales.spectralRadius * beta) / (2 * Math.PI));
+  const size = Math.max(MIN_MATSUBARA_SIZE, needed);
+  checkSize("solver.beta", size, "Use a smaller beta, or a solver at zero temperature");
+  const imaginary: MatsubaraMesh = { kind: "matsubara", beta, statistic: "fermion", size };
+  if (broadening === undefined) return { imaginary };
+  return { imaginary, real: realMesh(scales, broadening) };
+}

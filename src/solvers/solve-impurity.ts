@@ -1,0 +1,68 @@
+import { meshesOf } from "../gf/arithmetic.js";
+import type { FrequencyMeshes } from "../gf/gf.js";
+import type { EnergyScales } from "../models/energy-scales.js";
+import { impurityScales } from "../models/energy-scales.js";
+import type { ImpurityProblem } from "../models/impurity-problem.js";
+import { throwIfAborted } from "../runtime/errors.js";
+import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
+import { type QuasiparticleWeights, quasiparticleWeights } from "./quasiparticle.js";
+import type { ImpuritySolution, ImpuritySolver } from "./solver.js";
+
+export function weightsOfSolution(
+  { selfEnergy, greenTime, errors, observables }: ImpuritySolution,
+  { halfBandwidth }: EnergyScales,
+): QuasiparticleWeights {
+  const orbitals = observables.occupations.length / 2;
+  const shell = { orbitals, halfBandwidth, resolution: greenTime && 2 / greenTime.mesh.max };
+  return quasiparticleWeights(selfEnergy.imaginary, shell, errors.selfEnergy.imaginary);
+}
+
+/** Solves one problem at the solver's final accuracy. A continuous bath brings its own meshes. */
+export async function solveImpurity(
+  problem: ImpurityProblem,
+  solver: ImpuritySolver,
+  options: ImpurityOptions,
+  hooks: Hooks = {},
+): Promise<ImpurityResult> {
+  const started = performance.now();
+  throwIfAborted(hooks.signal);
+  solver.check(problem);
+  const { bath } = problem;
+  const scales = options.scales ?? impurityScales(problem);
+  const meshes = bath.kind === "levels" ? solver.meshes(scales) : meshesOf(bath.hybridization);
+  const ofBath = bath.kind === "levels" ? [] : hybridizationWarnings(bath.hybridization, scales);
+  const solution = await solver.solve(problem, {
+    ...hooks,
+    executor: options.executor,
+    scales,
+    meshes,
+    accuracy: solver.stages[solver.stages.length - 1],
+    seed: options.seed ?? 0,
+    warmStart: options.warmStart,
+    onCheckpoint: options.onCheckpoint,
+  });
+  const warnings = [...ofBath, ...solution.warnings, ...solutionWarnings(solution, scales)];
+  const z = weightsOfSolution(solution, scales);
+  return { solution, z, scales, meshes, seconds: (performance.now() - started) / 1000, warnings };
+}
+
+export interface ImpurityOptions {
+  readonly executor: Executor;
+  /** Default 0. */
+  readonly seed?: number;
+  /** Default: estimated from the problem. With a continuous bath, those that chose its meshes. */
+  readonly scales?: EnergyScales;
+  readonly warmStart?: PlainData;
+  readonly onCheckpoint?: (state: PlainData) => void | Promise<void>;
+}
+
+export interface ImpurityResult {
+  readonly solution: ImpuritySolution;
+  readonly z: QuasiparticleWeights;
+  readonly scales: EnergyScales;
+  readonly meshes: FrequencyMeshes;
+  readonly seconds: number;
+  /** The solver's, and any about causality. */
+  readonly warnings: readonly string[];
+}

@@ -1,0 +1,90 @@
+import type { FrequencyGf, FrequencyMeshes, Gf } from "../gf/gf.js";
+import type { RealTimeMesh } from "../gf/mesh.js";
+import type { EnergyScales } from "../models/energy-scales.js";
+import type { ImpurityProblem } from "../models/impurity-problem.js";
+import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+
+export type Accuracy = "draft" | "standard" | "high";
+
+export interface SolveContext extends Hooks {
+  readonly executor: Executor;
+  readonly scales: EnergyScales;
+  /** From `ImpuritySolver.meshes`. A continuous bath is given on them, and G and Σ come on them. */
+  readonly meshes: FrequencyMeshes;
+  /** One of `ImpuritySolver.stages`. */
+  readonly accuracy: Accuracy;
+  readonly seed: number;
+  /** The `state` of an earlier solution or checkpoint. A solver ignores one that does not fit. */
+  readonly warmStart?: PlainData;
+  /** In the DMFT loop, which of the inequivalent sites this is. */
+  readonly site?: number;
+  /** The Σ from which the DMFT loop built this problem. */
+  readonly selfEnergyGuess?: FrequencyGf;
+  /** Called during a long solve with a state that is worth saving. */
+  readonly onCheckpoint?: (state: PlainData) => void | Promise<void>;
+}
+
+export interface Observables {
+  /** ⟨n⟩ of each mode: all up, then all down. */
+  readonly occupations: readonly number[];
+  /** ⟨n↑ n↓⟩ of each orbital. */
+  readonly doubleOccupancies: readonly number[];
+  /** Of impurity plus bath. */
+  readonly groundEnergy?: number;
+  readonly averageSign?: number;
+}
+
+export interface ImpuritySolution {
+  readonly green: FrequencyGf;
+  /** Includes the Hartree part. */
+  readonly selfEnergy: FrequencyGf;
+  /** The undamped retarded G(t), as far as it was computed. */
+  readonly greenTime?: Gf<RealTimeMesh>;
+  readonly observables: Observables;
+  /** Errors of the above; in a `Gf`, those of the real and imaginary part stand in their places. */
+  readonly errors: {
+    readonly green: FrequencyGf;
+    readonly selfEnergy: FrequencyGf;
+    readonly observables: Observables;
+  };
+  /** Further named functions to archive, such as `G_tau` or `G_l`. */
+  readonly extraFunctions?: { readonly [name: string]: Gf };
+  /** False if the solver missed its own accuracy target; `warnings` then says why. */
+  readonly converged: boolean;
+  /** Sentences for the user, each with what to try. */
+  readonly warnings: readonly string[];
+  /** Every setting as resolved, under its input key. */
+  readonly settings: { readonly [key: string]: PlainData };
+  /** Solver health in snake_case: bond dimensions, discarded weight, acceptance rates, … */
+  readonly diagnostics: { readonly [key: string]: PlainData };
+  /** Warm start for a similar problem. */
+  readonly state: PlainData;
+}
+
+/** The order of magnitude of what one solve will take. */
+export interface SolveEstimate {
+  /** Wall time. */
+  readonly seconds: number;
+  /** On top of the program's own memory. */
+  readonly bytes: number;
+  /** The settings that are known before the solve, under their input keys. */
+  readonly settings: { readonly [key: string]: PlainData };
+}
+
+export interface EstimateContext extends Pick<SolveContext, "scales" | "accuracy"> {
+  readonly threads: number;
+}
+
+/** The seam between the DMFT loop and every engine. The loop knows no solver by name. */
+export interface ImpuritySolver {
+  readonly name: string;
+  /** The loop converges at each accuracy in turn. The last one is what the user asked for. */
+  readonly stages: readonly Accuracy[];
+  /** The same at every stage. Matsubara meshes mean T = 1/β; an imaginary-axis mesh means T = 0. */
+  meshes(scales: EnergyScales): FrequencyMeshes;
+  /** Throws an `InputError` if the solver cannot treat the problem. Quick. */
+  check(problem: ImpurityProblem): void;
+  /** Quick. A continuous bath may come on coarser meshes than the solver's own. */
+  estimate?(problem: ImpurityProblem, context: EstimateContext): SolveEstimate;
+  solve(problem: ImpurityProblem, context: SolveContext): Promise<ImpuritySolution>;
+}

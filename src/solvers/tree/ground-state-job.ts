@@ -1,0 +1,141 @@
+import { abs, complex } from "../../linalg/complex.js";
+import { modeOf } from "../../models/impurity-problem.js";
+import {
+  c,
+  cDag,
+  n,
+  type OperatorSum,
+  plusAdjoint,
+  product,
+  sum,
+} from "../../models/operator-sum.js";
+import { dmrg } from "../../mps/dmrg.js";
+import { FermionNetwork } from "../../mps/fermion-network.js";
+import { expectation, overlap, variance } from "../../mps/measure.js";
+import { applyOperator } from "../../mps/operators/apply-operator.js";
+import { type PackedState, packState, unpackState } from "../../mps/packed-state.js";
+import { largestBond, type TreeState } from "../../mps/tree-state.js";
+import type { JobContext } from "../../runtime/executor.js";
+import { defineJob } from "../../runtime/executor.js";
+import { Random } from "../../runtime/random.js";
+import type { Truncation } from "../../tensor/truncation.js";
+import { type Filling, occupiedModes } from "./sectors.js";
+import type { StarModel } from "./star-model.js";
+
+export interface GroundStateInput {
+  readonly model: StarModel;
+  readonly filling: Filling;
+  readonly truncation: Truncation;
+  readonly start?: PackedState;
+  /** Lower states of the same sector, to find the next one. */
+  readonly avoid: readonly PackedState[];
+  readonly seed: number;
+}
+
+export interface SectorState {
+  readonly filling: Filling;
+  readonly state: PackedState;
+  readonly energy: number;
+  /** How far truncation and the last sweeps may leave the energy above the true one. */
+  readonly energyError: number;
+  readonly discardedWeight: number;
+  readonly largestBond: number;
+  readonly converged: boolean;
+  /** The state's weight in the span of those that it was to avoid. */
+  readonly avoidedOverlap: number;
+}
+
+/** The energy that a discarded weight costs, in units of the model's scale; measured up to 3. */
+const ENERGY_PER_WEIGHT = 5;
+const ROUNDING = 1e-12;
+
+/**
+ * A product state with the moves of H mixed in at random strengths. These break the symmetries that
+ * the charges do not record, such as the total spin, which DMRG would else keep.
+ */
+function randomStart(
+  network: FermionNetwork,
+  { model, filling, seed }: GroundStateInput,
+): TreeState {
+  const random = new Random(seed);
+  const hops = model.arms.flatMap(({ impurity, bath }) =>
+    bath.map((level) =>
+      plusAdjoint(
+        product((0.5 * random.normal()) / Math.sqrt(bath.length), cDag(impurity), c(level)),
+      ),
+    ),
+  );
+  const localMoves = model.local.terms
+    .filter(({ factors }) => new Set(factors.map(({ mode }) => mode)).size > factors.length / 2)
+    .map(({ factors }) => ({ terms: [{ coefficient: complex(0.5 * random.normal()), factors }] }));
+  const fockState = network.fockState(occupiedModes(model, filling));
+  return applyOperator(network.operator(sum(1, ...hops, ...localMoves)), fockState, {
+    discardedWeight: 1e-10,
+  }).state;
+}
+
+export function lowestStateInSector(input: GroundStateInput, context: JobContext): SectorState {
+  const { model, filling, truncation, start, seed } = input;
+  const { energyScale } = model;
+  const network = new FermionNetwork(model.topology, model.charges);
+  const avoided = input.avoid.map((state) => unpackState(network, state));
+  const result = dmrg(
+    network.operator(model.hamiltonian),
+    start ? unpackState(network, start) : randomStart(network, input),
+    {
+      truncation,
+      energyScale,
+      energyTolerance: energyScale * Math.max(ROUNDING, 10 * truncation.discardedWeight),
+      isWarm: start !== undefined,
+      avoid: { states: avoided, penalty: energyScale },
+      seed,
+      onSweep: ({ largestBond }) =>
+        context.report({ phase: "ground state", detail: `bond ${largestBond}` }),
+    },
+  );
+  const weight = Math.max(result.discardedWeight, truncation.discardedWeight);
+  return {
+    filling,
+    state: packState(result.state),
+    energy: result.energy + model.energyOffset,
+    energyError: ENERGY_PER_WEIGHT * energyScale * weight + result.energyChange,
+    discardedWeight: result.discardedWeight,
+    largestBond: largestBond(result.state),
+    converged: result.converged,
+    avoidedOverlap: avoided.reduce(
+      (total, state) => total + abs(overlap(state, result.state)) ** 2,
+      0,
+    ),
+  };
+}
+
+export interface MeasurementInput {
+  readonly model: StarModel;
+  readonly state: PackedState;
+}
+
+export interface Measurement {
+  /** Of each impurity mode. */
+  readonly occupations: number[];
+  /** ⟨n↑ n↓⟩ of each orbital. */
+  readonly doubleOccupancies: number[];
+  readonly variance: number;
+}
+
+export function measureState({ model, state: packed }: MeasurementInput): Measurement {
+  const network = new FermionNetwork(model.topology, model.charges);
+  const state = unpackState(network, packed);
+  const measure = (operator: OperatorSum): number => expectation(state, network.operator(operator));
+  const orbitals = model.arms.length / 2;
+  return {
+    occupations: model.arms.map(({ impurity }) => measure(n(impurity))),
+    doubleOccupancies: Array.from({ length: orbitals }, (_, orbital) =>
+      measure(product(n(modeOf(orbitals, orbital, "up")), n(modeOf(orbitals, orbital, "down")))),
+    ),
+    variance: variance(state, network.operator(model.hamiltonian)),
+  };
+}
+
+export const groundStateJob = defineJob(import.meta.url, lowestStateInSector);
+
+export const measurementJob = defineJob(import.meta.url, measureState);

@@ -1,0 +1,62 @@
+import { type Gf, valueAt } from "../../gf/gf.js";
+import type { Mesh } from "../../gf/mesh.js";
+import { abs } from "../../linalg/complex.js";
+import { entry } from "../../linalg/dense/matrix.js";
+import { isDiagonal } from "../../linalg/dense/small-matrix.js";
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+
+/** Where an element between two impurity modes is stored, or nothing if they share no block. */
+function elementOf(
+  { blocks }: Gf,
+  row: number,
+  column: number,
+): { data: Float64Array; offset: number; stride: number } | undefined {
+  const { size } = blocks[0];
+  if (Math.floor(row / size) !== Math.floor(column / size)) return undefined;
+  const { data } = blocks[Math.floor(row / size)];
+  return { data, offset: 2 * ((row % size) * size + (column % size)), stride: 2 * size * size };
+}
+
+/** The part of a function that belongs to some modes, as its only block. */
+export function restrictToModes<M extends Mesh>(gf: Gf<M>, modes: readonly number[]): Gf<M> {
+  const size = modes.length;
+  const data = new Float64Array(2 * gf.mesh.size * size * size);
+  const part = { mesh: gf.mesh, blocks: [{ name: modes.join(), size, data }] };
+  copyModes(gf, modes, part, [...modes.keys()]);
+  return part;
+}
+
+/** Copies the elements among `fromModes` to those among `toModes`. */
+export function copyModes(
+  from: Gf,
+  fromModes: readonly number[],
+  to: Gf,
+  toModes: readonly number[],
+): void {
+  for (const row of fromModes.keys()) {
+    for (const column of fromModes.keys()) {
+      const source = elementOf(from, fromModes[row], fromModes[column]);
+      const target = elementOf(to, toModes[row], toModes[column]);
+      for (let point = 0; source && target && point < from.mesh.size; point++) {
+        const at = source.offset + point * source.stride;
+        target.data[target.offset + point * target.stride] = source.data[at];
+        target.data[target.offset + point * target.stride + 1] = source.data[at + 1];
+      }
+    }
+  }
+}
+
+/** Whether each part of the bath couples to one impurity mode alone. */
+export function hasDiagonalHybridization({ bath, orbitals }: ImpurityProblem): boolean {
+  if (bath.kind === "levels") {
+    const modes = [...Array(2 * orbitals).keys()];
+    return bath.energies.every(
+      (_, level) => modes.filter((mode) => abs(entry(bath.couplings, mode, level)) > 0).length <= 1,
+    );
+  }
+  const { mesh, blocks } = bath.hybridization.imaginary;
+  const points = [...Array(mesh.size).keys()];
+  return blocks.every((block) =>
+    points.every((point) => isDiagonal(valueAt(block, point).data, block.size)),
+  );
+}

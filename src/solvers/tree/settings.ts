@@ -1,0 +1,263 @@
+import { frobeniusNorm } from "../../linalg/dense/operations.js";
+import { hasDiscreteBath } from "../../models/anderson-model.js";
+import type { EnergyScales } from "../../models/energy-scales.js";
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import { InputError } from "../../runtime/errors.js";
+import { checkPositive } from "../meshes.js";
+import type { Accuracy } from "../solver.js";
+
+export const ACCURACIES = ["draft", "standard", "high"] as const;
+export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
+export const BATH_METHODS = ["fit", "equal-weight", "chebyshev"] as const;
+export const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
+export const TREES = ["branched", "fork"] as const;
+
+/** `accuracy` sets all that is left out. Energies and times are in the input's unit. */
+export interface FtpsOptions {
+  /** Default "standard". */
+  readonly accuracy?: Accuracy;
+  /** The half width η of real-frequency output. Default: about 1% of the half bandwidth. */
+  readonly broadening?: number;
+  /** Default "tdvp". "imaginary" evolves in imaginary time, and gives no real axis. */
+  readonly method?: (typeof EVOLUTION_METHODS)[number];
+  /** How the arms are joined. Default "branched"; "fork" is the backbone of the 2017 paper. */
+  readonly tree?: (typeof TREES)[number];
+  /** How a continuous bath becomes levels. Default "fit". */
+  readonly bathMethod?: (typeof BATH_METHODS)[number];
+  /** Levels for each spin-orbital: a limit for "fit", and otherwise their number. */
+  readonly bathSites?: number;
+  readonly timeStep?: number;
+  /** The last time of G(t). States are evolved for half of it. */
+  readonly maxTime?: number;
+  readonly maxBond?: number;
+  /** The weight that one truncation may discard during time evolution … */
+  readonly discardedWeight?: number;
+  /** … and in the ground state. */
+  readonly groundDiscardedWeight?: number;
+  /** How Σ(t) is continued beyond `maxTime`. Default "exponential", for explicit levels the other. */
+  readonly extrapolation?: (typeof EXTRAPOLATIONS)[number];
+  /** Whether to compute the local spin and charge susceptibilities too. Default false. */
+  readonly susceptibilities?: boolean;
+}
+
+/** The solvers of these names differ from "ftps" only in how they get the correlator in time. */
+export const SIBLING_SOLVERS = ["chemps", "correction-vector"] as const;
+
+export interface TreeOptions extends Omit<FtpsOptions, "method"> {
+  readonly method?: FtpsOptions["method"] | (typeof SIBLING_SOLVERS)[number];
+  /** The bandwidth of the Chebyshev expansion. */
+  readonly window?: number;
+}
+
+export function solverName({ method }: TreeOptions): string {
+  return SIBLING_SOLVERS.find((name) => name === method) ?? "ftps";
+}
+
+export interface FtpsSettings extends Required<Omit<TreeOptions, "bathSites" | "window">> {
+  readonly window?: number;
+  readonly bathSites?: number;
+  /** The error of Δ(t)/Δ(0) that a fitted bath aims at. */
+  readonly bathTolerance: number;
+  /** Time steps between two measurements. */
+  readonly stepsPerSample: number;
+}
+
+interface Preset {
+  /** In units of 1/halfBandwidth. */
+  readonly maxTime: number;
+  readonly maxBond: number;
+  readonly discardedWeight: number;
+  readonly groundDiscardedWeight: number;
+}
+
+/** Where the tree is a chain or the problem is small, the cost grows only as (bond dimension)³. */
+const CHEAP: Readonly<Record<Accuracy, Preset>> = {
+  draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-7 },
+  standard: { maxTime: 54, maxBond: 48, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
+  high: { maxTime: 80, maxBond: 128, discardedWeight: 1e-9, groundDiscardedWeight: 1e-12 },
+};
+const SMALL: Readonly<Record<Accuracy, Preset>> = {
+  draft: { maxTime: 30, maxBond: 32, discardedWeight: 1e-6, groundDiscardedWeight: 1e-8 },
+  standard: { maxTime: 40, maxBond: 80, discardedWeight: 1e-7, groundDiscardedWeight: 1e-9 },
+  high: { maxTime: 90, maxBond: 160, discardedWeight: 1e-9, groundDiscardedWeight: 1e-11 },
+};
+/** Three-legged tensors cost (bond dimension)⁴. */
+const BRANCHING: Readonly<Record<Accuracy, Preset>> = {
+  draft: { maxTime: 13, maxBond: 18, discardedWeight: 1e-6, groundDiscardedWeight: 1e-6 },
+  standard: { maxTime: 19, maxBond: 34, discardedWeight: 1e-7, groundDiscardedWeight: 1e-8 },
+  high: { maxTime: 26, maxBond: 64, discardedWeight: 1e-8, groundDiscardedWeight: 1e-9 },
+};
+/** Up to this many modes, bath included, a problem counts as small. */
+const SMALL_PROBLEM = 32;
+/** With explicit levels the energy is a result in its own right, and gets this much less weight. */
+const EXPLICIT_BATH_FACTOR = 1e-2;
+
+/** The Chebyshev recursion takes many more steps than TDVP, and so must lose less in each. */
+const CHEBYSHEV_FACTOR = 0.1;
+
+const BATH_TOLERANCE: Readonly<Record<Accuracy, number>> = {
+  draft: 1e-2,
+  standard: 3e-3,
+  high: 1e-3,
+};
+const IMAGINARY_AXIS_SITES: Readonly<Record<Accuracy, number>> = { draft: 5, standard: 7, high: 9 };
+const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
+  draft: 29,
+  standard: 59,
+  high: 109,
+};
+/** In units of 1/spectralRadius, as is the time between measurements. */
+const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.7, standard: 0.3, high: 0.12 };
+const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
+/** Small problems are accurate enough for faint lines at twice the spectral radius to matter. */
+const SMALL_STEP_FACTOR = 0.55;
+/** Beyond this, the samples no longer determine G(t) between them. */
+const LONGEST_SAMPLE_STEP = 4;
+const MIN_SAMPLES = 24;
+/** Linear prediction, the default for explicit levels, costs the cube of their number. */
+const DEFAULT_MAX_SAMPLES = { explicit: 170, continuous: 300 };
+const MAX_SAMPLES = 2000;
+/** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
+export const LONGEST_BATH_TIME = 3;
+const MAX_BATH_SITES = 1000;
+/** More levels than this cannot be told apart on the imaginary axis. */
+const MAX_IMAGINARY_AXIS_SITES = 20;
+
+function roundDown(value: number, digits: number): number {
+  const unit = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
+  return Number((Math.floor(value / unit + 1e-9) * unit).toPrecision(digits));
+}
+
+export function broadeningOf({ broadening, method }: TreeOptions, scales: EnergyScales): number {
+  const fraction = method === "correction-vector" ? 0.2 : 0.01;
+  return broadening ?? Number((fraction * scales.halfBandwidth).toPrecision(1));
+}
+
+function checkChoice(key: string, value: string | undefined, choices: readonly string[]): void {
+  if (value === undefined || choices.includes(value)) return;
+  throw new InputError(`solver.${key}`, `is "${value}"`, `Use one of ${choices.join(", ")}`);
+}
+
+function checkCount(key: string, value: number | undefined, min: number, max: number): void {
+  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) return;
+  throw new InputError(`solver.${key}`, `is ${value}`, `Give a whole number from ${min} to ${max}`);
+}
+
+function checkWeight(key: string, value: number | undefined): void {
+  if (value === undefined || (value > 0 && value <= 1e-3)) return;
+  throw new InputError(`solver.${key}`, `is ${value}`, "Give a positive weight of at most 1e-3");
+}
+
+function checkImaginaryTime({ susceptibilities, bathMethod, bathSites }: TreeOptions): void {
+  checkCount("bath_sites", bathSites, 3, MAX_IMAGINARY_AXIS_SITES);
+  if (!susceptibilities && bathMethod !== "equal-weight") return;
+  const key = susceptibilities ? "solver.susceptibilities" : "solver.bath_method";
+  throw new InputError(key, "needs the real axis", 'Leave it out, or use solver.method = "tdvp"');
+}
+
+export function checkOptions(options: TreeOptions): void {
+  checkChoice("accuracy", options.accuracy, ACCURACIES);
+  if (solverName(options) === "ftps") checkChoice("method", options.method, EVOLUTION_METHODS);
+  checkChoice("tree", options.tree, TREES);
+  checkChoice("bath_method", options.bathMethod, BATH_METHODS);
+  checkChoice("extrapolation", options.extrapolation, EXTRAPOLATIONS);
+  checkCount("bath_sites", options.bathSites, 3, MAX_BATH_SITES);
+  if (options.method === "imaginary") checkImaginaryTime(options);
+  checkCount("max_bond", options.maxBond, 2, 10_000);
+  checkWeight("discarded_weight", options.discardedWeight);
+  checkWeight("ground_discarded_weight", options.groundDiscardedWeight);
+  checkPositive("solver.broadening", options.broadening ?? 1);
+  checkPositive("solver.window", options.window ?? 1);
+  checkPositive("solver.time_step", options.timeStep ?? 1);
+  checkPositive("solver.max_time", options.maxTime ?? 1);
+}
+
+function checkTimes(settings: FtpsSettings, problem: ImpurityProblem, scales: EnergyScales): void {
+  const { timeStep, stepsPerSample, maxTime, broadening } = settings;
+  const longestStep = roundDown(LONGEST_SAMPLE_STEP / scales.spectralRadius, 2);
+  if (timeStep > longestStep) {
+    const fault = `is ${timeStep}, too long for energies up to ${scales.spectralRadius.toPrecision(2)}`;
+    throw new InputError("solver.time_step", fault, `Use at most ${longestStep}`);
+  }
+  const samples = Math.round(maxTime / (timeStep * stepsPerSample));
+  if (samples < MIN_SAMPLES || samples > MAX_SAMPLES) {
+    const remedy = `Choose it and solver.time_step for ${MIN_SAMPLES} to ${MAX_SAMPLES} of them`;
+    throw new InputError("solver.max_time", `gives ${samples} measurements`, remedy);
+  }
+  if (!hasDiscreteBath(problem) && maxTime * broadening > 1.1 * LONGEST_BATH_TIME) {
+    const fault = `is ${maxTime}, but a broadening of ${broadening} hides the bath at such times`;
+    const remedy = `Keep max_time × broadening below ${LONGEST_BATH_TIME}`;
+    throw new InputError("solver.max_time", fault, remedy);
+  }
+}
+
+/** A few strongly coupled levels act like a band as wide as twice their coupling. */
+function bathWidth({ bath, orbitals }: ImpurityProblem, { halfBandwidth }: EnergyScales): number {
+  if (bath.kind !== "levels") return halfBandwidth;
+  return Math.max(halfBandwidth, (2 * frobeniusNorm(bath.couplings)) / Math.sqrt(2 * orbitals));
+}
+
+/** Fills in what the user left open. */
+export function resolveSettings(
+  options: TreeOptions,
+  problem: ImpurityProblem,
+  scales: EnergyScales,
+  accuracy: Accuracy,
+): FtpsSettings {
+  const isExplicit = hasDiscreteBath(problem);
+  const isSmall =
+    isExplicit && 2 * problem.orbitals + problem.bath.energies.length <= SMALL_PROBLEM;
+  const presets = problem.orbitals === 1 ? CHEAP : isSmall ? SMALL : BRANCHING;
+  const preset = presets[accuracy];
+  const { method = "tdvp", bathMethod = "fit" } = options;
+  const broadening = broadeningOf(options, scales);
+
+  // Correction vectors at ω + iη reach no further in time than a bath that is given there.
+  const isUnlimited = isExplicit && method !== "correction-vector";
+  const longestTime =
+    options.maxTime ?? (isUnlimited ? Number.POSITIVE_INFINITY : LONGEST_BATH_TIME / broadening);
+  const sampleStep = Math.min(
+    ((presets === SMALL ? SMALL_STEP_FACTOR : 1) * SAMPLE_STEP[accuracy]) / scales.spectralRadius,
+    longestTime / MIN_SAMPLES,
+  );
+  const trotterStep = Math.min(TROTTER_STEP[accuracy] / scales.spectralRadius, sampleStep);
+  const timeStep = options.timeStep ?? roundDown(method === "tebd" ? trotterStep : sampleStep, 2);
+  const stepsPerSample = Math.max(1, Math.floor(sampleStep / timeStep + 1e-9));
+  const interval = timeStep * stepsPerSample;
+  const wantedTime =
+    options.maxTime ??
+    Math.min(
+      Math.max(preset.maxTime / bathWidth(problem, scales), MIN_SAMPLES * interval),
+      DEFAULT_MAX_SAMPLES[isExplicit ? "explicit" : "continuous"] * interval,
+      longestTime,
+    );
+
+  const realTimeSites = bathMethod === "fit" ? undefined : EQUAL_WEIGHT_SITES;
+  const defaultSites = method === "imaginary" ? IMAGINARY_AXIS_SITES : realTimeSites;
+  const settings: FtpsSettings = {
+    accuracy,
+    broadening,
+    method,
+    window: options.window,
+    susceptibilities: options.susceptibilities ?? false,
+    tree: options.tree ?? "branched",
+    bathMethod,
+    bathSites: options.bathSites ?? defaultSites?.[accuracy],
+    bathTolerance: BATH_TOLERANCE[accuracy],
+    timeStep,
+    stepsPerSample,
+    maxTime: Number((2 * interval * Math.ceil(wantedTime / (2 * interval) - 1e-9)).toPrecision(12)),
+    maxBond: options.maxBond ?? preset.maxBond,
+    // A short step feeds a new state with a weight ∝ Δt², which truncation must not take at once.
+    discardedWeight:
+      options.discardedWeight ??
+      ((method === "chemps" ? CHEBYSHEV_FACTOR : 1) * preset.discardedWeight) / stepsPerSample ** 2,
+    groundDiscardedWeight:
+      options.groundDiscardedWeight ??
+      preset.groundDiscardedWeight *
+        (isExplicit && presets !== BRANCHING ? EXPLICIT_BATH_FACTOR : 1),
+    extrapolation: options.extrapolation ?? (isExplicit ? "linear-prediction" : "exponential"),
+  };
+  checkTimes(settings, problem, scales);
+  return settings;
+}

@@ -1,0 +1,131 @@
+import * as C from "../../linalg/complex.js";
+import { entry, fromRows, zeros } from "../../linalg/dense/matrix.js";
+import {
+  andersonHamiltonian,
+  type DiscreteProblem,
+  localHamiltonian,
+} from "../../models/anderson-model.js";
+import { conservedCharges, type ModeCharges } from "../../models/charges.js";
+import type { OperatorSum } from "../../models/operator-sum.js";
+import { coupledModes, modePermutationSymmetries } from "../../models/symmetries.js";
+import type { StarArm } from "../../mps/dynamics/fork-tebd.js";
+import type { FermionTopology } from "../../mps/fermion-network.js";
+import { branchedTopology, forkTopology } from "../../mps/topologies.js";
+
+/** An impurity problem laid out on a tree, as plain data for the jobs. */
+export interface StarModel {
+  /** By impurity mode, each with its levels in ascending order of energy. */
+  readonly arms: readonly StarArm[];
+  readonly hamiltonian: OperatorSum;
+  readonly local: OperatorSum;
+  readonly interaction: OperatorSum;
+  /** The energy of the filled levels that do not couple, and are left out. */
+  readonly energyOffset: number;
+  readonly charges: ModeCharges;
+  readonly topology: FermionTopology;
+  /** Permutations of the impurity modes that map the arms, and all of H, onto themselves. */
+  readonly symmetries: readonly (readonly number[])[];
+  /** The sets of impurity modes between which G vanishes. */
+  readonly blocks: readonly (readonly number[])[];
+  /** A typical excitation energy. */
+  readonly energyScale: number;
+}
+
+export interface TreeShape {
+  readonly tree: "branched" | "fork";
+  readonly modesPerSite: number;
+}
+
+interface BathLevel {
+  readonly energy: number;
+  /** To each impurity mode. */
+  readonly couplings: C.Complex[];
+  /** The mode that it couples to most. */
+  readonly arm: number;
+  readonly isDiagonal: boolean;
+}
+
+const SYMMETRY_TOLERANCE = 1e-9;
+
+/**
+ * The levels that take part, and the energy of the others. Of two equal levels on one orbital only
+ * one combination couples; the other's number would be conserved unseen, and could trap DMRG.
+ */
+function activeLevels({ bath, orbitals }: DiscreteProblem): {
+  levels: BathLevel[];
+  offset: number;
+} {
+  const levels: BathLevel[] = [];
+  let offset = 0;
+  for (const [index, energy] of bath.energies.entries()) {
+    const couplings = Array.from({ length: 2 * orbitals }, (_, mode) =>
+      entry(bath.couplings, mode, index),
+    );
+    const sizes = couplings.map(C.abs);
+    const arm = sizes.indexOf(Math.max(...sizes));
+    const isDiagonal = sizes.filter((size) => size > 0).length <= 1;
+    const twin = levels.find(
+      (level) => level.energy === energy && level.arm === arm && level.isDiagonal && isDiagonal,
+    );
+    if (twin) twin.couplings[arm] = C.complex(Math.hypot(C.abs(twin.couplings[arm]), sizes[arm]));
+    if (twin || sizes[arm] === 0) offset += Math.min(0, energy);
+    else levels.push({ energy, couplings, arm, isDiagonal });
+  }
+  return { levels: levels.sort((a, b) => a.arm - b.arm || a.energy - b.energy), offset };
+}
+
+function mapsArmsOntoEachOther(
+  arms: readonly StarArm[],
+  image: readonly number[],
+  scale: number,
+): boolean {
+  return arms.every(({ energies }, mode) => {
+    const other = arms[image[mode]].energies;
+    const isClose = (energy: number, level: number): boolean =>
+      Math.abs(energy - other[level]) <= SYMMETRY_TOLERANCE * scale;
+    return energies.length === other.length && energies.every(isClose);
+  });
+}
+
+export function starModel(
+  given: DiscreteProblem,
+  shape: TreeShape,
+  energyScale: number,
+): StarModel {
+  const { orbitals } = given;
+  const modes = [...Array(2 * orbitals).keys()];
+  const { levels, offset } = activeLevels(given);
+  const couplings =
+    levels.length > 0
+      ? fromRows(modes.map((mode) => levels.map((level) => level.couplings[mode])))
+      : zeros(modes.length, 0);
+  const energies = Float64Array.from(levels, ({ energy }) => energy);
+  const problem: DiscreteProblem = { ...given, bath: { kind: "levels", energies, couplings } };
+
+  const arms = modes.map((impurity): StarArm => {
+    const own = [...levels.keys()].filter((index) => levels[index].arm === impurity);
+    return {
+      impurity,
+      bath: own.map((index) => modes.length + index),
+      energies: own.map((index) => levels[index].energy),
+      couplings: own.map((index) => levels[index].couplings[impurity]),
+    };
+  });
+  const spinsAdjacent = modes.map((place) => arms[(place % 2) * orbitals + (place >> 1)]);
+  const join = shape.tree === "fork" ? forkTopology : branchedTopology;
+  const hamiltonian = andersonHamiltonian(problem);
+  return {
+    arms,
+    hamiltonian,
+    local: localHamiltonian(problem),
+    interaction: problem.interaction,
+    energyOffset: offset,
+    charges: conservedCharges(hamiltonian, modes.length + levels.length),
+    topology: join(spinsAdjacent, shape.modesPerSite),
+    symmetries: modePermutationSymmetries(problem, SYMMETRY_TOLERANCE).filter((image) =>
+      mapsArmsOntoEachOther(arms, image, energyScale),
+    ),
+    blocks: coupledModes(problem, 0),
+    energyScale,
+  };
+}

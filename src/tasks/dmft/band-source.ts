@@ -1,0 +1,156 @@
+import { resolve } from "node:path";
+import { isHdf5File } from "../../archive/archive.js";
+import { readDftInput } from "../../formats/dft-input.js";
+import { parseDosTable } from "../../formats/dos-table.js";
+import { parseHkText } from "../../formats/hk-text.js";
+import { readWannierHamiltonian } from "../../formats/wannier.js";
+import type { SampledBands } from "../../lattice/band-structure.js";
+import { betheLattice } from "../../lattice/bethe.js";
+import { tableOfDispersion } from "../../lattice/dispersion.js";
+import { type HoppingTable, tabulateHoppings } from "../../lattice/hopping-table.js";
+import { cubicLattice, squareLattice } from "../../lattice/hypercubic.js";
+import type { OneSiteLattice } from "../../lattice/lattice.js";
+import { dosLattice } from "../../lattice/tabulated-dos.js";
+import { InputError } from "../../runtime/errors.js";
+import { readTextFile } from "../../runtime/text-file.js";
+import { parseComplex } from "../input/schema.js";
+import { exactlyOne, refuseKeys } from "../input/validate.js";
+import { fingerprint } from "../physics.js";
+import type { Plan } from "../task.js";
+import type { LatticeInput } from "./lattice-schema.js";
+
+/** The non-interacting bands that an input names, before anything is embedded in them. */
+export type BandSource = { readonly physics: Plan["physics"] } & (
+  | { readonly kind: "site"; readonly lattice: OneSiteLattice }
+  /** One table for both spins, or up and down. */
+  | { readonly kind: "tables"; readonly tables: readonly HoppingTable[]; readonly location: string }
+  /** `hasLocalAxes`: whether its frames are axes in space, and not just eigenvectors. */
+  | { readonly kind: "samples"; readonly samples: SampledBands; readonly hasLocalAxes: boolean }
+);
+
+type Key = keyof LatticeInput;
+
+const EMBEDDING: readonly Key[] = [
+  "shells",
+  "rotation",
+  "symmetry_tolerance",
+  "spin_orbit",
+  "spin_order",
+];
+
+/** Each source, with the further keys that apply to it. */
+const SOURCES = {
+  wannier: ["wannier_down", "wsvec", "k_points", ...EMBEDDING],
+  model: ["half_bandwidth", "hopping", "orbitals", "k_points"],
+  hoppings: ["k_points", ...EMBEDDING],
+  hk: EMBEDDING,
+  dft_input: EMBEDDING.filter((key) => key !== "spin_orbit"),
+  dos: ["orbitals"],
+  dispersion: ["orbitals", "k_points"],
+} satisfies { [key in Key]?: readonly Key[] };
+
+type Source = keyof typeof SOURCES;
+
+const DIMENSIONS = { bethe: 1, square: 2, cubic: 3 };
+
+function builtIn(input: LatticeInput, model: keyof typeof DIMENSIONS): BandSource {
+  exactlyOne("lattice", input, ["half_bandwidth", "hopping"]);
+  const { orbitals = 1, k_points: kPoints } = input;
+  const halfBandwidth = input.half_bandwidth ?? 2 * DIMENSIONS[model] * Number(input.hopping);
+  const physics = {
+    "lattice.model": model,
+    "lattice.half_bandwidth": halfBandwidth,
+    "lattice.orbitals": orbitals,
+  };
+  if (model === "bethe") {
+    refuseKeys("lattice", input, ["k_points"], "on the Bethe lattice");
+    return { kind: "site", lattice: betheLattice({ halfBandwidth, orbitals }), physics };
+  }
+  const parameters = { hopping: halfBandwidth / (2 * DIMENSIONS[model]), orbitals, kPoints };
+  const lattice = (model === "square" ? squareLattice : cubicLattice)(parameters);
+  return { kind: "site", lattice, physics };
+}
+
+function ofTables(
+  source: Source,
+  tables: readonly HoppingTable[],
+  location = `lattice.${source}`,
+): BandSource {
+  const numbers = tables.flatMap(({ matrices }) =>
+    matrices.flatMap(({ cell, data }) => [cell, data]),
+  );
+  return {
+    kind: "tables",
+    tables,
+    location,
+    physics: { [`lattice.${source}`]: fingerprint(numbers) },
+  };
+}
+
+function ofSamples(source: Source, samples: SampledBands, hasLocalAxes: boolean): BandSource {
+  const numbers = samples.channels
+    .flat()
+    .flatMap(({ weight, hamiltonian, projector }) => [
+      [weight],
+      hamiltonian.data,
+      projector?.data ?? [],
+    ]);
+  return {
+    kind: "samples",
+    samples,
+    hasLocalAxes,
+    physics: { [`lattice.${source}`]: fingerprint(numbers) },
+  };
+}
+
+function ofWannierFiles(paths: readonly string[], wsvec = true): BandSource {
+  const tables = paths.map((path) => readWannierHamiltonian(path, { wsvec }));
+  if (tables.every(({ orbitals }) => orbitals === tables[0].orbitals))
+    return ofTables("wannier", tables, paths[0]);
+  const problem = `it has ${tables[1].orbitals} orbitals, and the file for spin up ${tables[0].orbitals}`;
+  throw new InputError("lattice.wannier_down", problem, "Give two files of one calculation");
+}
+
+async function ofDensity(input: LatticeInput, path: string): Promise<BandSource> {
+  if (!isHdf5File(path)) {
+    refuseKeys("lattice", input, ["orbitals"], "with a table, which has a column for each");
+    const dos = parseDosTable(readTextFile(path), path);
+    const physics = { "lattice.dos": fingerprint([dos.energies, ...dos.densities]) };
+    return { kind: "site", lattice: dosLattice(dos), physics };
+  }
+  const { readDensity } = await import("../dos/stored-density.js");
+  const { chebyshevLattice } = await import("../../lattice/chebyshev-lattice.js");
+  const { spectrum, data } = await readDensity(path);
+  const lattice = chebyshevLattice(spectrum, input.orbitals);
+  const physics = { "lattice.dos": data, "lattice.orbitals": lattice.orbitals };
+  return { kind: "site", lattice, physics };
+}
+
+export async function readBandSource(input: LatticeInput, folder: string): Promise<BandSource> {
+  const source = exactlyOne("lattice", input, Object.keys(SOURCES) as Source[]);
+  const applying: readonly Key[] = SOURCES[source];
+  const others = Object.values(SOURCES)
+    .flat()
+    .filter((key) => !applying.includes(key));
+  refuseKeys("lattice", input, others, `with lattice.${source}`);
+  const { model, wannier, wannier_down: down, dispersion, hoppings } = input;
+  if (model) return builtIn(input, model);
+  if (dispersion) return ofTables(source, [await tableOfDispersion(dispersion, input.orbitals)]);
+  if (hoppings) {
+    const rows = hoppings.map(([x, y, z, from, to, amplitude]) => ({
+      cell: [x, y, z] as const,
+      from,
+      to,
+      amplitude: parseComplex(amplitude),
+    }));
+    return ofTables(source, [tabulateHoppings(rows)]);
+  }
+  const path = resolve(folder, `${input[source]}`);
+  if (wannier) return ofWannierFiles(down ? [path, resolve(folder, down)] : [path], input.wsvec);
+  if (source === "hk") return ofSamples(source, parseHkText(readTextFile(path), path), false);
+  if (source === "dft_input") {
+    const samples = await readDftInput(path);
+    return ofSamples(source, samples, samples.frames !== undefined && samples.code !== "w90");
+  }
+  return ofDensity(input, path);
+}

@@ -1,0 +1,295 @@
+import { resolve } from "node:path";
+import type { z } from "zod";
+import { withArchive } from "../../archive/archive.js";
+import { impuritiesOf } from "../../dmft/cycle.js";
+import { embeddingWarnings } from "../../dmft/embedding-warnings.js";
+import { doubleCountingType } from "../../dmft/interacting-sites.js";
+import { jointSolution, solutionsOf } from "../../dmft/joint-solution.js";
+import { runDmft } from "../../dmft/loop.js";
+import { forNewStage, type LoopMemory } from "../../dmft/loop-memory.js";
+import { type LoopSetup, setUpLoop } from "../../dmft/loop-setup.js";
+import type {
+  DmftCycle,
+  DmftOptions,
+  DmftProblem,
+  DmftResult,
+  DmftState,
+} from "../../dmft/loop-types.js";
+import { isOwnArchive } from "../../formats/triqs/describe.js";
+import { totalDensity } from "../../gf/density.js";
+import { type FrequencyGf, onMeshes, zeroGf } from "../../gf/gf.js";
+import { shapesOf, splitBySite } from "../../lattice/sites.js";
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import type { PlainData } from "../../runtime/executor.js";
+import type { ImpuritySolver } from "../../solvers/solver.js";
+import { commonKeys } from "../input/common.js";
+import {
+  buildSiteInteractions,
+  siteInteractionsSchema,
+  tensorPhysics,
+} from "../input/interaction.js";
+import { table } from "../input/schema.js";
+import { exactlyOne } from "../input/validate.js";
+import { physicsOf } from "../physics.js";
+import { type BandPath, bandPath } from "../shared/impurity-results/bands.js";
+import { impurityReading } from "../shared/impurity-results/reading.js";
+import {
+  axisEntries,
+  siteGroup,
+  solutionFigures,
+  solutionRecord,
+} from "../shared/impurity-results/record.js";
+import { Results } from "../shared/impurity-results/results.js";
+import { packBandModel } from "../shared/impurity-results/stored-model.js";
+import { solverPhysics } from "../solver-physics.js";
+import { createSolver, solverSchema } from "../solvers.js";
+import { sweepPlot, sweepSchema, sweepTable } from "../sweep.js";
+import type { Figures, Plan, Session, Setting, Snapshot, Task } from "../task.js";
+import { buildDoubleCounting, doubleCountingSchema, magnetismSchema } from "./embedding.js";
+import { solidDmftStart } from "./foreign-start.js";
+import { buildLattice } from "./lattice.js";
+import { latticeSchema } from "./lattice-schema.js";
+import { loopSchema } from "./loop-schema.js";
+
+const schema = table({
+  ...commonKeys("dmft"),
+  lattice: latticeSchema,
+  interaction: siteInteractionsSchema,
+  double_counting: doubleCountingSchema,
+  magnetism: magnetismSchema,
+  solver: solverSchema,
+  dmft: loopSchema,
+  sweep: sweepSchema,
+});
+
+type Input = z.output<typeof schema>;
+
+/** What an archive keeps for resuming. */
+interface SavedLoop {
+  readonly loop: DmftState;
+  /** The numerical settings that the loop ran with, as text. */
+  readonly numerics: string;
+}
+
+/** What stays the same throughout a run. */
+interface Job {
+  readonly setup: LoopSetup;
+  readonly options: DmftOptions;
+  readonly bands?: BandPath;
+  readonly numerics: string;
+}
+
+/** For the estimate: typical cycles at the first accuracy, and at each later one. */
+const TYPICAL_CYCLES = { first: 8, later: 3 };
+
+/** Problems with the shape of those in the loop, for the solver to check and size up. */
+function trialProblems({ problem, meshes }: LoopSetup): ImpurityProblem[] {
+  const { lattice } = problem;
+  const mu = (lattice.bandEdges.min + lattice.bandEdges.max) / 2;
+  const shapes = shapesOf(lattice.sites);
+  const coarse = {
+    imaginary: { ...meshes.imaginary, size: 32 },
+    real: meshes.real && { ...meshes.real, size: 33 },
+  };
+  const hybridization = onMeshes(
+    coarse,
+    (mesh) => lattice.localFunctions(zeroGf(mesh, shapes), mu).hybridization,
+  );
+  return impuritiesOf(problem, { mu, hybridization });
+}
+
+function forecast(setup: LoopSetup): Pick<Plan, "estimate"> & { solverSettings: Figures } {
+  const { solver, scales, meshes, executor } = setup;
+  const problems = trialProblems(setup);
+  for (const problem of problems) solver.check(problem);
+  const solves = solver.stages.flatMap((accuracy, stage) =>
+    problems.flatMap((problem) => {
+      const each = solver.estimate?.(problem, { scales, accuracy, threads: executor.concurrency });
+      return each ? { ...each, count: TYPICAL_CYCLES[stage === 0 ? "first" : "later"] } : [];
+    }),
+  );
+  const solverSettings = { broadening: meshes.real?.broadening, ...solves.at(-1)?.settings };
+  if (solves.length === 0) return { solverSettings };
+  const seconds = solves.reduce((sum, solve) => sum + solve.seconds * solve.count, 0);
+  return {
+    solverSettings,
+    estimate: { seconds, bytes: Math.max(...solves.map(({ bytes }) => bytes)) },
+  };
+}
+
+function loopSettings({ settings }: LoopSetup): Figures {
+  return {
+    max_iterations: settings.maxIterations,
+    tolerance: settings.tolerance,
+    mixing: settings.mixing,
+    mixing_factor: settings.mixingFactor,
+    convergence_beta: settings.convergenceBeta,
+    averaged_cycles: settings.averagedCycles,
+  };
+}
+
+/** @param outcome a cycle, or the result of the whole loop */
+function snapshotOf(
+  { setup, bands, numerics }: Job,
+  outcome: DmftCycle | DmftResult,
+  loop: DmftState,
+): Snapshot {
+  const { problem, scales, settings } = setup;
+  const { cycle } = loop;
+  const { converged, mu, solution, z, warnings, doubleCounting } = outcome;
+  const { sites, bandModel } = problem.lattice;
+  const solutions = solutionsOf(outcome);
+  const isMagnetic = sites.some(({ spins }) => spins !== "alike");
+  const { values, errors } = solutionFigures(jointSolution(solutions), z, isMagnetic);
+  const { accuracy, filling, difference, threshold, seconds } = cycle;
+  const isFinal = "verdict" in outcome;
+  const localGreen = splitBySite(cycle.localGreen, sites);
+  const [firstSite, ...otherSites] = impuritiesOf(problem, cycle).map((impurity, site) => ({
+    ...solutionRecord(impurity, solutions[site], scales, settings.convergenceBeta),
+    ...axisEntries({ G_loc: localGreen[site] }),
+    site_filling: totalDensity(localGreen[site].imaginary),
+    multiplicity: sites[site].multiplicity,
+    double_counting: doubleCounting?.[site] ?? 0,
+  }));
+  return {
+    summary: {
+      converged,
+      iterations: cycle.index,
+      mu,
+      filling,
+      double_counting: doubleCounting,
+      site_of_shell: problem.lattice.settings.site_of_shell,
+      // The energy of an auxiliary impurity and its bath says nothing about the lattice.
+      ...{ ...values, ground_energy: undefined },
+      errors: { mu: isFinal ? outcome.muError : undefined, ...errors, ground_energy: undefined },
+      ...(isFinal ? { verdict: outcome.verdict } : { accuracy, difference, threshold, seconds }),
+      warnings,
+    },
+    results: {
+      ...firstSite,
+      ...Object.fromEntries(otherSites.map((record, index) => [siteGroup(index + 1), record])),
+      mu,
+      filling,
+      bands,
+      band_model: bandModel && packBandModel(bandModel),
+    },
+    settings: { solver: solution.settings },
+    state: { loop, numerics } satisfies SavedLoop as unknown as PlainData,
+  };
+}
+
+/** After a change of the numerical settings, earlier cycles no longer count towards the verdict. */
+function resumedState(saved: SavedLoop | undefined, numerics: string): DmftState | undefined {
+  if (!saved || saved.numerics === numerics) return saved?.loop;
+  const memory = forNewStage(saved.loop.memory as unknown as LoopMemory);
+  return { ...saved.loop, memory: memory as unknown as PlainData };
+}
+
+/** The solver, saving inside the solves of site 0, and beginning the first from the last run's checkpoint. */
+function withCheckpoints(solver: ImpuritySolver, session: Session): ImpuritySolver {
+  let { checkpoint } = session;
+  return {
+    name: solver.name,
+    stages: solver.stages,
+    meshes: (scales) => solver.meshes(scales),
+    check: (problem) => solver.check(problem),
+    solve(problem, context): ReturnType<ImpuritySolver["solve"]> {
+      const warmStart = checkpoint ?? context.warmStart;
+      checkpoint = undefined;
+      return solver.solve(problem, {
+        ...context,
+        warmStart,
+        onCheckpoint: context.site ? undefined : session.offerCheckpoint,
+      });
+    },
+  };
+}
+
+async function run(job: Job, session: Session): Promise<Snapshot> {
+  const { problem, solver } = job.setup;
+  const { seed, signal, onProgress } = session;
+  const state = resumedState(session.state as unknown as SavedLoop | undefined, job.numerics);
+  const onCycle = (cycle: DmftCycle, loop: DmftState): void =>
+    session.saveIteration(snapshotOf(job, cycle, loop));
+  const neighbour = session.neighbour as unknown as SavedLoop | undefined;
+  const start = neighbour?.loop.nextSelfEnergy ?? job.options.start;
+  const options = { ...job.options, seed, state, start };
+  const result = await runDmft(problem, withCheckpoints(solver, session), options, {
+    signal,
+    onProgress,
+    onCycle,
+  });
+  return snapshotOf(job, result, result.state);
+}
+
+async function readSelfEnergy(path: string, problem: DmftProblem): Promise<FrequencyGf> {
+  if (!(await isOwnArchive(path)))
+    return solidDmftStart(path, doubleCountingType(problem) !== "none");
+  return withArchive(path, (archive) => new Results(archive).latticeSelfEnergy);
+}
+
+async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {
+  const isInvariant = input.interaction.type === "kanamori";
+  const built = await buildLattice(input.lattice, folder, {
+    magnetism: input.magnetism,
+    isInvariant,
+  });
+  const { lattice, oneSite, physics } = built;
+  const { mu, filling = mu === undefined ? built.filling : undefined } = input.lattice;
+  exactlyOne("lattice", { filling, mu }, ["filling", "mu"]);
+  const interaction = buildSiteInteractions(input.interaction, lattice.sites, folder);
+  const doubleCounting = buildDoubleCounting(input.double_counting);
+  const solver = await createSolver(input.solver);
+  const { dmft = {} } = input;
+  const problem = { lattice, interaction, doubleCounting, filling, mu };
+  const options: DmftOptions = {
+    executor,
+    maxIterations: dmft.max_iterations,
+    tolerance: dmft.tolerance,
+    mixing: dmft.mixing,
+    mixingFactor: dmft.mixing_factor,
+    convergenceBeta: dmft.convergence_beta,
+    averagedCycles: dmft.averaged_cycles,
+    start: dmft.start ? await readSelfEnergy(resolve(folder, dmft.start), problem) : undefined,
+  };
+  const setup = setUpLoop(problem, solver, options);
+  const { estimate, solverSettings } = forecast(setup);
+  const numerics = JSON.stringify([input.solver, lattice.settings.k_points]);
+  const job = {
+    setup,
+    options,
+    numerics,
+    bands: oneSite && !oneSite.bandModel ? bandPath(oneSite) : undefined,
+  };
+  return {
+    physics: {
+      ...physics,
+      ...physicsOf("lattice", { filling, mu }),
+      ...physicsOf("double_counting", input.double_counting ?? {}),
+      ...solverPhysics(input.interaction, input.solver),
+      ...tensorPhysics(input.interaction, interaction[0]),
+    },
+    settings: {
+      lattice: { ...built.settings, filling },
+      ...(setup.doubleCounting !== "none" && { double_counting: { type: setup.doubleCounting } }),
+      solver: solverSettings,
+      dmft: loopSettings(setup),
+    },
+    warnings: embeddingWarnings(setup),
+    estimate,
+    run: (session) => run(job, session),
+  };
+}
+
+const reading = impurityReading([
+  "A. Georges, G. Kotliar, W. Krauth and M. J. Rozenberg, Rev. Mod. Phys. 68, 13 (1996): DMFT",
+]);
+
+export const dmftTask: Task<Input> = {
+  description: "Dynamical mean-field theory of a lattice",
+  schema,
+  prepare,
+  ...reading,
+  quantities: { ...reading.quantities, sweep: sweepTable },
+  plots: { sweep: sweepPlot, ...reading.plots },
+};

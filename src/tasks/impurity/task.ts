@@ -1,0 +1,86 @@
+import type { z } from "zod";
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import type { ImpurityResult } from "../../solvers/solve-impurity.js";
+import { solveImpurity } from "../../solvers/solve-impurity.js";
+import { commonKeys } from "../input/common.js";
+import { buildInteraction, interactionSchema, tensorPhysics } from "../input/interaction.js";
+import { table } from "../input/schema.js";
+import { fingerprint } from "../physics.js";
+import { impurityReading } from "../shared/impurity-results/reading.js";
+import { solutionFigures, solutionRecord } from "../shared/impurity-results/record.js";
+import { solverPhysics } from "../solver-physics.js";
+import { createSolver, solverSchema } from "../solvers.js";
+import type { Plan, Session, Setting, Snapshot, Task } from "../task.js";
+import { bathSchema, buildBath } from "./bath.js";
+import { buildShell, impuritySchema } from "./shell.js";
+
+const schema = table({
+  ...commonKeys("impurity"),
+  impurity: impuritySchema,
+  bath: bathSchema,
+  interaction: interactionSchema,
+  solver: solverSchema,
+});
+
+type Input = z.output<typeof schema>;
+
+function snapshotOf(problem: ImpurityProblem, result: ImpurityResult): Snapshot {
+  const { solution, z, scales, warnings } = result;
+  const { values, errors } = solutionFigures(solution, z);
+  const { converged } = solution;
+  const verdict = converged
+    ? "The solver met its accuracy target."
+    : "Not converged: the solver missed its accuracy target; see its warnings.";
+  return {
+    summary: { converged, ...values, errors, verdict, warnings },
+    results: solutionRecord(problem, solution, scales),
+    settings: { solver: solution.settings },
+    state: {},
+  };
+}
+
+async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {
+  const shell = buildShell(input.impurity);
+  const impurity = {
+    ...shell,
+    interaction: buildInteraction(input.interaction, shell.orbitals, folder),
+  };
+  const solver = await createSolver(input.solver);
+  const { bath, scales, physics, warnings } = await buildBath(input.bath, impurity, solver, folder);
+  const problem = { ...impurity, bath };
+  solver.check(problem);
+  const broadening = solver.meshes(scales).real?.broadening;
+  const accuracy = solver.stages[solver.stages.length - 1];
+  const estimate = solver.estimate?.(problem, { scales, accuracy, threads: executor.concurrency });
+
+  // A finished solve is no start for the next, so that a seed gives the same result every time.
+  async function run(session: Session): Promise<Snapshot> {
+    const { seed, signal, onProgress, checkpoint: warmStart, offerCheckpoint } = session;
+    const options = { executor, seed, scales, warmStart, onCheckpoint: offerCheckpoint };
+    const result = await solveImpurity(problem, solver, options, { signal, onProgress });
+    const snapshot = snapshotOf(problem, result);
+    session.saveIteration(snapshot);
+    return snapshot;
+  }
+
+  return {
+    physics: {
+      "impurity.h": fingerprint([shell.oneBody.data]),
+      "impurity.spin_orbit": shell.spinOrbit,
+      ...physics,
+      ...solverPhysics(input.interaction, input.solver),
+      ...tensorPhysics(input.interaction, impurity.interaction),
+    },
+    settings: { solver: { broadening, ...estimate?.settings } },
+    warnings,
+    estimate: estimate && { seconds: estimate.seconds, bytes: estimate.bytes },
+    run,
+  };
+}
+
+export const impurityTask: Task<Input> = {
+  description: "One Anderson impurity problem",
+  schema,
+  prepare,
+  ...impurityReading(),
+};

@@ -1,0 +1,34 @@
+import { type Packed, pack, unpack } from "../../../archive/packed.js";
+import type { BandModel } from "../../../lattice/band-model.js";
+import { range } from "../../../lattice/sites.js";
+import type { PlainData } from "../../../runtime/executor.js";
+
+// Each table is laid out in two arrays, which an archive holds once for all its iterations.
+
+type FlatModel = Omit<BandModel, "hoppings"> & {
+  readonly hoppings: readonly { orbitals: number; cells: Int32Array; data: Float64Array }[];
+};
+
+export function packBandModel(model: BandModel): Packed {
+  const hoppings = model.hoppings.map(({ orbitals, matrices }) => {
+    const data = new Float64Array(2 * orbitals ** 2 * matrices.length);
+    for (const [index, matrix] of matrices.entries()) {
+      data.set(matrix.data, index * matrix.data.length);
+    }
+    return { orbitals, cells: Int32Array.from(matrices.flatMap(({ cell }) => cell)), data };
+  });
+  return pack({ ...model, hoppings } satisfies FlatModel as unknown as PlainData);
+}
+
+export function unpackBandModel(packed: Packed): BandModel {
+  const model = unpack(packed) as unknown as FlatModel;
+  const hoppings = model.hoppings.map(({ orbitals, cells, data }) => {
+    const length = 2 * orbitals ** 2;
+    const matrices = range(cells.length / 3).map((index) => ({
+      cell: [cells[3 * index], cells[3 * index + 1], cells[3 * index + 2]] as const,
+      data: data.subarray(index * length, (index + 1) * length),
+    }));
+    return { orbitals, matrices };
+  });
+  return { ...model, hoppings };
+}

@@ -1,0 +1,189 @@
+// The linear conductance of a device whose impurities are solved: their Σ(ω) enters the scattering
+// matrix by the defect update.
+
+import { type FrequencyGf, valueAt } from "../../gf/gf.js";
+import { coordinate } from "../../gf/mesh.js";
+import { complex } from "../../linalg/complex.js";
+import { blockDiagonal, largestPart, minus, plus, times } from "../../linalg/dense/blocks.js";
+import { identity, type Matrix } from "../../linalg/dense/matrix.js";
+import { adjoint, linearCombination } from "../../linalg/dense/operations.js";
+import type { ImpuritySolution } from "../../solvers/solver.js";
+import { dressedJob } from "../../transport/interacting.js";
+import { fermiWindow, weightedTransmission } from "../../transport/landauer.js";
+import { inBatches } from "../../transport/sweep.js";
+import type { CorrelatedOptions, ImpuritySites } from "./impurities.js";
+
+export type CorrelatedPoint = {
+  /** [to][from], the mean of both spins. */
+  readonly transmission: number[][];
+  /** From the solver's error of Σ. */
+  readonly error: number[][];
+  /** The flux that the impurities scatter inelastically, summed over the leads. */
+  readonly inelastic: number;
+  /** Of each interacting site, both spins. */
+  readonly occupations: number[];
+  readonly unitarityError: number;
+  readonly iterations: number;
+  readonly converged: boolean;
+  readonly warnings: string[];
+};
+
+/** A frequency of the Fermi window. */
+interface Node {
+  readonly omega: number;
+  readonly weight: number;
+  /** Σ there, and the errors of its real and imaginary parts. */
+  read(solution: ImpuritySolution, spin: number): { sigma: Matrix; error: Matrix };
+}
+
+function imaginaryAt(gf: FrequencyGf, spin: number, point: number): Matrix {
+  return valueAt(gf.imaginary.blocks[spin], point);
+}
+
+/** Reads Σ and its error in the same way. */
+function plainly(read: (gf: FrequencyGf, spin: number) => Matrix): Node["read"] {
+  return ({ selfEnergy, errors }, spin) => ({
+    sigma: read(selfEnergy, spin),
+    error: read(errors.selfEnergy, spin),
+  });
+}
+
+/**
+ * At T = 0 a Fermi liquid scatters elastically, and Σ(0) is the limit of the Hermitian part of
+ * Σ(iω). It is read where the solver's error, which grows towards ω = 0, and the change up to 2ω are
+ * least. What the other part fails to vanish by counts as an error.
+ */
+function atFermiLevel(
+  { selfEnergy, errors }: ImpuritySolution,
+  spin: number,
+): ReturnType<Node["read"]> {
+  const { mesh } = selfEnergy.imaginary;
+  const octave = Math.ceil(Math.LN2 / Math.log(coordinate(mesh, 1) / coordinate(mesh, 0)));
+  const ratio = coordinate(mesh, octave) / coordinate(mesh, 0);
+  const part = (point: number, sign: 1 | -1): Matrix => {
+    const sigma = imaginaryAt(selfEnergy, spin, point);
+    return linearCombination(0.5, sigma, sign / 2, adjoint(sigma));
+  };
+  let best = { point: 0, cost: Number.POSITIVE_INFINITY, real: 0, imaginary: 0 };
+  // Far above the bandwidth, Σ is flat again.
+  for (let point = 0; point < 0.4 * mesh.size; point++) {
+    const change = largestPart(minus(part(point, 1), part(point + octave, 1)));
+    const real = largestPart(imaginaryAt(errors.selfEnergy, spin, point)) + change;
+    const rest = linearCombination(ratio, part(point, -1), -1, part(point + octave, -1));
+    const imaginary = largestPart(rest) / (ratio - 1);
+    if (real + imaginary < best.cost) best = { point, cost: real + imaginary, real, imaginary };
+  }
+  const sigma = part(best.point, 1);
+  return { sigma, error: times(complex(best.real, best.imaginary), identity(sigma.rows, true)) };
+}
+
+function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): Node[] {
+  if (mesh.kind === "imaginary-axis") return [{ omega: 0, weight: 1, read: atFermiLevel }];
+  const temperature = 1 / mesh.beta;
+  if (!real) {
+    // The line through the first two Matsubara frequencies, at ω = 0.
+    const read = plainly((gf, spin) =>
+      linearCombination(1.5, imaginaryAt(gf, spin, 0), -0.5, imaginaryAt(gf, spin, 1)),
+    );
+    const { indices, weights } = fermiWindow(0, temperature, temperature / 4);
+    return indices.map((index, at) => ({
+      omega: (index * temperature) / 4,
+      weight: weights[at],
+      read,
+    }));
+  }
+  const spacing = coordinate(real.mesh, 1) - real.mesh.min;
+  const step = Math.min(temperature / 4, spacing);
+  const { indices, weights } = fermiWindow(0, temperature, step);
+  return indices.map((index, at) => {
+    const omega = index * step;
+    const place = Math.min(Math.max((omega - real.mesh.min) / spacing, 0), real.mesh.size - 1);
+    const below = Math.min(Math.floor(place), real.mesh.size - 2);
+    const read = plainly((gf, spin) => {
+      const [lower, upper] = [below, below + 1].map((point) =>
+        valueAt((gf.real ?? real).blocks[spin], point),
+      );
+      return linearCombination(below + 1 - place, lower, place - below, upper);
+    });
+    return { omega, weight: weights[at], read };
+  });
+}
+
+const LARGEST_ERROR = 0.1;
+const UNRESOLVED =
+  `The solver does not resolve Σ at the Fermi level: T is uncertain by more than ${LARGEST_ERROR}. ` +
+  "Raise solver.accuracy, or solver.max_time if it has one.";
+
+const CONSTANT_SELF_ENERGY =
+  "This solver has no real axis, so Σ is extrapolated to ω = 0 and held there across the Fermi " +
+  "window. That holds only well below the Kondo temperature.";
+
+/** Solves the impurities with `gate` added to their sites, and gives what the device conducts. */
+export async function correlatedConductance(
+  sites: ImpuritySites,
+  gate: number,
+  options: CorrelatedOptions,
+): Promise<CorrelatedPoint> {
+  const { results, iterations, isSelfConsistent } = await sites.solve(gate, options);
+  const solutions = results.map(({ solution }) => solution);
+  const nodes = nodesOf(solutions[0].selfEnergy);
+  const points = nodes.map(({ omega, read }) => ({
+    energy: sites.mu + omega,
+    // For each spin: Σ, then Σ moved by its real error, and by its imaginary one towards damping.
+    selfEnergies: [0, 1].flatMap((spin) => {
+      const parts = solutions.map((solution) => read(solution, spin));
+      const sigma = blockDiagonal(parts.map((part) => part.sigma));
+      const error = blockDiagonal(parts.map((part) => part.error));
+      const gated = linearCombination(1, sigma, gate, identity(sigma.rows));
+      const part = (which: number): Matrix => ({
+        ...error,
+        data: error.data.map((value, at) =>
+          at % 2 === which ? (1 - 2 * which) * Math.abs(value) : 0,
+        ),
+      });
+      return [gated, plus(gated, part(0)), plus(gated, part(1))];
+    }),
+  }));
+  const dressed = await inBatches(
+    dressedJob,
+    points,
+    (batch) => ({ device: sites.problem.device, sites: sites.sites, points: batch }),
+    { ...options, phase: "conductance" },
+  );
+  const weights = nodes.flatMap(({ weight }) => [weight / 2, weight / 2]);
+  const ofVariant = (variant: number): (typeof dressed)[0]["results"] =>
+    dressed.flatMap(({ results: all }) => [all[variant], all[3 + variant]]);
+  const [transmission, ...moved] = [0, 1, 2].map((variant) =>
+    weightedTransmission(
+      ofVariant(variant).map(({ total }) => total),
+      weights,
+    ),
+  );
+  const error = transmission.map((row, to) =>
+    row.map((value, from) => Math.hypot(...moved.map((other) => other[to][from] - value))),
+  );
+  const isResolved = error.flat().every((value) => value <= LARGEST_ERROR);
+  const warnings = results.flatMap((result) => result.warnings);
+  if (!isResolved) warnings.push(UNRESOLVED);
+  if (!solutions[0].selfEnergy.real) warnings.push(CONSTANT_SELF_ENERGY);
+  if (!isSelfConsistent) {
+    warnings.push(
+      `The impurities disagree after ${iterations} iterations. Raise correlated.max_iterations.`,
+    );
+  }
+  return {
+    transmission,
+    error,
+    inelastic: ofVariant(0).reduce((sum, { inelastic }, at) => sum + weights[at] * inelastic, 0),
+    occupations: solutions.flatMap(({ observables: { occupations } }) => {
+      const orbitals = occupations.length / 2;
+      return occupations
+        .slice(0, orbitals)
+        .map((up, orbital) => up + occupations[orbitals + orbital]);
+    }),
+    unitarityError: Math.max(...dressed.map(({ unitarityError }) => unitarityError)),
+    iterations,
+    converged: isSelfConsistent && isResolved && solutions.every(({ converged }) => converged),
+    warnings,
+  };
+}

@@ -1,0 +1,74 @@
+import { expect, test } from "vitest";
+import { coordinates } from "../../../src/gf/evaluate.js";
+import * as C from "../../../src/linalg/complex.js";
+import { fromRows } from "../../../src/linalg/dense/matrix.js";
+import { hybridizationOf, spinDegenerateBath } from "../../../src/models/anderson-model.js";
+import { kanamori } from "../../../src/models/interactions.js";
+import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
+import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
+import { bathJob } from "../../../src/solvers/tree/bath-job.js";
+import { resolveSettings } from "../../../src/solvers/tree/settings.js";
+import { ftpsSolver } from "../../../src/solvers/tree/solver.js";
+import { bothSpins } from "../../../validate/problems/benchmarks.js";
+import { exactReference } from "../../../validate/problems/exact-references.js";
+import {
+  BAND_SCALES,
+  largestDifference,
+  twistedBands,
+} from "../../../validate/problems/general-baths.js";
+import { errorOnMatsubara } from "../../../validate/problems/real-frequency.js";
+
+const executor = inlineExecutor();
+
+test.each([0, 1])("levels reproduce a matrix Δ with the phase %d", (phase) => {
+  const options = { broadening: 0.05 };
+  const meshes = ftpsSolver(options).meshes(BAND_SCALES);
+  const problem = twistedBands(meshes, phase);
+  const settings = resolveSettings(options, problem, BAND_SCALES, "standard");
+  const fit = bathJob({ problem, settings, meshes, scales: BAND_SCALES });
+  expect(fit.problem.bath.couplings.isComplex).toBe(phase !== 0);
+  expect(fit.misfit).toBeLessThan(0.02);
+  const [given, found] = [problem, fit.problem].map((either) => hybridizationOf(either, meshes));
+  // Δ_01 is about 0.1 there.
+  expect(largestDifference(given, found)).toBeLessThan(0.01);
+});
+
+test("imaginary time gives the exact G, and no real axis", async () => {
+  const { problem, answer } = exactReference("one-orbital-t0");
+  const solver = ftpsSolver({ method: "imaginary", accuracy: "draft" });
+  const { solution } = await solveImpurity(problem, solver, { executor });
+  expect(errorOnMatsubara(solution, answer)).toBeLessThan(1e-3);
+  expect(solution.green.real).toBeUndefined();
+});
+
+test("χ(ω) of a half-filled orbital with one level has its two exact lines", async () => {
+  const [U, V, broadening] = [1, 0.5, 0.2];
+  const problem = {
+    orbitals: 1,
+    spinOrbit: false,
+    oneBody: fromRows(bothSpins([[-U / 2]])),
+    interaction: kanamori({ orbitals: 1, U, J: 0 }),
+    bath: spinDegenerateBath([0], [[V]]),
+  };
+  const solver = ftpsSolver({ susceptibilities: true, broadening });
+  const { extraFunctions } = (await solveImpurity(problem, solver, { executor })).solution;
+  // The singlet mixes a covalent state at −U/2 with an ionic one at 0. S_z turns the first into the
+  // triplet, and N turns the second into its odd partner.
+  const ground = -U / 4 - Math.hypot(U / 4, 2 * V);
+  const ionic = (4 * V * V) / (4 * V * V + ground ** 2);
+  const lines = { spin: [(1 - ionic) / 4, -U / 2 - ground], charge: [ionic, -ground] };
+  for (const [name, [weight, energy]] of Object.entries(lines)) {
+    const { mesh, blocks } = extraFunctions[`chi_${name}_w`];
+    const errors = Array.from(coordinates(mesh), (omega, at) => {
+      const exact = [1, -1]
+        .map((sign) =>
+          C.divide(C.complex(weight), C.complex(energy - sign * omega, -sign * broadening)),
+        )
+        .reduce(C.add);
+      return C.abs(
+        C.subtract(exact, C.complex(blocks[0].data[2 * at], blocks[0].data[2 * at + 1])),
+      );
+    });
+    expect(Math.max(...errors)).toBeLessThan((0.01 * weight) / broadening);
+  }
+});
