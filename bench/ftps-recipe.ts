@@ -8,6 +8,7 @@ import { FermionNetwork } from "../src/mps/fermion-network.js";
 import { applyOperator } from "../src/mps/operators/apply-operator.js";
 import { unpackState } from "../src/mps/packed-state.js";
 import { largestBond } from "../src/mps/tree-state.js";
+import { realTimeDynamics } from "../src/solvers/ftps/solver.js";
 import { discretizeBath } from "../src/solvers/tree/bath-job.js";
 import { lowestStateInSector } from "../src/solvers/tree/ground-state-job.js";
 import { quasiparticleFilling } from "../src/solvers/tree/sectors.js";
@@ -41,6 +42,7 @@ export async function recipeCost(
   const { scales, meshes } = run;
   const settings = resolveSettings(
     { bathMethod: "equal-weight", bathSites: RECIPE.bathSites },
+    realTimeDynamics("tdvp"),
     problem,
     scales,
     "standard",

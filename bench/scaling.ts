@@ -4,9 +4,9 @@ import { serialize } from "node:v8";
 import type { Executor } from "../src/runtime/executor.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
 import { cthybSolver } from "../src/solvers/cthyb/solver.js";
+import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../src/solvers/solve-impurity.js";
 import type { ImpuritySolver } from "../src/solvers/solver.js";
-import { ftpsSolver } from "../src/solvers/tree/solver.js";
 import { exactReference } from "../validate/problems/exact-references.js";
 import { type Measurement, type Timed, timed } from "./benchmark.js";
 

@@ -121,11 +121,11 @@ export {
 export type { CthybOptions } from "./solvers/cthyb/options.js";
 export { cthybSolver } from "./solvers/cthyb/solver.js";
 export { type EdOptions, edSolver } from "./solvers/ed/solver.js";
+export type { FtpsOptions } from "./solvers/ftps/solver.js";
+export { ftpsSolver } from "./solvers/ftps/solver.js";
 export type { ImpurityOptions, ImpurityResult } from "./solvers/solve-impurity.js";
 export { solveImpurity } from "./solvers/solve-impurity.js";
 export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./solvers/solver.js";
-export type { FtpsOptions } from "./solvers/tree/settings.js";
-export { ftpsSolver } from "./solvers/tree/solver.js";
 export { loadMps, saveMps } from "./tasks/chain/state-files.js";
 export { type CheckResult, checkArchive } from "./tasks/check.js";
 export { type ComputeOptions, startWorkers } from "./tasks/compute.js";

@@ -41,14 +41,14 @@ export function minus(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 /** Measures local functions at the probe frequencies, on the scale of the lattice G. */
-export class Gauge {
-  /** The blocks that stand for all. */
+export class GreenNorm {
+  /** One representative of each set of equivalent blocks. */
   readonly blocks: readonly number[];
   /** Where the matrix of each probe and block lies in a sample. */
   private readonly matrices: { probe: number; start: number; size: number }[] = [];
   private readonly green: Float64Array;
 
-  /** @param sources for each block, the one that stands for it */
+  /** @param sources for each block, its representative */
   constructor(
     private readonly probes: readonly number[],
     localGreen: FrequencyGf,
@@ -138,17 +138,17 @@ export function isStochastic({ observables }: JointSolution): boolean {
 
 /** @param residual samples of the new Σ minus the old, as `previousResidual` of the cycle before */
 export function assess(
-  gauge: Gauge,
+  norm: GreenNorm,
   solution: JointSolution,
   residual: Float64Array,
   previousResidual?: Float64Array,
 ): Assessment {
-  const error = gauge.relative(gauge.sample(solution.errors.green));
+  const error = norm.relative(norm.sample(solution.errors.green));
   return {
-    difference: gauge.difference(solution.green),
+    difference: norm.difference(solution.green),
     solverError: isStochastic(solution) ? NOISE_ALLOWANCE * error : Math.min(error, MAX_EXCUSED),
-    change: gauge.relative(gauge.weigh(residual)),
-    keptDirection: previousResidual !== undefined && gauge.areAligned(residual, previousResidual),
+    change: norm.relative(norm.weigh(residual)),
+    keptDirection: previousResidual !== undefined && norm.areAligned(residual, previousResidual),
     isStochastic: isStochastic(solution),
     solverConverged: solution.converged,
   };
@@ -168,8 +168,8 @@ export function hasStalled(history: readonly Assessment[]): boolean {
 }
 
 /**
- * How far Σ may move, without a direction, in the last of these cycles. Statistical noise excuses
- * its own size. A systematic error, however large, excuses little until more cycles stop helping.
+ * The bound on |G δΣ G|/|G| in the last of these cycles, if δΣ has no drift: the noise of a
+ * stochastic solver; else min(solver's error, 3 × tolerance), or that error once the loop stalls.
  */
 function excusedChange(history: readonly Assessment[], tolerance: number): number {
   const { solverError, isStochastic: isNoisy } = history[history.length - 1];

@@ -8,7 +8,7 @@ import {
   type Assessment,
   assess,
   convergedCycles,
-  Gauge,
+  GreenNorm,
   isStochastic,
   minus,
   settledCycles,
@@ -44,7 +44,7 @@ export function toleranceAt({ solver, settings }: LoopSetup, accuracy: Accuracy)
 }
 
 /** The memory of a state, less whatever the present meshes and probes make meaningless. */
-export function recall(setup: LoopSetup, state?: DmftState): LoopMemory {
+export function restoreMemory(setup: LoopSetup, state?: DmftState): LoopMemory {
   const { convergenceBeta } = setup.settings;
   const memory = state?.memory as unknown as LoopMemory;
   const fits =
@@ -63,15 +63,15 @@ function mix(
   setup: LoopSetup,
   cycle: SolvedCycle,
   solution: JointSolution,
-  gauge: Gauge,
+  norm: GreenNorm,
   { history, isAveraging }: { history: MixerHistory; isAveraging: boolean },
 ): { next: FrequencyGf; history: MixerHistory } {
   const { mixing, mixingFactor: factor } = setup.settings;
   const input = cycle.inputSelfEnergy;
   const output = anticipateCharge(setup, cycle, solution.selfEnergy);
-  const error = Math.hypot(...gauge.sample(solution.errors.green));
+  const error = Math.hypot(...norm.sample(solution.errors.green));
   const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
-  const step = { input, output, gauge, factor, noise };
+  const step = { input, output, norm, factor, noise };
   // Steps across a move of μ would mislead Anderson's extrapolation.
   if (cycle.isCentring) return { next: output, history: { steps: [] } };
   if (mixing === "anderson" && !isAveraging) return mixAnderson(step, history);
@@ -89,9 +89,9 @@ export function concludeCycle(
   const { accuracy } = solved;
   const joint = jointSolution(solutionsOf(solved));
   const solution = { ...joint, selfEnergy: onLattice(setup, joint).selfEnergy };
-  const gauge = new Gauge(setup.probes, solved.localGreen, setup.blockSources);
-  const residual = minus(gauge.sample(solution.selfEnergy), gauge.sample(solved.inputSelfEnergy));
-  const assessed = assess(gauge, solution, residual, memory.residual);
+  const norm = new GreenNorm(setup.probes, solved.localGreen, setup.blockSources);
+  const residual = minus(norm.sample(solution.selfEnergy), norm.sample(solved.inputSelfEnergy));
+  const assessed = assess(norm, solution, residual, memory.residual);
   // However large the error of the solver, a μ that is still moving is not a result.
   const assessment = solved.isCentring
     ? { ...assessed, change: Number.POSITIVE_INFINITY }
@@ -105,7 +105,7 @@ export function concludeCycle(
   const samples = isAveraging
     ? [...memory.samples, sampleOf(solved.mu, joint)].slice(-settings.averagedCycles)
     : [];
-  const { next, history: mixer } = mix(setup, solved, solution, gauge, {
+  const { next, history: mixer } = mix(setup, solved, solution, norm, {
     history: memory.mixer,
     isAveraging,
   });

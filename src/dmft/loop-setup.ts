@@ -32,7 +32,7 @@ export interface LoopSetup {
   readonly meshes: FrequencyMeshes;
   readonly impurities: readonly Impurity[];
   readonly doubleCounting: DoubleCounting["type"];
-  /** For each block, the one that stands for it: where the spins are alike, the first. */
+  /** For each block, its representative: in a paramagnet, spin up. */
   readonly blockSources: readonly number[];
   /** The imaginary frequencies at which cycles are compared. */
   readonly probes: readonly number[];
@@ -115,7 +115,7 @@ export function setUpLoop(
   checkStart(problem, options);
   const { sites } = problem.lattice;
   const doubleCounting = doubleCountingOf(problem);
-  const scales = latticeScales(problem);
+  const scales = options.scales ?? latticeScales(problem);
   const meshes = solver.meshes(scales);
   const mixing = options.mixing ?? "anderson";
   const settings = {

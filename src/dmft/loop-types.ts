@@ -40,6 +40,8 @@ export interface DmftOptions {
   readonly averagedCycles?: number;
   /** Default 0. */
   readonly seed?: number;
+  /** They choose the meshes. Default: estimated from the bands and the interaction. */
+  readonly scales?: EnergyScales;
   /** The first Σ of all sites, less the double counting, on any meshes. Default: Hartree–Fock. */
   readonly start?: FrequencyGf;
   /** Resumes from here, in place of `start`. Tolerance, stages and meshes may have changed. */

@@ -5,7 +5,7 @@ import type { Accuracy, ImpuritySolver } from "../solvers/solver.js";
 import { convergedCycles, hasStalled, isStochastic, settledCycles } from "./convergence.js";
 import { solveCycle } from "./cycle.js";
 import { initialSelfEnergy, withSeed } from "./initial-guess.js";
-import { concludeCycle, forNewStage, recall, toleranceAt } from "./loop-memory.js";
+import { concludeCycle, forNewStage, restoreMemory, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
@@ -23,7 +23,7 @@ function nextAccuracy(setup: LoopSetup, state?: DmftState): Accuracy {
   if (!state) return stages[0];
 
   const { accuracy } = state.cycle;
-  const { history } = recall(setup, state);
+  const { history } = restoreMemory(setup, state);
   const isDone = settledCycles(history, toleranceAt(setup, accuracy)) > 0 || hasStalled(history);
   if (stages.includes(accuracy) && !isDone) return accuracy;
   return stages.find((stage) => BY_RANK.indexOf(stage) > BY_RANK.indexOf(accuracy)) ?? final;
@@ -33,15 +33,15 @@ function nextAccuracy(setup: LoopSetup, state?: DmftState): Accuracy {
 function isFinished(setup: LoopSetup, state: DmftState): boolean {
   const { tolerance, maxIterations, averagedCycles } = setup.settings;
   const { cycle } = state;
-  const { history } = recall(setup, state);
+  const { history } = restoreMemory(setup, state);
   if (cycle.accuracy !== setup.solver.stages.at(-1) || history.length === 0) return false;
   const needed = isStochastic(cycle.solution) ? averagedCycles : 1;
   return cycle.index >= maxIterations || convergedCycles(history, tolerance) >= needed;
 }
 
 /** Whether the loop has settled on a problem that the solver keeps failing at. */
-function isFutile(setup: LoopSetup, state: DmftState): boolean {
-  const { history } = recall(setup, state);
+function isSolverLimited(setup: LoopSetup, state: DmftState): boolean {
+  const { history } = restoreMemory(setup, state);
   return (
     state.cycle.accuracy === setup.solver.stages.at(-1) &&
     settledCycles(history, setup.settings.tolerance) >= 2 &&
@@ -75,14 +75,14 @@ export async function runDmft(
     const started = performance.now();
     const accuracy = nextAccuracy(setup, state);
     const previous = state?.cycle;
-    const recalled = recall(setup, state);
-    const memory = accuracy === previous?.accuracy ? recalled : forNewStage(recalled);
+    const restored = restoreMemory(setup, state);
+    const memory = accuracy === previous?.accuracy ? restored : forNewStage(restored);
 
     const solved = await solveCycle(setup, { selfEnergy, accuracy, previous }, hooks);
     state = concludeCycle(setup, solved, memory, (performance.now() - started) / 1000);
     selfEnergy = state.nextSelfEnergy;
     await hooks.onCycle?.(state.cycle, state);
-    if (isFutile(setup, state)) break;
+    if (isSolverLimited(setup, state)) break;
   }
   return resultOf(setup, state);
 }

@@ -5,7 +5,7 @@ import { causalityViolation } from "../gf/spectrum.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { fromRows } from "../linalg/dense/matrix.js";
 import { addScaled } from "../linalg/dense/small-matrix.js";
-import { dot, type Gauge, minus } from "./convergence.js";
+import { dot, type GreenNorm, minus } from "./convergence.js";
 
 /** The result of a linear step, flattened, and the residual that it was made from. */
 interface Point {
@@ -23,7 +23,7 @@ export interface MixerHistory {
 export interface MixingInput {
   readonly input: FrequencyGf;
   readonly output: FrequencyGf;
-  readonly gauge: Gauge;
+  readonly norm: GreenNorm;
   /** Share of `output` in a linear step. */
   readonly factor: number;
   /** The length that noise alone gives to the weighted residual. */
@@ -38,8 +38,8 @@ const LEVER = 30;
 /** A residual that grows by this factor shows that the older steps mislead. */
 const SETBACK = 1.5;
 
-/** The blocks that stand for all, on the imaginary axis and then on the real one. */
-function flatten({ imaginary, real }: FrequencyGf, { blocks }: Gauge): Float64Array {
+/** The representative blocks, on the imaginary axis and then on the real one. */
+function flatten({ imaginary, real }: FrequencyGf, { blocks }: GreenNorm): Float64Array {
   const axes = real ? [imaginary, real] : [imaginary];
   const parts = axes.flatMap((gf) => blocks.map((block) => gf.blocks[block].data));
   const numbers = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
@@ -51,17 +51,17 @@ function flatten({ imaginary, real }: FrequencyGf, { blocks }: Gauge): Float64Ar
   return numbers;
 }
 
-function unflatten(numbers: Float64Array, like: FrequencyGf, gauge: Gauge): FrequencyGf {
+function unflatten(numbers: Float64Array, like: FrequencyGf, norm: GreenNorm): FrequencyGf {
   let end = 0;
   return onAxes([like], ({ mesh, blocks }) => {
     const parts = new Map<number, Float64Array>();
-    for (const block of gauge.blocks) {
+    for (const block of norm.blocks) {
       const start = end;
       end += blocks[block].data.length;
       parts.set(block, numbers.subarray(start, end));
     }
     const dataOf = (block: number): Float64Array =>
-      Float64Array.from(parts.get(gauge.sources[block]) ?? []);
+      Float64Array.from(parts.get(norm.sources[block]) ?? []);
     return { mesh, blocks: blocks.map((block, index) => ({ ...block, data: dataOf(index) })) };
   });
 }
@@ -83,8 +83,8 @@ function ridgeFit(steps: Float64Array[], residual: Float64Array, damping: number
   return solve(fromRows(normal), fromRows(steps.map((step) => [dot(step, residual)]))).data;
 }
 
-function usableSteps(history: MixerHistory, point: Point, gauge: Gauge): Point[] {
-  const length = ({ residual }: Point): number => Math.hypot(...gauge.weigh(residual));
+function usableSteps(history: MixerHistory, point: Point, norm: GreenNorm): Point[] {
+  const length = ({ residual }: Point): number => Math.hypot(...norm.weigh(residual));
   const { last } = history;
   const earlier = history.steps.filter((step) => length(step) < STALE * length(point));
   if (!last) return earlier;
@@ -103,16 +103,16 @@ export function mixAnderson(
   mixing: MixingInput,
   history: MixerHistory,
 ): { next: FrequencyGf; history: MixerHistory } {
-  const { input, output, gauge, noise } = mixing;
+  const { input, output, norm, noise } = mixing;
   const linear = mixLinearly(mixing);
-  const start = gauge.sample(input);
-  const point = { target: flatten(linear, gauge), residual: minus(gauge.sample(output), start) };
-  const steps = usableSteps(history, point, gauge);
-  const residual = gauge.weigh(point.residual);
+  const start = norm.sample(input);
+  const point = { target: flatten(linear, norm), residual: minus(norm.sample(output), start) };
+  const steps = usableSteps(history, point, norm);
+  const residual = norm.weigh(point.residual);
   const damping = Math.hypot(noise, Math.hypot(...residual) / LEVER);
   if (steps.length === 0 || damping === 0) return { next: linear, history: { last: point, steps } };
 
-  const weighted = steps.map((step) => gauge.weigh(step.residual));
+  const weighted = steps.map((step) => norm.weigh(step.residual));
   const coefficients = ridgeFit(weighted, residual, damping);
   const allowedGain = excessGain(linear);
   for (const share of [1, 0.5, 0.25]) {
@@ -120,9 +120,9 @@ export function mixAnderson(
     for (const [index, { target }] of steps.entries()) {
       addScaled(numbers, -share * coefficients[index], target);
     }
-    const next = unflatten(numbers, linear, gauge);
+    const next = unflatten(numbers, linear, norm);
     // Moving against the residual leads to an unstable solution, or to one that has just vanished.
-    if (dot(gauge.weigh(minus(gauge.sample(next), start)), residual) <= 0) {
+    if (dot(norm.weigh(minus(norm.sample(next), start)), residual) <= 0) {
       return { next: linear, history: { last: point, steps: [] } };
     }
     if (excessGain(next) <= allowedGain) return { next, history: { last: point, steps } };

@@ -15,7 +15,7 @@ import type { DmftProblem } from "./loop-types.js";
 /** The symmetry that the lattice and the interaction share. */
 export interface ProblemSymmetry extends Omit<LocalSymmetry, "particleHole"> {
   readonly spinOrbit: boolean;
-  readonly spinsAreAlike: boolean;
+  readonly isParamagnetic: boolean;
   /** At particle-hole symmetry, the exact μ and the exact spin average of Re Σ(iω). */
   readonly particleHole?: { readonly mu: number; readonly level: number };
 }
@@ -41,7 +41,7 @@ export function problemSymmetry(problem: DmftProblem, impurity: InteractingSite)
   const { site, interaction } = impurity;
   const { orbitals, symmetry, spinOrbit } = site;
   const real = symmetry.real && interaction.terms.every(({ coefficient }) => coefficient.im === 0);
-  const common = { real, spinOrbit, spinsAreAlike: site.spins === "alike" };
+  const common = { real, spinOrbit, isParamagnetic: site.spins === "alike" };
   if (spinOrbit) return { ...common, representatives: range(2 * orbitals), diagonal: false };
 
   // An atom whose levels differ exactly where the lattice tells the orbitals apart.
@@ -66,7 +66,7 @@ export function problemSymmetry(problem: DmftProblem, impurity: InteractingSite)
 }
 
 /**
- * The average over equivalent orbitals, and over spin where the spins are alike.
+ * The average over equivalent orbitals, and over spin in a paramagnet.
  *
  * @param isError whether the entries are errors, which have no sign to reverse
  */
@@ -74,7 +74,7 @@ function average<M extends Mesh>(gf: Gf<M>, symmetry: ProblemSymmetry, isError =
   const patterns = patternsOf(symmetry);
   const projected = (values: Gf<M>): Gf<M> =>
     mapValues(values, (value) => value.data.set(project(value.data, value.rows, patterns)));
-  if (!symmetry.spinsAreAlike) return projected(gf);
+  if (!symmetry.isParamagnetic) return projected(gf);
   if (symmetry.spinOrbit) {
     return isError ? gf : mapValues(gf, ({ data }) => data.set(kramersPart(data)));
   }
@@ -122,15 +122,15 @@ export function symmetrizeSelfEnergy(
 
 function averageObservables(
   observables: Observables,
-  { representatives, spinsAreAlike }: ProblemSymmetry,
+  { representatives, isParamagnetic }: ProblemSymmetry,
 ): Observables {
   const orbitals = observables.doubleOccupancies.length;
   const classOf = (mode: number): number =>
-    representatives[mode % orbitals] + (mode >= orbitals && !spinsAreAlike ? orbitals : 0);
+    representatives[mode % orbitals] + (mode >= orbitals && !isParamagnetic ? orbitals : 0);
   const averaged = (values: readonly number[]): number[] =>
     values.map((_, own) => {
-      const alike = values.filter((_, other) => classOf(other) === classOf(own));
-      return alike.reduce((sum, value) => sum + value) / alike.length;
+      const equivalent = values.filter((_, other) => classOf(other) === classOf(own));
+      return equivalent.reduce((sum, value) => sum + value) / equivalent.length;
     });
   return {
     ...observables,

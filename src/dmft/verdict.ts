@@ -7,7 +7,7 @@ import { averageSolutions, mean, standardError } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
 import { labelled, onLattice, weightsOfSites } from "./cycle.js";
 import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";
-import { recall } from "./loop-memory.js";
+import { restoreMemory } from "./loop-memory.js";
 import { type LoopSetup, settingsByKey } from "./loop-setup.js";
 import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";
 
@@ -80,7 +80,7 @@ function systematicMuError(
 export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
   const { settings, scales, meshes } = setup;
   const { cycle } = state;
-  const memory = recall(setup, state);
+  const memory = restoreMemory(setup, state);
   const streak = convergedCycles(memory.history, settings.tolerance);
   const samples =
     streak > 1 ? memory.samples.slice(-Math.min(streak, settings.averagedCycles)) : [];

@@ -86,7 +86,7 @@ export const solvers: Record<string, SolverEntry> = {
     citations: [
       "D. Bauernfeind, M. Zingl, R. Triebl, M. Aichhorn and H. G. Evertz (2017), arXiv:1612.05587: fork tensor-product states",
     ],
-    create: async (options) => (await import("../solvers/tree/solver.js")).ftpsSolver(options),
+    create: async (options) => (await import("../solvers/ftps/solver.js")).ftpsSolver(options),
   }),
   chemps: entry({
     keys: {

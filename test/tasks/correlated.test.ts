@@ -71,14 +71,14 @@ describe("interacting sites", () => {
   it("end with the G that the whole device has with their self-energies", async () => {
     const [device, gate, point] = [chain(3, 0.9, 0.7), -0.3, 80];
     const sites = sitesOf(device, [[0], [2]], 1.5, gate);
-    const { results, iterations, isSelfConsistent } = await sites.solve(gate, options);
-    expect([isSelfConsistent, iterations > 1]).toEqual([true, true]);
+    const { solutions, iterations, converged } = await sites.solve(gate, options);
+    expect([converged, iterations > 1]).toEqual([true, true]);
     const at = ({ imaginary }) => valueAt(imaginary.blocks[0], point);
-    const z = frequency(results[0].meshes.imaginary, point);
+    const z = frequency(solutions[0].green.imaginary.mesh, point);
     const bare = deviceGreen(withSiteEnergies(device, [gate, 0, gate]), z, [0, 2]);
-    const sigma = blockDiagonal(results.map(({ solution }) => at(solution.selfEnergy)));
+    const sigma = blockDiagonal(solutions.map((solution) => at(solution.selfEnergy)));
     const whole = inverse(minus(inverse(bare), sigma));
-    for (const [index, { solution }] of results.entries()) {
+    for (const [index, solution] of solutions.entries()) {
       const local = diagonalMatrix([entry(whole, index, index)]);
       expect(largestPart(minus(local, at(solution.green))) / largestPart(local)).toBeLessThan(0.01);
     }

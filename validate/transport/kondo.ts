@@ -3,7 +3,7 @@
 
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { kanamori } from "../../src/models/interactions.js";
-import { ftpsSolver } from "../../src/solvers/tree/solver.js";
+import { ftpsSolver } from "../../src/solvers/ftps/solver.js";
 import { startWorkers } from "../../src/tasks/compute.js";
 import { correlatedConductance } from "../../src/tasks/transport/conductance.js";
 import { ImpuritySites } from "../../src/tasks/transport/impurities.js";

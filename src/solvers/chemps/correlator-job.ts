@@ -59,8 +59,11 @@ function momentMatrices(
 }
 
 /** The correlator of (c, q) as a Bessel series in Chebyshev moments (Holzner et al., 2011, Eq. 28). */
-export function expandCorrelator(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
-  const { discardedWeight, maxBond, maxTime, window } = input.settings;
+export function expandCorrelator(
+  input: CorrelatorInput<{ readonly window?: number }>,
+  context: JobContext,
+): CorrelatorOutput {
+  const { discardedWeight, maxBond, maxTime } = input.settings;
   const excitations = new Excitations(input);
   const { hamiltonian, groundEnergy, shifts } = excitations;
   if (excitations.starts.length === 0) return excitations.vanishing();
@@ -69,7 +72,7 @@ export function expandCorrelator(input: CorrelatorInput, context: JobContext): C
   const recursion = new ChebyshevRecursion(hamiltonian, starts[0], {
     truncation: { discardedWeight, maxBond },
     energyScale: input.model.energyScale,
-    window,
+    window: input.own.window,
   });
   const scaling = { ...recursion.scaling, centre: recursion.scaling.centre - groundEnergy };
   const count = evolutionCoefficients(scaling, maxTime, SERIES_TOLERANCE).length;

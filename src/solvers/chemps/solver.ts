@@ -1,8 +1,11 @@
+import { checkPositive } from "../meshes.js";
 import type { ImpuritySolver } from "../solver.js";
-import type { FtpsOptions } from "../tree/settings.js";
+import type { TreeOptions } from "../tree/settings.js";
 import { treeSolver } from "../tree/solver.js";
+import { spectraJob } from "../tree/spectra-job.js";
+import { correlatorJob } from "./correlator-job.js";
 
-export interface ChempsOptions extends Omit<FtpsOptions, "method" | "timeStep"> {
+export interface ChempsOptions extends Omit<TreeOptions, "timeStep"> {
   /** W*: expand only over these excitation energies, by energy truncation. Default: over all. */
   readonly window?: number;
 }
@@ -12,6 +15,17 @@ export interface ChempsOptions extends Omit<FtpsOptions, "method" | "timeStep"> 
  * It shares the bath, the ground state and the self-energy estimator of `ftpsSolver`, but takes no
  * time steps.
  */
-export function chempsSolver(options: ChempsOptions = {}): ImpuritySolver {
-  return treeSolver({ ...options, method: "chemps" });
+export function chempsSolver({ window, ...options }: ChempsOptions = {}): ImpuritySolver {
+  checkPositive("solver.window", window ?? 1);
+  return treeSolver(options, {
+    name: "chemps",
+    axis: "real",
+    own: { window },
+    modesPerSite: 3,
+    // The recursion takes many more steps than TDVP, and so must lose less in each.
+    weightFactor: 0.1,
+    correlatorJob,
+    spectraJob,
+    ownSettings: ({ maxTime }) => ({ ...(window && { window }), max_time: maxTime }),
+  });
 }

@@ -9,28 +9,25 @@ import { conjugateState, largestBond, type TreeState } from "../../mps/tree-stat
 import type { JobContext } from "../../runtime/executor.js";
 import { defineJob } from "../../runtime/executor.js";
 import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
+import { CENTRE_ANGLE } from "../tree/correlator.js";
 import { Excitations } from "../tree/excitations.js";
 
-/**
- * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
- * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
- */
-export const CENTRE_ANGLE = 2.2;
+export type Propagator = "tdvp" | "tebd" | "krylov";
 
 /** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
 function evolutionMaker(
-  { model, settings, seed }: CorrelatorInput,
+  { model, settings, own: propagator, seed }: CorrelatorInput<Propagator>,
   { network, hamiltonian }: Excitations,
   direction: number,
 ): (start: TreeState) => Evolution {
   const { discardedWeight, maxBond, stepsPerSample } = settings;
   const truncation = { discardedWeight, maxBond };
   const exponent = C.complex(0, -direction * settings.timeStep);
-  if (settings.method === "tdvp") {
+  if (propagator === "tdvp") {
     return (start) =>
       new Tdvp(hamiltonian, start, { exponent, truncation, seed, substeps: stepsPerSample });
   }
-  if (settings.method === "krylov") {
+  if (propagator === "krylov") {
     const whole = C.scale(exponent, stepsPerSample);
     return (start) => new KrylovEvolution(hamiltonian, start, { exponent: whole, truncation });
   }
@@ -42,7 +39,10 @@ function evolutionMaker(
  * ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. For a real Hamiltonian, ψ(−t) is
  * the conjugate of ψ(t) and costs nothing.
  */
-export function evolveCorrelator(input: CorrelatorInput, context: JobContext): CorrelatorOutput {
+export function evolveCorrelator(
+  input: CorrelatorInput<Propagator>,
+  context: JobContext,
+): CorrelatorOutput {
   const { addsElectron } = input;
   const excitations = new Excitations(input);
   const { starts, shifts, interval, steps } = excitations;

@@ -24,11 +24,11 @@ import { defineJob } from "../../runtime/executor.js";
 import { relativeMisfit } from "../ed/continuous-solution.js";
 import { impurityGreen } from "../impurity-dyson.js";
 import { restrictToModes } from "./mode-matrices.js";
-import type { FtpsSettings } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 
 export interface BathInput {
   readonly problem: ImpurityProblem;
-  readonly settings: FtpsSettings;
+  readonly settings: TreeSettings;
   readonly meshes: FrequencyMeshes;
   readonly scales: EnergyScales;
   readonly selfEnergyGuess?: FrequencyGf["imaginary"];
@@ -95,7 +95,7 @@ function effectiveMatrix(input: BathInput): Matrix {
 function discretize(
   delta: ScalarHybridization,
   effectiveLevel: number,
-  settings: FtpsSettings,
+  settings: TreeSettings,
 ): readonly Level[] {
   const { bathMethod, bathSites, maxTime, bathTolerance: tolerance } = settings;
   if (bathMethod !== "fit") {
@@ -109,7 +109,7 @@ function fitPart(
   { real, imaginary }: Required<FrequencyGf>,
   modes: readonly number[],
   effective: Matrix,
-  settings: FtpsSettings,
+  settings: TreeSettings,
 ): { levels: readonly CoupledLevel[]; misfit: number } {
   const { maxTime, bathMethod, bathTolerance } = settings;
   const delta = {
@@ -142,13 +142,13 @@ function fitInRealTime(input: BathInput, effective: Matrix): FittedBath {
   const parts: BathPart[] = [];
   let misfit = 0;
   for (const modes of hybridizedSets(delta)) {
-    const twin = parts
+    const equivalent = parts
       .flatMap((part) =>
         symmetries.map((image) => ({ ...part, modes: part.modes.map((mode) => image[mode]) })),
       )
       .find((moved) => moved.modes.includes(modes[0]));
-    const fit = twin
-      ? { ...twin, misfit: 0 }
+    const fit = equivalent
+      ? { ...equivalent, misfit: 0 }
       : { modes, ...fitPart(delta, modes, effective, settings) };
     parts.push(fit);
     misfit = Math.max(misfit, fit.misfit);
@@ -173,7 +173,7 @@ export function discretizeBath(input: BathInput): BathOutput {
   );
   if (hasDiscreteBath(problem)) return { problem, effectiveLevels, misfit: 0 };
   const { bath, misfit } =
-    settings.method === "imaginary" ? fitOnImaginaryAxis(input) : fitInRealTime(input, effective);
+    settings.axis === "imaginary" ? fitOnImaginaryAxis(input) : fitInRealTime(input, effective);
   return { problem: { ...problem, bath }, effectiveLevels, misfit };
 }
 

@@ -1,12 +1,14 @@
 import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
 import type { MatrixSeries } from "../../gf/time/matrix-series.js";
 import type { PackedState } from "../../mps/packed-state.js";
-import type { FtpsSettings } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 import type { StarModel } from "./star-model.js";
 
-export interface CorrelatorInput {
+export interface CorrelatorInput<Own = unknown> {
   readonly model: StarModel;
-  readonly settings: FtpsSettings;
+  readonly settings: TreeSettings;
+  /** The options of the method that computes the dynamics. */
+  readonly own: Own;
   readonly ground: { readonly state: PackedState; readonly energy: number };
   /** One block of impurity modes. */
   readonly modes: readonly number[];
@@ -29,3 +31,9 @@ export interface CorrelatorOutput {
   readonly discardedWeight: number;
   readonly largestBond: number;
 }
+
+/**
+ * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
+ * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
+ */
+export const CENTRE_ANGLE = 2.2;

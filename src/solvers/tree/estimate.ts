@@ -1,7 +1,9 @@
 import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { EstimateContext, SolveEstimate } from "../solver.js";
+import type { DynamicsDefaults } from "./settings.js";
 import { resolveSettings, type TreeOptions } from "./settings.js";
+import type { Findings } from "./solution.js";
 import { settingsOf } from "./solution.js";
 
 /** Core seconds for one time step of one site, over the squared bond dimension. */
@@ -13,9 +15,10 @@ const BYTES_PER_ENTRY = 16 * 10;
 export function estimateSolve(
   problem: ImpurityProblem,
   options: TreeOptions,
+  dynamics: Findings["dynamics"] & DynamicsDefaults,
   { scales, accuracy, threads }: EstimateContext,
 ): SolveEstimate {
-  const settings = resolveSettings(options, problem, scales, accuracy);
+  const settings = resolveSettings(options, dynamics, problem, scales, accuracy);
   const modes = 2 * problem.orbitals;
   const fittedLevels = settings.bathSites ?? (scales.halfBandwidth * settings.maxTime) / 2;
   const levels = hasDiscreteBath(problem) ? problem.bath.energies.length : modes * fittedLevels;
@@ -29,6 +32,6 @@ export function estimateSolve(
   return {
     seconds: (STEP_COST[shape] * sites * steps * bond ** 2) / atOnce,
     bytes: atOnce * BYTES_PER_ENTRY * entries,
-    settings: settingsOf({ problem, settings }, settings.bathSites),
+    settings: settingsOf({ problem, dynamics, settings }, settings.bathSites),
   };
 }

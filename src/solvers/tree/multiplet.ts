@@ -6,7 +6,7 @@ import { groundStateJob } from "./ground-state-job.js";
 import { type Filling, neighbourFillings, sectorOrbit } from "./sectors.js";
 import type { StarModel } from "./star-model.js";
 
-/** A ground state that stands for `copies` sectors related by symmetry. */
+/** A ground state that represents `copies` sectors related by symmetry. */
 export interface MultipletMember extends SectorState {
   readonly copies: number;
 }

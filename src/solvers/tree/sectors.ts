@@ -1,7 +1,7 @@
 import { reduceCharge } from "../../models/charges.js";
 import type { StarModel } from "./star-model.js";
 
-/** Electrons in each arm, impurity included: one configuration that stands for its charge sector. */
+/** Electrons in each arm, impurity included: one configuration that represents its charge sector. */
 export type Filling = readonly number[];
 
 /** The modes of the lowest product state with this filling. */

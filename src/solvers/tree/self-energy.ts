@@ -13,7 +13,7 @@ import {
 import { selfEnergyInTime } from "../../gf/time/self-energy-in-time.js";
 import { modulus } from "../impurity-dyson.js";
 import { repairCausality } from "./causality-repair.js";
-import type { FtpsSettings } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 
 /** Σ of one block, without its static part. */
 export interface DynamicSelfEnergy {
@@ -32,7 +32,7 @@ interface Extrapolation {
   readonly shortWindows: readonly number[];
 }
 
-const EXTRAPOLATIONS: Readonly<Record<FtpsSettings["extrapolation"], Extrapolation>> = {
+const EXTRAPOLATIONS: Readonly<Record<TreeSettings["extrapolation"], Extrapolation>> = {
   exponential: {
     extrapolate: exponentialModel,
     windows: [1, 0.96, 0.92, 0.88],
@@ -95,7 +95,7 @@ function residualOf(series: MatrixSeries, model: PoleModel, timeStep: number): M
  */
 export function dynamicSelfEnergy(
   correlator: MatrixSeries,
-  { maxTime, extrapolation }: FtpsSettings,
+  { maxTime, extrapolation }: TreeSettings,
   meshes: FrequencyMeshes,
 ): DynamicSelfEnergy {
   const interval = maxTime / (sampleCount(correlator) - 1);

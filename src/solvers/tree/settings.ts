@@ -7,19 +7,16 @@ import { checkPositive } from "../meshes.js";
 import type { Accuracy } from "../solver.js";
 
 export const ACCURACIES = ["draft", "standard", "high"] as const;
-export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
 export const BATH_METHODS = ["fit", "equal-weight", "chebyshev"] as const;
 export const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
 export const TREES = ["branched", "fork"] as const;
 
 /** `accuracy` sets all that is left out. Energies and times are in the input's unit. */
-export interface FtpsOptions {
+export interface TreeOptions {
   /** Default "standard". */
   readonly accuracy?: Accuracy;
   /** The half width η of real-frequency output. Default: about 1% of the half bandwidth. */
   readonly broadening?: number;
-  /** Default "tdvp". "imaginary" evolves in imaginary time, and gives no real axis. */
-  readonly method?: (typeof EVOLUTION_METHODS)[number];
   /** How the arms are joined. Default "branched"; "fork" is the backbone of the 2017 paper. */
   readonly tree?: (typeof TREES)[number];
   /** How a continuous bath becomes levels. Default "fit". */
@@ -40,26 +37,27 @@ export interface FtpsOptions {
   readonly susceptibilities?: boolean;
 }
 
-/** The solvers of these names differ from "ftps" only in how they get the correlator in time. */
-export const SIBLING_SOLVERS = ["chemps", "correction-vector"] as const;
-
-export interface TreeOptions extends Omit<FtpsOptions, "method"> {
-  readonly method?: FtpsOptions["method"] | (typeof SIBLING_SOLVERS)[number];
-  /** The bandwidth of the Chebyshev expansion. */
-  readonly window?: number;
-}
-
-export function solverName({ method }: TreeOptions): string {
-  return SIBLING_SOLVERS.find((name) => name === method) ?? "ftps";
-}
-
-export interface FtpsSettings extends Required<Omit<TreeOptions, "bathSites" | "window">> {
-  readonly window?: number;
+export interface TreeSettings extends Required<Omit<TreeOptions, "bathSites">> {
+  readonly axis: DynamicsDefaults["axis"];
   readonly bathSites?: number;
   /** The error of Δ(t)/Δ(0) that a fitted bath aims at. */
   readonly bathTolerance: number;
   /** Time steps between two measurements. */
   readonly stepsPerSample: number;
+}
+
+/** What a way to get the dynamics changes in the default settings. */
+export interface DynamicsDefaults {
+  /** Where the correlators are computed. With "imaginary" the result has no real axis. */
+  readonly axis: "real" | "imaginary";
+  /** The default broadening, in half bandwidths. Default 0.01. */
+  readonly relativeBroadening?: number;
+  /** Whether correlators are computed at ω + iη, and so reach no further than t = 3/η. */
+  readonly isBroadened?: boolean;
+  /** A limit on the default time step, in units of 1/spectralRadius. */
+  readonly longestStep?: Readonly<Record<Accuracy, number>>;
+  /** Multiplies the default weight that one truncation may discard. */
+  readonly weightFactor?: number;
 }
 
 interface Preset {
@@ -92,9 +90,6 @@ const SMALL_PROBLEM = 32;
 /** With explicit levels the energy is a result in its own right, and gets this much less weight. */
 const EXPLICIT_BATH_FACTOR = 1e-2;
 
-/** The Chebyshev recursion takes many more steps than TDVP, and so must lose less in each. */
-const CHEBYSHEV_FACTOR = 0.1;
-
 const BATH_TOLERANCE: Readonly<Record<Accuracy, number>> = {
   draft: 1e-2,
   standard: 3e-3,
@@ -106,8 +101,7 @@ const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
   standard: 59,
   high: 109,
 };
-/** In units of 1/spectralRadius, as is the time between measurements. */
-const TROTTER_STEP: Readonly<Record<Accuracy, number>> = { draft: 0.7, standard: 0.3, high: 0.12 };
+/** The time between two measurements, in units of 1/spectralRadius. */
 const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 3, high: 2 };
 /** Small problems are accurate enough for faint lines at twice the spectral radius to matter. */
 const SMALL_STEP_FACTOR = 0.55;
@@ -128,12 +122,19 @@ function roundDown(value: number, digits: number): number {
   return Number((Math.floor(value / unit + 1e-9) * unit).toPrecision(digits));
 }
 
-export function broadeningOf({ broadening, method }: TreeOptions, scales: EnergyScales): number {
-  const fraction = method === "correction-vector" ? 0.2 : 0.01;
-  return broadening ?? Number((fraction * scales.halfBandwidth).toPrecision(1));
+export function broadeningOf(
+  { broadening }: TreeOptions,
+  { relativeBroadening = 0.01 }: DynamicsDefaults,
+  scales: EnergyScales,
+): number {
+  return broadening ?? Number((relativeBroadening * scales.halfBandwidth).toPrecision(1));
 }
 
-function checkChoice(key: string, value: string | undefined, choices: readonly string[]): void {
+export function checkChoice(
+  key: string,
+  value: string | undefined,
+  choices: readonly string[],
+): void {
   if (value === undefined || choices.includes(value)) return;
   throw new InputError(`solver.${key}`, `is "${value}"`, `Use one of ${choices.join(", ")}`);
 }
@@ -155,24 +156,22 @@ function checkImaginaryTime({ susceptibilities, bathMethod, bathSites }: TreeOpt
   throw new InputError(key, "needs the real axis", 'Leave it out, or use solver.method = "tdvp"');
 }
 
-export function checkOptions(options: TreeOptions): void {
+export function checkOptions(options: TreeOptions, { axis }: DynamicsDefaults): void {
   checkChoice("accuracy", options.accuracy, ACCURACIES);
-  if (solverName(options) === "ftps") checkChoice("method", options.method, EVOLUTION_METHODS);
   checkChoice("tree", options.tree, TREES);
   checkChoice("bath_method", options.bathMethod, BATH_METHODS);
   checkChoice("extrapolation", options.extrapolation, EXTRAPOLATIONS);
   checkCount("bath_sites", options.bathSites, 3, MAX_BATH_SITES);
-  if (options.method === "imaginary") checkImaginaryTime(options);
+  if (axis === "imaginary") checkImaginaryTime(options);
   checkCount("max_bond", options.maxBond, 2, 10_000);
   checkWeight("discarded_weight", options.discardedWeight);
   checkWeight("ground_discarded_weight", options.groundDiscardedWeight);
   checkPositive("solver.broadening", options.broadening ?? 1);
-  checkPositive("solver.window", options.window ?? 1);
   checkPositive("solver.time_step", options.timeStep ?? 1);
   checkPositive("solver.max_time", options.maxTime ?? 1);
 }
 
-function checkTimes(settings: FtpsSettings, problem: ImpurityProblem, scales: EnergyScales): void {
+function checkTimes(settings: TreeSettings, problem: ImpurityProblem, scales: EnergyScales): void {
   const { timeStep, stepsPerSample, maxTime, broadening } = settings;
   const longestStep = roundDown(LONGEST_SAMPLE_STEP / scales.spectralRadius, 2);
   if (timeStep > longestStep) {
@@ -200,28 +199,29 @@ function bathWidth({ bath, orbitals }: ImpurityProblem, { halfBandwidth }: Energ
 /** Fills in what the user left open. */
 export function resolveSettings(
   options: TreeOptions,
+  dynamics: DynamicsDefaults,
   problem: ImpurityProblem,
   scales: EnergyScales,
   accuracy: Accuracy,
-): FtpsSettings {
+): TreeSettings {
   const isExplicit = hasDiscreteBath(problem);
   const isSmall =
     isExplicit && 2 * problem.orbitals + problem.bath.energies.length <= SMALL_PROBLEM;
   const presets = problem.orbitals === 1 ? CHEAP : isSmall ? SMALL : BRANCHING;
   const preset = presets[accuracy];
-  const { method = "tdvp", bathMethod = "fit" } = options;
-  const broadening = broadeningOf(options, scales);
+  const { bathMethod = "fit" } = options;
+  const { axis, weightFactor = 1 } = dynamics;
+  const broadening = broadeningOf(options, dynamics, scales);
 
-  // Correction vectors at ω + iη reach no further in time than a bath that is given there.
-  const isUnlimited = isExplicit && method !== "correction-vector";
+  const isUnlimited = isExplicit && !dynamics.isBroadened;
   const longestTime =
     options.maxTime ?? (isUnlimited ? Number.POSITIVE_INFINITY : LONGEST_BATH_TIME / broadening);
   const sampleStep = Math.min(
     ((presets === SMALL ? SMALL_STEP_FACTOR : 1) * SAMPLE_STEP[accuracy]) / scales.spectralRadius,
     longestTime / MIN_SAMPLES,
   );
-  const trotterStep = Math.min(TROTTER_STEP[accuracy] / scales.spectralRadius, sampleStep);
-  const timeStep = options.timeStep ?? roundDown(method === "tebd" ? trotterStep : sampleStep, 2);
+  const longestStep = (dynamics.longestStep?.[accuracy] ?? Infinity) / scales.spectralRadius;
+  const timeStep = options.timeStep ?? roundDown(Math.min(longestStep, sampleStep), 2);
   const stepsPerSample = Math.max(1, Math.floor(sampleStep / timeStep + 1e-9));
   const interval = timeStep * stepsPerSample;
   const wantedTime =
@@ -233,12 +233,11 @@ export function resolveSettings(
     );
 
   const realTimeSites = bathMethod === "fit" ? undefined : EQUAL_WEIGHT_SITES;
-  const defaultSites = method === "imaginary" ? IMAGINARY_AXIS_SITES : realTimeSites;
-  const settings: FtpsSettings = {
+  const defaultSites = axis === "imaginary" ? IMAGINARY_AXIS_SITES : realTimeSites;
+  const settings: TreeSettings = {
     accuracy,
     broadening,
-    method,
-    window: options.window,
+    axis,
     susceptibilities: options.susceptibilities ?? false,
     tree: options.tree ?? "branched",
     bathMethod,
@@ -250,8 +249,7 @@ export function resolveSettings(
     maxBond: options.maxBond ?? preset.maxBond,
     // A short step feeds a new state with a weight ∝ Δt², which truncation must not take at once.
     discardedWeight:
-      options.discardedWeight ??
-      ((method === "chemps" ? CHEBYSHEV_FACTOR : 1) * preset.discardedWeight) / stepsPerSample ** 2,
+      options.discardedWeight ?? (weightFactor * preset.discardedWeight) / stepsPerSample ** 2,
     groundDiscardedWeight:
       options.groundDiscardedWeight ??
       preset.groundDiscardedWeight *

@@ -6,16 +6,18 @@ import type { PlainData } from "../../runtime/executor.js";
 import type { ImpuritySolution, Observables } from "../solver.js";
 import type { BathOutput } from "./bath-job.js";
 import { averageOverMultiplet } from "./components.js";
+import type { Dynamics } from "./dynamics.js";
 import type { Measurement } from "./ground-state-job.js";
 import type { GroundMultiplet } from "./multiplet.js";
-import { type FtpsSettings, solverName } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 import type { MeasuredClass, SpectraOutput } from "./spectra-job.js";
 import type { StarModel } from "./star-model.js";
 
 /** All that the jobs of one solve returned. */
 export interface Findings {
   readonly problem: ImpurityProblem;
-  readonly settings: FtpsSettings;
+  readonly dynamics: Pick<Dynamics, "name" | "ownSettings">;
+  readonly settings: TreeSettings;
   readonly bath: BathOutput;
   readonly model: StarModel;
   readonly multiplet: GroundMultiplet;
@@ -112,21 +114,18 @@ function diagnosticsOf({
 }
 
 export function settingsOf(
-  { problem, settings }: Pick<Findings, "problem" | "settings">,
+  { problem, dynamics, settings }: Pick<Findings, "problem" | "dynamics" | "settings">,
   bathSites: number | undefined,
 ): ImpuritySolution["settings"] {
-  const name = solverName(settings);
   return {
-    name,
+    name: dynamics.name,
     accuracy: settings.accuracy,
     broadening: settings.broadening,
-    ...(name === "ftps" && { method: settings.method, time_step: settings.timeStep }),
-    ...(settings.window && { window: settings.window }),
+    ...dynamics.ownSettings(settings),
     ...(settings.susceptibilities && { susceptibilities: true }),
     tree: settings.tree,
     ...(!hasDiscreteBath(problem) && { bath_method: settings.bathMethod }),
     ...(!hasDiscreteBath(problem) && bathSites !== undefined && { bath_sites: bathSites }),
-    ...(name !== "correction-vector" && { max_time: settings.maxTime }),
     max_bond: settings.maxBond,
     discarded_weight: settings.discardedWeight,
     ground_discarded_weight: settings.groundDiscardedWeight,
@@ -158,7 +157,7 @@ function cautionsOf(findings: Findings, diagnostics: Diagnostics): string[] {
   const { problem, model, multiplet, settings } = findings;
   const cautions: string[] = [];
   const isShort = settings.maxTime * model.energyScale < SHORTEST_WINDOW;
-  if (isShort && !hasDiscreteBath(problem) && settings.method !== "imaginary") {
+  if (isShort && !hasDiscreteBath(problem) && settings.axis === "real") {
     cautions.push(
       `Times up to ${settings.maxTime} do not resolve low frequencies, so Z may be off by more than its error. ` +
         "Lengthen solver.max_time, which may need a smaller solver.broadening.",

@@ -1,45 +1,28 @@
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { Progress } from "../../runtime/executor.js";
-import { correlatorJob as chemps } from "../chemps/correlator-job.js";
-import { correlatorJob as correctionVector } from "../correction-vector/correlator-job.js";
-import { correlatorJob as ftps } from "../ftps/correlator-job.js";
-import * as imaginaryTime from "../ftps/imaginary-time.js";
 import type { ImpuritySolution, SolveContext } from "../solver.js";
 import { bathJob } from "./bath-job.js";
 import { blockClasses, type Component } from "./components.js";
 import type { CorrelatorOutput } from "./correlator.js";
+import type { Dynamics } from "./dynamics.js";
 import { measurementJob } from "./ground-state-job.js";
 import { findGroundMultiplet, type GroundMultiplet } from "./multiplet.js";
 import { quasiparticleFilling } from "./sectors.js";
-import { type FtpsSettings, resolveSettings, solverName, type TreeOptions } from "./settings.js";
+import { resolveSettings, type TreeOptions, type TreeSettings } from "./settings.js";
 import { assembleSolution } from "./solution.js";
 import type { MeasuredClass } from "./spectra-job.js";
-import { spectraJob as realTimeSpectraJob } from "./spectra-job.js";
 import { type StarModel, starModel } from "./star-model.js";
 import { measureSusceptibilities } from "./susceptibilities.js";
 import { readWarmStart, writeWarmStart } from "./warm-start.js";
 
-/** Fewer, larger nodes halve TDVP's overhead on the arms; swap gates need one mode per node. */
-const MODES_PER_SITE = {
-  tdvp: 3,
-  tebd: 1,
-  imaginary: 3,
-  krylov: 3,
-  chemps: 3,
-  "correction-vector": 3,
-} as const;
-
 /** Evolves every inequivalent component, with an added and with a removed electron, all at once. */
-function measureCorrelators(
+function measureCorrelators<Own>(
+  { correlatorJob, own }: Dynamics<Own>,
   model: StarModel,
   multiplet: GroundMultiplet,
-  settings: FtpsSettings,
+  settings: TreeSettings,
   { executor, meshes, scales, signal, onProgress, seed }: SolveContext,
 ): Promise<MeasuredClass[]> {
-  const correlatorJob =
-    settings.method === "imaginary"
-      ? imaginaryTime.correlatorJob
-      : { ftps, chemps, "correction-vector": correctionVector }[solverName(settings) as "ftps"];
   const fractions: number[] = [];
   const start = (
     { member, modes }: Component,
@@ -54,6 +37,7 @@ function measureCorrelators(
     const input = {
       model,
       settings,
+      own,
       ground,
       modes,
       addsElectron,
@@ -76,13 +60,14 @@ function measureCorrelators(
 }
 
 /** Bath levels, ground multiplet, time evolution, spectra: each a job for the executor. */
-export async function solveOnTree(
+export async function solveOnTree<Own>(
   problem: ImpurityProblem,
   options: TreeOptions,
+  dynamics: Dynamics<Own>,
   context: SolveContext,
 ): Promise<ImpuritySolution> {
   const { executor, meshes, scales, signal, onProgress, seed } = context;
-  const settings = resolveSettings(options, problem, scales, context.accuracy);
+  const settings = resolveSettings(options, dynamics, problem, scales, context.accuracy);
 
   onProgress?.({ phase: "bath" });
   const selfEnergyGuess = context.selfEnergyGuess?.imaginary;
@@ -91,7 +76,7 @@ export async function solveOnTree(
     { problem, settings, meshes, scales, selfEnergyGuess },
     { signal },
   );
-  const shape = { tree: settings.tree, modesPerSite: MODES_PER_SITE[settings.method] };
+  const shape = { tree: settings.tree, modesPerSite: dynamics.modesPerSite };
   const model = starModel(bath.problem, shape, scales.halfBandwidth);
 
   const multiplet = await findGroundMultiplet(model, {
@@ -108,21 +93,20 @@ export async function solveOnTree(
 
   // The measurements queue behind the evolutions, for the thread that is free first.
   const [classes, susceptibilities, ...measurements] = await Promise.all([
-    measureCorrelators(model, multiplet, settings, context),
+    measureCorrelators(dynamics, model, multiplet, settings, context),
     measureSusceptibilities(model, multiplet, settings, context),
     ...multiplet.members.map((member) =>
       executor.run(measurementJob, { model, state: member.state }, { signal }),
     ),
   ]);
   onProgress?.({ phase: "self-energy" });
-  const spectraJob =
-    settings.method === "imaginary" ? imaginaryTime.spectraJob : realTimeSpectraJob;
   const spectra = await executor.run(
-    spectraJob,
+    dynamics.spectraJob,
     { problem, settings, meshes, classes },
     { signal },
   );
   return assembleSolution({
+    dynamics,
     problem,
     settings,
     bath,

@@ -23,7 +23,7 @@ import { greenErrorOf, impurityGreen } from "../impurity-dyson.js";
 import type { CorrelatorOutput } from "./correlator.js";
 import { copyModes } from "./mode-matrices.js";
 import { dynamicSelfEnergy } from "./self-energy.js";
-import type { FtpsSettings } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 
 /** One class of equivalent blocks, and the correlators whose weighted sum is its ⟨{A(t), B†}⟩. */
 export interface MeasuredClass {
@@ -39,7 +39,7 @@ export interface MeasuredClass {
 export interface SpectraInput {
   /** With the bath as it was given. */
   readonly problem: ImpurityProblem;
-  readonly settings: FtpsSettings;
+  readonly settings: TreeSettings;
   readonly meshes: FrequencyMeshes;
   readonly classes: readonly MeasuredClass[];
 }
@@ -106,7 +106,7 @@ function outputRefinement(interval: number): number {
 }
 
 /** G(t) = −i ⟨{c(t), c†}⟩ as one block. */
-function greenInTime(correlator: MatrixSeries, settings: FtpsSettings): Gf<RealTimeMesh> {
+function greenInTime(correlator: MatrixSeries, settings: TreeSettings): Gf<RealTimeMesh> {
   const c = [...Array(correlator.size / 2).keys()];
   const factor = outputRefinement(settings.maxTime / (sampleCount(correlator) - 1));
   const fine = refineCorrelator(subSeries(correlator, c, c), factor);

@@ -64,11 +64,14 @@ function activeLevels({ bath, orbitals }: DiscreteProblem): {
     const sizes = couplings.map(C.abs);
     const arm = sizes.indexOf(Math.max(...sizes));
     const isDiagonal = sizes.filter((size) => size > 0).length <= 1;
-    const twin = levels.find(
+    const degenerate = levels.find(
       (level) => level.energy === energy && level.arm === arm && level.isDiagonal && isDiagonal,
     );
-    if (twin) twin.couplings[arm] = C.complex(Math.hypot(C.abs(twin.couplings[arm]), sizes[arm]));
-    if (twin || sizes[arm] === 0) offset += Math.min(0, energy);
+    if (degenerate)
+      degenerate.couplings[arm] = C.complex(
+        Math.hypot(C.abs(degenerate.couplings[arm]), sizes[arm]),
+      );
+    if (degenerate || sizes[arm] === 0) offset += Math.min(0, energy);
     else levels.push({ energy, couplings, arm, isDiagonal });
   }
   return { levels: levels.sort((a, b) => a.arm - b.arm || a.energy - b.energy), offset };

@@ -1,7 +1,7 @@
 import type { Gf } from "../../gf/gf.js";
 import type { SolveContext } from "../solver.js";
 import type { GroundMultiplet } from "./multiplet.js";
-import type { FtpsSettings } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 import type { StarModel } from "./star-model.js";
 import { susceptibilityJob } from "./susceptibility-job.js";
 
@@ -12,7 +12,7 @@ const CHARGES = { charge: [1, 1], spin: [0.5, -0.5] };
 export async function measureSusceptibilities(
   model: StarModel,
   multiplet: GroundMultiplet,
-  settings: FtpsSettings,
+  settings: TreeSettings,
   { executor, meshes: { real: mesh }, scales, signal, seed }: SolveContext,
 ): Promise<Record<string, Gf> | undefined> {
   if (!settings.susceptibilities || !mesh) return undefined;

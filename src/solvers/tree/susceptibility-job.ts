@@ -13,14 +13,14 @@ import { unpackState } from "../../mps/packed-state.js";
 import { conjugateState, stateNorm } from "../../mps/tree-state.js";
 import type { JobContext } from "../../runtime/executor.js";
 import { defineJob } from "../../runtime/executor.js";
-import { CENTRE_ANGLE } from "../ftps/correlator-job.js";
+import { CENTRE_ANGLE } from "./correlator.js";
 import type { SectorState } from "./ground-state-job.js";
-import type { FtpsSettings } from "./settings.js";
+import type { TreeSettings } from "./settings.js";
 import type { StarModel } from "./star-model.js";
 
 export interface SusceptibilityInput {
   readonly model: StarModel;
-  readonly settings: FtpsSettings;
+  readonly settings: TreeSettings;
   /** Ground states, and their shares of the multiplet. */
   readonly members: readonly (Pick<SectorState, "state" | "energy"> & { share: number })[];
   /** O = Σ charge · n over the impurity modes. */

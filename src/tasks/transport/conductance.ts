@@ -124,11 +124,11 @@ export async function correlatedConductance(
   gate: number,
   options: CorrelatedOptions,
 ): Promise<CorrelatedPoint> {
-  const { results, iterations, isSelfConsistent } = await sites.solve(gate, options);
-  const solutions = results.map(({ solution }) => solution);
+  const solved = await sites.solve(gate, options);
+  const { solutions, iterations } = solved;
   const nodes = nodesOf(solutions[0].selfEnergy);
   const points = nodes.map(({ omega, read }) => ({
-    energy: sites.mu + omega,
+    energy: sites.fermiEnergy + omega,
     // For each spin: Σ, then Σ moved by its real error, and by its imaginary one towards damping.
     selfEnergies: [0, 1].flatMap((spin) => {
       const parts = solutions.map((solution) => read(solution, spin));
@@ -147,7 +147,7 @@ export async function correlatedConductance(
   const dressed = await inBatches(
     dressedJob,
     points,
-    (batch) => ({ device: sites.problem.device, sites: sites.sites, points: batch }),
+    (batch) => ({ device: sites.device, sites: sites.sites, points: batch }),
     { ...options, phase: "conductance" },
   );
   const weights = nodes.flatMap(({ weight }) => [weight / 2, weight / 2]);
@@ -163,14 +163,9 @@ export async function correlatedConductance(
     row.map((value, from) => Math.hypot(...moved.map((other) => other[to][from] - value))),
   );
   const isResolved = error.flat().every((value) => value <= LARGEST_ERROR);
-  const warnings = results.flatMap((result) => result.warnings);
+  const warnings = [...solved.warnings];
   if (!isResolved) warnings.push(UNRESOLVED);
   if (!solutions[0].selfEnergy.real) warnings.push(CONSTANT_SELF_ENERGY);
-  if (!isSelfConsistent) {
-    warnings.push(
-      `The impurities disagree after ${iterations} iterations. Raise correlated.max_iterations.`,
-    );
-  }
   return {
     transmission,
     error,
@@ -183,7 +178,7 @@ export async function correlatedConductance(
     }),
     unitarityError: Math.max(...dressed.map(({ unitarityError }) => unitarityError)),
     iterations,
-    converged: isSelfConsistent && isResolved && solutions.every(({ converged }) => converged),
+    converged: solved.converged && isResolved,
     warnings,
   };
 }

@@ -5,10 +5,10 @@ import { fromRows } from "../../../src/linalg/dense/matrix.js";
 import { hybridizationOf, spinDegenerateBath } from "../../../src/models/anderson-model.js";
 import { kanamori } from "../../../src/models/interactions.js";
 import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
+import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
 import { bathJob } from "../../../src/solvers/tree/bath-job.js";
 import { resolveSettings } from "../../../src/solvers/tree/settings.js";
-import { ftpsSolver } from "../../../src/solvers/tree/solver.js";
 import { bothSpins } from "../../../validate/problems/benchmarks.js";
 import { exactReference } from "../../../validate/problems/exact-references.js";
 import {

@@ -8,8 +8,8 @@ import { densityDensity, kanamori } from "../../../src/models/interactions.js";
 import { adjoint, c, cDag, n, product, sum } from "../../../src/models/operator-sum.js";
 import { threadExecutor } from "../../../src/runtime/thread-executor.js";
 import { edSolver } from "../../../src/solvers/ed/solver.js";
+import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
-import { ftpsSolver } from "../../../src/solvers/tree/solver.js";
 import { exactReference } from "../../../validate/problems/exact-references.js";
 import {
   headerValue,

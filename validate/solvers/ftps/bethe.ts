@@ -5,7 +5,7 @@ import { causalityViolation } from "../../../src/gf/spectrum.js";
 import { betheLattice } from "../../../src/lattice/bethe.js";
 import { kanamori } from "../../../src/models/interactions.js";
 import type { Executor } from "../../../src/runtime/executor.js";
-import { ftpsSolver } from "../../../src/solvers/tree/solver.js";
+import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { atMost, holds, near, type Row } from "../../check.js";
 import { headerValue, largestDeviation, peerResult } from "../../problems/peer-results.js";
 import { spectrumOf } from "../../problems/real-frequency.js";

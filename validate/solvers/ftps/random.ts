@@ -1,7 +1,7 @@
 import type { Executor } from "../../../src/runtime/executor.js";
 import { edSolver } from "../../../src/solvers/ed/solver.js";
+import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
-import { ftpsSolver } from "../../../src/solvers/tree/solver.js";
 import { atMost, type Row } from "../../check.js";
 import {
   type Differences,

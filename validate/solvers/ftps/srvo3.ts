@@ -3,7 +3,7 @@ import type { Gf } from "../../../src/gf/gf.js";
 import type { RealFrequencyMesh } from "../../../src/gf/mesh.js";
 import { spectralWeight } from "../../../src/gf/time/real-time.js";
 import type { Executor } from "../../../src/runtime/executor.js";
-import { ftpsSolver } from "../../../src/solvers/tree/solver.js";
+import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { atMost, holds, near, type Row } from "../../check.js";
 import { headerValue, largestDeviation, peerResult } from "../../problems/peer-results.js";
 import { peaksOf, srvo3 } from "../../problems/real-frequency.js";

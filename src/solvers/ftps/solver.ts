@@ -1,0 +1,67 @@
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import { InputError } from "../../runtime/errors.js";
+import type { ImpuritySolution, ImpuritySolver } from "../solver.js";
+import type { Dynamics } from "../tree/dynamics.js";
+import { hasDiagonalHybridization } from "../tree/mode-matrices.js";
+import { checkChoice, type TreeOptions, type TreeSettings } from "../tree/settings.js";
+import { treeSolver } from "../tree/solver.js";
+import { spectraJob } from "../tree/spectra-job.js";
+import { correlatorJob, type Propagator } from "./correlator-job.js";
+import * as imaginaryTime from "./imaginary-time.js";
+
+export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
+
+/** `accuracy` sets all that is left out. Energies and times are in the input's unit. */
+export interface FtpsOptions extends TreeOptions {
+  /** Default "tdvp". "imaginary" evolves in imaginary time, and gives no real axis. */
+  readonly method?: (typeof EVOLUTION_METHODS)[number];
+}
+
+/** In units of 1/spectralRadius. */
+const TROTTER_STEP = { draft: 0.7, standard: 0.3, high: 0.12 };
+
+function requireStarBath(problem: ImpurityProblem): void {
+  if (hasDiagonalHybridization(problem)) return;
+  const fault = 'is "tebd", but the bath couples different orbitals';
+  throw new InputError("solver.method", fault, 'Use "tdvp"');
+}
+
+function settingsWith(method: string): (settings: TreeSettings) => ImpuritySolution["settings"] {
+  return ({ timeStep, maxTime }) => ({ method, time_step: timeStep, max_time: maxTime });
+}
+
+export function realTimeDynamics(propagator: Propagator): Dynamics<Propagator> {
+  const shared = {
+    name: "ftps",
+    axis: "real",
+    own: propagator,
+    correlatorJob,
+    spectraJob,
+    ownSettings: settingsWith(propagator),
+  } as const;
+  // Swap gates need one mode per node.
+  return propagator === "tebd"
+    ? { ...shared, modesPerSite: 1, longestStep: TROTTER_STEP, check: requireStarBath }
+    : { ...shared, modesPerSite: 3 };
+}
+
+const IMAGINARY_TIME: Dynamics = {
+  name: "ftps",
+  axis: "imaginary",
+  own: undefined,
+  modesPerSite: 3,
+  correlatorJob: imaginaryTime.correlatorJob,
+  spectraJob: imaginaryTime.spectraJob,
+  ownSettings: settingsWith("imaginary"),
+};
+
+/**
+ * The fork tensor-product-state solver of Bauernfeind et al. (2017): real-frequency G and Σ at zero
+ * temperature, from the time evolution of a tree tensor network.
+ */
+export function ftpsSolver({ method = "tdvp", ...options }: FtpsOptions = {}): ImpuritySolver {
+  checkChoice("method", method, EVOLUTION_METHODS);
+  return method === "imaginary"
+    ? treeSolver(options, IMAGINARY_TIME)
+    : treeSolver(options, realTimeDynamics(method));
+}
