@@ -120,7 +120,8 @@ export {
 } from "./solvers/correction-vector/solver.js";
 export type { CthybOptions } from "./solvers/cthyb/options.js";
 export { cthybSolver } from "./solvers/cthyb/solver.js";
-export { type EdOptions, edSolver } from "./solvers/ed/solver.js";
+export type { EdOptions } from "./solvers/ed/options.js";
+export { edSolver } from "./solvers/ed/solver.js";
 export type { FtpsOptions } from "./solvers/ftps/solver.js";
 export { ftpsSolver } from "./solvers/ftps/solver.js";
 export type { ImpurityOptions, ImpurityResult } from "./solvers/solve-impurity.js";

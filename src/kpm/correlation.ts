@@ -10,6 +10,7 @@ import { asComplexSparse, asPairs } from "../linalg/sparse/builder.js";
 import { sparseMultiply } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
+import { checkValue, POSITIVE } from "../runtime/options.js";
 import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";
 import { scalingFor } from "./bounds.js";
 import { accumulatorOf, type Tridiagonal, tridiagonalize } from "./lanczos.js";
@@ -17,7 +18,6 @@ import { lowStates } from "./low-states.js";
 import { anyComplex } from "./many-body.js";
 import { checkMoments, projectorOf, type ResolutionOptions } from "./projector.js";
 import { applied, diagonalMoments, type Expansion } from "./recursion.js";
-import { requirePositive } from "./trace.js";
 import { type Context, reporting, runEach, runJob } from "./workers.js";
 
 /** The states A_a|0⟩ and the space in which they evolve. */
@@ -172,7 +172,7 @@ export async function groundStateCorrelation(
   context: Context = {},
 ): Promise<Correlation> {
   const { method = "chebyshev", isMatrix = false } = options;
-  if (method !== "chebyshev") requirePositive(options.resolution ?? Number.NaN, "resolution");
+  if (method !== "chebyshev") checkValue("resolution", options.resolution, POSITIVE);
   if (method === "lanczos" && isMatrix) {
     throw new InputError("method", "a continued fraction has no off-diagonal part", 'Take "hlc"');
   }

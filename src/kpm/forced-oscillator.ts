@@ -1,6 +1,7 @@
 import * as C from "../linalg/complex.js";
 import type { Scaling } from "../linalg/krylov/chebyshev.js";
 import type { JobContext } from "../runtime/executor.js";
+import { checkValue, POSITIVE } from "../runtime/options.js";
 import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";
 import { type BoundsOptions, scalingFor } from "./bounds.js";
 import { type Clock, clockOf, Leapfrog } from "./leapfrog.js";
@@ -9,7 +10,7 @@ import { type Expansion, perColumn } from "./recursion.js";
 import { normalize, startBlock } from "./start-vectors.js";
 import { type Estimate, jackknife } from "./statistics.js";
 import type { System } from "./system.js";
-import { requirePositive, type TraceMethod, type TraceOptions, trace } from "./trace.js";
+import { type TraceMethod, type TraceOptions, trace } from "./trace.js";
 import { type Context, reporting, runJob } from "./workers.js";
 
 export interface OscillatorOptions extends BoundsOptions {
@@ -27,7 +28,7 @@ export function oscillatorClock(
   centre: number,
   options: OscillatorOptions,
 ): Clock {
-  requirePositive(options.resolution, "resolution");
+  checkValue("resolution", options.resolution, POSITIVE);
   const time = (4 * Math.PI) / options.resolution;
   return clockOf(scaling, { centre, time, step: options.timeStep }, STEP_FRACTION);
 }
@@ -76,7 +77,7 @@ export async function oscillatorDensity(
   context: Context = {},
 ): Promise<{ scaling: Scaling; energies: Float64Array; density: Estimate }> {
   const scaling = await scalingFor(system, options, context);
-  requirePositive(options.resolution, "resolution");
+  checkValue("resolution", options.resolution, POSITIVE);
   // At half the resolution, the sum over the points counts every level once.
   const spacing = options.resolution / 2;
   const half = checkMoments(Math.ceil(scaling.radius / spacing)) + 4;

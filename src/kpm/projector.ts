@@ -2,9 +2,9 @@ import { type Kernel, momentsForResolution, resolutionOf } from "../gf/chebyshev
 import { damped, densityAt } from "../gf/chebyshev/spectrum.js";
 import { evolutionCoefficients, type Scaling } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
+import { COUNT, checkValue, POSITIVE } from "../runtime/options.js";
 import type { Block } from "./block-space.js";
 import { diagonalMoments, type Expansion, perColumn, propagator } from "./recursion.js";
-import { requireCount, requirePositive } from "./trace.js";
 
 export const MAX_MOMENTS = 2 ** 20;
 export const DEFAULT_MOMENTS = 256;
@@ -46,11 +46,11 @@ export function projectorOf(
   const hann = radius / Math.SQRT2;
   let count = options.moments ?? DEFAULT_MOMENTS;
   if (resolution !== undefined) {
-    requirePositive(resolution, "resolution");
+    checkValue("resolution", resolution, POSITIVE);
     const needed = momentsForResolution(kernel, resolution, radius);
     count = checkMoments(series === "fourier" ? Math.ceil(hann / resolution) : needed);
   }
-  requireCount(count, "moments");
+  checkValue("moments", count, COUNT);
   const reached = series === "fourier" ? hann / count : resolutionOf(kernel, count, radius);
   return { series, kernel, count, resolution: reached };
 }

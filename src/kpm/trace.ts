@@ -2,6 +2,7 @@ import { nextPowerOfTwo } from "../linalg/dense/fft.js";
 import type { Scaling } from "../linalg/krylov/chebyshev.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
+import { COUNT, checkValue } from "../runtime/options.js";
 import { builtModule } from "../runtime/package-files.js";
 import { type Block, BlockSpace, isComplexOperator, MAX_LANES } from "./block-space.js";
 import type { Expansion } from "./recursion.js";
@@ -135,16 +136,6 @@ function batchesOf(vectors: number, realizations: number, workers: number): Batc
   ).flat();
 }
 
-export function requireCount(value: number, location: string): void {
-  if (Number.isInteger(value) && value >= 1) return;
-  throw new InputError(location, `is ${value}`, "Give a whole number of at least 1");
-}
-
-export function requirePositive(value: number, location: string): void {
-  if (value > 0 && Number.isFinite(value)) return;
-  throw new InputError(location, `is ${value}`, "Give a positive number");
-}
-
 /** The method's records over all start vectors and realisations. Their mean estimates Tr/D. */
 export async function trace<Settings>(
   method: TraceMethod<Settings>,
@@ -155,8 +146,8 @@ export async function trace<Settings>(
   const { vectors: wanted = DEFAULT_VECTORS } = problem;
   const starts = wanted === "all" ? "basis" : (problem.starts ?? "phases");
   const vectors = wanted === "all" ? systemDimension(system) : wanted;
-  requireCount(vectors, "vectors");
-  requireCount(realizations, "realizations");
+  checkValue("vectors", vectors, COUNT);
+  checkValue("realizations", realizations, COUNT);
   const moduleUrl = builtModule(method.moduleUrl);
   const shared = { moduleUrl, system, scaling, settings, starts, seed, vectors, realizations };
   const bins: Bin[] = [];

@@ -5,7 +5,7 @@ import {
   isDiagonal,
   multiplyInto,
 } from "../linalg/dense/small-matrix.js";
-import { InputError } from "../runtime/errors.js";
+import { checkValue, POSITIVE } from "../runtime/options.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import type { OneSiteLattice } from "./lattice.js";
 import { chebyshevVariable } from "./sums/density-of-states.js";
@@ -36,9 +36,7 @@ function decimate(argument: Float64Array, size: number, hopping: number): Float6
 
 /** The Bethe lattice of infinite coordination, on which Δ = (D/2)² G. */
 export function betheLattice({ halfBandwidth, orbitals = 1 }: BetheParameters): OneSiteLattice {
-  if (!(Number.isFinite(halfBandwidth) && halfBandwidth > 0)) {
-    throw new InputError("lattice.half_bandwidth", `is ${halfBandwidth}`, "Give a positive number");
-  }
+  checkValue("lattice.half_bandwidth", halfBandwidth, POSITIVE);
   checkOrbitals(orbitals, "lattice.orbitals");
   const representatives = new Array<number>(orbitals).fill(0);
   const description = {

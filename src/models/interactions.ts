@@ -1,4 +1,4 @@
-import { InputError } from "../runtime/errors.js";
+import { COUNT, checkOptions, checkValue, FINITE, required } from "../runtime/options.js";
 import { modeOf, type Spin } from "./impurity-problem.js";
 import { c, cDag, n, type OperatorSum, product, sum } from "./operator-sum.js";
 
@@ -12,10 +12,7 @@ export interface KanamoriParameters {
 
 /** Refuses a U or J that is not a finite number. */
 export function checkStrengths(strengths: { readonly U: number; readonly J: number }): void {
-  for (const key of ["U", "J"] as const) {
-    if (Number.isFinite(strengths[key])) continue;
-    throw new InputError(`interaction.${key}`, `is ${strengths[key]}`, "Give a finite number");
-  }
+  checkOptions(strengths, { U: required(FINITE), J: required(FINITE) }, "interaction");
 }
 
 /**
@@ -23,9 +20,7 @@ export function checkStrengths(strengths: { readonly U: number; readonly J: numb
  * and U − 3J for equal ones.
  */
 export function densityDensity({ orbitals, U, J }: KanamoriParameters): OperatorSum {
-  if (!Number.isInteger(orbitals) || orbitals < 1) {
-    throw new InputError("orbitals", `is ${orbitals}`, "Give a whole number of at least 1");
-  }
+  checkValue("orbitals", orbitals, COUNT);
   checkStrengths({ U, J });
   const density = (orbital: number, spin: Spin): OperatorSum => n(modeOf(orbitals, orbital, spin));
   const terms: OperatorSum[] = [];

@@ -14,8 +14,7 @@ import { Sweeper, type SweepSteps } from "./sweeper.js";
 import { compress, largestBond, normalize, type TreeState } from "./tree-state.js";
 
 /** How a bond gains states: by expansion, by two-site steps, or by density-matrix mixing. */
-export const DMRG_METHODS = ["expansion", "two-site", "mixing"] as const;
-export type DmrgMethod = (typeof DMRG_METHODS)[number];
+export type DmrgMethod = "expansion" | "two-site" | "mixing";
 
 export interface DmrgOptions {
   /** Default "expansion", the fastest. */

@@ -2,6 +2,7 @@ import type { FrequencyMeshes } from "../gf/gf.js";
 import type { MatsubaraMesh, RealFrequencyMesh } from "../gf/mesh.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import { InputError } from "../runtime/errors.js";
+import { checkValue, POSITIVE } from "../runtime/options.js";
 
 /** Real meshes reach this multiple of the spectral radius. */
 const REAL_RANGE = 1.5;
@@ -11,8 +12,7 @@ const MIN_MATSUBARA_SIZE = 128;
 const MAX_MESH_SIZE = 200_001;
 
 export function checkPositive(key: string, value: number): void {
-  if (Number.isFinite(value) && value > 0) return;
-  throw new InputError(key, `is ${value}`, "Give a positive number");
+  checkValue(key, value, POSITIVE);
 }
 
 function checkSize(key: string, size: number, remedy: string): void {
@@ -22,7 +22,7 @@ function checkSize(key: string, size: number, remedy: string): void {
 
 /** Symmetric, with ω = 0 on it, in steps of half the broadening. */
 export function realMesh(scales: EnergyScales, broadening: number): RealFrequencyMesh {
-  checkPositive("solver.broadening", broadening);
+  checkValue("solver.broadening", broadening, POSITIVE);
   const step = broadening / 2;
   const steps = Math.ceil((REAL_RANGE * scales.spectralRadius) / step);
   const [max, size] = [steps * step, 2 * steps + 1];
@@ -50,7 +50,7 @@ export function matsubaraMeshes(
   beta: number,
   broadening?: number,
 ): FrequencyMeshes {
-  checkPositive("solver.beta", beta);
+  checkValue("solver.beta", beta, POSITIVE);
   const needed = Math.ceil((MATSUBARA_RANGE * scales.spectralRadius * beta) / (2 * Math.PI));
   const size = Math.max(MIN_MATSUBARA_SIZE, needed);
   checkSize("solver.beta", size, "Use a smaller beta, or a solver at zero temperature");

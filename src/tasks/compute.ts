@@ -9,6 +9,7 @@ import {
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
 import { currentCluster } from "../runtime/mpi/join.js";
+import { checkValue, wholeNumber } from "../runtime/options.js";
 import { threadExecutor } from "../runtime/thread-executor.js";
 
 const MAX_THREADS = 1024;
@@ -38,18 +39,13 @@ export function backendNamed(given = "auto"): BackendName {
   throw new InputError("--backend", problem, `Choose one of ${BACKEND_NAMES.join(", ")}`);
 }
 
-function checkThreads(threads: number): void {
-  if (Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS) return;
-  throw new InputError("threads", `is ${threads}`, `Give a whole number from 1 to ${MAX_THREADS}`);
-}
-
 /**
  * Selects a back end for this thread, and starts workers that use the same. After `joinCluster`
  * they are spread over all MPI ranks.
  */
 export async function startWorkers(options: ComputeOptions = {}): Promise<Workers> {
   const { threads, backend = "auto" } = options;
-  if (threads !== undefined) checkThreads(threads);
+  if (threads !== undefined) checkValue("threads", threads, wholeNumber(1, MAX_THREADS));
   const { name, detail } = await selectBackend(backend);
   const settings = { threads, setup: { job: adoptBackendJob, input: backendChoice(backend) } };
   const cluster = currentCluster();

@@ -1,7 +1,7 @@
 import { type Archive, withArchive } from "../archive/archive.js";
 import { InputError } from "../runtime/errors.js";
+import { suggestName } from "../runtime/options.js";
 import { spelledAs } from "./input/schema.js";
-import { suggestName } from "./input/validate.js";
 import type { Plot } from "./plot.js";
 import { taskOf } from "./registry.js";
 import type { Selection, Summary, Table } from "./task.js";

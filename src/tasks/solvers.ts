@@ -1,6 +1,9 @@
 import { z } from "zod";
-import { TRACE_METHODS } from "../ctqmc/model.js";
+import { ACCURACY_RULE, BROADENING_RULE } from "../solvers/common-options.js";
+import { CTHYB_RULES } from "../solvers/cthyb/options.js";
+import { ED_RULES } from "../solvers/ed/options.js";
 import type { ImpuritySolver } from "../solvers/solver.js";
+import { keyFor, keysFor } from "./input/option-keys.js";
 import { choice, count, namedTable, positive, type Values } from "./input/schema.js";
 
 type CamelCase<Name> = Name extends `${infer Head}_${infer Tail}`
@@ -26,15 +29,11 @@ function entry<Keys extends z.ZodRawShape>(solver: SolverEntry<Keys>): SolverEnt
   return solver;
 }
 
-const accuracy = choice("draft", "standard", "high")
-  .default("standard")
-  .describe('Sets all numerical choices together. Default "standard"');
+const accuracy = keyFor(ACCURACY_RULE);
 
 const weight = z.number().positive();
 
-const broadening = positive
-  .optional()
-  .describe("The Lorentzian half width η of real-frequency output");
+const broadening = keyFor(BROADENING_RULE);
 
 /** Of the solvers on tree tensor networks. */
 const treeKeys = {
@@ -112,27 +111,7 @@ export const solvers: Record<string, SolverEntry> = {
       (await import("../solvers/correction-vector/solver.js")).correctionVectorSolver(options),
   }),
   cthyb: entry({
-    keys: {
-      accuracy,
-      beta: positive.describe("The inverse temperature"),
-      temperature,
-      seconds: positive.optional().describe("Bounds the wall time of one solve"),
-      target_error: positive
-        .optional()
-        .describe("A solve stops at this relative standard error of G(iω_n), n < 20"),
-      cycles: z.int().optional().describe("Measure exactly this many cycles in each chain"),
-      chains: z.int().optional().describe("Markov chains. Default: one per thread, and at least 4"),
-      trace: choice("auto", ...TRACE_METHODS)
-        .optional()
-        .describe('How the local trace is taken. Default "auto"'),
-      worm: z.boolean().optional().describe("Whether to sample with a worm. Default true"),
-      four_operator_moves: z.boolean().optional().describe("Default true"),
-      cycle_length: z.int().optional().describe("Proposals between two measurements"),
-      windows: z.int().optional().describe("The sliding window has the width β/windows"),
-      max_separation: positive
-        .optional()
-        .describe("t_max: pair moves place operators at most this far apart"),
-    },
+    keys: { ...keysFor(CTHYB_RULES), temperature },
     citations: [
       "P. Werner et al., Phys. Rev. Lett. 97, 076405 (2006): the hybridization expansion",
       "P. Seth, I. Krivenko, M. Ferrero and O. Parcollet (2016), arXiv:1507.00175: its general trace",
@@ -140,15 +119,7 @@ export const solvers: Record<string, SolverEntry> = {
     create: async (options) => (await import("../solvers/cthyb/solver.js")).cthybSolver(options),
   }),
   ed: entry({
-    keys: {
-      accuracy,
-      beta: positive.optional().describe("The inverse temperature. Without it, T = 0"),
-      temperature,
-      broadening,
-      bath_sites: count(100, 0)
-        .optional()
-        .describe("Levels fitted to a continuous bath, per spin-orbital; 0 is Hubbard-I"),
-    },
+    keys: { ...keysFor(ED_RULES), temperature },
     citations: [
       "M. Caffarel and W. Krauth, Phys. Rev. Lett. 72, 1545 (1994): DMFT by exact diagonalisation",
     ],

@@ -4,6 +4,7 @@ import { entry, type Matrix, setEntry } from "../../linalg/dense/matrix.js";
 import { asComplex } from "../../linalg/dense/operations.js";
 import { dissipativePart, isDiagonal } from "../../linalg/dense/small-matrix.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, oneOf, POSITIVE } from "../../runtime/options.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "../gf.js";
 import { coordinate, frequency, type MatsubaraMesh, type RealFrequencyMesh } from "../mesh.js";
 import { continueByEntropy } from "./entropy-method.js";
@@ -174,9 +175,7 @@ function makeCausal(value: Matrix, spread: Matrix): void {
 }
 
 function check(gf: Gf<MatsubaraMesh>, { mesh, method = "maxent" }: ContinuationOptions): void {
-  if (!CONTINUATION_METHODS.includes(method)) {
-    throw new InputError("method", `is ${method}`, `Give ${CONTINUATION_METHODS.join(" or ")}`);
-  }
+  checkValue("method", method, oneOf(CONTINUATION_METHODS));
   if (gf.mesh.kind !== "matsubara" || gf.mesh.statistic !== "fermion" || gf.mesh.size < 8) {
     const remedy = "Give it on at least 8 fermionic Matsubara frequencies";
     throw new InputError("function", "cannot be continued from its mesh", remedy);
@@ -184,9 +183,7 @@ function check(gf: Gf<MatsubaraMesh>, { mesh, method = "maxent" }: ContinuationO
   if (!gf.blocks.every(({ data }) => data.every(Number.isFinite))) {
     throw new InputError("function", "has values that are not finite", "Give finite ones");
   }
-  if (!(mesh.broadening > 0)) {
-    throw new InputError("mesh.broadening", `is ${mesh.broadening}`, "Give a positive number");
-  }
+  checkValue("mesh.broadening", mesh.broadening, POSITIVE);
 }
 
 /**

@@ -2,8 +2,8 @@ import { type ChebyshevSpectrum, damped, greenAt } from "../../gf/chebyshev/spec
 import * as C from "../../linalg/complex.js";
 import { type Scaling, scalingOf } from "../../linalg/krylov/chebyshev.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { checkValue, POSITIVE } from "../../runtime/options.js";
 import { checkMoments, projectorOf, type ResolutionOptions } from "../projector.js";
-import { requirePositive } from "../trace.js";
 import { type Context, runJob } from "../workers.js";
 import { type BosonSite, bosonSiteBounds, bosonSiteProblem, bosonsFor } from "./bath-impurity.js";
 import { bathSpectrum, momentsOfDensity, resample, semicircleBath } from "./bath-space.js";
@@ -124,8 +124,8 @@ export function polaronDmft(
   options: PolaronOptions,
   context: Context = {},
 ): Promise<PolaronSolution> {
-  requirePositive(options.halfBandwidth, "halfBandwidth");
-  requirePositive(options.frequency, "frequency");
+  checkValue("halfBandwidth", options.halfBandwidth, POSITIVE);
+  checkValue("frequency", options.frequency, POSITIVE);
   return runJob(import.meta.url, solvePolaron, options, context);
 }
 

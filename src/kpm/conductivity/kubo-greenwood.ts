@@ -1,6 +1,7 @@
 import { type Sample, sampleVolume } from "../../lattice/sample/sample.js";
 import * as C from "../../linalg/complex.js";
 import { evolutionCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
+import { COUNT, checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, BlockOperator } from "../block-space.js";
 import { type BoundsOptions, scalingFor } from "../bounds.js";
 import {
@@ -15,13 +16,7 @@ import {
 } from "../projector.js";
 import { applied, chebyshevTerms, type Expansion, propagator } from "../recursion.js";
 import { concatenate, type Estimate, jackknife, pieces } from "../statistics.js";
-import {
-  requireCount,
-  requirePositive,
-  type TraceMethod,
-  type TraceOptions,
-  trace,
-} from "../trace.js";
+import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { conductivityUnit, loadCommutator } from "./moment-table.js";
 
@@ -217,8 +212,8 @@ export async function kuboGreenwood(
   context: Context = {},
 ): Promise<Diffusion> {
   const { correlator, timeStep, steps, axis = 0 } = options;
-  requirePositive(timeStep, "timeStep");
-  requireCount(steps, "steps");
+  checkValue("timeStep", timeStep, POSITIVE);
+  checkValue("steps", steps, COUNT);
   const scaling = await scalingFor(sample, options, context);
   checkMoments(Math.ceil(scaling.radius * timeStep), MAX_MOMENTS, "kpm.time_step");
   const projector = projectorOf(options, scaling, options.series);

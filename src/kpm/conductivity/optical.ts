@@ -2,11 +2,12 @@ import { chebyshevNodes, densityAt, nodeWeights, nodeWidths } from "../../gf/che
 import type { Sample } from "../../lattice/sample/sample.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import { checkValue, POSITIVE } from "../../runtime/options.js";
 import { scalingFor } from "../bounds.js";
 import { distributions, meanOccupation, type Occupations } from "../occupation.js";
 import { checkMoments, type Projector, projectorOf } from "../projector.js";
 import { jackknife, pieces } from "../statistics.js";
-import { requirePositive, type TraceMethod, trace } from "../trace.js";
+import { type TraceMethod, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import type { StaticConductivity, TableOptions } from "./kubo-bastin.js";
 import {
@@ -75,7 +76,7 @@ export async function opticalConductivity(
 ): Promise<StaticConductivity> {
   const { component = [0, 0], chemicalPotentials, temperatures, frequencies } = options;
   distributions(options);
-  for (const omega of frequencies) requirePositive(omega, "frequencies");
+  for (const omega of frequencies) checkValue("frequencies", omega, POSITIVE);
   const scaling = await scalingFor(sample, options, context, MARGIN);
   const projector = projectorOf(options, scaling);
   checkMoments(projector.count, MAX_TABLE_MOMENTS);

@@ -5,6 +5,7 @@ import { leastSquares } from "../../linalg/dense/factorize.js";
 import { fromRows } from "../../linalg/dense/matrix.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, BlockOperator } from "../block-space.js";
 import { scalingFor } from "../bounds.js";
 import { type OscillatorOptions, oscillatorClock } from "../forced-oscillator.js";
@@ -13,7 +14,7 @@ import { fermi } from "../occupation.js";
 import { checkMoments } from "../projector.js";
 import { applySeries, type Expansion, perColumn } from "../recursion.js";
 import { type Estimate, jackknife } from "../statistics.js";
-import { requirePositive, type TraceMethod, type TraceOptions, trace } from "../trace.js";
+import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { type Component, conductivityUnit, loadCommutator } from "./moment-table.js";
 
@@ -113,7 +114,7 @@ export async function oscillatorConductivity(
 ): Promise<{ scaling: Scaling; conductivity: Estimate }> {
   const { frequencies, component = [0, 0], pauliBlocking = true } = options;
   const { edge = options.resolution / 16 } = options;
-  for (const omega of frequencies) requirePositive(omega, "frequencies");
+  for (const omega of frequencies) checkValue("frequencies", omega, POSITIVE);
   const scaling = await scalingFor(sample, options, context);
   const clock = oscillatorClock(scaling, options.fermiEnergy, options);
   checkMoments(windowOrder(scaling, edge));

@@ -3,6 +3,7 @@ import { scalingOf } from "../../linalg/krylov/chebyshev.js";
 import { forEachEntry } from "../../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
 import type { JobContext } from "../../runtime/executor.js";
+import { COUNT, checkValue, POSITIVE } from "../../runtime/options.js";
 import { Random } from "../../runtime/random.js";
 import { BlockSpace } from "../block-space.js";
 import { fermi, fermiIntegral } from "../occupation.js";
@@ -10,7 +11,6 @@ import { diagonalMoments } from "../recursion.js";
 import { startBlock } from "../start-vectors.js";
 import { addTo, type Bin, type Estimate, jackknife } from "../statistics.js";
 import { outerBounds } from "../system.js";
-import { requireCount, requirePositive } from "../trace.js";
 import { type Context, runEach, runJob } from "../workers.js";
 import { checkTemperature } from "./thermal.js";
 
@@ -177,8 +177,8 @@ export async function doubleExchange(
 ): Promise<DoubleExchange> {
   const { temperatures, mu = 0, updates = DEFAULT_UPDATES, flips = 3, seed = 0 } = options;
   if (hopping.isComplex) throw new RangeError("Double exchange needs real hoppings");
-  requireCount(updates, "updates");
-  for (const temperature of temperatures) requirePositive(temperature, "temperatures");
+  checkValue("updates", updates, COUNT);
+  for (const temperature of temperatures) checkValue("temperatures", temperature, POSITIVE);
   const chains = temperatures.map((temperature, stream) => {
     return { hopping, temperature, mu, updates, flips, seed, stream, exchange: options.exchange };
   });

@@ -1,6 +1,7 @@
 import { momentsForBroadening, seriesCoefficients } from "../../gf/chebyshev/spectrum.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, Operator } from "../block-space.js";
 import {
   type Accumulator,
@@ -14,7 +15,7 @@ import { checkMoments } from "../projector.js";
 import { applySeries, type Expansion } from "../recursion.js";
 import { normalize } from "../start-vectors.js";
 import { concatenate, type Estimate, jackknife, pieces } from "../statistics.js";
-import { requirePositive, type TraceMethod, trace } from "../trace.js";
+import { type TraceMethod, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { expectationSums } from "./thermal-estimators.js";
 
@@ -134,7 +135,7 @@ export async function microcanonicalAverages(
   const { method: name = "cpgf", observables = [] } = options;
   const { scaling, groundEnergy } = await groundScaling(hamiltonian, 0, context);
   const { resolution = scaling.radius / 500 } = options;
-  requirePositive(resolution, "resolution");
+  checkValue("resolution", resolution, POSITIVE);
   checkMoments(stepsFor(scaling, resolution), name === "mclm" ? MAX_LANCZOS_STEPS : 100_000);
   if (Math.max(...options.energies) > scaling.centre + scaling.radius) {
     throw new InputError("energies", "one lies above the spectrum", "Give a lower energy");

@@ -1,11 +1,12 @@
 import { evolutionCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
+import { checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, Operator } from "../block-space.js";
 import { type Clock, clockOf, Leapfrog } from "../leapfrog.js";
 import { groundScaling } from "../many-body.js";
 import { checkMoments } from "../projector.js";
 import { applied, type Expansion, perColumn, propagator } from "../recursion.js";
 import { type Estimate, jackknife, pieces } from "../statistics.js";
-import { requirePositive, type TraceMethod, type TraceOptions, trace } from "../trace.js";
+import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { checkTemperature } from "./thermal.js";
 import { cool } from "./thermal-estimators.js";
@@ -99,7 +100,7 @@ export interface ThermalResponse {
 
 function samplingOf(scaling: Scaling, options: ResponseOptions): [interval: number, count: number] {
   const { resolution, frequencies } = options;
-  requirePositive(resolution, "resolution");
+  checkValue("resolution", resolution, POSITIVE);
   const highest = frequencies.reduce((max, omega) => Math.max(max, Math.abs(omega)), 0);
   const { interval = (2 * Math.PI) / (2 * scaling.radius + highest + 6 * resolution) } = options;
   return [interval, checkMoments(1 + Math.ceil(WINDOW_WIDTHS / (resolution * interval)))];

@@ -1,10 +1,11 @@
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, POSITIVE } from "../../runtime/options.js";
 import { BlockSpace, dimensionOf, type Operator } from "../block-space.js";
 import type { LowStates } from "../low-states.js";
 import { anyComplex, groundScaling } from "../many-body.js";
 import { concatenate, type Estimate, jackknife, pieces } from "../statistics.js";
-import { requirePositive, type TraceMethod, type TraceOptions, trace } from "../trace.js";
+import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import { type Context, runJob } from "../workers.js";
 import {
   coolingOrder,
@@ -45,7 +46,7 @@ interface Settings {
 const MAX_BETA_WIDTH = 1e5;
 
 export function checkTemperature(temperature: number, { radius }: Scaling, key: string): void {
-  requirePositive(temperature, key);
+  checkValue(key, temperature, POSITIVE);
   const lowest = (2 * radius) / MAX_BETA_WIDTH;
   if (temperature >= lowest) return;
   const problem = `T = ${temperature} is below 1/${MAX_BETA_WIDTH} of the bandwidth`;
@@ -133,7 +134,7 @@ export async function thermalAverages(
   context: Context = {},
 ): Promise<Thermodynamics> {
   const { temperatures, method: name = "ftcp", observables = [], exactStates = 0 } = options;
-  for (const temperature of temperatures) requirePositive(temperature, "temperatures");
+  for (const temperature of temperatures) checkValue("temperatures", temperature, POSITIVE);
   const { scaling, groundEnergy, low } = await groundScaling(hamiltonian, exactStates, context);
   checkTemperature(Math.min(...temperatures), scaling, "temperatures");
   const betas = [...new Set(temperatures)].map((value) => 1 / value).sort((a, b) => a - b);

@@ -1,4 +1,5 @@
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, wholeNumber } from "../../runtime/options.js";
 import { bosonSite, electronSite, type SiteType, spinSite } from "./sites.js";
 import type { ChainTerm } from "./terms.js";
 
@@ -17,9 +18,7 @@ export interface ChainModel {
 export const MAX_CHAIN_LENGTH = 2000;
 
 export function checkChainLength(length: number): void {
-  if (Number.isInteger(length) && length >= 2 && length <= MAX_CHAIN_LENGTH) return;
-  const remedy = `Give a whole number from 2 to ${MAX_CHAIN_LENGTH}`;
-  throw new InputError("length", `is ${length}`, remedy);
+  checkValue("length", length, wholeNumber(2, MAX_CHAIN_LENGTH));
 }
 
 export function uniformSites(site: SiteType, length: number): SiteType[] {
@@ -92,10 +91,7 @@ export function hubbardChain({
   electrons = length,
 }: HubbardParameters): ChainModel {
   const sites = uniformSites(electronSite(), length);
-  if (!Number.isInteger(electrons) || electrons < 0 || electrons > 2 * length) {
-    const remedy = `Give a whole number from 0 to ${2 * length}`;
-    throw new InputError("electrons", `is ${electrons}`, remedy);
-  }
+  checkValue("electrons", electrons, wholeNumber(0, 2 * length));
   const terms = [
     ...sumOver(length - 1, (site) => hopping(t, "cdag_up", "c_up", site)),
     ...sumOver(length - 1, (site) => hopping(t, "cdag_down", "c_down", site)),

@@ -2,6 +2,7 @@ import * as C from "../../linalg/complex.js";
 import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { matmul, transpose } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, wholeNumber } from "../../runtime/options.js";
 
 /** A real matrix that changes each quantum number by a definite amount. */
 export interface ElementaryOperator {
@@ -137,13 +138,9 @@ export function electronSite(): SiteType {
  * have "0,0", "1,0", … and b_1, bdag_1, n_1, the same for 2, n = n_1 + n_2 and m = n_1 − n_2.
  */
 export function bosonSite(maxOccupation: number, species = 1): SiteType {
-  if (species !== 1 && species !== 2)
-    throw new InputError("species", `is ${species}`, "Give 1 or 2");
+  checkValue("species", species, wholeNumber(1, 2));
   const largest = species === 1 ? MAX_SITE_DIMENSION - 1 : 12;
-  if (!Number.isInteger(maxOccupation) || maxOccupation < 1 || maxOccupation > largest) {
-    const remedy = `Give a whole number from 1 to ${largest}`;
-    throw new InputError("maxOccupation", `is ${maxOccupation}`, remedy);
-  }
+  checkValue("maxOccupation", maxOccupation, wholeNumber(1, largest));
   const upTo = (last: number): number[] => [...Array(last + 1).keys()];
   const values = upTo(maxOccupation).flatMap((total) =>
     species === 1 ? [[total]] : upTo(total).map((second) => [total - second, second]),

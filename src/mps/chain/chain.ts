@@ -1,6 +1,7 @@
 import type { ChainModel } from "../../models/chain/models.js";
 import type { ChainTerm } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
+import { ANY, COUNT, checkStrictly, checkValue, optional } from "../../runtime/options.js";
 import { unpackState } from "../packed-state.js";
 import { productState } from "../tree-state.js";
 import { ChainNetwork } from "./chain-network.js";
@@ -8,7 +9,6 @@ import { type EvolvedState, type EvolveOptions, evolve } from "./evolve.js";
 import { type Eigenstate, type GroundStateOptions, lowestState } from "./ground-state.js";
 import { Mpo } from "./mpo.js";
 import { describeChain, Mps, type MpsData } from "./mps.js";
-import { checkCounts, checkKeys } from "./options.js";
 import { type ChainSpectrum, spectralFunction } from "./spectrum.js";
 import type { SpectrumOptions } from "./spectrum-options.js";
 
@@ -26,7 +26,7 @@ export class Chain {
     readonly model: ChainModel,
     options: ChainOptions = {},
   ) {
-    checkKeys(options, ["conserve"]);
+    checkStrictly(options, { conserve: optional(ANY) });
     this.network = new ChainNetwork(model.sites, model.terms, options.conserve);
     this.hamiltonian = this.mpo(model.terms);
     this.hamiltonian.requireHamiltonian();
@@ -78,7 +78,7 @@ export class Chain {
 
   /** The `count` lowest states of the sector, by ascending energy. */
   lowestStates(count: number, options: GroundStateOptions = {}): Eigenstate[] {
-    checkCounts({ count });
+    checkValue("count", count, COUNT);
     const levels: Eigenstate[] = [];
     while (levels.length < count) {
       const orthogonalTo = [...(options.orthogonalTo ?? []), ...levels.map(({ state }) => state)];

@@ -1,5 +1,17 @@
 import * as C from "../../linalg/complex.js";
 import { InputError } from "../../runtime/errors.js";
+import {
+  ANY,
+  BOOLEAN,
+  checkStrictly,
+  checkValue,
+  FINITE,
+  oneOf,
+  optional,
+  POSITIVE,
+  type Rules,
+  required,
+} from "../../runtime/options.js";
 import type { Evolution } from "../dynamics/evolution.js";
 import { KrylovEvolution } from "../dynamics/krylov-evolution.js";
 import { Tdvp } from "../dynamics/tdvp.js";
@@ -7,18 +19,14 @@ import { normalize, type TreeState } from "../tree-state.js";
 import { Mpo, requireSameChain } from "./mpo.js";
 import { Mps } from "./mps.js";
 import {
-  COMPRESSION_KEYS,
+  COMPRESSION_RULES,
   type Compression,
-  checkChoice,
-  checkCounts,
-  checkKeys,
-  checkPositives,
+  type EvolutionMethod,
+  SAMPLES_RULE,
+  STEP_RULES,
   truncationOf,
 } from "./options.js";
 import { joinsNeighbours, requireNeighbours, Trotter, type TrotterOrder } from "./trotter.js";
-
-export const EVOLUTION_METHODS = ["trotter", "tdvp", "krylov"] as const;
-export type EvolutionMethod = (typeof EVOLUTION_METHODS)[number];
 
 export interface StepOptions extends Compression {
   /** Default: "trotter" if all terms join neighbours, else "tdvp". */
@@ -49,7 +57,15 @@ export interface EvolvedState {
   readonly errorBound?: number;
 }
 
-export const STEP_KEYS = [...COMPRESSION_KEYS, "method", "order", "timeStep"];
+const RULES = {
+  ...COMPRESSION_RULES,
+  ...STEP_RULES,
+  order: optional(oneOf([1, 2, 4])),
+  time: required(FINITE),
+  samples: SAMPLES_RULE,
+  imaginary: optional(BOOLEAN),
+  hamiltonian: optional(ANY),
+} satisfies Rules<EvolveOptions>;
 const DEFAULT_WEIGHT = 1e-12;
 /** Default steps, times the size of the terms at a site. */
 const DEFAULT_STEP = { 1: 0.01, 2: 0.04, 4: 0.15, tdvp: 0.1, krylov: 0.25 };
@@ -72,17 +88,14 @@ export interface Stepper {
   start(state: TreeState): Evolution;
 }
 
-/** Checks the options, and divides exp(exponent · H) into steps. */
+/** Divides exp(exponent · H) into steps. */
 export function stepperFor(hamiltonian: Mpo, exponent: C.Complex, options: StepOptions): Stepper {
   const { products } = hamiltonian;
   const { method = products.every(joinsNeighbours) ? "trotter" : "tdvp", order = 4 } = options;
-  checkChoice("method", method, EVOLUTION_METHODS);
-  checkChoice("order", order, [1, 2, 4]);
   if (method === "trotter") requireNeighbours(products);
   else if (options.order) throw new InputError("order", 'belongs to "trotter"', "Leave it out");
   const defaultStep = DEFAULT_STEP[method === "trotter" ? order : method] / stiffness(hamiltonian);
   const { timeStep = defaultStep } = options;
-  checkPositives({ timeStep });
   const steps = Math.max(1, Math.ceil(C.abs(exponent) / timeStep - 1e-9));
   if (steps > MAX_STEPS) throw new InputError("timeStep", `makes ${steps} steps`, "Lengthen it");
   const settings = {
@@ -103,12 +116,11 @@ export function evolve(
   start: Mps,
   options: EvolveOptions & { readonly hamiltonian: Mpo },
 ): Generator<EvolvedState, void> {
-  checkKeys(options, [...STEP_KEYS, "time", "samples", "imaginary", "hamiltonian"]);
+  checkStrictly(options, RULES);
   const { time, samples = 1, imaginary = false, hamiltonian } = options;
   requireSameChain(start.network, hamiltonian.network);
   hamiltonian.requireHamiltonian();
-  checkPositives({ time: Math.abs(time) });
-  checkCounts({ samples });
+  checkValue("time", Math.abs(time), POSITIVE);
   const unit = start.normalized();
   const interval = time / samples;
   const exponent = imaginary ? C.complex(-interval) : C.complex(0, -interval);

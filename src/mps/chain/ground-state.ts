@@ -1,21 +1,14 @@
 import * as C from "../../linalg/complex.js";
 import type { Sector } from "../../models/chain/models.js";
 import { InputError } from "../../runtime/errors.js";
-import { DMRG_METHODS, type DmrgMethod, type DmrgOptions, dmrg } from "../dmrg.js";
+import { ANY, checkStrictly, optional, type Rules } from "../../runtime/options.js";
+import { type DmrgMethod, type DmrgOptions, dmrg } from "../dmrg.js";
 import { variance } from "../measure.js";
 import { randomStateNear } from "../random-state.js";
 import { largestBond, type TreeState, totalCharge } from "../tree-state.js";
 import { type Mpo, requireSameChain } from "./mpo.js";
 import { Mps } from "./mps.js";
-import {
-  COMPRESSION_KEYS,
-  type Compression,
-  checkChoice,
-  checkCounts,
-  checkKeys,
-  checkPositives,
-  truncationOf,
-} from "./options.js";
+import { COMPRESSION_RULES, type Compression, SWEEP_RULES, truncationOf } from "./options.js";
 import { searchSectors } from "./sectors.js";
 
 export interface GroundStateOptions extends Compression {
@@ -48,10 +41,15 @@ export interface Eigenstate {
   readonly largestBond: number;
 }
 
-const KEYS = [
-  ...COMPRESSION_KEYS,
-  ...["sector", "start", "orthogonalTo", "tolerance", "method", "maxSweeps", "seed", "onSweep"],
-];
+const RULES = {
+  ...COMPRESSION_RULES,
+  ...SWEEP_RULES,
+  sector: optional(ANY),
+  start: optional(ANY),
+  orthogonalTo: optional(ANY),
+  seed: optional(ANY),
+  onSweep: optional(ANY),
+} satisfies Rules<GroundStateOptions>;
 const DEFAULT_WEIGHT = 1e-12;
 /** Sectors are compared at this discarded weight, unless the user's is larger. */
 const SEARCH_WEIGHT = 1e-8;
@@ -59,12 +57,9 @@ const TIGHTENING = 32;
 const ORTHOGONALITY = 1e-4;
 
 function dmrgOptions(hamiltonian: Mpo, options: GroundStateOptions): DmrgOptions {
-  checkKeys(options, KEYS);
+  checkStrictly(options, RULES);
   const { energyScale } = hamiltonian;
   const { tolerance = 1e-9 * energyScale, method = "expansion", maxSweeps, seed } = options;
-  checkChoice("method", method, DMRG_METHODS);
-  checkPositives({ tolerance });
-  checkCounts({ maxSweeps });
   const truncation = truncationOf(options, DEFAULT_WEIGHT);
   return {
     truncation,

@@ -2,6 +2,7 @@ import * as C from "../../linalg/complex.js";
 import type { Sector } from "../../models/chain/models.js";
 import { type ChainTerm, factorsOf, multiplyTerms, shiftTerms } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkStrictly, checkValue, wholeNumber } from "../../runtime/options.js";
 import { fitState, multiplyState } from "../fit-state.js";
 import { matrixElement, overlap, variance } from "../measure.js";
 import { applyOperator } from "../operators/apply-operator.js";
@@ -18,7 +19,7 @@ import { addStates } from "./add-states.js";
 import type { ChainNetwork } from "./chain-network.js";
 import { LocalMeasurements } from "./local-measurements.js";
 import { type Mpo, requireSameChain } from "./mpo.js";
-import { COMPRESSION_KEYS, type Compression, checkKeys, truncationOf } from "./options.js";
+import { COMPRESSION_RULES, type Compression, truncationOf } from "./options.js";
 
 /** An operator's name, or a few terms that start at site 0 and are moved along the chain. */
 export type LocalObservable = string | readonly ChainTerm[];
@@ -45,7 +46,7 @@ export function placements(observable: LocalObservable, length: number): ChainTe
 }
 
 function arithmetic(compression: Compression): ReturnType<typeof truncationOf> {
-  checkKeys(compression, COMPRESSION_KEYS);
+  checkStrictly(compression, COMPRESSION_RULES);
   return truncationOf(compression, ARITHMETIC_WEIGHT);
 }
 
@@ -160,9 +161,7 @@ export class Mps {
 
   /** Between the sites `bond` and `bond` + 1, in descending order. */
   schmidtValues(bond: number): number[] {
-    if (!Number.isInteger(bond) || bond < 0 || bond + 1 >= this.length) {
-      throw new InputError("bond", `is ${bond}`, `Give one from 0 to ${this.length - 2}`);
-    }
+    checkValue("bond", bond, wholeNumber(0, this.length - 2));
     return this.local.schmidtValues(bond);
   }
 

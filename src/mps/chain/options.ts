@@ -1,4 +1,12 @@
-import { InputError } from "../../runtime/errors.js";
+import {
+  checkOptions,
+  countUpTo,
+  numberIn,
+  oneOf,
+  optional,
+  POSITIVE,
+  type Rules,
+} from "../../runtime/options.js";
 import type { Truncation } from "../../tensor/truncation.js";
 
 /** How far states are compressed. */
@@ -9,39 +17,34 @@ export interface Compression {
   readonly maxBond?: number;
 }
 
-export const COMPRESSION_KEYS = ["discardedWeight", "maxBond"] as const;
+export const COMPRESSION_RULES = {
+  maxBond: optional(countUpTo(100_000)),
+  discardedWeight: optional(numberIn({ min: 0, below: 1 }, { max: 0.01 })),
+} satisfies Rules<Compression>;
 
-export function checkKeys(options: object, known: readonly string[]): void {
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown) throw new InputError(unknown, "is no option here", `Use ${known.join(", ")}`);
-}
+export const EVOLUTION_METHODS = ["trotter", "tdvp", "krylov"] as const;
+export type EvolutionMethod = (typeof EVOLUTION_METHODS)[number];
 
-export function checkChoice<Choice>(key: string, value: Choice, choices: readonly Choice[]): void {
-  if (choices.includes(value)) return;
-  throw new InputError(key, `is ${JSON.stringify(value)}`, `Use one of ${choices.join(", ")}`);
-}
+export const STEP_RULES = {
+  method: optional(
+    oneOf(EVOLUTION_METHODS),
+    'Default: "trotter" if all terms join neighbours, else "tdvp"',
+  ),
+  timeStep: optional(POSITIVE, "The longest step. Default: from the size of the terms"),
+};
 
-/** Checks those of the values that are given. */
-export function checkPositives(values: Readonly<Record<string, number | undefined>>): void {
-  for (const [key, value] of Object.entries(values)) {
-    if (value === undefined || (Number.isFinite(value) && value > 0)) continue;
-    throw new InputError(key, `is ${value}`, "Give a positive number");
-  }
-}
+export const SAMPLES_RULE = optional(countUpTo(10_000));
 
-/** Checks those of the values that are given. */
-export function checkCounts(values: Readonly<Record<string, number | undefined>>): void {
-  for (const [key, value] of Object.entries(values)) {
-    if (value === undefined || (Number.isInteger(value) && value > 0)) continue;
-    throw new InputError(key, `is ${value}`, "Give a positive whole number");
-  }
-}
+export const DMRG_METHODS = ["expansion", "two-site", "mixing"] as const;
+
+export const SWEEP_RULES = {
+  method: optional(oneOf(DMRG_METHODS), 'Default "expansion"'),
+  tolerance: optional(POSITIVE, "On the gain in energy over two sweeps"),
+  maxSweeps: optional(countUpTo(10_000), "Default 60"),
+};
 
 export function truncationOf(compression: Compression, defaultWeight: number): Truncation {
+  checkOptions(compression, COMPRESSION_RULES);
   const { discardedWeight = defaultWeight, maxBond } = compression;
-  if (!(discardedWeight >= 0 && discardedWeight < 1)) {
-    throw new InputError("discardedWeight", `is ${discardedWeight}`, "Give a number like 1e-10");
-  }
-  checkCounts({ maxBond });
   return { discardedWeight, maxBond };
 }

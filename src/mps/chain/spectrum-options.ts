@@ -1,15 +1,18 @@
 import type { RealFrequencyMesh } from "../../gf/mesh.js";
-import { InputError } from "../../runtime/errors.js";
-import type { EvolutionMethod } from "./evolve.js";
 import {
-  COMPRESSION_KEYS,
-  type Compression,
-  checkChoice,
-  checkCounts,
-  checkKeys,
-  checkPositives,
-  truncationOf,
-} from "./options.js";
+  ANY,
+  checkStrictly,
+  checkValue,
+  FINITE,
+  numberIn,
+  oneOf,
+  optional,
+  POSITIVE,
+  required,
+  wholeNumber,
+} from "../../runtime/options.js";
+import type { Compression, EvolutionMethod } from "./options.js";
+import { COMPRESSION_RULES, STEP_RULES } from "./options.js";
 
 export const SPECTRUM_METHODS = ["time", "chebyshev", "correction-vector"] as const;
 export const DAMPINGS = ["none", "jackson", "lorentz"] as const;
@@ -40,32 +43,51 @@ export interface SpectrumOptions extends Compression {
   readonly onProgress?: (fraction: number) => void;
 }
 
-const COMMON_KEYS = [
-  ...COMPRESSION_KEYS,
-  ...["method", "broadening", "minFrequency", "maxFrequency", "points", "tolerance", "onProgress"],
-];
-const METHOD_KEYS = {
-  time: ["computedFraction", "evolution", "timeStep"],
-  chebyshev: ["computedFraction", "damping", "moments", "window"],
-  "correction-vector": [],
+export const MAX_POINTS = 100_000;
+
+/** Of all methods. */
+export const SPECTRUM_RULES = {
+  broadening: required(POSITIVE, "The Lorentzian half width η"),
+  maxFrequency: required(FINITE, "The end of the frequency range"),
+  minFrequency: optional(FINITE),
+  points: optional(
+    wholeNumber(1, MAX_POINTS, { min: 2 }),
+    "Default: two frequencies per broadening",
+  ),
+  method: optional(oneOf(SPECTRUM_METHODS), 'Default "time"'),
+  tolerance: optional(
+    numberIn({ above: 0 }, { max: 0.1 }),
+    "The relative error aimed at. Default 1e-3",
+  ),
+  ...COMPRESSION_RULES,
+  onProgress: optional(ANY),
+};
+const computedFraction = optional(
+  numberIn({ above: 0 }, { max: 1 }),
+  "Of the series; the rest is predicted. Default 1",
+);
+export const METHOD_RULES = {
+  time: { computedFraction, evolution: STEP_RULES.method, timeStep: STEP_RULES.timeStep },
+  chebyshev: {
+    computedFraction,
+    damping: optional(oneOf(DAMPINGS), 'Of Chebyshev moments. Default "none"'),
+    moments: optional(
+      wholeNumber(1, undefined, { min: 2, max: MAX_POINTS }),
+      "Default: what the broadening needs",
+    ),
+    window: optional(POSITIVE, "W* for energy truncation. Default: the whole bandwidth"),
+  },
+  "correction-vector": {},
 };
 export const DEFAULT_WEIGHT = 1e-9;
-export const MAX_POINTS = 100_000;
 
 /** Checks the options, and gives the frequencies that they ask for. */
 export function spectrumMesh(options: SpectrumOptions): RealFrequencyMesh {
   const { method = "time", broadening, minFrequency: min = 0, maxFrequency: max } = options;
-  const { tolerance, computedFraction, timeStep, window, moments, damping = "none" } = options;
-  checkChoice("method", method, SPECTRUM_METHODS);
-  checkKeys(options, [...COMMON_KEYS, ...METHOD_KEYS[method]]);
-  checkChoice("damping", damping, DAMPINGS);
-  checkPositives({ broadening: Number(broadening), tolerance, computedFraction, timeStep, window });
-  if (!(max >= min && Number.isFinite(max - min))) {
-    throw new InputError("maxFrequency", `is ${max}`, `Give a number of at least ${min}`);
-  }
+  checkValue("method", method, SPECTRUM_RULES.method.domain);
+  checkStrictly(options, { ...SPECTRUM_RULES, ...METHOD_RULES[method] });
+  checkValue("maxFrequency", max, numberIn({ min }));
   const { points: size = Math.ceil((2 * (max - min)) / broadening - 1e-9) + 1 } = options;
-  checkCounts({ points: size, moments });
-  if (size > MAX_POINTS) throw new InputError("points", `is ${size}`, `Use at most ${MAX_POINTS}`);
-  truncationOf(options, DEFAULT_WEIGHT);
+  checkValue("points", size, SPECTRUM_RULES.points.domain);
   return { kind: "real-frequency", min, max, size, broadening };
 }

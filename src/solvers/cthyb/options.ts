@@ -1,7 +1,16 @@
 import { TRACE_METHODS, type TraceMethod, type Tuning } from "../../ctqmc/model.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
-import { InputError } from "../../runtime/errors.js";
-import { checkPositive } from "../meshes.js";
+import {
+  ANY,
+  BOOLEAN,
+  oneOf,
+  optional,
+  POSITIVE,
+  type Rules,
+  required,
+  wholeNumber,
+} from "../../runtime/options.js";
+import { ACCURACY_RULE } from "../common-options.js";
 import type { Accuracy } from "../solver.js";
 
 export interface CthybOptions {
@@ -49,39 +58,30 @@ export interface StoppingRule {
   readonly cycles?: number;
 }
 
-function checkNumber(key: string, value: number | undefined): void {
-  if (value !== undefined) checkPositive(`solver.${key}`, value);
-}
-
-function checkCount(key: string, value: number | undefined, least: number, most: number): void {
-  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
-  throw new InputError(
-    `solver.${key}`,
-    `is ${value}`,
-    `Give a whole number from ${least} to ${most}`,
-  );
-}
-
-function checkChoice(key: string, value: string | undefined, choices: readonly string[]): void {
-  if (value === undefined || choices.includes(value)) return;
-  throw new InputError(`solver.${key}`, `is "${value}"`, `Choose from ${choices.join(", ")}`);
-}
-
-export function checkOptions(options: CthybOptions): void {
-  if (options.beta === undefined) {
-    throw new InputError("solver.beta", "is missing", "Give the inverse temperature");
-  }
-  checkNumber("beta", options.beta);
-  checkNumber("target_error", options.targetError);
-  checkNumber("seconds", options.seconds);
-  checkNumber("max_separation", options.maxSeparation);
-  checkCount("cycles", options.cycles, FEWEST_CYCLES, 1e12);
-  checkCount("chains", options.chains, 2, 4096);
-  checkCount("cycle_length", options.cycleLength, 1, 1e9);
-  checkCount("windows", options.windows, 1, 1e4);
-  checkChoice("accuracy", options.accuracy, Object.keys(ACCURACIES));
-  checkChoice("trace", options.trace, ["auto", ...TRACE_METHODS]);
-}
+export const CTHYB_RULES = {
+  accuracy: ACCURACY_RULE,
+  beta: required(POSITIVE, "The inverse temperature"),
+  seconds: optional(POSITIVE, "Bounds the wall time of one solve"),
+  targetError: optional(
+    POSITIVE,
+    "A solve stops at this relative standard error of G(iω_n), n < 20",
+  ),
+  cycles: optional(
+    wholeNumber(FEWEST_CYCLES, 1e12),
+    "Measure exactly this many cycles in each chain",
+  ),
+  chains: optional(wholeNumber(2, 4096), "Markov chains. Default: one per thread, and at least 4"),
+  trace: optional(
+    oneOf(["auto", ...TRACE_METHODS]),
+    'How the local trace is taken. Default "auto"',
+  ),
+  quantumNumbers: optional(ANY),
+  worm: optional(BOOLEAN, "Whether to sample with a worm. Default true"),
+  fourOperatorMoves: optional(BOOLEAN, "Default true"),
+  cycleLength: optional(wholeNumber(1, 1e9), "Proposals between two measurements"),
+  windows: optional(wholeNumber(1, 1e4), "The sliding window has the width β/windows"),
+  maxSeparation: optional(POSITIVE, "t_max: pair moves place operators at most this far apart"),
+} satisfies Rules<CthybOptions>;
 
 /** The user's target holds at the last stage; earlier ones are never stricter than their own. */
 export function stoppingRule(options: CthybOptions, stage: Accuracy): StoppingRule {

@@ -2,12 +2,13 @@ import type { Model } from "../../ctqmc/model.js";
 import { checkImpurityProblem } from "../../models/check-problem.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkOptions } from "../../runtime/options.js";
 import { matsubaraMeshes } from "../meshes.js";
 import type { ImpuritySolution, ImpuritySolver, SolveContext } from "../solver.js";
 import { Analysis } from "./analysis.js";
 import { saveChains } from "./chain-states.js";
 import { estimateSolve } from "./estimate.js";
-import { type CthybOptions, checkOptions, type StoppingRule, stoppingRule } from "./options.js";
+import { CTHYB_RULES, type CthybOptions, type StoppingRule, stoppingRule } from "./options.js";
 import { collectResults } from "./results.js";
 import { type Sampled, sampleChains } from "./sampling.js";
 import { planTrace, setUp } from "./setup.js";
@@ -75,7 +76,7 @@ async function solve(
  * interaction and any Δ, tunes itself, and gives every result with a jackknife error.
  */
 export function cthybSolver(options: CthybOptions): ImpuritySolver {
-  checkOptions(options);
+  checkOptions(options, CTHYB_RULES, "solver");
   const accuracy = options.accuracy ?? "standard";
   return {
     name: "cthyb",

@@ -5,8 +5,8 @@ import { hasDiscreteBath, spinDegenerateBath } from "../../models/anderson-model
 import { checkImpurityProblem } from "../../models/check-problem.js";
 import type { EnergyScales } from "../../models/energy-scales.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
-import { InputError } from "../../runtime/errors.js";
-import { checkPositive, matsubaraMeshes, zeroTemperatureMeshes } from "../meshes.js";
+import { checkOptions } from "../../runtime/options.js";
+import { matsubaraMeshes, zeroTemperatureMeshes } from "../meshes.js";
 import type {
   Accuracy,
   ImpuritySolution,
@@ -16,17 +16,8 @@ import type {
 } from "../solver.js";
 import type { EdJobInput } from "./job.js";
 import { edJob } from "./job.js";
-
-export interface EdOptions {
-  /** The inverse temperature. Without it T = 0. */
-  readonly beta?: number;
-  /** Levels fitted to a continuous bath, for each spin-orbital; 0 is Hubbard-I. */
-  readonly bathSites?: number;
-  /** The half width η of real-frequency output. Default 0.05 × the half bandwidth. */
-  readonly broadening?: number;
-  /** Default "standard". */
-  readonly accuracy?: Accuracy;
-}
+import type { EdOptions } from "./options.js";
+import { ED_RULES } from "./options.js";
 
 export const ED_TOLERANCES: Readonly<Record<Accuracy, ExactTolerances>> = {
   draft: {
@@ -64,21 +55,6 @@ const DEFAULT_BROADENING = 0.05;
 /** The order of a solve's time, per byte of its largest Lanczos problem. */
 const SECONDS_PER_BYTE = { ground: 4e-7, thermal: 3e-5 };
 
-function checkOptions({ beta, bathSites = 0, broadening, accuracy = "standard" }: EdOptions): void {
-  if (beta !== undefined) checkPositive("solver.beta", beta);
-  if (broadening !== undefined) checkPositive("solver.broadening", broadening);
-  if (!Number.isInteger(bathSites) || bathSites < 0) {
-    throw new InputError("solver.bath_sites", `is ${bathSites}`, "Give a whole number, 0 or more");
-  }
-  if (!Object.hasOwn(ED_TOLERANCES, accuracy)) {
-    throw new InputError(
-      "solver.accuracy",
-      `is "${accuracy}"`,
-      'Use "draft", "standard" or "high"',
-    );
-  }
-}
-
 /** Refuses a fit that is too large even if Δ turns out to be diagonal. */
 function checkFittedSize(problem: ImpurityProblem, sites: number): SizeEstimate {
   const { orbitals } = problem;
@@ -95,7 +71,7 @@ function checkFittedSize(problem: ImpurityProblem, sites: number): SizeEstimate 
 
 /** Exact diagonalisation, at zero or finite temperature, of explicit or fitted bath levels. */
 export function edSolver(options: EdOptions = {}): ImpuritySolver {
-  checkOptions(options);
+  checkOptions(options, ED_RULES, "solver");
   const { beta, accuracy = "standard" } = options;
   const bathSitesOf = ({ orbitals }: ImpurityProblem): number =>
     options.bathSites ?? Math.max(1, Math.round(TOTAL_ORBITALS[accuracy] / orbitals) - 1);

@@ -1,7 +1,15 @@
 import { z } from "zod";
 import { DECONVOLUTION_FILTERS } from "../../gf/continuation/deconvolution.js";
 import { MAX_CHAIN_LENGTH } from "../../models/chain/models.js";
+import {
+  COMPRESSION_RULES,
+  SAMPLES_RULE,
+  STEP_RULES,
+  SWEEP_RULES,
+} from "../../mps/chain/options.js";
+import { METHOD_RULES, SPECTRUM_RULES } from "../../mps/chain/spectrum-options.js";
 import { commonKeys } from "../input/common.js";
+import { type Keys, keyFor, keysFor } from "../input/option-keys.js";
 import { choice, count, namedTable, positive, real, table, type Values } from "../input/schema.js";
 
 const MAX_TERMS = 20_000;
@@ -72,29 +80,20 @@ export type ModelInput = {
   [Name in keyof typeof modelKeys]: { name: Name } & Values<(typeof modelKeys)[Name]>;
 }[keyof typeof modelKeys];
 
-function compressionKeys(defaultWeight: string): {
-  max_bond: z.ZodOptional<z.ZodNumber>;
-  discarded_weight: z.ZodOptional<z.ZodNumber>;
-} {
-  const weight = z.number().min(0).max(0.01).optional();
+function compressionKeys(defaultWeight: string): Keys<typeof COMPRESSION_RULES> {
+  const { maxBond, discardedWeight } = COMPRESSION_RULES;
   return {
-    max_bond: count(100_000).optional().describe("The largest bond dimension. Default 500"),
-    discarded_weight: weight.describe(`What one truncation may discard. Default ${defaultWeight}`),
+    max_bond: keyFor(maxBond, "The largest bond dimension. Default 500"),
+    discarded_weight: keyFor(
+      discardedWeight,
+      `What one truncation may discard. Default ${defaultWeight}`,
+    ),
   };
 }
 
-const evolutionMethod = choice("trotter", "tdvp", "krylov")
-  .optional()
-  .describe('Default: "trotter" if all terms join neighbours, else "tdvp"');
-const timeStep = positive
-  .optional()
-  .describe("The longest step. Default: from the size of the terms");
-
 const dmrg = table({
   ...compressionKeys("1e-12"),
-  method: choice("expansion", "two-site", "mixing").optional().describe('Default "expansion"'),
-  tolerance: positive.optional().describe("On the gain in energy over two sweeps"),
-  max_sweeps: count(10_000).optional().describe("Default 60"),
+  ...keysFor(SWEEP_RULES),
   levels: count(50).optional().describe("How many of the lowest states to find. Default 1"),
   extrapolate: z
     .array(count(100_000))
@@ -110,7 +109,7 @@ const measure = table({
 
 const quench = table({
   time: positive.describe("The last time"),
-  samples: count(10_000).optional().describe("Measurements after time 0. Default 20"),
+  samples: keyFor(SAMPLES_RULE, "Measurements after time 0. Default 20"),
   state: z
     .array(z.string().max(100))
     .min(1)
@@ -121,9 +120,8 @@ const quench = table({
   terms: terms.optional().describe("Terms that are switched on at time 0"),
   repeated_terms: terms.optional().describe("The same, at every position where they fit"),
   imaginary: z.boolean().optional().describe("Whether time is imaginary. Default false"),
-  method: evolutionMethod,
+  ...keysFor(STEP_RULES),
   order: count(4).optional().describe("Of the Trotter splitting: 1, 2 or 4. Default 4"),
-  time_step: timeStep,
   ...compressionKeys("1e-12"),
 });
 
@@ -136,23 +134,8 @@ const spectrum = table({
     .optional()
     .describe("k/π, each moved to the nearest standing wave. Default: all"),
   site: count(MAX_CHAIN_LENGTH, 0).optional().describe("Gives the spectrum of one site instead"),
-  broadening: positive.describe("The Lorentzian half width η"),
-  max_frequency: real.describe("The end of the frequency range"),
-  min_frequency: real.optional().describe("Default: 0, or −max_frequency for A(k,ω)"),
-  points: count(100_000, 2).optional().describe("Default: two frequencies per broadening"),
-  method: choice("time", "chebyshev", "correction-vector").optional().describe('Default "time"'),
-  tolerance: positive.max(0.1).optional().describe("The relative error aimed at. Default 1e-3"),
-  computed_fraction: positive
-    .max(1)
-    .optional()
-    .describe("Of the series; the rest is predicted. Default 1"),
-  evolution: evolutionMethod,
-  time_step: timeStep,
-  damping: choice("none", "jackson", "lorentz")
-    .optional()
-    .describe('Of Chebyshev moments. Default "none"'),
-  moments: count(100_000, 2).optional().describe("Default: what the broadening needs"),
-  window: positive.optional().describe("W* for energy truncation. Default: the whole bandwidth"),
+  ...keysFor({ ...SPECTRUM_RULES, ...METHOD_RULES.time, ...METHOD_RULES.chebyshev }),
+  min_frequency: keyFor(SPECTRUM_RULES.minFrequency, "Default: 0, or −max_frequency for A(k,ω)"),
   deconvolution: choice(...DECONVOLUTION_FILTERS, "maximum-entropy")
     .optional()
     .describe("Removes the broadening afterwards"),

@@ -1,4 +1,5 @@
 // From the tables of the input to the objects and options of the library.
+
 import {
   boseHubbardChain,
   type ChainModel,
@@ -14,6 +15,7 @@ import type { GroundStateOptions } from "../../mps/chain/ground-state.js";
 import { type LocalObservable, placements } from "../../mps/chain/mps.js";
 import type { Compression } from "../../mps/chain/options.js";
 import { InputError } from "../../runtime/errors.js";
+import { keyOf } from "../../runtime/options.js";
 import { parseComplex } from "../input/schema.js";
 import type { ChainInput, ModelInput, TermsInput } from "./schema.js";
 
@@ -26,9 +28,7 @@ export function inTable<Result>(table: string, work: () => Result): Result {
     return work();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const key = /^\w+$/.test(error.location)
-      ? `.${error.location.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`
-      : `, ${error.location}`;
+    const key = /^\w+$/.test(error.location) ? `.${keyOf(error.location)}` : `, ${error.location}`;
     throw new InputError(table + key, error.problem, error.remedy);
   }
 }

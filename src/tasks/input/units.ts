@@ -1,8 +1,8 @@
 import { BOHR_MAGNETON, BOLTZMANN } from "../../models/constants.js";
 import { quantityIn } from "../../models/formula.js";
 import { InputError } from "../../runtime/errors.js";
+import { shown } from "../../runtime/options.js";
 import { isTable, type RawTable, spelledAs } from "./schema.js";
-import { shown } from "./validate.js";
 
 /** By table, the keys that may be a quantity like "650 meV". */
 const ENERGY_KEYS: Record<string, readonly string[]> = {

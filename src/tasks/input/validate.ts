@@ -1,6 +1,7 @@
-import { closest, distance } from "fastest-levenshtein";
+import { distance } from "fastest-levenshtein";
 import type { z } from "zod";
 import { InputError } from "../../runtime/errors.js";
+import { shown, suggestName } from "../../runtime/options.js";
 import { type InputKey, keysOf } from "./keys.js";
 import { isTable, type RawTable } from "./schema.js";
 
@@ -14,21 +15,6 @@ function dotted(path: readonly PropertyKey[]): string {
 /** "leads[0].cell" as the reference lists it: "leads.cell". */
 function unindexed(path: string): string {
   return path.replace(/\[\d+\]/g, "");
-}
-
-/** A user's value, short enough for a message. */
-export function shown(value: unknown): string {
-  if (isTable(value)) return "a table";
-  if (Array.isArray(value)) return `a list of ${value.length}`;
-  const text = typeof value === "string" ? JSON.stringify(value) : String(value);
-  return text.length > 40 ? `${text.slice(0, 40)}…` : text;
-}
-
-/** The remedy for a name that is none of `names`. */
-export function suggestName(given: unknown, names: readonly string[]): string {
-  const all = names.join(", ");
-  if (typeof given !== "string" || names.length < 2) return `Use one of: ${all}`;
-  return `The nearest is ${closest(given.slice(0, 80), names)}; the choices are ${all}`;
 }
 
 function unknownKey(path: string, keys: readonly InputKey[]): InputError {

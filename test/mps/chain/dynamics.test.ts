@@ -15,7 +15,7 @@ import { heisenbergChain, hubbardChain, uniformSites } from "../../../src/models
 import { fermionSite } from "../../../src/models/chain/sites.js";
 import { chirality, standingWave } from "../../../src/models/chain/terms.js";
 import { Chain } from "../../../src/mps/chain/chain.js";
-import { EVOLUTION_METHODS } from "../../../src/mps/chain/evolve.js";
+import { EVOLUTION_METHODS } from "../../../src/mps/chain/options.js";
 import { SPECTRUM_METHODS } from "../../../src/mps/chain/spectrum-options.js";
 import { fitState } from "../../../src/mps/fit-state.js";
 import { expectation } from "../../../src/mps/measure.js";

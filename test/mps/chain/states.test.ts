@@ -11,7 +11,7 @@ import { bosonSite, electronSite, fermionSite, spinSite } from "../../../src/mod
 import { adjointTerms, chirality, multiplyTerms } from "../../../src/models/chain/terms.js";
 import { Chain } from "../../../src/mps/chain/chain.js";
 import { extrapolateEnergy } from "../../../src/mps/chain/ground-state.js";
-import { DMRG_METHODS } from "../../../src/mps/dmrg.js";
+import { DMRG_METHODS } from "../../../src/mps/chain/options.js";
 import { Random } from "../../../src/runtime/random.js";
 import {
   distance,
