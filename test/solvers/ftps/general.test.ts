@@ -5,7 +5,7 @@ import { fromRows } from "../../../src/linalg/dense/matrix.js";
 import { hybridizationOf, spinDegenerateBath } from "../../../src/models/anderson-model.js";
 import { kanamori } from "../../../src/models/interactions.js";
 import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
-import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
+import { ftpsSolver, realTimeDynamics } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
 import { bathJob } from "../../../src/solvers/tree/bath-job.js";
 import { resolveSettings } from "../../../src/solvers/tree/settings.js";
@@ -24,7 +24,13 @@ test.each([0, 1])("levels reproduce a matrix Δ with the phase %d", (phase) => {
   const options = { broadening: 0.05 };
   const meshes = ftpsSolver(options).meshes(BAND_SCALES);
   const problem = twistedBands(meshes, phase);
-  const settings = resolveSettings(options, problem, BAND_SCALES, "standard");
+  const settings = resolveSettings(
+    options,
+    realTimeDynamics("tdvp"),
+    problem,
+    BAND_SCALES,
+    "standard",
+  );
   const fit = bathJob({ problem, settings, meshes, scales: BAND_SCALES });
   expect(fit.problem.bath.couplings.isComplex).toBe(phase !== 0);
   expect(fit.misfit).toBeLessThan(0.02);
