@@ -7,7 +7,7 @@ import { kanamori } from "../../../src/models/interactions.js";
 import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
 import { ftpsSolver, realTimeDynamics } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
-import { bathJob } from "../../../src/solvers/tree/bath-job.js";
+import { discretizeBath } from "../../../src/solvers/tree/bath-job.js";
 import { resolveSettings } from "../../../src/solvers/tree/settings.js";
 import { bothSpins } from "../../../validate/problems/benchmarks.js";
 import { exactReference } from "../../../validate/problems/exact-references.js";
@@ -31,7 +31,7 @@ test.each([0, 1])("levels reproduce a matrix Δ with the phase %d", (phase) => {
     BAND_SCALES,
     "standard",
   );
-  const fit = bathJob({ problem, settings, meshes, scales: BAND_SCALES });
+  const fit = discretizeBath({ problem, settings, meshes, scales: BAND_SCALES });
   expect(fit.problem.bath.couplings.isComplex).toBe(phase !== 0);
   expect(fit.misfit).toBeLessThan(0.02);
   const [given, found] = [problem, fit.problem].map((either) => hybridizationOf(either, meshes));
