@@ -1,6 +1,7 @@
 import { instantiateKernels } from "../linalg/backends/wasm-module.js";
 import { WasmWorkspace } from "../linalg/backends/workspace.js";
 import type { Complex } from "../linalg/complex.js";
+import type { Hermitian } from "../linalg/krylov/two-pass-lanczos.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import type { PauliSum } from "../models/pauli-sum.js";
 import { packPauliSum } from "./pauli-packing.js";
@@ -292,4 +293,20 @@ export class BlockSpace {
       return { norms: this.columnSums(1), overlaps: this.columnSums(2) };
     };
   }
+}
+
+/** A Hermitian operator for the Lanczos recursion, from `accumulate`: y += H x, giving Re ⟨y|x⟩. */
+export function accumulating(
+  space: BlockSpace,
+  accumulate: (x: Block, y: Block) => Float64Array,
+): Hermitian<Block> {
+  function apply(x: Block, b: Float64Array, y: Block): Float64Array {
+    space.scale(b, y);
+    return accumulate(x, y);
+  }
+  return { space, apply };
+}
+
+export function hermitianOf(space: BlockSpace, operator: BlockOperator): Hermitian<Block> {
+  return accumulating(space, (x, y) => operator(x, y, 1, 0, 1).overlaps);
 }

@@ -1,8 +1,9 @@
 import { type Scaling, scalingOf } from "../linalg/krylov/chebyshev.js";
+import { ritzPairs } from "../linalg/krylov/tridiagonal.js";
+import { lanczosSteps } from "../linalg/krylov/two-pass-lanczos.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
-import { BlockSpace, dimensionOf, isComplexOperator } from "./block-space.js";
-import { accumulatorOf, lanczosSteps, ritzPairs } from "./lanczos.js";
+import { BlockSpace, dimensionOf, hermitianOf, isComplexOperator } from "./block-space.js";
 import { startBlock } from "./start-vectors.js";
 import { type Bounds, hamiltonianOf, isSample, outerBounds, type System } from "./system.js";
 import { type Context, reporting, runJob } from "./workers.js";
@@ -15,14 +16,9 @@ const SAFETY = 0.01;
 function innerBounds(system: System, job: JobContext, enough: (found: Bounds) => boolean): Bounds {
   const operator = hamiltonianOf(system);
   const space = new BlockSpace(dimensionOf(operator), 1, isComplexOperator(operator));
-  const apply = accumulatorOf(reporting(space.load(operator), job, "bounds", STEPS));
+  const apply = hermitianOf(space, reporting(space.load(operator), job, "bounds", STEPS));
   let found = { min: 0, max: 0 };
-  for (const { index, matrices } of lanczosSteps(
-    space,
-    apply,
-    startBlock(space, "generic"),
-    STEPS,
-  )) {
+  for (const { index, matrices } of lanczosSteps(apply, startBlock(space, "generic"), STEPS)) {
     if (index % 4 !== 3 && matrices[0].offDiagonal[index] > 0) continue;
     const { values } = ritzPairs(matrices[0]);
     found = { min: values[0], max: values[values.length - 1] };

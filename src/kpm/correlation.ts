@@ -6,14 +6,15 @@ import {
   type Scaling,
   scalingOf,
 } from "../linalg/krylov/chebyshev.js";
+import type { Tridiagonal } from "../linalg/krylov/tridiagonal.js";
+import { tridiagonalize } from "../linalg/krylov/two-pass-lanczos.js";
 import { asComplexSparse, asPairs } from "../linalg/sparse/builder.js";
 import { sparseMultiply } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import { checkValue, POSITIVE } from "../runtime/options.js";
-import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";
+import { type Block, BlockSpace, dimensionOf, hermitianOf, type Operator } from "./block-space.js";
 import { scalingFor } from "./bounds.js";
-import { accumulatorOf, type Tridiagonal, tridiagonalize } from "./lanczos.js";
 import { lowStates } from "./low-states.js";
 import { anyComplex } from "./many-body.js";
 import { checkMoments, projectorOf, type ResolutionOptions } from "./projector.js";
@@ -112,7 +113,7 @@ export function columnFraction(column: Column, job: JobContext): Tridiagonal & {
   const { space, hamiltonian } = expansionOf(column, job, steps);
   const start = excite(space, column.ket, column.ground);
   const [weight] = space.dot(start, start).re;
-  return { weight, ...tridiagonalize(space, accumulatorOf(hamiltonian), start, steps)[0] };
+  return { weight, ...tridiagonalize(hermitianOf(space, hamiltonian), start, steps)[0] };
 }
 
 /** For each bra, ⟨bra|(z − H)⁻¹|ket⟩ at z = E + i0 (side 1) or E − i0 (side −1), broadened. */

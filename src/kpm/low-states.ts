@@ -1,20 +1,19 @@
+import type { LowestRitzPair } from "../linalg/krylov/tridiagonal.js";
+import {
+  combineLanczosVectors,
+  findLowestRitzPair,
+  type Hermitian,
+} from "../linalg/krylov/two-pass-lanczos.js";
 import { NumericalError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import {
+  accumulating,
   type Block,
   BlockSpace,
   dimensionOf,
   isComplexOperator,
   type Operator,
 } from "./block-space.js";
-import {
-  type Accumulator,
-  accumulatorOf,
-  combineLanczosVectors,
-  lanczosSteps,
-  lowestRitzVector,
-  ritzPairs,
-} from "./lanczos.js";
 import { normalize, startBlock } from "./start-vectors.js";
 import { outerBounds } from "./system.js";
 import { type Context, reporting, runJob } from "./workers.js";
@@ -40,43 +39,28 @@ interface Search {
   readonly count: number | "multiplet";
 }
 
-/** The first pass, until the lowest Ritz pair has converged. Uses up `start`. */
-function firstPass(
-  space: BlockSpace,
-  accumulate: Accumulator,
-  start: Block,
-  tolerance: number,
-): { energy: number; residual: number; coefficients: Float64Array } {
-  for (const { index, matrices } of lanczosSteps(space, accumulate, start, STEPS_PER_RESTART)) {
-    const beta = matrices[0].offDiagonal[index];
-    const isLast = beta === 0 || index + 1 === STEPS_PER_RESTART;
-    const interval = 1 + Math.floor(index / 16);
-    if (!isLast && index % interval !== 0) continue;
-    const pairs = ritzPairs(matrices[0]);
-    const residual = Math.abs(beta * pairs.component(index, 0));
-    if (isLast || residual <= tolerance) {
-      return { energy: pairs.values[0], residual, coefficients: lowestRitzVector(pairs) };
-    }
-  }
-  throw new RangeError("The start vector is zero");
-}
-
 /** Two-pass Lanczos with restarts. It leaves the vector out if its energy `isEnough`. */
 function lowestState(
   space: BlockSpace,
-  accumulate: Accumulator,
+  operator: Hermitian<Block>,
   guess: Block,
   tolerance: number,
   isEnough: (energy: number) => boolean,
 ): { energy: number; block?: Block } {
+  const isConverged = ({ residual }: LowestRitzPair): boolean => residual <= tolerance;
   let block = guess;
   for (let restart = 0; restart < MAX_RESTARTS; restart++) {
-    const pass = firstPass(space, accumulate, space.copy(block), tolerance);
-    const { energy, residual } = pass;
-    if (residual <= tolerance && isEnough(energy)) return { energy };
-    [block] = combineLanczosVectors(space, accumulate, block, [[pass.coefficients]]);
+    const pair = findLowestRitzPair(
+      operator,
+      space.copy(block),
+      STEPS_PER_RESTART,
+      isConverged,
+    ) as LowestRitzPair;
+    const energy = pair.value;
+    if (isConverged(pair) && isEnough(energy)) return { energy };
+    [block] = combineLanczosVectors(operator, block, [[pair.components]]);
     normalize(space, block);
-    if (residual <= tolerance) return { energy, block };
+    if (isConverged(pair)) return { energy, block };
   }
   const steps = MAX_RESTARTS * STEPS_PER_RESTART;
   throw new NumericalError(`The lowest state did not converge in ${steps} Lanczos steps.`);
@@ -85,20 +69,20 @@ function lowestState(
 export function findLowStates({ hamiltonian, count }: Search, job: JobContext): LowStates {
   const dimension = dimensionOf(hamiltonian);
   const space = new BlockSpace(dimension, 1, isComplexOperator(hamiltonian));
-  const apply = accumulatorOf(reporting(space.load(hamiltonian), job, "ground state"));
+  const apply = reporting(space.load(hamiltonian), job, "ground state");
   const { min, max } = outerBounds(hamiltonian);
   const width = max - min || 1;
   const found: Block[] = [];
   const energies: number[] = [];
 
   /** H with the states found so far moved above its spectrum. */
-  const deflated: Accumulator = (x, y) => {
+  const deflated = accumulating(space, (x, y) => {
     for (const state of found) {
       const { re, im } = space.dot(state, x);
       space.combine({ re: width * re[0], im: width * im[0] }, state, 1, y);
     }
-    return apply(x, y);
-  };
+    return apply(x, y, 1, 0, 1).overlaps;
+  });
   const isEnough = (energy: number): boolean =>
     count === 0 || (count === "multiplet" && energy - energies[0] > DEGENERACY * width);
   const tolerance = width * (count === 0 ? ENERGY_RESIDUAL : STATE_RESIDUAL);

@@ -1,9 +1,10 @@
 // Brito and Ferreira (2023): the Kitaev–Heisenberg model on their torus of 24 sites.
 
-import { BlockSpace } from "../../src/kpm/block-space.js";
-import { accumulatorOf, lanczosSteps, ritzPairs } from "../../src/kpm/lanczos.js";
+import { BlockSpace, hermitianOf } from "../../src/kpm/block-space.js";
 import { startBlock } from "../../src/kpm/start-vectors.js";
 import { thermalAverages } from "../../src/kpm/thermal/thermal.js";
+import { ritzPairs } from "../../src/linalg/krylov/tridiagonal.js";
+import { lanczosSteps } from "../../src/linalg/krylov/two-pass-lanczos.js";
 import { type PauliSum, pauliSum } from "../../src/models/pauli-sum.js";
 import { honeycombCluster, kitaevHeisenbergModel } from "../../src/models/spin-models.js";
 import type { Executor } from "../../src/runtime/executor.js";
@@ -46,9 +47,9 @@ function evenSector(phiOverPi: number): PauliSum {
 export function groundEnergy(phiOverPi: number): number {
   const model = evenSector(phiOverPi);
   const space = new BlockSpace(2 ** model.spins, 1, false);
-  const [apply, start] = [accumulatorOf(space.load(model)), startBlock(space, "generic")];
+  const [apply, start] = [hermitianOf(space, space.load(model)), startBlock(space, "generic")];
   let earlier = Number.POSITIVE_INFINITY;
-  for (const { index, matrices } of lanczosSteps(space, apply, start, MAX_STEPS)) {
+  for (const { index, matrices } of lanczosSteps(apply, start, MAX_STEPS)) {
     if (index % 10 !== 9) continue;
     const energy = ritzPairs(matrices[0]).values[0] / SITES;
     if (earlier - energy < SETTLED) return energy;

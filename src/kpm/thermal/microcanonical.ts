@@ -1,15 +1,11 @@
 import { momentsForBroadening, seriesCoefficients } from "../../gf/chebyshev/spectrum.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import { lowestRitzPair } from "../../linalg/krylov/tridiagonal.js";
+import { combineLanczosVectors, tridiagonalize } from "../../linalg/krylov/two-pass-lanczos.js";
 import { InputError } from "../../runtime/errors.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, Operator } from "../block-space.js";
-import {
-  type Accumulator,
-  combineLanczosVectors,
-  lowestRitzVector,
-  ritzPairs,
-  tridiagonalize,
-} from "../lanczos.js";
+import { accumulating } from "../block-space.js";
 import { anyComplex, groundScaling } from "../many-body.js";
 import { checkMoments } from "../projector.js";
 import { applySeries, type Expansion } from "../recursion.js";
@@ -57,14 +53,14 @@ function stepsFor({ radius }: Scaling, width: number): number {
 /** The lowest state of (H − ε)², by two passes of Lanczos (their Eq. 8). */
 const mclm: Filter = ({ space, hamiltonian, scaling }, start, energy, width) => {
   const scratch = space.allocate();
-  const squared: Accumulator = (x, y) => {
+  const squared = accumulating(space, (x, y) => {
     hamiltonian(x, scratch, 1, energy);
     hamiltonian(scratch, y, 1, energy, 1);
     return space.dot(x, y).re;
-  };
-  const matrices = tridiagonalize(space, squared, space.copy(start), stepsFor(scaling, width));
-  const lowest = matrices.map((matrix) => lowestRitzVector(ritzPairs(matrix)));
-  const [state] = combineLanczosVectors(space, squared, start, [lowest]);
+  });
+  const matrices = tridiagonalize(squared, space.copy(start), stepsFor(scaling, width));
+  const lowest = matrices.map((matrix) => lowestRitzPair(matrix).components);
+  const [state] = combineLanczosVectors(squared, start, [lowest]);
   space.release(scratch);
   normalize(space, state);
   return state;

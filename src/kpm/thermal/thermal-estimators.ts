@@ -1,10 +1,13 @@
 // Five ways from a vector r to ⟨r|e^(−βH)|r⟩ and the averages that go with it. Each gives, for each
 // column and β, the sums [1, E, E², A_1, A_2, …] under that weight, with E measured from E_0.
+
 import { chebyshevNodes, nodeWeights } from "../../gf/chebyshev/spectrum.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import { coolingCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
+import { ritzPairs } from "../../linalg/krylov/tridiagonal.js";
+import { combineLanczosVectors, tridiagonalize } from "../../linalg/krylov/two-pass-lanczos.js";
 import type { Block, BlockOperator } from "../block-space.js";
-import { accumulatorOf, combineLanczosVectors, ritzPairs, tridiagonalize } from "../lanczos.js";
+import { hermitianOf } from "../block-space.js";
 import { applied, applySeries, type Expansion, overlapMoments, perColumn } from "../recursion.js";
 import { concatenate } from "../statistics.js";
 
@@ -97,7 +100,7 @@ export const ftlm: Estimator = (ensemble, start) => {
   const bras = observables.map((observable) => applied(space, observable, start));
   const overlaps: Float64Array[][] = [];
   const steps = coolingOrder(scaling, Math.max(...betas)) + 2;
-  const matrices = tridiagonalize(space, accumulatorOf(hamiltonian), start, steps, (block) => {
+  const matrices = tridiagonalize(hermitianOf(space, hamiltonian), start, steps, (block) => {
     overlaps.push(bras.map((bra) => space.dot(bra, block).re));
   });
   space.release(...bras);
@@ -120,10 +123,10 @@ export const STATES_PER_PASS = 4;
 /** The low-temperature Lanczos method, ⟨r|e^(−βH/2) A e^(−βH/2)|r⟩ (their Eq. 25). */
 export const ltlm: Estimator = (ensemble, start) => {
   const { space, hamiltonian, scaling, betas, groundEnergy } = ensemble;
-  const accumulate = accumulatorOf(hamiltonian);
+  const operator = hermitianOf(space, hamiltonian);
   const norms = space.dot(start, start).re;
   const steps = coolingOrder(scaling, Math.max(...betas) / 2);
-  const pairs = tridiagonalize(space, accumulate, space.copy(start), steps).map(ritzPairs);
+  const pairs = tridiagonalize(operator, space.copy(start), steps).map(ritzPairs);
   const coefficients = betas.map((beta) =>
     pairs.map(({ values, component }, column) => {
       const factors = values.map(
@@ -138,7 +141,7 @@ export const ltlm: Estimator = (ensemble, start) => {
   const sums: Float64Array[][] = [];
   for (let first = 0; first < betas.length; first += STATES_PER_PASS) {
     const lists = coefficients.slice(first, first + STATES_PER_PASS);
-    const states = combineLanczosVectors(space, accumulate, space.copy(start), lists);
+    const states = combineLanczosVectors(operator, space.copy(start), lists);
     sums.push(...states.map((state) => expectationSums(ensemble, state)));
     space.release(...states);
   }

@@ -1,7 +1,6 @@
 import { NumericalError } from "../../runtime/errors.js";
 import * as C from "../complex.js";
-import { eigh } from "../dense/factorize.js";
-import { zeros } from "../dense/matrix.js";
+import { ritzPairs, type Tridiagonal } from "./tridiagonal.js";
 import { type LinearMap, norm, type VectorSpace } from "./vector-space.js";
 
 export interface KrylovOptions {
@@ -13,12 +12,10 @@ export interface KrylovOptions {
 /** Below this fraction of the matrix elements, a residual is rounding noise. */
 const BREAKDOWN = 1e-13;
 
-/** The recursion β_j v_{j+1} = H v_j − α_j v_j − β_{j−1} v_{j−1} for a Hermitian H. */
-export class LanczosRecursion<V> {
+/** The recursion β_j v_{j+1} = H v_j − α_j v_j − β_{j−1} v_{j−1} for a Hermitian H, with all v_j kept. */
+export class LanczosRecursion<V> implements Tridiagonal {
   readonly vectors: V[] = [];
-  /** α_j */
   readonly diagonal: number[] = [];
-  /** β_j; the last one is the norm of the residual. */
   readonly offDiagonal: number[] = [];
   readonly startNorm: number;
   /** True once the vectors span an invariant subspace. */
@@ -73,19 +70,6 @@ export class LanczosRecursion<V> {
     }
     return result;
   }
-
-  /** Eigenvalues and eigenvectors of H within the span of the vectors. */
-  ritzPairs(): ReturnType<typeof eigh> {
-    const size = this.vectors.length;
-    const matrix = zeros(size, size);
-    for (let index = 0; index < size; index++) {
-      matrix.data[index * (size + 1)] = this.diagonal[index];
-      if (index + 1 === size) break;
-      matrix.data[index * (size + 1) + 1] = this.offDiagonal[index];
-      matrix.data[index * (size + 1) + size] = this.offDiagonal[index];
-    }
-    return eigh(matrix);
-  }
 }
 
 export interface Eigenpair<V> {
@@ -108,18 +92,20 @@ export function lowestEigenpair<V>(
     const size = recursion.vectors.length;
     const isLast = recursion.isExhausted || size >= maxVectors;
     if (!isLast && size % 3 !== 0) continue;
-    const { values, vectors } = recursion.ritzPairs();
-    const residual = Math.abs(recursion.offDiagonal[size - 1] * vectors.data[(size - 1) * size]);
+    const { values, component } = ritzPairs(recursion);
+    const residual = Math.abs(recursion.offDiagonal[size - 1] * component(size - 1, 0));
     if (isLast || residual <= tolerance) {
-      const vector = recursion.combine((index) => C.complex(vectors.data[index * size]));
+      const vector = recursion.combine((index) => C.complex(component(index, 0)));
       return { value: values[0], vector, residual };
     }
   }
 }
 
-/** exp(factor · T) e_0 for the recursion's tridiagonal T, by Taylor series on short intervals. */
-function tridiagonalExponential<V>(recursion: LanczosRecursion<V>, factor: C.Complex): C.Complex[] {
-  const { diagonal, offDiagonal } = recursion;
+/** exp(factor · T) e_0, by Taylor series on short intervals. */
+function tridiagonalExponential(
+  { diagonal, offDiagonal }: Tridiagonal,
+  factor: C.Complex,
+): C.Complex[] {
   const size = diagonal.length;
   const shift = diagonal[0];
   let bound = 0;

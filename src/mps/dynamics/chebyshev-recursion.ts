@@ -6,6 +6,7 @@ import {
   scalingOf,
 } from "../../linalg/krylov/chebyshev.js";
 import { LanczosRecursion } from "../../linalg/krylov/lanczos.js";
+import { ritzPairs } from "../../linalg/krylov/tridiagonal.js";
 import { Random } from "../../runtime/random.js";
 import { withProgram } from "../../tensor/block-program.js";
 import { SlotSpace } from "../../tensor/slot-space.js";
@@ -123,11 +124,11 @@ export class ChebyshevRecursion {
         recursion.extend();
       }
       if (recursion.vectors.length === 0) return tensor;
-      const { values, vectors } = recursion.ritzPairs();
+      const { values, component } = ritzPairs(recursion);
       const top = this.scaling.centre + this.scaling.radius;
       const above = [...values.keys()].filter((level) => values[level] >= top);
       const projector = (row: number): number =>
-        above.reduce((sum, k) => sum + vectors.data[row * values.length + k] * vectors.data[k], 0);
+        above.reduce((sum, k) => sum + component(row, k) * component(0, k), 0);
       this.projectedWeight += projector(0) * (recursion.startNorm / this.startNorm) ** 2;
       const kept = recursion.combine((row) =>
         C.complex(recursion.startNorm * ((row === 0 ? 1 : 0) - projector(row))),

@@ -1,5 +1,6 @@
 import * as C from "../../linalg/complex.js";
 import { LanczosRecursion } from "../../linalg/krylov/lanczos.js";
+import { ritzPairs } from "../../linalg/krylov/tridiagonal.js";
 import type { Truncation } from "../../tensor/truncation.js";
 import type { TreeOperator } from "../operators/tree-operator.js";
 import { StateSpace, type StateSum, sumOf } from "../state-space.js";
@@ -19,12 +20,10 @@ const MAX_VECTORS = 20;
 
 /** exp(exponent · T) e_0 for the tridiagonal matrix T of a recursion. */
 function coefficientsOf(recursion: LanczosRecursion<StateSum>, exponent: C.Complex): C.Complex[] {
-  const { values, vectors } = recursion.ritzPairs();
+  const { values, component } = ritzPairs(recursion);
   const phases = Array.from(values, (value) => C.exp(C.scale(exponent, value)));
   return recursion.diagonal.map((_, row) =>
-    phases
-      .map((phase, k) => C.scale(phase, vectors.data[row * values.length + k] * vectors.data[k]))
-      .reduce(C.add),
+    phases.map((phase, k) => C.scale(phase, component(row, k) * component(0, k))).reduce(C.add),
   );
 }
 
