@@ -1,4 +1,5 @@
 import * as C from "../linalg/complex.js";
+import { type Algebra, adjointSum, multiplySums, type Product, simplify } from "./algebra.js";
 
 /** c† or c of one fermionic mode. */
 export interface Ladder {
@@ -6,11 +7,7 @@ export interface Ladder {
   readonly creates: boolean;
 }
 
-/** A coefficient times a product of ladder operators, read from left to right. */
-export interface Term {
-  readonly coefficient: C.Complex;
-  readonly factors: readonly Ladder[];
-}
+export type Term = Product<Ladder>;
 
 /**
  * A fermionic operator in normal order: creators by ascending mode, then annihilators by
@@ -22,50 +19,35 @@ export interface OperatorSum {
   readonly terms: readonly Term[];
 }
 
-/** Sums that cancel to below this fraction of their largest part count as zero. */
-const CANCELLATION = 1e-14;
-
 function comesBefore(a: Ladder, b: Ladder): boolean {
   if (a.creates !== b.creates) return a.creates;
   return a.creates ? a.mode < b.mode : a.mode > b.mode;
 }
 
-/** Sorts one product with {c_a, c†_b} = δ_ab, appending the resulting terms to `ordered`. */
-function normalOrder({ coefficient, factors }: Term, ordered: Term[]): void {
+/** Sorts one product with {c_a, c†_b} = δ_ab. */
+function normalOrder({ coefficient, factors }: Term): Term[] {
   for (let index = 0; index + 1 < factors.length; index++) {
     const [left, right] = [factors[index], factors[index + 1]];
     if (comesBefore(left, right)) continue;
-    if (left.mode === right.mode) {
-      if (left.creates === right.creates) return;
-      normalOrder({ coefficient, factors: factors.toSpliced(index, 2) }, ordered);
-    }
+    const isSameMode = left.mode === right.mode;
+    if (isSameMode && left.creates === right.creates) return [];
     const swapped = factors.toSpliced(index, 2, right, left);
-    normalOrder({ coefficient: C.scale(coefficient, -1), factors: swapped }, ordered);
-    return;
+    return [
+      ...(isSameMode ? normalOrder({ coefficient, factors: factors.toSpliced(index, 2) }) : []),
+      ...normalOrder({ coefficient: C.scale(coefficient, -1), factors: swapped }),
+    ];
   }
-  ordered.push({ coefficient, factors });
+  return [{ coefficient, factors }];
 }
+
+const FERMIONS: Algebra<Ladder> = {
+  ordered: normalOrder,
+  keyOf: ({ mode, creates }) => (creates ? `+${mode}` : `-${mode}`),
+};
 
 /** The sum of arbitrary products, brought to normal order. */
 export function fromTerms(terms: readonly Term[]): OperatorSum {
-  const ordered: Term[] = [];
-  for (const term of terms) normalOrder(term, ordered);
-
-  const merged = new Map<string, Term & { largestPart: number }>();
-  for (const { coefficient, factors } of ordered) {
-    const key = factors.map(({ mode, creates }) => (creates ? `+${mode}` : `-${mode}`)).join("");
-    const earlier = merged.get(key);
-    merged.set(key, {
-      factors,
-      coefficient: earlier ? C.add(earlier.coefficient, coefficient) : coefficient,
-      largestPart: Math.max(earlier?.largestPart ?? 0, C.abs(coefficient)),
-    });
-  }
-  return {
-    terms: [...merged.values()]
-      .filter((term) => !(C.abs(term.coefficient) <= CANCELLATION * term.largestPart))
-      .map(({ coefficient, factors }) => ({ coefficient, factors })),
-  };
+  return { terms: simplify(FERMIONS, terms) };
 }
 
 export function c(mode: number): OperatorSum {
@@ -80,7 +62,7 @@ export function n(mode: number): OperatorSum {
   return product(cDag(mode), c(mode));
 }
 
-/** An operator, or a number standing for that multiple of the identity. */
+/** An operator, or a number, which is that multiple of the identity. */
 export type Operand = OperatorSum | C.Complex | number;
 
 function termsOf(operand: Operand): readonly Term[] {
@@ -93,24 +75,12 @@ export function sum(...operands: readonly Operand[]): OperatorSum {
 }
 
 export function product(...operands: readonly Operand[]): OperatorSum {
-  let terms = termsOf(1);
-  for (const operand of operands) {
-    terms = terms.flatMap((left) =>
-      termsOf(operand).map((right) => ({
-        coefficient: C.multiply(left.coefficient, right.coefficient),
-        factors: [...left.factors, ...right.factors],
-      })),
-    );
-  }
-  return fromTerms(terms);
+  return fromTerms(operands.map(termsOf).reduce(multiplySums, termsOf(1)));
 }
 
 export function adjoint(operator: OperatorSum): OperatorSum {
   return fromTerms(
-    operator.terms.map(({ coefficient, factors }) => ({
-      coefficient: C.conjugate(coefficient),
-      factors: factors.map(({ mode, creates }) => ({ mode, creates: !creates })).reverse(),
-    })),
+    adjointSum(operator.terms, ({ mode, creates }) => ({ mode, creates: !creates })),
   );
 }
 

@@ -1,10 +1,13 @@
 import * as C from "../linalg/complex.js";
 import { InputError } from "../runtime/errors.js";
+import { xxzBond } from "./chain/models.js";
+import type { ChainTerm } from "./chain/terms.js";
 import {
   type PauliSum,
   type PauliTerm,
   pauliProduct,
   pauliSum,
+  pauliSumOfTerms,
   SPIN_AXES,
   type SpinAxis,
   spinTerm,
@@ -104,12 +107,12 @@ export interface XxzOptions {
 /** J Σ (SˣSˣ + SʸSʸ + Δ SᶻSᶻ) − B Σ Sᶻ_j + h Σ (−1)^j Sˣ_j, which is real. */
 export function xxzModel(cluster: SpinCluster, options: XxzOptions = {}): PauliSum {
   const { J = 1, anisotropy = 1, field = 0, staggeredField = 0 } = options;
-  const { spins, terms } = exchange(cluster, (axis) => (axis === "z" ? J * anisotropy : J));
-  const fields = cluster.sublattices.map((sign, site) => [
-    spinTerm(-field, ["z", site]),
-    spinTerm(sign * staggeredField, ["x", site]),
+  const bonds = cluster.bonds.flatMap(({ sites }) => xxzBond(J, anisotropy, ...sites));
+  const fields = cluster.sublattices.flatMap((sign, site): ChainTerm[] => [
+    [-field, "Sz", site],
+    [sign * staggeredField, "Sx", site],
   ]);
-  return pauliSum(spins, terms, ...fields);
+  return pauliSumOfTerms(cluster.positions.length, [...bonds, ...fields]);
 }
 
 /** Σ (sin φ · S^γ S^γ + cos φ · S·S), with γ the bond's label (Brito and Ferreira 2023, Eq. 54). */
@@ -117,7 +120,7 @@ export function kitaevHeisenbergModel(cluster: SpinCluster, phi: number): PauliS
   return exchange(cluster, (axis, bond) => Math.cos(phi) + (axis === bond ? Math.sin(phi) : 0));
 }
 
-/** −Σ (K_γ σ^γ σ^γ + J σᶻσᶻ) with K_x = 1 − 2α/3 and K_y = K_z = α/3 (their Eq. 55). */
+/** −Σ (K_γ σ^γ σ^γ + J σᶻσᶻ) with K_x = 1 − 2α/3 and K_y = K_z = α/3 (Brito and Ferreira 2023, Eq. 55). */
 export function kitaevIsingModel(cluster: SpinCluster, alpha: number, ising: number): PauliSum {
   return exchange(cluster, (axis, bond) => {
     const kitaev = bond === "x" ? 1 - (2 * alpha) / 3 : alpha / 3;

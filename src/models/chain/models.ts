@@ -31,7 +31,8 @@ function sumOver(count: number, termsAt: (site: number) => ChainTerm[]): ChainTe
   return Array.from({ length: count }, (_, site) => termsAt(site)).flat();
 }
 
-function exchange(J: number, anisotropy: number, i: number, j: number): ChainTerm[] {
+/** J (Sx_i Sx_j + Sy_i Sy_j + Δ Sz_i Sz_j) */
+export function xxzBond(J: number, anisotropy: number, i: number, j: number): ChainTerm[] {
   return [
     [J / 2, "S+", i, "S-", j],
     [J / 2, "S-", i, "S+", j],
@@ -65,8 +66,8 @@ export function heisenbergChain(parameters: SpinChainParameters): ChainModel {
   const { length, J = 1, J2 = 0, anisotropy = 1, field = 0, spin = 0.5 } = parameters;
   const sites = uniformSites(spinSite(spin), length);
   const terms = [
-    ...sumOver(length - 1, (site) => exchange(J, anisotropy, site, site + 1)),
-    ...sumOver(length - 2, (site) => exchange(J2, anisotropy, site, site + 2)),
+    ...sumOver(length - 1, (site) => xxzBond(J, anisotropy, site, site + 1)),
+    ...sumOver(length - 2, (site) => xxzBond(J2, anisotropy, site, site + 2)),
     ...sumOver(length, (site) => [[-field, "Sz", site]]),
   ];
   // Every SU(2) multiplet has a member of least |Sz|, and so has the ground state of an easy plane.

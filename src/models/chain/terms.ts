@@ -1,5 +1,6 @@
 import * as C from "../../linalg/complex.js";
 import { InputError } from "../../runtime/errors.js";
+import { adjointSum, multiplySums, type Product, simplify } from "../algebra.js";
 import type { ElementaryOperator, SiteType } from "./sites.js";
 
 /**
@@ -13,20 +14,18 @@ export interface ChainFactor {
   readonly site: number;
 }
 
-/** A product of elementary operators, by ascending site. */
-export interface ChainProduct {
-  readonly coefficient: C.Complex;
-  readonly factors: readonly ChainFactor[];
-}
-
-/** Sums that cancel to below this fraction of their largest part count as zero. */
-const CANCELLATION = 1e-14;
+/** Of elementary operators by ascending site, once it is simplified. */
+export type ChainProduct = Product<ChainFactor>;
 
 export function factorsOf([, ...rest]: ChainTerm): ChainFactor[] {
   return Array.from({ length: Math.ceil(rest.length / 2) }, (_, index) => ({
     name: rest[2 * index] as string,
     site: rest[2 * index + 1] as number,
   }));
+}
+
+export function productOf(term: ChainTerm): ChainProduct {
+  return { coefficient: C.toComplex(term[0]), factors: factorsOf(term) };
 }
 
 export function termOf({ coefficient, factors }: ChainProduct): ChainTerm {
@@ -45,15 +44,7 @@ export function multiplyTerms(
   left: readonly ChainTerm[],
   right: readonly ChainTerm[],
 ): ChainTerm[] {
-  return left.flatMap(([a, ...first]) =>
-    right.map(
-      ([b, ...second]): ChainTerm => [
-        C.multiply(C.toComplex(a), C.toComplex(b)),
-        ...first,
-        ...second,
-      ],
-    ),
-  );
+  return multiplySums(left.map(productOf), right.map(productOf)).map(termOf);
 }
 
 /** The terms moved along the chain by some sites. */
@@ -64,12 +55,12 @@ export function shiftTerms(terms: readonly ChainTerm[], distance: number): Chain
   ]);
 }
 
-/** The elementary operators that a factor stands for. */
+/** A factor as a sum of elementary operators. */
 function partsOf(
   sites: readonly SiteType[],
   { name, site }: ChainFactor,
   term: ChainTerm,
-): readonly (readonly [C.Complex, string])[] {
+): ChainProduct[] {
   const location = (): string => `term ${JSON.stringify(term)}`;
   if (!Number.isInteger(site) || !sites[site]) {
     const remedy = `Follow each operator by a site from 0 to ${sites.length - 1}`;
@@ -77,7 +68,8 @@ function partsOf(
   }
   const { operators, combinations } = sites[site];
   const parts = operators.has(name) ? [[C.complex(1), name] as const] : combinations.get(name);
-  if (parts) return parts;
+  if (parts)
+    return parts.map(([coefficient, name]) => ({ coefficient, factors: [{ name, site }] }));
   const remedy = `Use one of ${[...operators.keys(), ...combinations.keys()].join(", ")}`;
   throw new InputError(location(), `has the unknown operator "${name}"`, remedy);
 }
@@ -88,17 +80,8 @@ function expand(sites: readonly SiteType[], term: ChainTerm): ChainProduct[] {
     const remedy = 'Write it like [0.5, "Sz", 0, "Sz", 1]';
     throw new InputError(`term ${JSON.stringify(term)}`, "has no finite coefficient", remedy);
   }
-  let products: ChainProduct[] = [{ coefficient, factors: [] }];
-  for (const factor of factorsOf(term)) {
-    const parts = partsOf(sites, factor, term);
-    products = products.flatMap((product) =>
-      parts.map(([weight, name]) => ({
-        coefficient: C.multiply(product.coefficient, weight),
-        factors: [...product.factors, { name, site: factor.site }],
-      })),
-    );
-  }
-  return products;
+  const sums = factorsOf(term).map((factor) => partsOf(sites, factor, term));
+  return sums.reduce(multiplySums, [{ coefficient, factors: [] }]);
 }
 
 function sortedBySite(sites: readonly SiteType[], product: ChainProduct): ChainProduct {
@@ -113,8 +96,8 @@ function sortedBySite(sites: readonly SiteType[], product: ChainProduct): ChainP
   };
 }
 
-export function productKey(factors: readonly ChainFactor[]): string {
-  return factors.map(({ name, site }) => `${name}@${site}`).join(" ");
+export function factorKey({ name, site }: ChainFactor): string {
+  return `${name}@${site}`;
 }
 
 /** Checks the terms, writes them in elementary operators, and merges equal products. */
@@ -122,31 +105,15 @@ export function elementaryProducts(
   sites: readonly SiteType[],
   terms: readonly ChainTerm[],
 ): ChainProduct[] {
-  const merged = new Map<string, ChainProduct & { largestPart: number }>();
-  for (const product of terms.flatMap((term) => expand(sites, term))) {
-    const { coefficient, factors } = sortedBySite(sites, product);
-    const key = productKey(factors);
-    const earlier = merged.get(key);
-    merged.set(key, {
-      factors,
-      coefficient: C.add(earlier?.coefficient ?? C.complex(0), coefficient),
-      largestPart: Math.max(earlier?.largestPart ?? 0, C.abs(coefficient)),
-    });
-  }
-  return [...merged.values()].filter(
-    ({ coefficient, largestPart }) => C.abs(coefficient) > CANCELLATION * largestPart,
-  );
+  const products = terms.flatMap((term) => expand(sites, term));
+  return simplify({ ordered: (each) => [sortedBySite(sites, each)], keyOf: factorKey }, products);
 }
 
 export function adjointTerms(sites: readonly SiteType[], terms: readonly ChainTerm[]): ChainTerm[] {
-  return elementaryProducts(sites, terms).map(({ coefficient, factors }) =>
-    termOf({
-      coefficient: C.conjugate(coefficient),
-      factors: factors
-        .map((factor) => ({ ...factor, name: operatorOf(sites, factor).adjoint }))
-        .reverse(),
-    }),
-  );
+  return adjointSum(elementaryProducts(sites, terms), (factor) => ({
+    ...factor,
+    name: operatorOf(sites, factor).adjoint,
+  })).map(termOf);
 }
 
 /** S_k = √(2/(L+1)) Σ_j sin(k(j+1)) S_j: the standing waves of open ends have k = πm/(L+1). */

@@ -6,8 +6,8 @@ import {
   type ChainProduct,
   type ChainTerm,
   elementaryProducts,
+  factorKey,
   operatorOf,
-  productKey,
 } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Charge, NEUTRAL, Symmetry } from "../../tensor/symmetry.js";
@@ -101,7 +101,7 @@ export class ChainNetwork extends Network {
   }
 
   private siteFactor(factors: readonly ChainFactor[]): SiteFactor {
-    const key = productKey(factors);
+    const key = factors.map(factorKey).join(" ");
     const node = factors[0].site;
     const factor =
       this.siteFactors.get(key) ??
