@@ -52,16 +52,18 @@ export function* lanczosSteps<Block>(
       space.combine(negative(alphas), current, 1, other);
       deflate?.(other);
       const lengths = lengthsOf(other);
-      largest = Math.max(largest, ...alphas.map(Math.abs), ...lengths);
+      for (let column = 0; column < space.columns; column++) {
+        largest = Math.max(largest, Math.abs(alphas[column]), lengths[column]);
+      }
       if (!Number.isFinite(largest)) throw new NumericalError("Lanczos met NaN or infinity.");
-      const next = lengths.map((length) => (length > BREAKDOWN * largest ? length : 0));
       for (const [column, { diagonal, offDiagonal }] of matrices.entries()) {
+        if (lengths[column] <= BREAKDOWN * largest) lengths[column] = 0;
         if (betas[column] === 0) continue;
         diagonal.push(alphas[column]);
-        offDiagonal.push(next[column]);
+        offDiagonal.push(lengths[column]);
       }
       yield { index, block: current, matrices };
-      betas = next;
+      betas = lengths;
       [current, other] = [other, current];
     }
   } finally {
