@@ -17,8 +17,8 @@ import {
 import { MAX_ORBITALS } from "../../src/lattice/embedding.js";
 import { type HoppingTable, onSiteEnergy, reachOf } from "../../src/lattice/hopping-table.js";
 import type { OneSiteLattice } from "../../src/lattice/lattice.js";
-import { range } from "../../src/lattice/sites.js";
 import { latticeOfTable } from "../../src/lattice/tight-binding.js";
+import { range } from "../../src/linalg/arrays.js";
 import { entry } from "../../src/linalg/dense/matrix.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { readTextFile } from "../../src/runtime/text-file.js";

@@ -1,11 +1,12 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import { type Gf, valueAt } from "../gf/gf.js";
 import { coordinate, type FrequencyMesh } from "../gf/mesh.js";
+import { addScaled } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
 import { entry, fromRows, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { frobeniusNorm, linearCombination, matmul } from "../linalg/dense/operations.js";
-import { addScaled, dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
+import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
 import { BathSpectrum, type Level } from "./bath-spectrum.js";
 import {

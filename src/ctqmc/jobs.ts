@@ -1,8 +1,8 @@
+import { mean, variance } from "../linalg/statistics.js";
 import { defineJob } from "../runtime/executor.js";
 import { type Bin, Total } from "./bins.js";
 import { Chain, type ChainState } from "./chain.js";
 import type { Model, Tuning } from "./model.js";
-import { mean, variance } from "./statistics.js";
 import { improveTuning } from "./tuning.js";
 
 export interface WarmUpInput {

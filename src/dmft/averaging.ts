@@ -1,6 +1,7 @@
 import { onAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import type { SiteShape } from "../lattice/sites.js";
+import { mean, standardError } from "../linalg/statistics.js";
 import type { ImpuritySolution, Observables } from "../solvers/solver.js";
 import { type JointSolution, type Measured, measuredAt } from "./joint-solution.js";
 
@@ -17,21 +18,6 @@ type Statistic = (values: readonly number[], errors: readonly number[]) => numbe
 export function sampleOf(mu: number, solution: JointSolution): CycleSample {
   const { green, selfEnergy, observables, errors } = solution;
   return { mu, values: { green, selfEnergy, observables }, errors };
-}
-
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value) / values.length;
-}
-
-/**
- * The error of the mean: the solver's errors combined, or what the scatter shows if that is more.
- * Each cycle inherits noise from the one before, so two of them count as one independent value.
- */
-export function standardError(values: readonly number[], errors: readonly number[] = []): number {
-  const [count, centre] = [values.length, mean(values)];
-  const squares = values.reduce((sum, value) => sum + (value - centre) ** 2, 0);
-  const scatter = count > 1 ? Math.sqrt(squares / (count * (count - 1))) : 0;
-  return Math.SQRT2 * Math.max(scatter, Math.hypot(...errors) / count);
 }
 
 function reduceMeasured(samples: readonly CycleSample[], statistic: Statistic): Measured {

@@ -1,4 +1,4 @@
-import { range } from "../lattice/sites.js";
+import { range } from "../linalg/arrays.js";
 import { entry, fromRows } from "../linalg/dense/matrix.js";
 import { hartreeFock } from "../models/hartree-fock.js";
 import type { OperatorSum } from "../models/operator-sum.js";

@@ -9,10 +9,10 @@ import {
   blockDiagonal,
   blocksOfSite,
   plusSiteMatrices,
-  range,
   shapesOf,
   zeemanMatrix,
 } from "../lattice/sites.js";
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry, identity, type Matrix, setEntry } from "../linalg/dense/matrix.js";
 import { linearCombination } from "../linalg/dense/operations.js";

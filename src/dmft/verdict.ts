@@ -1,9 +1,10 @@
 import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import { splitBySite } from "../lattice/sites.js";
+import { mean, standardError } from "../linalg/statistics.js";
 import { interactionScales } from "../models/hartree-fock.js";
 import type { ImpuritySolution } from "../solvers/solver.js";
-import { averageSolutions, mean, standardError } from "./averaging.js";
+import { averageSolutions } from "./averaging.js";
 import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
 import { labelled, onLattice, weightsOfSites } from "./cycle.js";
 import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";

@@ -8,8 +8,9 @@ import {
   startHdf5,
 } from "../archive/hdf5.js";
 import type { SampledBands, SymmetryOperation } from "../lattice/band-structure.js";
-import { range, square } from "../lattice/sites.js";
+import { square } from "../lattice/sites.js";
 import type { BlochPoint } from "../lattice/sums/k-sum.js";
+import { range } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { submatrix } from "../linalg/dense/operations.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";

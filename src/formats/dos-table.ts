@@ -1,5 +1,5 @@
-import { range } from "../lattice/sites.js";
 import { type DosTable, ROUNDING } from "../lattice/tabulated-dos.js";
+import { range } from "../linalg/arrays.js";
 import { InputError } from "../runtime/errors.js";
 import { type NumberRow, readColumns } from "./hybridization-file.js";
 

@@ -1,5 +1,6 @@
 import type { SampledBands } from "../lattice/band-structure.js";
-import { range, square } from "../lattice/sites.js";
+import { square } from "../lattice/sites.js";
+import { range } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";

@@ -1,6 +1,7 @@
+import { addScaled } from "../linalg/arrays.js";
 import { identity, type Matrix } from "../linalg/dense/matrix.js";
 import { asComplex } from "../linalg/dense/operations.js";
-import { addScaled, hermitianPart } from "../linalg/dense/small-matrix.js";
+import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
 import {
   coordinate,

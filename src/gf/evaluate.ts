@@ -1,10 +1,6 @@
+import { addScaled, timesImaginary } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
-import {
-  addScaled,
-  dissipativePart,
-  hermitianPart,
-  timesImaginary,
-} from "../linalg/dense/small-matrix.js";
+import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
 import { mapValues, sameMesh } from "./arithmetic.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import { applyStencil, lagrangeStencil } from "./interpolation.js";

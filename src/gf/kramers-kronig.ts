@@ -1,11 +1,7 @@
+import { addScaled } from "../linalg/arrays.js";
 import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
 import { asComplex } from "../linalg/dense/operations.js";
-import {
-  addScaled,
-  dissipativePart,
-  hermitianPart,
-  isDiagonal,
-} from "../linalg/dense/small-matrix.js";
+import { dissipativePart, hermitianPart, isDiagonal } from "../linalg/dense/small-matrix.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import { hilbertTransform } from "./hilbert-transform.js";

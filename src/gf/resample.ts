@@ -1,4 +1,4 @@
-import { addScaled } from "../linalg/dense/small-matrix.js";
+import { addScaled } from "../linalg/arrays.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import {
   evaluateOnImaginaryAxis,

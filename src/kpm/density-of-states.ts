@@ -4,7 +4,9 @@ import {
   damped,
   densityOnNodes,
 } from "../gf/chebyshev/spectrum.js";
+import { concatenate } from "../linalg/arrays.js";
 import type { Scaling } from "../linalg/krylov/chebyshev.js";
+import { type Estimate, jackknife, pieces } from "../linalg/statistics.js";
 import { InputError } from "../runtime/errors.js";
 import { type BoundsOptions, scalingFor } from "./bounds.js";
 import {
@@ -15,7 +17,6 @@ import {
   projectorProducts,
   type ResolutionOptions,
 } from "./projector.js";
-import { concatenate, type Estimate, jackknife, pieces } from "./statistics.js";
 import { type System, systemDimension } from "./system.js";
 import { type TraceMethod, type TraceOptions, trace } from "./trace.js";
 import type { Context } from "./workers.js";

@@ -1,5 +1,6 @@
 import * as C from "../linalg/complex.js";
 import type { Scaling } from "../linalg/krylov/chebyshev.js";
+import { type Estimate, jackknife } from "../linalg/statistics.js";
 import type { JobContext } from "../runtime/executor.js";
 import { checkValue, POSITIVE } from "../runtime/options.js";
 import { type Block, BlockSpace, dimensionOf, type Operator } from "./block-space.js";
@@ -8,7 +9,6 @@ import { type Clock, clockOf, Leapfrog } from "./leapfrog.js";
 import { checkMoments } from "./projector.js";
 import { type Expansion, perColumn } from "./recursion.js";
 import { normalize, startBlock } from "./start-vectors.js";
-import { type Estimate, jackknife } from "./statistics.js";
 import type { System } from "./system.js";
 import { type TraceMethod, type TraceOptions, trace } from "./trace.js";
 import { type Context, reporting, runJob } from "./workers.js";

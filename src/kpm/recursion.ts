@@ -1,7 +1,7 @@
+import { addScaled } from "../linalg/arrays.js";
 import type { Complex } from "../linalg/complex.js";
 import { checkGrowth, evolutionCoefficients, type Scaling } from "../linalg/krylov/chebyshev.js";
 import type { Bands, Block, BlockOperator, BlockSpace } from "./block-space.js";
-import { addTo } from "./statistics.js";
 import { runWavefront } from "./wavefront.js";
 
 /** A Hamiltonian in a block space, with the bounds of its spectrum. */
@@ -76,8 +76,8 @@ function* sumsByWavefront(
         const { order, norms, overlaps } = terms[step];
         const [x, y] = [blocks[(order - 1) % 2], blocks[order % 2]];
         const sums = steps[band](x, y, stepFactor(scaling, order), scaling.centre, -1);
-        addTo(norms, sums.norms);
-        addTo(overlaps, sums.overlaps);
+        addScaled(norms, 1, sums.norms);
+        addScaled(overlaps, 1, sums.overlaps);
       });
       for (const term of terms) {
         checkNorms(term.norms, weights, term.order);

@@ -1,5 +1,7 @@
+import { addScaled } from "../linalg/arrays.js";
 import { nextPowerOfTwo } from "../linalg/dense/fft.js";
 import type { Scaling } from "../linalg/krylov/chebyshev.js";
+import type { Bin } from "../linalg/statistics.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import { COUNT, checkValue } from "../runtime/options.js";
@@ -7,7 +9,6 @@ import { builtModule } from "../runtime/package-files.js";
 import { type Block, BlockSpace, isComplexOperator, MAX_LANES } from "./block-space.js";
 import type { Expansion } from "./recursion.js";
 import { type Starts, startBlock } from "./start-vectors.js";
-import { addTo, type Bin } from "./statistics.js";
 import { hamiltonianOf, isSample, type System, storedEntries, systemDimension } from "./system.js";
 import { type Context, reporting, runEach, runJob } from "./workers.js";
 
@@ -116,7 +117,7 @@ export async function measureBatch(input: BatchInput, job: JobContext): Promise<
     const firstStream = realization * input.vectors;
     const records = measure(startBlock(space, starts, { seed, first, count, firstStream }), first);
     for (const [column, record] of records.slice(0, count).entries()) {
-      open = { count: (open?.count ?? 0) + 1, sum: open ? addTo(open.sum, record) : record };
+      open = { count: (open?.count ?? 0) + 1, sum: open ? addScaled(open.sum, 1, record) : record };
       const vector = first + column;
       if (vector + 1 < end && binOf(input, vector + 1) === binOf(input, vector)) continue;
       bins.push([binOf(input, vector), { ...open, sum: condense?.(open.sum) ?? open.sum }]);
@@ -159,7 +160,7 @@ export async function trace<Settings>(
       own,
     )) {
       const { count, sum } = bins[index] ?? { count: 0, sum: new Float64Array(bin.sum.length) };
-      bins[index] = { count: count + bin.count, sum: addTo(sum, bin.sum) };
+      bins[index] = { count: count + bin.count, sum: addScaled(sum, 1, bin.sum) };
     }
   }
   const batches = batchesOf(vectors, realizations, context.executor?.concurrency ?? 1);

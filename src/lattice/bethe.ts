@@ -1,10 +1,6 @@
+import { addScaled } from "../linalg/arrays.js";
 import { identity, zeros } from "../linalg/dense/matrix.js";
-import {
-  addScaled,
-  invertInPlace,
-  isDiagonal,
-  multiplyInto,
-} from "../linalg/dense/small-matrix.js";
+import { invertInPlace, isDiagonal, multiplyInto } from "../linalg/dense/small-matrix.js";
 import { checkValue, POSITIVE } from "../runtime/options.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import type { OneSiteLattice } from "./lattice.js";

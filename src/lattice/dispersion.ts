@@ -1,8 +1,8 @@
+import { range } from "../linalg/arrays.js";
 import { compileFormula } from "../models/formula.js";
 import { InputError } from "../runtime/errors.js";
 import { hamiltonianAt } from "./band-model.js";
 import { type HoppingTable, hermitianTable } from "./hopping-table.js";
-import { range } from "./sites.js";
 
 const LOCATION = "lattice.dispersion";
 const SIZE = 32;

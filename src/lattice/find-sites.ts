@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import { entry, fromRows, identity, type Matrix } from "../linalg/dense/matrix.js";
 import { adjoint, matmul, transpose } from "../linalg/dense/operations.js";
 import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
@@ -13,7 +14,7 @@ import {
 } from "./frames.js";
 import { patternsOf, project } from "./local-symmetry.js";
 import type { LocalSymmetry, Site } from "./sites.js";
-import { blockDiagonal, range, realIfPossible, square } from "./sites.js";
+import { blockDiagonal, realIfPossible, square } from "./sites.js";
 import { transformed } from "./sums/k-sum.js";
 import type { ShellSum } from "./sums/shell-sum.js";
 

@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import { eigh, svd } from "../linalg/dense/factorize.js";
 import { entry, fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import {
@@ -9,7 +10,7 @@ import {
 } from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import { kramersPart } from "./local-symmetry.js";
-import { blockDiagonal, range, square } from "./sites.js";
+import { blockDiagonal, square } from "./sites.js";
 import { transformed } from "./sums/k-sum.js";
 
 // A frame holds the local orbitals of a shell as columns. Frames are chosen from samples: Hermitian

@@ -2,6 +2,7 @@ import { combine, mapValues, resolvent, shift } from "../gf/arithmetic.js";
 import { totalDensity } from "../gf/density.js";
 import { type Gf, valueAt } from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry, setEntry } from "../linalg/dense/matrix.js";
 import { linearCombination } from "../linalg/dense/operations.js";
@@ -9,7 +10,7 @@ import { isDiagonal } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { Cell, HoppingTable } from "./hopping-table.js";
 import type { Lattice, LocalFunctions, OneSiteLattice } from "./lattice.js";
-import { plusSiteMatrices, range, zeemanMatrix } from "./sites.js";
+import { plusSiteMatrices, zeemanMatrix } from "./sites.js";
 import { principalRoot } from "./sums/density-of-states.js";
 
 /** The lattice with −h (n↑ − n↓) added on its correlated orbitals. */

@@ -1,18 +1,15 @@
 import { mapValues, onAxes } from "../gf/arithmetic.js";
 import type { BlockShape, FrequencyGf, Gf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
+import { addScaled, range } from "../linalg/arrays.js";
 import { entry, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
 import { asComplex, submatrix } from "../linalg/dense/operations.js";
-import { addScaled, addToDiagonal } from "../linalg/dense/small-matrix.js";
+import { addToDiagonal } from "../linalg/dense/small-matrix.js";
 import { blockShapes } from "../models/impurity-problem.js";
 
 // A local function of a lattice holds the blocks of all its inequivalent sites, one after another.
 
 export type SiteShape = Pick<Site, "orbitals" | "spinOrbit">;
-
-export function range(length: number, first = 0): number[] {
-  return Array.from({ length }, (_, index) => first + index);
-}
 
 export function shapesOf(sites: readonly SiteShape[]): BlockShape[] {
   return sites.flatMap(blockShapes);

@@ -1,9 +1,9 @@
+import { range } from "../linalg/arrays.js";
 import { fromRows } from "../linalg/dense/matrix.js";
 import { isDiagonal } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import type { OneSiteLattice } from "./lattice.js";
-import { range } from "./sites.js";
 import { chebyshevMoments, MOMENTS, orbitalwiseHybridization } from "./sums/density-of-states.js";
 
 /** The densities of states of decoupled orbitals, linear between ascending energies. */

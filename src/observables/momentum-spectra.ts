@@ -2,12 +2,8 @@ import type { Gf } from "../gf/gf.js";
 import type { RealFrequencyMesh } from "../gf/mesh.js";
 import { hamiltonianAt } from "../lattice/band-model.js";
 import type { HoppingTable } from "../lattice/hopping-table.js";
-import {
-  addToDiagonal,
-  invertInPlace,
-  multiplyInto,
-  timesImaginary,
-} from "../linalg/dense/small-matrix.js";
+import { timesImaginary } from "../linalg/arrays.js";
+import { addToDiagonal, invertInPlace, multiplyInto } from "../linalg/dense/small-matrix.js";
 
 /** A(k, ω) = −(G − G†)/2πi with G = [ω + iη + μ − H(k) − Σ(ω)]⁻¹, for one spin channel. */
 export class MomentumSpectrum {

@@ -1,9 +1,9 @@
 import { combine, mapValues, multiply, onAxes, resolvent } from "../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
+import { addScaled } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { asComplex, submatrix } from "../linalg/dense/operations.js";
-import { addScaled } from "../linalg/dense/small-matrix.js";
 
 /** Adds to each block its part of a constant matrix over all modes. */
 export function plusModeMatrix<M extends Mesh>(gf: Gf<M>, matrix: Matrix): Gf<M> {

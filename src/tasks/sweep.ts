@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Archive, iterationPath } from "../archive/archive.js";
-import { range } from "../lattice/sites.js";
+import { range } from "../linalg/arrays.js";
 import { InputError } from "../runtime/errors.js";
 import type { PlainData } from "../runtime/executor.js";
 import { count, real, table } from "./input/schema.js";

@@ -2,7 +2,7 @@
 import { honeycombCell } from "../../src/lattice/sample/unit-cells.js";
 import type { Executor } from "../../src/runtime/executor.js";
 import { startWorkers } from "../../src/tasks/compute.js";
-import { averageOf } from "../../src/tasks/transport/statistics.js";
+import { averageOf } from "../../src/transport/averages.js";
 import { armchairDevice } from "../../src/transport/shapes/armchair.js";
 import { type PlanarLead, planarDevice } from "../../src/transport/shapes/planar.js";
 import { type Conductor, sweep } from "../../src/transport/sweep.js";

@@ -1,7 +1,8 @@
+import { addScaled } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { fft } from "../../linalg/dense/fft.js";
 import { asComplex } from "../../linalg/dense/operations.js";
-import { addScaled, hermitianPart } from "../../linalg/dense/small-matrix.js";
+import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import { mapValues } from "../arithmetic.js";
 import { coordinates } from "../evaluate.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "../gf.js";

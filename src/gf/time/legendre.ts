@@ -1,4 +1,4 @@
-import { addScaled } from "../../linalg/dense/small-matrix.js";
+import { addScaled } from "../../linalg/arrays.js";
 import { type Gf, valueAt, zeroGf } from "../gf.js";
 import { applyStencil, lagrangeStencil } from "../interpolation.js";
 import type { ImaginaryTimeMesh, LegendreMesh } from "../mesh.js";

@@ -1,8 +1,8 @@
+import { addScaled, timesImaginary } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { solve } from "../../linalg/dense/factorize.js";
 import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { matmul } from "../../linalg/dense/operations.js";
-import { addScaled, timesImaginary } from "../../linalg/dense/small-matrix.js";
 import { coordinates } from "../evaluate.js";
 import { type Gf, type GfBlock, valueAt } from "../gf.js";
 import type { RealFrequencyMesh, RealTimeMesh } from "../mesh.js";

@@ -1,4 +1,5 @@
-import { addToDiagonal, timesImaginary } from "../../linalg/dense/small-matrix.js";
+import { timesImaginary } from "../../linalg/arrays.js";
+import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
 import {
   divideSeries,
   type MatrixSeries,

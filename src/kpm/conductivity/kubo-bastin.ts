@@ -2,10 +2,10 @@ import { chebyshevNodes, nodeWidths } from "../../gf/chebyshev/spectrum.js";
 import type { Sample } from "../../lattice/sample/sample.js";
 import { fft, nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { type BoundsOptions, scalingFor } from "../bounds.js";
 import { distributions, meanOccupation, type Occupations } from "../occupation.js";
 import { checkMoments, type Projector, projectorOf, type ResolutionOptions } from "../projector.js";
-import { type Estimate, jackknife, pieces } from "../statistics.js";
 import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import {

@@ -1,6 +1,8 @@
 import { type Sample, sampleVolume } from "../../lattice/sample/sample.js";
+import { concatenate } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { evolutionCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
+import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { COUNT, checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, BlockOperator } from "../block-space.js";
 import { type BoundsOptions, scalingFor } from "../bounds.js";
@@ -15,7 +17,6 @@ import {
   type ResolutionOptions,
 } from "../projector.js";
 import { applied, chebyshevTerms, type Expansion, propagator } from "../recursion.js";
-import { concatenate, type Estimate, jackknife, pieces } from "../statistics.js";
 import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { conductivityUnit, loadCommutator } from "./moment-table.js";

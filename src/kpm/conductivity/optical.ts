@@ -2,11 +2,11 @@ import { chebyshevNodes, densityAt, nodeWeights, nodeWidths } from "../../gf/che
 import type { Sample } from "../../lattice/sample/sample.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import { jackknife, pieces } from "../../linalg/statistics.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
 import { scalingFor } from "../bounds.js";
 import { distributions, meanOccupation, type Occupations } from "../occupation.js";
 import { checkMoments, type Projector, projectorOf } from "../projector.js";
-import { jackknife, pieces } from "../statistics.js";
 import { type TraceMethod, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import type { StaticConductivity, TableOptions } from "./kubo-bastin.js";

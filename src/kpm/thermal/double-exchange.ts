@@ -1,7 +1,9 @@
 import { seriesCoefficients } from "../../gf/chebyshev/spectrum.js";
+import { addScaled } from "../../linalg/arrays.js";
 import { scalingOf } from "../../linalg/krylov/chebyshev.js";
 import { forEachEntry } from "../../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
+import { type Bin, type Estimate, jackknife } from "../../linalg/statistics.js";
 import type { JobContext } from "../../runtime/executor.js";
 import { COUNT, checkValue, POSITIVE } from "../../runtime/options.js";
 import { Random } from "../../runtime/random.js";
@@ -9,7 +11,6 @@ import { BlockSpace } from "../block-space.js";
 import { fermi, fermiIntegral } from "../occupation.js";
 import { diagonalMoments } from "../recursion.js";
 import { startBlock } from "../start-vectors.js";
-import { addTo, type Bin, type Estimate, jackknife } from "../statistics.js";
 import { outerBounds } from "../system.js";
 import { type Context, runEach, runJob } from "../workers.js";
 import { checkTemperature } from "./thermal.js";
@@ -75,7 +76,7 @@ function fermionTraces({ hopping, temperature, mu }: Chain): (spins: readonly Sp
     for (let first = 0; first < hopping.rows; first += space.columns) {
       const columns = Math.min(space.columns, hopping.rows - first);
       const start = startBlock(space, "basis", { first, count: columns });
-      for (const column of diagonalMoments(expansion, start, count)) addTo(moments, column);
+      for (const column of diagonalMoments(expansion, start, count)) addScaled(moments, 1, column);
     }
     return series.map((terms) => terms.reduce((sum, term, n) => sum + term * moments[n], 0));
   };
@@ -155,7 +156,7 @@ export function runChain(chain: Chain, job: JobContext): Bin[] {
     const total = [0, 1, 2].map((axis) => spins.reduce((sum, spin) => sum + spin[axis], 0));
     const m = Math.hypot(...total) / sites;
     const record = [current[1] / sites, current[2] / sites, m, m ** 2, m ** 4, Number(isAccepted)];
-    addTo(bins[Math.floor(update / perBin)].sum, Float64Array.from(record));
+    addScaled(bins[Math.floor(update / perBin)].sum, 1, Float64Array.from(record));
   }
   return bins;
 }

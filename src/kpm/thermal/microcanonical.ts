@@ -1,7 +1,9 @@
 import { momentsForBroadening, seriesCoefficients } from "../../gf/chebyshev/spectrum.js";
+import { concatenate } from "../../linalg/arrays.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { lowestRitzPair } from "../../linalg/krylov/tridiagonal.js";
 import { combineLanczosVectors, tridiagonalize } from "../../linalg/krylov/two-pass-lanczos.js";
+import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { InputError } from "../../runtime/errors.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, Operator } from "../block-space.js";
@@ -10,7 +12,6 @@ import { anyComplex, groundScaling } from "../many-body.js";
 import { checkMoments } from "../projector.js";
 import { applySeries, type Expansion } from "../recursion.js";
 import { normalize } from "../start-vectors.js";
-import { concatenate, type Estimate, jackknife, pieces } from "../statistics.js";
 import { type TraceMethod, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { expectationSums } from "./thermal-estimators.js";

@@ -2,6 +2,7 @@
 // column and β, the sums [1, E, E², A_1, A_2, …] under that weight, with E measured from E_0.
 
 import { chebyshevNodes, nodeWeights } from "../../gf/chebyshev/spectrum.js";
+import { concatenate } from "../../linalg/arrays.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import { coolingCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
 import { ritzPairs } from "../../linalg/krylov/tridiagonal.js";
@@ -9,7 +10,6 @@ import { combineLanczosVectors, tridiagonalize } from "../../linalg/krylov/two-p
 import type { Block, BlockOperator } from "../block-space.js";
 import { hermitianOf } from "../block-space.js";
 import { applied, applySeries, type Expansion, overlapMoments, perColumn } from "../recursion.js";
-import { concatenate } from "../statistics.js";
 
 export interface Ensemble extends Expansion {
   readonly groundEnergy: number;

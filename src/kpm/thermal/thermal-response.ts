@@ -1,11 +1,11 @@
 import { evolutionCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
+import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
 import type { Block, Operator } from "../block-space.js";
 import { type Clock, clockOf, Leapfrog } from "../leapfrog.js";
 import { groundScaling } from "../many-body.js";
 import { checkMoments } from "../projector.js";
 import { applied, type Expansion, perColumn, propagator } from "../recursion.js";
-import { type Estimate, jackknife, pieces } from "../statistics.js";
 import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 import { checkTemperature } from "./thermal.js";

@@ -1,10 +1,11 @@
+import { concatenate } from "../../linalg/arrays.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { InputError } from "../../runtime/errors.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
 import { BlockSpace, dimensionOf, type Operator } from "../block-space.js";
 import type { LowStates } from "../low-states.js";
 import { anyComplex, groundScaling } from "../many-body.js";
-import { concatenate, type Estimate, jackknife, pieces } from "../statistics.js";
 import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import { type Context, runJob } from "../workers.js";
 import {

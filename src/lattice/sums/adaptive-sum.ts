@@ -1,6 +1,6 @@
+import { addScaled } from "../../linalg/arrays.js";
 import { eigh } from "../../linalg/dense/factorize.js";
 import {
-  addScaled,
   addToDiagonal,
   dissipativePart,
   hermitianPart,

@@ -1,11 +1,7 @@
+import { addScaled } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { fft } from "../../linalg/dense/fft.js";
-import {
-  addScaled,
-  addToDiagonal,
-  invertInPlace,
-  multiplyInto,
-} from "../../linalg/dense/small-matrix.js";
+import { addToDiagonal, invertInPlace, multiplyInto } from "../../linalg/dense/small-matrix.js";
 import { addPattern, type Pattern } from "../local-symmetry.js";
 import type { KGrid } from "./k-grid.js";
 import { tetrahedronHistogram } from "./tetrahedra.js";

@@ -1,4 +1,5 @@
-import { addScaled, invertInPlace, isSymmetric } from "../../linalg/dense/small-matrix.js";
+import { addScaled } from "../../linalg/arrays.js";
+import { invertInPlace, isSymmetric } from "../../linalg/dense/small-matrix.js";
 import { type HoppingMatrix, type HoppingTable, reachOf } from "../hopping-table.js";
 
 /** H(k) on a Γ-centred grid. */

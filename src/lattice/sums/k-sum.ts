@@ -1,3 +1,4 @@
+import { addScaled, range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { eigh } from "../../linalg/dense/factorize.js";
 import { entry, identity, type Matrix } from "../../linalg/dense/matrix.js";
@@ -9,8 +10,8 @@ import {
   matmul,
   submatrix,
 } from "../../linalg/dense/operations.js";
-import { addScaled, addToDiagonal, invertInPlace } from "../../linalg/dense/small-matrix.js";
-import { range, square } from "../sites.js";
+import { addToDiagonal, invertInPlace } from "../../linalg/dense/small-matrix.js";
+import { square } from "../sites.js";
 
 /** H(k) at one point. */
 export interface BlochPoint {

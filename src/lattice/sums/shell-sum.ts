@@ -1,3 +1,4 @@
+import { addScaled, range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { eigh, hermitianFunction } from "../../linalg/dense/factorize.js";
 import { entry, type Matrix, zeros } from "../../linalg/dense/matrix.js";
@@ -8,10 +9,10 @@ import {
   submatrix,
   transpose,
 } from "../../linalg/dense/operations.js";
-import { addScaled, addToDiagonal, invertInPlace } from "../../linalg/dense/small-matrix.js";
+import { addToDiagonal, invertInPlace } from "../../linalg/dense/small-matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import type { BandStructure } from "../band-structure.js";
-import { blockDiagonal, range } from "../sites.js";
+import { blockDiagonal } from "../sites.js";
 import {
   type ReducedPoint,
   reducePoint,

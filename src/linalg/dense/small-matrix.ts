@@ -1,3 +1,5 @@
+import { timesImaginary } from "../arrays.js";
+
 // Square complex matrices of a few rows, as row-major (re, im) pairs, for loops over frequencies
 // and k-points where the call overhead of the dense back end would dominate.
 
@@ -98,16 +100,6 @@ export function addToDiagonal(data: Float64Array, size: number, re: number, im =
     data[2 * index * (size + 1)] += re;
     data[2 * index * (size + 1) + 1] += im;
   }
-}
-
-/** target += factor · source, for arrays of any length. */
-export function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let index = 0; index < target.length; index++) target[index] += factor * source[index];
-}
-
-/** i · factor · data, for arrays of any length. */
-export function timesImaginary(factor: number, data: Float64Array): Float64Array {
-  return data.map((_, at) => factor * (at % 2 === 0 ? -data[at + 1] : data[at - 1]));
 }
 
 /** (A + A†)/2. */

@@ -1,4 +1,5 @@
 import * as C from "../../linalg/complex.js";
+import { mean } from "../../linalg/statistics.js";
 import type { Sector } from "../../models/chain/models.js";
 import { InputError } from "../../runtime/errors.js";
 import { ANY, checkStrictly, optional, type Rules } from "../../runtime/options.js";
@@ -139,13 +140,11 @@ export interface Extrapolation {
 export function extrapolateEnergy(
   runs: readonly Pick<Eigenstate, "energy" | "variance">[],
 ): Extrapolation {
-  const mean = (value: (run: (typeof runs)[number]) => number): number =>
-    runs.reduce((sum, run) => sum + value(run), 0) / runs.length;
-  const [x, y] = [mean((run) => run.variance), mean((run) => run.energy)];
-  const spread = mean((run) => (run.variance - x) ** 2);
+  const [x, y] = [mean(runs.map((run) => run.variance)), mean(runs.map((run) => run.energy))];
+  const spread = mean(runs.map((run) => (run.variance - x) ** 2));
   if (!(spread > 0)) {
     throw new InputError("runs", "have no two variances that differ", "Vary maxBond between them");
   }
-  const energy = y - (x * mean((run) => (run.variance - x) * (run.energy - y))) / spread;
+  const energy = y - (x * mean(runs.map((run) => (run.variance - x) * (run.energy - y)))) / spread;
   return { energy, error: Math.abs(Math.min(...runs.map((run) => run.energy)) - energy) / 5 };
 }

@@ -1,14 +1,14 @@
 import { addBins, type Bin, sumBins, Total } from "../../ctqmc/bins.js";
+import { type Gf, type GfBlock, valueAt } from "../../gf/gf.js";
+import type { Mesh } from "../../gf/mesh.js";
+import { frobeniusNorm } from "../../linalg/dense/operations.js";
 import {
   jackknifeErrors,
   neighbourCorrelation,
   type Resampled,
   variance,
   varianceRatio,
-} from "../../ctqmc/statistics.js";
-import { type Gf, type GfBlock, valueAt } from "../../gf/gf.js";
-import type { Mesh } from "../../gf/mesh.js";
-import { frobeniusNorm } from "../../linalg/dense/operations.js";
+} from "../../linalg/statistics.js";
 import { Expectations } from "./expectations.js";
 import { SelfEnergyEstimator } from "./self-energy.js";
 import type { Setup } from "./setup.js";

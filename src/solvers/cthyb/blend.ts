@@ -1,6 +1,6 @@
-import type { Resampled } from "../../ctqmc/statistics.js";
 import { solve } from "../../linalg/dense/factorize.js";
 import { fromRows } from "../../linalg/dense/matrix.js";
+import type { Resampled } from "../../linalg/statistics.js";
 import { smoothingWidth, smoothOverFrequency } from "./pole-filter.js";
 
 /** Values at the first Matsubara frequencies, as (re, im) pairs. */

@@ -2,6 +2,7 @@ import { type HybridizationTable, tabulateHybridization } from "../../ctqmc/hybr
 import type { Gf } from "../../gf/gf.js";
 import { coordinate, type ImaginaryTimeMesh, type MatsubaraMesh } from "../../gf/mesh.js";
 import { matsubaraToTime } from "../../gf/time/imaginary-time.js";
+import { largestModulus } from "../../linalg/arrays.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import { hybridizationOf, levelResidue } from "../../models/anderson-model.js";
 import type { DiscreteBath, ImpurityProblem } from "../../models/impurity-problem.js";
@@ -56,10 +57,6 @@ function inTime(
   }
   const mesh: ImaginaryTimeMesh = { kind: "imaginary-time", beta, statistic: "fermion", size };
   return layout.compact(mesh, (a, b) => levelsInTime(bath, mesh, a, b));
-}
-
-export function largestModulus(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 /** Sets real or imaginary parts to zero where they are round-off at every τ. */

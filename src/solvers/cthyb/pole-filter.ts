@@ -1,8 +1,8 @@
-import { jackknifeErrors, type Resampled } from "../../ctqmc/statistics.js";
 import { coordinate, type MatsubaraMesh } from "../../gf/mesh.js";
 import { leastSquares } from "../../linalg/dense/factorize.js";
 import { type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { matmul, transpose } from "../../linalg/dense/operations.js";
+import { jackknifeErrors, type Resampled } from "../../linalg/statistics.js";
 
 /** Poles lie at (π/β) sinh(j · spacing). They then span all 1/(iω_n − x) to about 1e-7. */
 const POLE_SPACING = 0.3;

@@ -1,5 +1,4 @@
 import { type Bin, Total } from "../../ctqmc/bins.js";
-import { jackknifeErrors, type Resampled } from "../../ctqmc/statistics.js";
 import {
   combine,
   invert,
@@ -12,6 +11,7 @@ import { type Gf, zeroGf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
 import * as C from "../../linalg/complex.js";
 import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
+import { jackknifeErrors, type Resampled } from "../../linalg/statistics.js";
 import { NumericalError } from "../../runtime/errors.js";
 import { blend } from "./blend.js";
 import type { Expectations } from "./expectations.js";

@@ -8,6 +8,7 @@ import {
 } from "../../ctqmc/partition.js";
 import type { Gf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
+import { largestModulus } from "../../linalg/arrays.js";
 import { complex } from "../../linalg/complex.js";
 import { entry, fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { hybridizationOf, localHamiltonian } from "../../models/anderson-model.js";
@@ -15,7 +16,7 @@ import { hasComplexCoefficients } from "../../models/fock.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
 import { InputError } from "../../runtime/errors.js";
-import { largestModulus, tabulateBath } from "./hybridization.js";
+import { tabulateBath } from "./hybridization.js";
 import { Layout, NEGLIGIBLE } from "./layout.js";
 import type { CthybOptions } from "./options.js";
 

@@ -10,9 +10,9 @@ import {
 import { highFrequencyLimit } from "../../gf/evaluate.js";
 import { type FrequencyGf, type Gf, valueAt } from "../../gf/gf.js";
 import { coordinate, type ImaginaryFrequencyMesh, type Mesh } from "../../gf/mesh.js";
+import { addScaled } from "../../linalg/arrays.js";
 import { entry, type Matrix } from "../../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../../linalg/dense/operations.js";
-import { addScaled } from "../../linalg/dense/small-matrix.js";
 import { greenErrorOf, impurityGreen, modulus } from "../impurity-dyson.js";
 import type { Results } from "./discrete-solution.js";
 

@@ -11,11 +11,12 @@ import {
   transformSeries,
   zeroSeries,
 } from "../../gf/time/matrix-series.js";
+import { addScaled, timesImaginary } from "../../linalg/arrays.js";
 import { scale } from "../../linalg/complex.js";
 import { inverse } from "../../linalg/dense/factorize.js";
 import { entry, identity, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
 import { matmul, submatrix } from "../../linalg/dense/operations.js";
-import { addScaled, hermitianPart, timesImaginary } from "../../linalg/dense/small-matrix.js";
+import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import { hybridizationOf } from "../../models/anderson-model.js";
 import { blockShapes, type ImpurityProblem } from "../../models/impurity-problem.js";
 import { defineJob } from "../../runtime/executor.js";

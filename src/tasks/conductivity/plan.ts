@@ -4,9 +4,9 @@ import type { Component } from "../../kpm/conductivity/moment-table.js";
 import { opticalConductivity } from "../../kpm/conductivity/optical.js";
 import { oscillatorConductivity } from "../../kpm/conductivity/oscillator-conductivity.js";
 import { distributions } from "../../kpm/occupation.js";
-import type { Estimate } from "../../kpm/statistics.js";
 import type { TraceOptions } from "../../kpm/trace.js";
 import type { Sample } from "../../lattice/sample/sample.js";
+import type { Estimate } from "../../linalg/statistics.js";
 import { InputError } from "../../runtime/errors.js";
 import { expansionFigures } from "../dos/plan.js";
 import {

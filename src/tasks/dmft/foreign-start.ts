@@ -5,7 +5,7 @@ import { coordinates } from "../../gf/evaluate.js";
 import type { FrequencyGf, Gf } from "../../gf/gf.js";
 import { KramersKronig } from "../../gf/kramers-kronig.js";
 import type { MatsubaraMesh, RealFrequencyMesh } from "../../gf/mesh.js";
-import { addScaled } from "../../linalg/dense/small-matrix.js";
+import { addScaled } from "../../linalg/arrays.js";
 import { blockShapes } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
 

@@ -8,9 +8,9 @@ import {
 } from "../../kpm/density-of-states.js";
 import { oscillatorDensity } from "../../kpm/forced-oscillator.js";
 import { DEFAULT_MOMENTS } from "../../kpm/projector.js";
-import type { Estimate } from "../../kpm/statistics.js";
 import { systemDimension } from "../../kpm/system.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import type { Estimate } from "../../linalg/statistics.js";
 import {
   type Chart,
   chart,

@@ -3,14 +3,10 @@ import { highFrequencyLimit, resampleImaginary } from "../../gf/evaluate.js";
 import { type Gf, onMeshes, valueAt } from "../../gf/gf.js";
 import { KramersKronig } from "../../gf/kramers-kronig.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
+import { addScaled } from "../../linalg/arrays.js";
 import { eigh } from "../../linalg/dense/factorize.js";
 import { asComplex, submatrix } from "../../linalg/dense/operations.js";
-import {
-  addScaled,
-  addToDiagonal,
-  dissipativePart,
-  invertInPlace,
-} from "../../linalg/dense/small-matrix.js";
+import { addToDiagonal, dissipativePart, invertInPlace } from "../../linalg/dense/small-matrix.js";
 import type { EnergyScales } from "../../models/energy-scales.js";
 import { impurityScales, scalesAroundBath } from "../../models/energy-scales.js";
 import { blockShapes, type ImpurityProblem } from "../../models/impurity-problem.js";

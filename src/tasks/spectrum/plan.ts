@@ -5,10 +5,10 @@ import {
   groundStateCorrelation,
 } from "../../kpm/correlation.js";
 import { clusterPerturbation, momentumCorrelation } from "../../kpm/electron-spectra.js";
-import type { Estimate } from "../../kpm/statistics.js";
 import { outerBounds } from "../../kpm/system.js";
 import { thermalResponse } from "../../kpm/thermal/thermal-response.js";
 import type { Context } from "../../kpm/workers.js";
+import type { Estimate } from "../../linalg/statistics.js";
 import { chainCurrent, chainHamiltonian } from "../../models/electron-phonon.js";
 import type { SpinAxis } from "../../models/pauli-sum.js";
 import { spinWave } from "../../models/spin-models.js";

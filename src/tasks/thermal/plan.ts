@@ -1,10 +1,10 @@
 import type { Operator } from "../../kpm/block-space.js";
-import type { Estimate } from "../../kpm/statistics.js";
 import { hamiltonianOf, systemDimension } from "../../kpm/system.js";
 import { doubleExchange } from "../../kpm/thermal/double-exchange.js";
 import { microcanonicalAverages } from "../../kpm/thermal/microcanonical.js";
 import { thermalAverages } from "../../kpm/thermal/thermal.js";
 import { sampleHamiltonian } from "../../lattice/sample/sample.js";
+import type { Estimate } from "../../linalg/statistics.js";
 import { spinObservable } from "../../models/spin-models.js";
 import { InputError } from "../../runtime/errors.js";
 import {

@@ -1,5 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
 import type { Executor } from "../../runtime/executor.js";
+import { averageOf, meanFano, type Quadrature, quadratureOf } from "../../transport/averages.js";
 import { checkMethod } from "../../transport/scatter.js";
 import { sliceUnknowns } from "../../transport/slices.js";
 import { type Conductor, type Outcome, sampleOf, statesJob, sweep } from "../../transport/sweep.js";
@@ -10,7 +11,6 @@ import type { Estimate, Plan, Session, Setting, Snapshot } from "../task.js";
 import { type Built, buildConductor, buildDisorder, locator } from "./conductor.js";
 import type { TransportInput } from "./schema.js";
 import { mapSheets, transmissionSheet, unitarityResults, voltageResults } from "./sheets.js";
-import { averageOf, meanFano, type Quadrature, quadratureOf } from "./statistics.js";
 
 const MAX_SOLVES = 2_000_000;
 const THERMAL_TOLERANCE = 0.05;

@@ -1,4 +1,4 @@
-import { variance } from "../../../src/ctqmc/statistics.js";
+import { variance } from "../../../src/linalg/statistics.js";
 import type { Executor } from "../../../src/runtime/executor.js";
 import { near, type Row } from "../../check.js";
 import { complexSpinless } from "../../problems/benchmarks.js";

@@ -1,10 +1,10 @@
 import type { StoredGroup } from "../../../archive/values.js";
 import type { ResolutionOptions } from "../../../kpm/projector.js";
-import type { Estimate } from "../../../kpm/statistics.js";
 import type { Bounds, System } from "../../../kpm/system.js";
 import { isSample, productCost, storedEntries, systemDimension } from "../../../kpm/system.js";
 import { DEFAULT_VECTORS, type TraceOptions } from "../../../kpm/trace.js";
 import type { Context } from "../../../kpm/workers.js";
+import type { Estimate } from "../../../linalg/statistics.js";
 import { InputError, NumericalError } from "../../../runtime/errors.js";
 import { physicsOf } from "../../physics.js";
 import type { Figures, Finding, Plan, Setting } from "../../task.js";

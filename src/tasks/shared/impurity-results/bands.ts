@@ -2,7 +2,8 @@ import type { Gf } from "../../../gf/gf.js";
 import { valueAt } from "../../../gf/gf.js";
 import { coordinate, type RealFrequencyMesh } from "../../../gf/mesh.js";
 import type { OneSiteLattice } from "../../../lattice/lattice.js";
-import { addScaled, addToDiagonal, invertInPlace } from "../../../linalg/dense/small-matrix.js";
+import { addScaled } from "../../../linalg/arrays.js";
+import { addToDiagonal, invertInPlace } from "../../../linalg/dense/small-matrix.js";
 import type { HeatMap } from "../../plot.js";
 
 /** H = ε at equal steps across the band, as an archive stores it. */

@@ -4,7 +4,7 @@ import { continueSusceptibility } from "../../../gf/continuation/susceptibility.
 import { toMatsubara } from "../../../gf/evaluate.js";
 import type { Gf } from "../../../gf/gf.js";
 import type { MatsubaraMesh, RealFrequencyMesh } from "../../../gf/mesh.js";
-import { range } from "../../../lattice/sites.js";
+import { range } from "../../../linalg/arrays.js";
 import { InputError } from "../../../runtime/errors.js";
 import { realMesh } from "../../../solvers/meshes.js";
 import type { Selection } from "../../task.js";

@@ -4,7 +4,7 @@ import type { RealFrequencyMesh } from "../../../gf/mesh.js";
 import { type BandModel, embeddedSelfEnergy, hamiltonianAt } from "../../../lattice/band-model.js";
 import { reachOf } from "../../../lattice/hopping-table.js";
 import { cubicCorners, type KPath, parseCorners, pathThrough } from "../../../lattice/k-path.js";
-import { range } from "../../../lattice/sites.js";
+import { range } from "../../../linalg/arrays.js";
 import {
   type Average,
   bandSampler,

@@ -1,6 +1,6 @@
 import { type Packed, pack, unpack } from "../../../archive/packed.js";
 import type { BandModel } from "../../../lattice/band-model.js";
-import { range } from "../../../lattice/sites.js";
+import { range } from "../../../linalg/arrays.js";
 import type { PlainData } from "../../../runtime/executor.js";
 
 // Each table is laid out in two arrays, which an archive holds once for all its iterations.

@@ -1,8 +1,7 @@
 // Thermal and disorder averages of a sweep.
-import { fermiWindow, weightedTransmission } from "../../transport/landauer.js";
-import type { Outcome } from "../../transport/sweep.js";
-
-type Square = readonly (readonly number[])[];
+import { mean, variance } from "../linalg/statistics.js";
+import { fermiWindow, weightedTransmission } from "./landauer.js";
+import type { Outcome } from "./sweep.js";
 
 /** For each Fermi energy, the solved energies that it averages over. */
 export interface Quadrature {
@@ -50,10 +49,6 @@ export interface Average {
   readonly thermalError: number;
 }
 
-function mean(matrices: readonly Square[]): number[][] {
-  return weightedTransmission(matrices, Array(matrices.length).fill(1 / matrices.length));
-}
-
 export function averageOf(
   outcomes: readonly Outcome[][],
   window: Quadrature["windows"][0],
@@ -66,22 +61,19 @@ export function averageOf(
       ),
     ),
   );
-  const [transmission, rough] = [mean(fine), mean(coarse)];
-  const each = (entry: (value: number, to: number, from: number) => number): number[][] =>
-    transmission.map((row, to) => row.map((value, from) => entry(value, to, from)));
-  const variance = each(
-    (value, to, from) =>
-      fine.reduce((sum, matrix) => sum + (matrix[to][from] - value) ** 2, 0) /
-      Math.max(1, fine.length - 1),
-  );
-  const bias = each((value, to, from) => Math.abs(value - rough[to][from]));
+  const each = (entry: (samples: number[], bias: number) => number): number[][] =>
+    fine[0].map((row, to) =>
+      row.map((_, from) => {
+        const [samples, rough] = [fine, coarse].map((all) => all.map((sample) => sample[to][from]));
+        return entry(samples, Math.abs(mean(samples) - mean(rough)));
+      }),
+    );
+  const spread = (samples: number[]): number => (samples.length > 1 ? variance(samples) : 0);
   return {
-    transmission,
-    variance,
-    error: each((_, to, from) => Math.sqrt(variance[to][from] / fine.length + bias[to][from] ** 2)),
-    thermalError: Math.max(
-      ...each((value, to, from) => bias[to][from] / Math.max(1, value)).flat(),
-    ),
+    transmission: each(mean),
+    variance: each(spread),
+    error: each((samples, bias) => Math.sqrt(spread(samples) / samples.length + bias ** 2)),
+    thermalError: Math.max(...each((samples, bias) => bias / Math.max(1, mean(samples))).flat()),
   };
 }
 

@@ -1,0 +1,65 @@
+// Plain arrays of numbers, of any length.
+import type { Complex } from "./complex.js";
+
+export function concatenate(parts: readonly ArrayLike<number>[]): Float64Array {
+  const whole = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+/** target += factor · source. Returns the target. */
+export function addScaled(
+  target: Float64Array,
+  factor: number,
+  source: Float64Array,
+): Float64Array {
+  for (let index = 0; index < target.length; index++) target[index] += factor * source[index];
+  return target;
+}
+
+/** The same with a complex factor, for (re, im) pairs. */
+export function addScaledComplex(
+  target: Float64Array,
+  { re, im }: Complex,
+  source: Float64Array,
+): Float64Array {
+  for (let index = 0; index < target.length; index += 2) {
+    target[index] += re * source[index] - im * source[index + 1];
+    target[index + 1] += re * source[index + 1] + im * source[index];
+  }
+  return target;
+}
+
+/** i · factor · data, for (re, im) pairs. */
+export function timesImaginary(factor: number, data: Float64Array): Float64Array {
+  return data.map((_, at) => factor * (at % 2 === 0 ? -data[at + 1] : data[at - 1]));
+}
+
+export function range(length: number, first = 0): number[] {
+  return Array.from({ length }, (_, index) => first + index);
+}
+
+/** max |x|, or NaN if any entry is. */
+export function largestModulus(values: Float64Array): number {
+  let largest = 0;
+  for (let index = 0; index < values.length; index++) {
+    largest = Math.max(largest, Math.abs(values[index]));
+  }
+  return largest;
+}
+
+export function sumOf(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index];
+  return sum;
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
+  return sum;
+}
