@@ -1,5 +1,6 @@
 import { hypercubicCell } from "../src/lattice/sample/unit-cells.js";
-import { columnRange, largestPart, minus } from "../src/linalg/dense/blocks.js";
+import { columnRange } from "../src/linalg/dense/blocks.js";
+import { largestPart, minus } from "../src/linalg/dense/operations.js";
 import { Random } from "../src/runtime/random.js";
 import { DefectUpdate } from "../src/transport/defects.js";
 import { type Device, withSiteEnergies } from "../src/transport/device.js";

@@ -1,8 +1,8 @@
 import type { Gf } from "../gf/gf.js";
 import { coordinate, type RealFrequencyMesh } from "../gf/mesh.js";
 
-/** A bath level of one spin-orbital: Δ(z) = Σ weight/(z − energy). */
-export interface Level {
+/** A pole of the Δ of one spin-orbital, the |coupling|² of a level: Δ(z) = Σ weight/(z − energy). */
+export interface Pole {
   readonly energy: number;
   readonly weight: number;
 }
@@ -42,7 +42,7 @@ export class BathSpectrum {
   }
 
   /** The level with the weight and the first moment of an interval. */
-  levelOf(from: number, to: number): Level {
+  levelOf(from: number, to: number): Pole {
     const weight = this.upTo(this.weights, to) - this.upTo(this.weights, from);
     const moment = this.upTo(this.moments, to) - this.upTo(this.moments, from);
     const energy = weight > 0 ? Math.min(to, Math.max(from, moment / weight)) : (from + to) / 2;
@@ -60,7 +60,7 @@ export class BathSpectrum {
 }
 
 /** Intervals of equal weight: Bauernfeind et al. (2017), Eq. 14. */
-export function equalWeightLevels(spectrum: BathSpectrum, count: number): Level[] {
+export function equalWeightLevels(spectrum: BathSpectrum, count: number): Pole[] {
   if (spectrum.totalWeight === 0) return [];
   return Array.from({ length: count }, (_, index) =>
     spectrum.levelOf(spectrum.quantile(index / count), spectrum.quantile((index + 1) / count)),

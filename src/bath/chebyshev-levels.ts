@@ -1,6 +1,6 @@
 import { chebyshevNodes, damped, nodeWeights, spectrumOfPoles } from "../gf/chebyshev/spectrum.js";
 import { scalingOf } from "../linalg/krylov/chebyshev.js";
-import type { BathSpectrum, Level } from "./bath-spectrum.js";
+import type { BathSpectrum, Pole } from "./bath-spectrum.js";
 
 /** The weight beyond each end of the interval. It joins the outermost levels. */
 const TAIL = 1e-3;
@@ -11,7 +11,7 @@ const SLICES_PER_LEVEL = 32;
  * 2008, Eqs. 62 and 67). Where that needs a negative weight, just enough of Jackson's damping is
  * mixed in.
  */
-export function chebyshevLevels(spectrum: BathSpectrum, count: number): Level[] {
+export function chebyshevLevels(spectrum: BathSpectrum, count: number): Pole[] {
   if (spectrum.totalWeight === 0) return [];
   const [min, max] = [spectrum.quantile(TAIL), spectrum.quantile(1 - TAIL)];
   const scaling = scalingOf(min, max, 0);

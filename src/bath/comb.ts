@@ -1,4 +1,4 @@
-import type { BathSpectrum, Level } from "./bath-spectrum.js";
+import type { BathSpectrum, Pole } from "./bath-spectrum.js";
 
 /** A nearly uniform grid of levels, which is denser around the Fermi level. */
 export interface Comb {
@@ -10,7 +10,7 @@ export interface Comb {
   readonly minWeight: number;
 }
 
-export interface CombLevel extends Level {
+export interface CombPole extends Pole {
   /** The width of the interval that the level stands for. */
   readonly width: number;
 }
@@ -40,13 +40,13 @@ function frequencyOfLevel(index: number, spacing: number): number {
 }
 
 /** The levels on one side of the innermost one, from there outwards. */
-function sideLevels(spectrum: BathSpectrum, comb: Comb, side: number): CombLevel[] {
+function sideLevels(spectrum: BathSpectrum, comb: Comb, side: number): CombPole[] {
   const at = (index: number): number => frequencyOfLevel(comb.offset + side * index, comb.spacing);
   const end = side > 0 ? spectrum.max : spectrum.min;
   let outermost = 1;
   while (side * at(outermost + 0.5) < side * end) outermost++;
 
-  const levels: CombLevel[] = [];
+  const levels: CombPole[] = [];
   for (let index = outermost, first = outermost; index >= 1; index--) {
     const edges = [at(index - 0.5), at(first + 0.5)].sort((a, b) => a - b);
     const level = spectrum.levelOf(edges[0], edges[1]);
@@ -59,7 +59,7 @@ function sideLevels(spectrum: BathSpectrum, comb: Comb, side: number): CombLevel
 }
 
 /** The comb's levels in ascending order. There are none inside a gap. */
-export function combLevels(spectrum: BathSpectrum, comb: Comb): CombLevel[] {
+export function combLevels(spectrum: BathSpectrum, comb: Comb): CombPole[] {
   const [from, energy, to] = [-0.5, 0, 0.5].map((index) =>
     frequencyOfLevel(comb.offset + index, comb.spacing),
   );

@@ -1,17 +1,16 @@
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
-import { entry, fromRows, zeros } from "../linalg/dense/matrix.js";
+import { entry } from "../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../linalg/dense/operations.js";
 import type { DiscreteBath } from "../models/impurity-problem.js";
-import type { CoupledLevel } from "./matrix-fit.js";
-
-/** Relative to Δ, off-diagonal elements below this are rounding. */
-const NEGLIGIBLE = 1e-7;
+import type { Level } from "./level.js";
+import { bathOf, NEGLIGIBLE_PART } from "./level.js";
 
 /** The levels that couple to a set of modes. */
 export interface BathPart {
   readonly modes: readonly number[];
-  readonly levels: readonly CoupledLevel[];
+  readonly levels: readonly Level[];
 }
 
 function areLinked({ mesh, blocks }: Gf, a: number, b: number): boolean {
@@ -19,7 +18,8 @@ function areLinked({ mesh, blocks }: Gf, a: number, b: number): boolean {
   if (Math.floor(a / size) !== Math.floor(b / size)) return false;
   for (let point = 0; point < mesh.size; point++) {
     const value = valueAt(blocks[Math.floor(a / size)], point);
-    if (C.abs(entry(value, a % size, b % size)) > NEGLIGIBLE * frobeniusNorm(value)) return true;
+    if (C.abs(entry(value, a % size, b % size)) > NEGLIGIBLE_PART * frobeniusNorm(value))
+      return true;
   }
   return false;
 }
@@ -36,10 +36,11 @@ export function hybridizedSets({ imaginary }: FrequencyGf): number[][] {
 }
 
 export function joinBathParts(parts: readonly BathPart[], modeCount: number): DiscreteBath {
-  const all = parts.flatMap(({ modes, levels }) => levels.map((level) => ({ ...level, modes })));
-  const rows = Array.from({ length: modeCount }, (_, mode) =>
-    all.map(({ modes, couplings }) => couplings[modes.indexOf(mode)] ?? 0),
+  const levels = parts.flatMap(({ modes, levels }) =>
+    levels.map(({ energy, couplings }) => ({
+      energy,
+      couplings: range(modeCount).map((mode) => couplings[modes.indexOf(mode)] ?? C.complex(0)),
+    })),
   );
-  const couplings = all.length > 0 ? fromRows(rows) : zeros(modeCount, 0);
-  return { kind: "levels", energies: Float64Array.from(all, ({ energy }) => energy), couplings };
+  return bathOf(levels, modeCount);
 }

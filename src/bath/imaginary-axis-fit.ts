@@ -1,21 +1,23 @@
 import { type Gf, valueAt } from "../gf/gf.js";
 import { coordinate, type ImaginaryFrequencyMesh } from "../gf/mesh.js";
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { eigh } from "../linalg/dense/factorize.js";
-import { entry, fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { adjoint, linearCombination, matmul, submatrix } from "../linalg/dense/operations.js";
+import { columnOf, entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import {
+  adjoint,
+  applyTo,
+  linearCombination,
+  matmul,
+  realPart,
+  submatrix,
+} from "../linalg/dense/operations.js";
 import { componentLabels } from "../models/charges.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import type { DiscreteBath } from "../models/impurity-problem.js";
 import { Random } from "../runtime/random.js";
-import {
-  type FitTarget,
-  fitLevels,
-  hasRealCouplings,
-  type Level,
-  largestEntry,
-  NEGLIGIBLE_PART,
-} from "./level-fit.js";
+import { bathOf, hasRealCouplings, type Level, largestEntry, NEGLIGIBLE_PART } from "./level.js";
+import { type FitTarget, fitLevels } from "./level-fit.js";
 
 export interface BathFitOptions {
   /** Levels for each spin-orbital. */
@@ -25,7 +27,7 @@ export interface BathFitOptions {
   readonly previous?: DiscreteBath;
 }
 
-/** A point of the mesh that enters the fit, and the stretch of ln ω that it stands for. */
+/** A point of the mesh that enters the fit, and the stretch of ln ω that it covers. */
 export interface FittedPoint {
   readonly index: number;
   readonly weight: number;
@@ -62,10 +64,6 @@ export function fittedPoints(mesh: ImaginaryFrequencyMesh, scales: EnergyScales)
   }));
 }
 
-function range(count: number, first = 0): number[] {
-  return Array.from({ length: count }, (_, index) => first + index);
-}
-
 /** Splits a channel where the entries of Δ between its parts stay below the threshold. */
 function split({ basis, values }: Channel, threshold: number): Channel[] {
   const indices = range(basis.columns);
@@ -93,9 +91,7 @@ function rotated({ basis, values }: Channel): Channel {
     mixture = linearCombination(1, mixture, C.complex(random.normal(), random.normal()), value);
   }
   const hermitian = linearCombination(1, mixture, 1, adjoint(mixture));
-  const data = hermitian.data.filter((_, index) => index % 2 === 0);
-  const realPart = { ...hermitian, isComplex: false, data };
-  const { vectors } = eigh(hasRealCouplings(values) ? realPart : hermitian);
+  const { vectors } = eigh(hasRealCouplings(values) ? realPart(hermitian) : hermitian);
   return {
     basis: matmul(basis, vectors),
     values: values.map((value) => matmul(adjoint(vectors), matmul(value, vectors))),
@@ -118,7 +114,7 @@ function channelsOf({ blocks }: Gf, points: readonly FittedPoint[]): Channel[] {
     .filter(({ values }) => largestEntry(values) > threshold);
 }
 
-function areAlike(a: Channel, b: Channel): boolean {
+function areEquivalent(a: Channel, b: Channel): boolean {
   if (a.basis.columns !== b.basis.columns) return false;
   const differences = a.values.map((value, at) => linearCombination(1, value, -1, b.values[at]));
   return largestEntry(differences) <= NEGLIGIBLE_PART * largestEntry(a.values);
@@ -128,8 +124,6 @@ function areAlike(a: Channel, b: Channel): boolean {
 function levelsIn({ basis }: Channel, bath?: DiscreteBath): Level[] {
   if (bath?.couplings.rows !== basis.rows || bath.energies.length === 0) return [];
   const projected = matmul(adjoint(basis), bath.couplings);
-  const columnOf = (matrix: Matrix, level: number): C.Complex[] =>
-    range(matrix.rows).map((row) => entry(matrix, row, level));
   const length = (vector: C.Complex[]): number => Math.hypot(...vector.map(C.abs));
   return [...bath.energies].flatMap((energy, level) => {
     const inside = columnOf(projected, level);
@@ -157,7 +151,7 @@ export function fitBath(
   const fits: { channel: Channel; levels: Level[] }[] = [];
   for (const channel of sites > 0 ? channelsOf(hybridization, points) : []) {
     const levels =
-      fits.find((fit) => areAlike(fit.channel, channel))?.levels ??
+      fits.find((fit) => areEquivalent(fit.channel, channel))?.levels ??
       fitLevels(targetOf(channel), {
         count: sites * channel.basis.columns,
         halfBandwidth: scales.halfBandwidth,
@@ -167,13 +161,11 @@ export function fitBath(
     fits.push({ channel, levels });
   }
 
-  const columns = fits.flatMap(({ channel, levels }) =>
-    levels.map(({ couplings }) => matmul(channel.basis, fromRows(couplings.map((v) => [v])))),
+  const levels = fits.flatMap(({ channel, levels }) =>
+    levels.map(({ energy, couplings }) => ({
+      energy,
+      couplings: applyTo(channel.basis, couplings),
+    })),
   );
-  const modes = range(blocks.length * blocks[0].size);
-  return {
-    kind: "levels",
-    energies: Float64Array.from(fits.flatMap(({ levels }) => levels.map(({ energy }) => energy))),
-    couplings: fromRows(modes.map((mode) => columns.map((column) => entry(column, mode, 0)))),
-  };
+  return bathOf(levels, blocks.length * blocks[0].size);
 }

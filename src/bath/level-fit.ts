@@ -2,12 +2,7 @@ import * as C from "../linalg/complex.js";
 import { entry, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
 import { Random } from "../runtime/random.js";
-
-/** One bath level, with its coupling to each orbital of a channel. */
-export interface Level {
-  readonly energy: number;
-  readonly couplings: readonly C.Complex[];
-}
+import { hasRealCouplings, type Level, largestEntry, NEGLIGIBLE_PART } from "./level.js";
 
 /** A square matrix Δ at the frequencies iω, each with the weight of its misfit. */
 export interface FitTarget {
@@ -25,27 +20,10 @@ export interface LevelFitOptions {
   readonly previous: readonly Level[];
 }
 
-/** Parts of Δ below this fraction of its largest entry count as zero. */
-export const NEGLIGIBLE_PART = 1e-7;
 /** Widths of the cold starts, in half bandwidths. */
 const START_SPREADS = [1, 0.4, 2, 0.15, 1, 3];
 /** A cold start must lower the cost by this factor to replace the warm one, so cycles settle. */
 const COLD_START_GAIN = 0.7;
-
-export function largestEntry(values: readonly Matrix[]): number {
-  return Math.max(...values.map(({ data }) => Math.max(...data.map(Math.abs))));
-}
-
-/** Whether Δ = Δᵀ, so that real couplings suffice. */
-export function hasRealCouplings(values: readonly Matrix[]): boolean {
-  const threshold = NEGLIGIBLE_PART * largestEntry(values);
-  const indices = Array.from({ length: values[0].rows }, (_, index) => index);
-  const asymmetry = (value: Matrix, a: number, b: number): number =>
-    C.abs(C.subtract(entry(value, a, b), entry(value, b, a)));
-  return values.every((value) =>
-    indices.every((a) => indices.every((b) => asymmetry(value, a, b) <= threshold)),
-  );
-}
 
 /** Δ(iω) = Σ V V†/(iω − ε). A level's parameters are x with ε = reach · tanh x, Re V and Im V. */
 class LevelModel {

@@ -1,14 +1,15 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import { type Gf, valueAt } from "../gf/gf.js";
 import { coordinate, type FrequencyMesh } from "../gf/mesh.js";
-import { addScaled } from "../linalg/arrays.js";
+import { addScaled, range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
-import { entry, fromRows, type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { frobeniusNorm, linearCombination, matmul } from "../linalg/dense/operations.js";
+import { columnOf, type Matrix, square, zeros } from "../linalg/dense/matrix.js";
+import { applyTo, frobeniusNorm, linearCombination, realPart } from "../linalg/dense/operations.js";
 import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
-import { BathSpectrum, type Level } from "./bath-spectrum.js";
+import { BathSpectrum, type Pole } from "./bath-spectrum.js";
+import { hasRealCouplings, type Level, NEGLIGIBLE_PART } from "./level.js";
 import {
   imaginaryTargets,
   type ScalarHybridization,
@@ -26,12 +27,6 @@ export type MatrixHybridization = ScalarHybridization;
 
 type Vector = readonly C.Complex[];
 
-/** Δ_ab(z) = Σ couplings_a conj(couplings_b)/(z − energy). */
-export interface CoupledLevel {
-  readonly energy: number;
-  readonly couplings: Vector;
-}
-
 export interface MatrixFitOptions {
   /** h + Re Σ(0) over the block. */
   readonly effectiveLevels: Matrix;
@@ -39,24 +34,13 @@ export interface MatrixFitOptions {
   /** The error of Δ(t)/Δ(0) that is aimed at. Without it, the couplings are not fitted. */
   readonly tolerance?: number;
   /** The levels of one channel. */
-  discretize(delta: ScalarHybridization, effectiveLevel: number): readonly Level[];
+  discretize(delta: ScalarHybridization, effectiveLevel: number): readonly Pole[];
 }
 
-/** Relative to Δ, parts below this are rounding. */
-const NEGLIGIBLE = 1e-7;
 /** Where Im Δ leaves the channels open, this little of the level matrix decides. */
 const TIE_BREAK = 1e-4;
 /** Δ(iω) is fitted down to this multiple of 1/maxTime. */
 const LOWEST_FREQUENCY = 1.5;
-
-function innerProduct(u: Vector, v: Vector): C.Complex {
-  return u.map((value, at) => C.multiply(C.conjugate(value), v[at])).reduce(C.add);
-}
-
-function applied(matrix: Matrix, u: Vector): Vector {
-  const image = matmul(matrix, fromRows(u.map((value) => [value])));
-  return u.map((_, row) => entry(image, row, 0));
-}
 
 /** u† Δ u. */
 function along(delta: MatrixHybridization, u: Vector): ScalarHybridization {
@@ -74,30 +58,18 @@ function along(delta: MatrixHybridization, u: Vector): ScalarHybridization {
   return { real: project(delta.real), imaginary: project(delta.imaginary) };
 }
 
-/** Whether Δ is a symmetric matrix, so that real couplings suffice. */
-function isSymmetric({ imaginary: { mesh, blocks } }: MatrixHybridization): boolean {
-  return Array.from({ length: mesh.size }, (_, point) => valueAt(blocks[0], point)).every((value) =>
-    [hermitianPart, dissipativePart].every((part) =>
-      part(value.data, value.rows).every(
-        (x, at) => at % 2 === 0 || Math.abs(x) <= NEGLIGIBLE * frobeniusNorm(value),
-      ),
-    ),
-  );
-}
-
 class MatrixBath {
   readonly size: number;
   readonly isReal: boolean;
 
   constructor(readonly delta: MatrixHybridization) {
     this.size = delta.real.blocks[0].size;
-    this.isReal = isSymmetric(delta);
+    const { mesh, blocks } = delta.imaginary;
+    this.isReal = hasRealCouplings(range(mesh.size).map((point) => valueAt(blocks[0], point)));
   }
 
   private hermitian(data: Float64Array): Matrix {
-    const { size, isReal } = this;
-    const kept = isReal ? data.filter((_, at) => at % 2 === 0) : data;
-    return { rows: size, columns: size, isComplex: !isReal, data: kept };
+    return this.isReal ? realPart(square(data)) : square(data);
   }
 
   /** The eigenvectors of Im Δ near the Fermi level. */
@@ -108,8 +80,7 @@ class MatrixBath {
     const levels = this.hermitian(hermitianPart(shifted.data, this.size));
     const share = (TIE_BREAK * frobeniusNorm(damping)) / (frobeniusNorm(levels) + omega);
     const { vectors } = eigh(linearCombination(1, damping, share, levels));
-    const modes = [...Array(this.size).keys()];
-    return modes.map((column) => modes.map((row) => entry(vectors, row, column)));
+    return range(this.size).map((column) => columnOf(vectors, column));
   }
 
   /** ρ^½, up to a factor, averaged over the points nearest to an interval. */
@@ -128,7 +99,7 @@ class MatrixBath {
 
   /** Unit vectors u whose u† Δ u determine Δ. */
   probes(): Vector[] {
-    const modes = [...Array(this.size).keys()];
+    const modes = range(this.size);
     const phases = this.isReal ? [C.complex(1)] : [C.complex(1), C.complex(0, 1)];
     const unit = (a: number): Vector => modes.map((mode) => C.complex(Number(mode === a)));
     const mixtures = modes.flatMap((a) =>
@@ -141,31 +112,31 @@ class MatrixBath {
   }
 }
 
-function withDirections(bath: MatrixBath, u: Vector, levels: readonly Level[]): CoupledLevel[] {
+function withDirections(bath: MatrixBath, u: Vector, levels: readonly Pole[]): Level[] {
   return levels.map(({ energy, weight }, at) => {
     const [from, to] = [at - 1, at + 1].map(
       (next) => (energy + (levels[next]?.energy ?? energy)) / 2,
     );
-    const image = applied(bath.densityRoot(from, to), u);
-    const direction = innerProduct(image, image).re > 0 ? image : u;
-    const factor = Math.sqrt(weight / innerProduct(direction, direction).re);
+    const image = applyTo(bath.densityRoot(from, to), u);
+    const direction = C.innerProduct(image, image).re > 0 ? image : u;
+    const factor = Math.sqrt(weight / C.innerProduct(direction, direction).re);
     return { energy, couplings: direction.map((value) => C.scale(value, factor)) };
   });
 }
 
 /** Least squares in the couplings. A weak spring keeps them a smooth function of Δ. */
 function polishCouplings(
-  start: readonly CoupledLevel[],
+  start: readonly Level[],
   probes: readonly { readonly u: Vector; readonly targets: readonly Target[] }[],
   { isReal, size }: MatrixBath,
   spring: number,
-): CoupledLevel[] {
+): Level[] {
   const parts = isReal ? 1 : 2;
   const initial = Float64Array.from(
     start.flatMap(({ couplings }) => couplings.flatMap(({ re, im }) => (isReal ? [re] : [re, im]))),
   );
   const count = initial.length;
-  const levelsOf = (parameters: Float64Array): CoupledLevel[] =>
+  const levelsOf = (parameters: Float64Array): Level[] =>
     start.map(({ energy, couplings }, level) => ({
       energy,
       couplings: couplings.map((_, mode) => {
@@ -182,7 +153,7 @@ function polishCouplings(
     const levels = levelsOf(parameters);
     let row = 0;
     for (const { u, targets } of probes) {
-      const amplitudes = levels.map(({ couplings }) => innerProduct(u, couplings));
+      const amplitudes = levels.map(({ couplings }) => C.innerProduct(u, couplings));
       // ∂|u†v|²/∂(Re v_a, Im v_a) = 2 (Re, Im) of u_a · u†v
       const slopes = amplitudes.flatMap((amplitude) =>
         u
@@ -221,7 +192,7 @@ function polishCouplings(
 export function fitMatrixBath(
   delta: MatrixHybridization,
   { effectiveLevels, maxTime, tolerance, discretize }: MatrixFitOptions,
-): { readonly levels: readonly CoupledLevel[]; readonly misfit: number } {
+): { readonly levels: readonly Level[]; readonly misfit: number } {
   const bath = new MatrixBath(delta);
   const lowest = LOWEST_FREQUENCY / maxTime;
   const channels = bath.channels(effectiveLevels, lowest).map((u) => {
@@ -230,9 +201,9 @@ export function fitMatrixBath(
   });
   const strongest = Math.max(...channels.map(({ weight }) => weight));
   const start = channels
-    .filter(({ weight }) => weight > 10 * NEGLIGIBLE * strongest)
+    .filter(({ weight }) => weight > 10 * NEGLIGIBLE_PART * strongest)
     .flatMap(({ u, scalar }) => {
-      const effectiveLevel = innerProduct(u, applied(effectiveLevels, u)).re;
+      const effectiveLevel = C.innerProduct(u, applyTo(effectiveLevels, u)).re;
       return withDirections(bath, u, discretize(scalar, effectiveLevel));
     });
 
@@ -248,7 +219,7 @@ export function fitMatrixBath(
   const misfits = probes.map(({ u, scalar }) => {
     const seen = levels.map(({ energy, couplings }) => ({
       energy,
-      weight: C.abs(innerProduct(u, couplings)) ** 2,
+      weight: C.abs(C.innerProduct(u, couplings)) ** 2,
     }));
     return timeMisfit(scalar, seen, maxTime, strongest);
   });

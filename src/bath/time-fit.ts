@@ -5,8 +5,8 @@ import { retardedInTime } from "../gf/time/real-time.js";
 import * as C from "../linalg/complex.js";
 import { entry, zeros } from "../linalg/dense/matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
-import { BathSpectrum, type Level } from "./bath-spectrum.js";
-import { type Comb, type CombLevel, combLevels, innermostSpacing } from "./comb.js";
+import { BathSpectrum, type Pole } from "./bath-spectrum.js";
+import { type Comb, type CombPole, combLevels, innermostSpacing } from "./comb.js";
 
 /** Δ of one spin-orbital: one block of size 1 on each axis. */
 export interface ScalarHybridization {
@@ -87,10 +87,10 @@ export function imaginaryTargets(
  * makes the result unique and a smooth function of Δ, as the DMFT loop needs.
  */
 function polish(
-  start: readonly CombLevel[],
+  start: readonly CombPole[],
   targets: readonly Target[],
   springs: readonly number[],
-): Level[] {
+): Pole[] {
   const count = start.length;
   const evaluate = (parameters: Float64Array): Evaluation => {
     const residuals = new Float64Array(2 * targets.length + count);
@@ -147,7 +147,7 @@ function fermiLiquidOffset(
 }
 
 /** Few levels that reproduce Δ(t) up to a given time, and Δ(iω) down to their spacing. */
-export function fitBathInTime(delta: ScalarHybridization, options: TimeFitOptions): Level[] {
+export function fitBathInTime(delta: ScalarHybridization, options: TimeFitOptions): Pole[] {
   const { maxTime, tolerance, effectiveLevel, maxLevels = Number.POSITIVE_INFINITY } = options;
   const spectrum = new BathSpectrum(delta.real);
   const total = spectrum.totalWeight;
@@ -180,7 +180,7 @@ export function fitBathInTime(delta: ScalarHybridization, options: TimeFitOption
 /** The largest error of Δ(t) up to `maxTime`, as a fraction of `unit`, or else of |Δ(0)|. */
 export function timeMisfit(
   delta: ScalarHybridization,
-  levels: readonly Level[],
+  levels: readonly Pole[],
   maxTime: number,
   unit?: number,
 ): number {

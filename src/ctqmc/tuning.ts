@@ -1,3 +1,4 @@
+import { sumOf } from "../linalg/arrays.js";
 import { Total } from "./bins.js";
 import type { Chain } from "./chain.js";
 import type { Model, Tuning } from "./model.js";
@@ -29,13 +30,9 @@ export function initialTuning({ beta, atom }: Model): Tuning {
   };
 }
 
-function total(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0);
-}
-
 /** The separation below which this share of the accepted pairs lie. */
 function quantile(separations: Float64Array, share: number, beta: number): number {
-  let longer = (1 - share) * total(separations);
+  let longer = (1 - share) * sumOf(separations);
   const bin = separations.findIndex((count) => {
     longer -= count;
     return longer < 0;
@@ -51,7 +48,7 @@ export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
   const operators = (2 * totals[Total.visitedOrder]) / totals[Total.cycles];
 
   let { maxSeparation, typicalLength } = previous;
-  if (sweep.separations && total(sweep.separations) >= FEWEST_PAIRS) {
+  if (sweep.separations && sumOf(sweep.separations) >= FEWEST_PAIRS) {
     maxSeparation = fixed.maxSeparation ?? quantile(sweep.separations, COVERED_PAIRS, beta);
     typicalLength = quantile(sweep.separations, 0.5, beta);
   }
@@ -60,7 +57,7 @@ export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
     ? Math.max(1, Math.floor(mostWindows))
     : 1;
 
-  const stepsPerAccepted = total(sweep.proposed) / (total(sweep.accepted) + 1);
+  const stepsPerAccepted = sumOf(sweep.proposed) / (sumOf(sweep.accepted) + 1);
   const stepsPerOperator = Math.min(
     ACCEPTED_PER_OPERATOR * stepsPerAccepted,
     MOST_STEPS_PER_OPERATOR,

@@ -9,7 +9,7 @@ import type { Lattice, LocalFunctions } from "../lattice/lattice.js";
 import type { Site } from "../lattice/sites.js";
 import { range } from "../linalg/arrays.js";
 import { type Complex, complex } from "../linalg/complex.js";
-import { blockDiagonal, minus, plus } from "../linalg/dense/blocks.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
 import { inverse, solve } from "../linalg/dense/factorize.js";
 import { entry, identity, type Matrix } from "../linalg/dense/matrix.js";
 import {
@@ -17,6 +17,8 @@ import {
   frobeniusNorm,
   linearCombination,
   matmul,
+  minus,
+  plus,
   submatrix,
 } from "../linalg/dense/operations.js";
 import { type EnergyScales, scalesAroundBath } from "../models/energy-scales.js";

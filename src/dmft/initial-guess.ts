@@ -5,15 +5,10 @@ import { type FrequencyGf, type Gf, onMeshes, zeroGf } from "../gf/gf.js";
 import type { FrequencyMesh } from "../gf/mesh.js";
 import { fitMoments } from "../gf/tail.js";
 import type { Lattice } from "../lattice/lattice.js";
-import {
-  blockDiagonal,
-  blocksOfSite,
-  plusSiteMatrices,
-  shapesOf,
-  zeemanMatrix,
-} from "../lattice/sites.js";
+import { blocksOfSite, plusSiteMatrices, shapesOf, zeemanMatrix } from "../lattice/sites.js";
 import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
 import { entry, identity, type Matrix, setEntry } from "../linalg/dense/matrix.js";
 import { linearCombination } from "../linalg/dense/operations.js";
 import { addToDiagonal } from "../linalg/dense/small-matrix.js";

@@ -1,8 +1,8 @@
 // i dρ/dt = [H, ρ] for mixed states of Dirac fermions (Schreilechner and Pötz 2015). The formulas
 // are derived from that paper's description of its two schemes; they are not quoted from it.
-import { minus } from "../linalg/dense/blocks.js";
+import { sumOf } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
-import { adjoint } from "../linalg/dense/operations.js";
+import { adjoint, minus } from "../linalg/dense/operations.js";
 import { densityMoments } from "./grid.js";
 import {
   applyDerivatives,
@@ -89,7 +89,7 @@ export class DiracDensityStepper implements Stepper {
     const moments = densityMoments(siteGrid(grid), this.diagonal(this.state, 0));
     if (this.scheme === "direct") return moments;
     const mixed = this.diagonal(applyDerivatives(grid, this.state, 0), 1);
-    return { ...moments, invariant: moments.norm + timeStep * mixed.reduce((a, b) => a + b) };
+    return { ...moments, invariant: moments.norm + timeStep * sumOf(mixed) };
   }
 
   /** The real (0) or imaginary (1) part of the diagonal of Aρ, given A · state. */

@@ -4,7 +4,7 @@
 // The sites form a grid of half the spacing. The upper component u lives where x + y is even (cell
 // corners and centres) and half a step behind in time; the lower one v on the edge midpoints.
 // A state is a matrix with one row for each site.
-import { type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { columnVector, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { type Grid, gaussianPacket, onPositions, type Packet } from "./grid.js";
 
 export interface StaggeredDirac {
@@ -107,7 +107,7 @@ export function staggeredPacket(model: StaggeredDirac, packet: Packet): Matrix {
     const [re, im] = [data[2 * site], data[2 * site + 1]];
     data.set([size * (c * re - s * im), size * (c * im + s * re)], 2 * site);
   }
-  return { rows: data.length / 2, columns: 1, isComplex: true, data };
+  return columnVector(data, true);
 }
 
 /** Takes u half a step back from t = 0, as the spinor step expects it. */

@@ -1,5 +1,6 @@
 // Unitary steps for massless Dirac fermions, H = σ·p + V + μ·σ with ħ = v = 1 (Donís Vela,
 // Pacholski, Lemut, Tworzydło and Beenakker 2022). A spinor holds all upper, then all lower parts.
+import { range } from "../linalg/arrays.js";
 import { eigenvalues } from "../linalg/dense/eigen-general.js";
 import { zeros } from "../linalg/dense/matrix.js";
 import { SparseBuilder } from "../linalg/sparse/builder.js";
@@ -117,7 +118,7 @@ function driftInRealSpace(grid: Grid, timeStep: number): Operator {
   }
   const explicit = plaquetteMatrix(grid, -timeStep / 2);
   const factors = new SparseLu(plaquetteMatrix(grid, timeStep / 2));
-  const all = [...Array(explicit.rows).keys()];
+  const all = range(explicit.rows);
   return (psi) => {
     const data = sparseMultiply(explicit, psi);
     return factors.solve({ rows: all.length, columns: 1, isComplex: true, data }, all, all).data;

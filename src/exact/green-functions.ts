@@ -1,8 +1,9 @@
 import { type Gf, valueAt, zeroGf } from "../gf/gf.js";
 import type { FrequencyMesh, ImaginaryTimeMesh, RealTimeMesh } from "../gf/mesh.js";
+import { block } from "../linalg/dense/blocks.js";
 import { solve } from "../linalg/dense/factorize.js";
-import { entry, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
-import { linearCombination, matmul, submatrix } from "../linalg/dense/operations.js";
+import { entry, type Matrix, setEntry, square, zeros } from "../linalg/dense/matrix.js";
+import { linearCombination, matmul } from "../linalg/dense/operations.js";
 import type { ExactSpectrum, SharedCorrelator } from "./diagonalize.js";
 import { evaluatePoles, type PoleMesh, type Poles } from "./poles.js";
 
@@ -18,15 +19,12 @@ const PRECISION = 1e-10;
 /** One of the four n × n quarters of a 2n × 2n matrix. */
 function quarter(matrix: Matrix, row: 0 | 1, column: 0 | 1): Matrix {
   const half = matrix.rows / 2;
-  const range = (side: number): number[] => Array.from({ length: half }, (_, i) => side * half + i);
-  return submatrix(matrix, range(row), range(column));
+  return block(matrix, row * half, column * half, half, half);
 }
 
 /** Row `index` of a matrix whose rows hold square matrices. */
 function squareAt({ columns, data }: Matrix, index: number): Matrix {
-  const size = Math.sqrt(columns);
-  const values = data.subarray(2 * index * columns, 2 * (index + 1) * columns);
-  return { rows: size, columns: size, isComplex: true, data: values };
+  return square(data.subarray(2 * index * columns, 2 * (index + 1) * columns));
 }
 
 /** Σ_H = ⟨{q, c†}⟩, the total weight of the lower left quarter. */

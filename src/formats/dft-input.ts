@@ -8,10 +8,10 @@ import {
   startHdf5,
 } from "../archive/hdf5.js";
 import type { SampledBands, SymmetryOperation } from "../lattice/band-structure.js";
-import { square } from "../lattice/sites.js";
 import type { BlochPoint } from "../lattice/sums/k-sum.js";
-import { range } from "../linalg/arrays.js";
+import { range, sumOf } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
+import { square } from "../linalg/dense/matrix.js";
 import { submatrix } from "../linalg/dense/operations.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
@@ -70,7 +70,7 @@ function readPoints(input: Group, shells: readonly Shell[]): BlochPoint[][] {
     "n_orbitals",
   ].map((name) => numbersAt(input, name));
   const [ofHopping, ofProjector] = [2 * width ** 2, 2 * count * depth * width];
-  const total = weights.reduce((a, b) => a + b, 0);
+  const total = sumOf(weights);
   const lengths = [
     hopping.length / ofHopping,
     projectors.length / ofProjector,

@@ -1,7 +1,7 @@
 import type { SampledBands } from "../lattice/band-structure.js";
-import { square } from "../lattice/sites.js";
-import { range } from "../linalg/arrays.js";
+import { range, sumOf } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
+import { square } from "../linalg/dense/matrix.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { NumberLines } from "./number-lines.js";
@@ -100,7 +100,7 @@ const DFT_TOOLS_LAYOUTS = [false, true].flatMap((hasWeights) =>
 
 function readWeights(lines: NumberLines, points: number): number[] {
   const weights = lines.numbers(points, "the weights of the k-points");
-  const total = weights.reduce((a, b) => a + b);
+  const total = sumOf(weights);
   if (total > 0 && weights.every((weight) => weight >= 0))
     return weights.map((weight) => weight / total);
   throw lines.error("the weights of the k-points are not positive");

@@ -1,3 +1,4 @@
+import { sumOf } from "../linalg/arrays.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import { fromUTensor } from "../models/slater.js";
 import { InputError } from "../runtime/errors.js";
@@ -49,7 +50,7 @@ export function parseUTensor(text: string, path: string, orbitals: number): Oper
       element(l, k, j, i),
     ];
     if (Math.max(...alike) - Math.min(...alike) <= SYMMETRY_TOLERANCE * largest)
-      return alike.reduce((a, b) => a + b) / 4;
+      return sumOf(alike) / 4;
     const problem = `U_ijkl = U_jilk = U_klij fails for ${[i, j, k, l].map((index) => index + lowest).join(" ")}`;
     throw new InputError(path, problem, "List every element, in the order ⟨i j|V|k l⟩");
   });

@@ -1,4 +1,5 @@
 import { eigh } from "../linalg/dense/factorize.js";
+import { square } from "../linalg/dense/matrix.js";
 import { dissipativePart, isDiagonal } from "../linalg/dense/small-matrix.js";
 import { mapValues } from "./arithmetic.js";
 import { type Gf, valueAt } from "./gf.js";
@@ -26,7 +27,7 @@ function largestDissipation(data: Float64Array, size: number): number {
     for (let at = 1; at < data.length; at += 2 * (size + 1)) largest = Math.max(largest, data[at]);
     return largest;
   }
-  const part = { rows: size, columns: size, isComplex: true, data: dissipativePart(data, size) };
+  const part = square(dissipativePart(data, size));
   return Math.max(...eigh(part).values);
 }
 

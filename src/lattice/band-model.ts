@@ -1,10 +1,10 @@
 import { type Gf, valueAt, zeroGf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
 import { range } from "../linalg/arrays.js";
-import { identity, type Matrix } from "../linalg/dense/matrix.js";
+import { identity, type Matrix, square } from "../linalg/dense/matrix.js";
 import { adjoint, asComplex, matmul } from "../linalg/dense/operations.js";
 import type { HoppingTable } from "./hopping-table.js";
-import { plusSiteMatrices, type SiteShape, square, zeemanMatrix } from "./sites.js";
+import { plusSiteMatrices, type SiteShape, zeemanMatrix } from "./sites.js";
 
 // What momentum-resolved results need: G(k, z) = [z + μ − H(k) − Σ_embedded(z)]⁻¹ for each spin.
 

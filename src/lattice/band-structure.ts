@@ -1,9 +1,9 @@
 import { eigh } from "../linalg/dense/factorize.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
+import { square } from "../linalg/dense/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { diagonalize, energyRange, largestVelocity } from "./bands.js";
 import { dimensionOf, type HoppingTable, reachOf } from "./hopping-table.js";
-import { square } from "./sites.js";
 import { kGrid, mappedPoints } from "./sums/k-grid.js";
 import type { BlochPoint } from "./sums/k-sum.js";
 

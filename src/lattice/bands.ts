@@ -1,5 +1,5 @@
 import { eigh } from "../linalg/dense/factorize.js";
-import { identity } from "../linalg/dense/matrix.js";
+import { identity, square } from "../linalg/dense/matrix.js";
 import type { Pattern } from "./local-symmetry.js";
 import { type KGrid, mappedPoints } from "./sums/k-grid.js";
 
@@ -46,7 +46,7 @@ export function diagonalize(grid: KGrid, patterns: readonly Pattern[]): Bands {
     const data = grid.data.subarray(point * length, (point + 1) * length);
     const { values, vectors } = unit
       ? { values: energies.map((_, band) => data[2 * band * (size + 1)]), vectors: unit }
-      : eigh({ rows: size, columns: size, isComplex: true, data });
+      : eigh(square(data));
     const partner = grid.timeReversal ? reversed[point] : point;
     for (let band = 0; band < size; band++) {
       energies[band][point] = energies[band][partner] = values[band];

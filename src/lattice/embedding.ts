@@ -3,11 +3,11 @@ import { coordinates } from "../gf/evaluate.js";
 import { type Gf, type GfBlock, valueAt } from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import { addScaled } from "../linalg/arrays.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
 import { asComplex } from "../linalg/dense/operations.js";
 import { addToDiagonal, invertInPlace } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { LocalFunctions, OneSiteLattice } from "./lattice.js";
-import { blockDiagonal } from "./sites.js";
 
 export const MAX_ORBITALS = 16;
 

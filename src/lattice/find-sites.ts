@@ -1,6 +1,13 @@
-import { range } from "../linalg/arrays.js";
-import { entry, fromRows, identity, type Matrix } from "../linalg/dense/matrix.js";
-import { adjoint, matmul, transpose } from "../linalg/dense/operations.js";
+import { range, sumOf } from "../linalg/arrays.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
+import { entry, fromRows, identity, type Matrix, square } from "../linalg/dense/matrix.js";
+import {
+  adjoint,
+  matmul,
+  realIfPossible,
+  transformed,
+  transpose,
+} from "../linalg/dense/operations.js";
 import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
 import type { PlacedShell } from "./band-model.js";
 import {
@@ -14,8 +21,6 @@ import {
 } from "./frames.js";
 import { patternsOf, project } from "./local-symmetry.js";
 import type { LocalSymmetry, Site } from "./sites.js";
-import { blockDiagonal, realIfPossible, square } from "./sites.js";
-import { transformed } from "./sums/k-sum.js";
 import type { ShellSum } from "./sums/shell-sum.js";
 
 export interface SiteSearch {
@@ -58,7 +63,7 @@ function probe(
   const diagonal = sum
     .levels(0)
     .flatMap((levels) => range(levels.rows).map((at) => entry(levels, at, at).re));
-  const centre = diagonal.reduce((a, b) => a + b) / diagonal.length;
+  const centre = sumOf(diagonal) / diagonal.length;
   const orders = sum.shells.map((_, shell) => channelsOf(sum, search, shell));
   const byChannel = range(orders[0].length).map((channel) => {
     const values = orders.map((order, shell) => selfEnergy(shell, order.indexOf(channel)));

@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import { addToDiagonal } from "../linalg/dense/small-matrix.js";
 import type { LocalSymmetry } from "./sites.js";
 import { type KGrid, summedHybridization } from "./sums/k-grid.js";
@@ -18,7 +19,7 @@ export function findLocalSymmetry(
   halfBandwidth: number,
 ): LocalSymmetry {
   const size = grid.orbitals;
-  const orbitals = Array.from({ length: size }, (_, orbital) => orbital);
+  const orbitals = range(size);
   const diagonalAt = (orbital: number): number => 2 * orbital * (size + 1);
   const centre = orbitals.reduce((sum, orbital) => sum + onSite[diagonalAt(orbital)], 0) / size;
   const isSmall = (value: number): boolean => Math.abs(value) <= TOLERANCE * halfBandwidth;

@@ -1,17 +1,18 @@
 import { range } from "../linalg/arrays.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
 import { eigh, svd } from "../linalg/dense/factorize.js";
-import { entry, fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { entry, fromRows, identity, type Matrix, square, zeros } from "../linalg/dense/matrix.js";
 import {
   adjoint,
   asComplex,
   linearCombination,
   matmul,
+  realPart,
   submatrix,
+  transformed,
 } from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import { kramersPart } from "./local-symmetry.js";
-import { blockDiagonal, square } from "./sites.js";
-import { transformed } from "./sums/k-sum.js";
 
 // A frame holds the local orbitals of a shell as columns. Frames are chosen from samples: Hermitian
 // matrices that stand for the shell's local functions, with ε_loc first.
@@ -29,11 +30,6 @@ export function inFrame(frame: Matrix, matrix: Matrix): Matrix {
 
 export function areClose(a: Float64Array, b: Float64Array, tolerance: number): boolean {
   return a.every((value, at) => Math.abs(value - b[at]) <= tolerance);
-}
-
-function realPart(matrix: Matrix): Matrix {
-  const data = asComplex(matrix).data.filter((_, at) => at % 2 === 0);
-  return { ...matrix, isComplex: false, data };
 }
 
 /** Real orbitals that diagonalise the first sample; later ones decide within a degenerate level. */

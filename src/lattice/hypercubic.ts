@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import { InputError } from "../runtime/errors.js";
 import { checkOrbitals } from "./embedding.js";
 import type { Hopping } from "./hopping-table.js";
@@ -26,7 +27,7 @@ function hypercubicLattice(
     throw new InputError("lattice.hopping", `is ${hopping}`, "Give a finite number other than 0");
   }
   checkOrbitals(orbitals, "lattice.orbitals");
-  const hoppings = Array.from({ length: orbitals }, (_, orbital) => orbital).flatMap((orbital) =>
+  const hoppings = range(orbitals).flatMap((orbital) =>
     AXES.slice(0, dimension).map((cell) => ({
       cell,
       from: orbital,

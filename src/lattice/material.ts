@@ -7,6 +7,7 @@ import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import { addScaled, range } from "../linalg/arrays.js";
 import type { Complex } from "../linalg/complex.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
+import { transformed } from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import { blockOfShell, type PlacedShell } from "./band-model.js";
 import type { BandStructure } from "./band-structure.js";
@@ -17,7 +18,6 @@ import type { Lattice, LocalFunctions } from "./lattice.js";
 import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
 import type { Site } from "./sites.js";
 import { blocksOfSite, plusSiteMatrices, shapesOf, siteOfBlocks } from "./sites.js";
-import { transformed } from "./sums/k-sum.js";
 import { ShellSum } from "./sums/shell-sum.js";
 
 export interface MaterialOptions extends Omit<SiteSearch, "tolerance" | "hybridizationTolerance"> {

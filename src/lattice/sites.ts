@@ -2,7 +2,7 @@ import { mapValues, onAxes } from "../gf/arithmetic.js";
 import type { BlockShape, FrequencyGf, Gf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
 import { addScaled, range } from "../linalg/arrays.js";
-import { entry, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import { type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
 import { asComplex, submatrix } from "../linalg/dense/operations.js";
 import { addToDiagonal } from "../linalg/dense/small-matrix.js";
 import { blockShapes } from "../models/impurity-problem.js";
@@ -53,34 +53,6 @@ export function shiftSites(
       addToDiagonal(data, rows, constants[owners[block]]),
     ),
   );
-}
-
-export function blockDiagonal(blocks: readonly Matrix[]): Matrix {
-  const size = blocks.reduce((sum, { rows }) => sum + rows, 0);
-  const isComplex = blocks.some((block) => block.isComplex);
-  const whole = zeros(size, size, isComplex);
-  let first = 0;
-  for (const block of blocks) {
-    for (const row of range(block.rows)) {
-      for (const column of range(block.rows)) {
-        setEntry(whole, first + row, first + column, entry(block, row, column));
-      }
-    }
-    first += block.rows;
-  }
-  return whole;
-}
-
-/** A complex matrix of a few rows around its entries. */
-export function square(data: Float64Array): Matrix {
-  const size = Math.round(Math.sqrt(data.length / 2));
-  return { rows: size, columns: size, isComplex: true, data };
-}
-
-export function realIfPossible(matrix: Matrix): Matrix {
-  const { data, isComplex } = matrix;
-  if (!isComplex || data.some((value, at) => at % 2 === 1 && value !== 0)) return matrix;
-  return { ...matrix, isComplex: false, data: data.filter((_, at) => at % 2 === 0) };
 }
 
 /** Adds to each site a constant matrix over its modes. */

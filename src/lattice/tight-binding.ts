@@ -1,5 +1,11 @@
-import { zeros } from "../linalg/dense/matrix.js";
-import { adjoint, frobeniusNorm, linearCombination, matmul } from "../linalg/dense/operations.js";
+import { square, zeros } from "../linalg/dense/matrix.js";
+import {
+  adjoint,
+  frobeniusNorm,
+  linearCombination,
+  matmul,
+  realIfPossible,
+} from "../linalg/dense/operations.js";
 import { isDiagonal, isSymmetric } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { oneSiteModel } from "./band-model.js";
@@ -18,7 +24,6 @@ import {
 import type { OneSiteLattice } from "./lattice.js";
 import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
 import type { LocalSymmetry } from "./sites.js";
-import { realIfPossible, square } from "./sites.js";
 import { AdaptiveSum } from "./sums/adaptive-sum.js";
 import {
   type DensityOfStates,

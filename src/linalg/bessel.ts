@@ -1,3 +1,5 @@
+import { sumOf } from "./arrays.js";
+
 /** Terms below this no longer change a sum of order one. */
 const NEGLIGIBLE = 1e-16;
 const OVERFLOW = 1e200;
@@ -39,6 +41,6 @@ export function scaledBesselI(x: number, tolerance = NEGLIGIBLE): Float64Array {
   if (x < NEGLIGIBLE) return Float64Array.of(1);
   const values = recurDownwards(x, 1, Math.ceil(13 * Math.sqrt(x) + 30));
   // I_0 + 2 I_1 + 2 I_2 + … = e^x
-  const total = 2 * values.reduce((sum, value) => sum + value, 0) - values[0];
+  const total = 2 * sumOf(values) - values[0];
   return normalizeAndTrim(values, total, tolerance);
 }

@@ -56,3 +56,8 @@ export function innerJoukowskiRoot({ re, im }: Complex): Complex {
     complex(re + modulus * Math.cos(angle), im + modulus * Math.sin(angle)),
   );
 }
+
+/** u† v */
+export function innerProduct(u: readonly Complex[], v: readonly Complex[]): Complex {
+  return u.map((value, at) => multiply(conjugate(value), v[at])).reduce(add);
+}

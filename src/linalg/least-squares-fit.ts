@@ -1,6 +1,7 @@
 import { NumericalError } from "../runtime/errors.js";
+import { dot } from "./arrays.js";
 import { solve } from "./dense/factorize.js";
-import { type Matrix, zeros } from "./dense/matrix.js";
+import { columnVector, type Matrix, zeros } from "./dense/matrix.js";
 import { matmul, transpose } from "./dense/operations.js";
 
 export interface Evaluation {
@@ -38,11 +39,7 @@ const MIN_DAMPING = 1e-15;
 const MAX_DAMPING = 1e12;
 
 function costOf(residuals: Float64Array): number {
-  return residuals.reduce((total, value) => total + value * value, 0);
-}
-
-function column(data: Float64Array): Matrix {
-  return { rows: data.length, columns: 1, isComplex: false, data };
+  return dot(residuals, residuals);
 }
 
 function jacobianAt(options: FitOptions, parameters: Float64Array): Matrix {
@@ -70,7 +67,7 @@ function dampedStep(
   for (const [index, value] of damping.entries()) damped.data[index * (damped.rows + 1)] += value;
   let step = new Float64Array(gradient.length);
   try {
-    step = solve(damped, column(gradient)).data.map((value) => -value);
+    step = solve(damped, columnVector(gradient)).data.map((value) => -value);
   } catch (error) {
     // Redundant parameters, such as a free phase, need more damping; a step of zero asks for it.
     if (!(error instanceof NumericalError)) throw error;
@@ -100,7 +97,7 @@ export function levenbergMarquardt(options: FitOptions): FitResult {
     const jacobian = jacobianAt(options, best.parameters);
     const transposed = transpose(jacobian);
     const curvature = matmul(transposed, jacobian);
-    const gradient = matmul(transposed, column(best.residuals)).data;
+    const gradient = matmul(transposed, columnVector(best.residuals)).data;
     scales = scales.map((old, at) => Math.max(old, curvature.data[at * (curvature.rows + 1)]));
     const floor = 1e-12 * Math.max(...scales) || 1;
 

@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import type { OperatorSum, Term } from "./operator-sum.js";
 
 /** Abelian charges Q_c = Σ_m charges[m][c] n_m. The U(1) components come first. */
@@ -25,7 +26,7 @@ function modeChanges({ factors }: Term): [number, number][] {
 
 /** Labels 0, 1, … of the connected components of a graph, in order of their first vertex. */
 export function componentLabels(count: number, links: Iterable<readonly number[]>): number[] {
-  const parents = Array.from({ length: count }, (_, vertex) => vertex);
+  const parents = range(count);
   const rootOf = (start: number): number => {
     let vertex = start;
     while (parents[vertex] !== vertex) {

@@ -1,3 +1,4 @@
+import { sumOf } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";
@@ -117,7 +118,7 @@ export function chainHamiltonian(chain: ElectronPhononChain): SparseMatrix {
     const repulsion = U * fillings.filter((filling) => filling === 2).length;
     const first = electronic * lists.length;
     for (const [index, list] of lists.entries()) {
-      const quanta = list.reduce((sum, count) => sum + count);
+      const quanta = sumOf(list);
       builder.add(first + index, first + index, repulsion + frequency * quanta);
       for (const [site, higher] of raised[index].entries()) {
         if (higher === undefined) continue;

@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry, fromRows } from "../linalg/dense/matrix.js";
 import { levelResidue, oneBodyOperator } from "./anderson-model.js";
@@ -80,7 +81,7 @@ function couplingLabels(problem: ImpurityProblem, tolerance: number): number[][]
     );
     return label >= 0 ? label : known.push(values) - 1;
   };
-  const modes = Array.from({ length: 2 * problem.orbitals }, (_, mode) => mode);
+  const modes = range(2 * problem.orbitals);
   return modes.map((i) => modes.map((j) => labelOf(i, j)));
 }
 
@@ -134,7 +135,7 @@ export function modePermutationSymmetries(problem: ImpurityProblem, tolerance = 
     );
   const keepsInteraction = invarianceTest(problem.interaction, tolerance * energyScale(problem));
 
-  const inOrder = Array.from({ length: orbitals }, (_, orbital) => orbital);
+  const inOrder = range(orbitals);
   const orders = orbitals <= MAX_PERMUTED_ORBITALS ? permutationsOf(inOrder) : [inOrder];
   const candidates = orders.flatMap((up) => {
     const down = up.map((orbital) => orbitals + orbital);

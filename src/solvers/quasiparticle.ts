@@ -1,6 +1,7 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import type { Gf } from "../gf/gf.js";
 import { coordinate, type ImaginaryFrequencyMesh } from "../gf/mesh.js";
+import { sumOf } from "../linalg/arrays.js";
 
 /** Z of each orbital, averaged over the blocks. */
 export interface QuasiparticleWeights {
@@ -25,7 +26,7 @@ function imaginaryParts(gf: Gf<ImaginaryFrequencyMesh>, orbitals: number, omega:
   );
   return Array.from({ length: orbitals }, (_, orbital) => {
     const spins = diagonal.filter((_, mode) => mode % orbitals === orbital);
-    return spins.reduce((sum, value) => sum + value) / spins.length;
+    return sumOf(spins) / spins.length;
   });
 }
 

@@ -1,3 +1,5 @@
+import { sumOf } from "../linalg/arrays.js";
+
 /** How many states a factorisation keeps. */
 export interface Truncation {
   /** The largest sum of discarded squared singular values, as a fraction of their total. */
@@ -23,7 +25,7 @@ export function keepLargest(
   maxKept: number,
 ): number[] {
   const counts = weights.map((sector) => sector.length);
-  let kept = counts.reduce((sum, count) => sum + count, 0);
+  let kept = sumOf(counts);
   for (let dropped = 0; kept > 0; kept--) {
     let weakest = -1;
     let smallest = Number.POSITIVE_INFINITY;

@@ -2,10 +2,9 @@
 // (Feldman and Zhou 2016). A level of H − iΓ has the width 2Γ, whence the factor 4.
 
 import * as C from "../linalg/complex.js";
-import { product } from "../linalg/dense/blocks.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { adjoint, matmul, transpose } from "../linalg/dense/operations.js";
+import { adjoint, matmul, product, transpose } from "../linalg/dense/operations.js";
 import { asComplexSparse, forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
 import { SparseLu } from "../linalg/sparse/lu.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";

@@ -1,4 +1,5 @@
 // Thermal and disorder averages of a sweep.
+import { sumOf } from "../linalg/arrays.js";
 import { mean, variance } from "../linalg/statistics.js";
 import { fermiWindow, weightedTransmission } from "./landauer.js";
 import type { Outcome } from "./sweep.js";
@@ -32,7 +33,7 @@ export function quadratureOf(
     const { indices, weights } = fermiWindow(mu, temperature, step);
     for (const index of indices) if (!places.has(index)) places.set(index, places.size);
     const even = weights.map((weight, at) => (at % 2 === 0 ? weight : 0));
-    const total = even.reduce((sum, weight) => sum + weight, 0);
+    const total = sumOf(even);
     const points = indices.map((index) => places.get(index) as number);
     return { points, weights, coarseWeights: even.map((weight) => weight / total) };
   });

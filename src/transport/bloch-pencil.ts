@@ -1,10 +1,19 @@
 // The Schrödinger equation of a periodic wire, reduced to the bonds between its cells.
 
+import { range } from "../linalg/arrays.js";
 import { type Complex, complex } from "../linalg/complex.js";
-import { besideEachOther, block, joinBlocks, minus, plus, times } from "../linalg/dense/blocks.js";
+import { besideEachOther, block, joinBlocks } from "../linalg/dense/blocks.js";
 import { leastSquares, solve, svd } from "../linalg/dense/factorize.js";
 import { entry, identity, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
-import { adjoint, linearCombination, matmul, submatrix } from "../linalg/dense/operations.js";
+import {
+  adjoint,
+  linearCombination,
+  matmul,
+  minus,
+  plus,
+  submatrix,
+  times,
+} from "../linalg/dense/operations.js";
 import { NumericalError } from "../runtime/errors.js";
 
 /** Singular values of the hopping below this fraction of the largest count as zero. */
@@ -32,7 +41,7 @@ export interface Pencil {
 
 export function factorizeHopping(hopping: Matrix): Bonds {
   const size = hopping.rows;
-  const all = [...Array(size).keys()];
+  const all = range(size);
   const isLinked = (row: number, column: number): boolean => {
     const { re, im } = entry(hopping, row, column);
     return re !== 0 || im !== 0;

@@ -2,10 +2,10 @@
 // device (Kolasiński, Mreńca-Kolasińska and Szafran 2016):
 // S′ = S + (outgoing amplitudes of a source on P) · V (1 − G V)⁻¹ · (states on P).
 // The first factor comes with the solves for G, so no time-reversed problem is needed.
-import { diagonalMatrix, minus, plus, product } from "../linalg/dense/blocks.js";
+
 import { solve } from "../linalg/dense/factorize.js";
-import { identity, type Matrix } from "../linalg/dense/matrix.js";
-import { matmul, submatrix } from "../linalg/dense/operations.js";
+import { diagonalMatrix, identity, type Matrix } from "../linalg/dense/matrix.js";
+import { matmul, minus, plus, product, submatrix } from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import type { Device } from "./device.js";
 import { type Scattering, scatteringResult } from "./scattering.js";

@@ -7,10 +7,17 @@
 //   u_out ± i w_out = C± (u_in ± i w_in),   C± = (1 + iV/2 ± K)⁻¹ (1 − iV/2 ∓ K).
 
 import * as C from "../linalg/complex.js";
-import { joinBlocks, minus, plus, repeated, times } from "../linalg/dense/blocks.js";
+import { joinBlocks, repeated } from "../linalg/dense/blocks.js";
 import { inverse } from "../linalg/dense/factorize.js";
 import { identity, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
-import { linearCombination, matmul, transpose } from "../linalg/dense/operations.js";
+import {
+  linearCombination,
+  matmul,
+  minus,
+  plus,
+  times,
+  transpose,
+} from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
 

@@ -1,5 +1,6 @@
 // What a device offers its interacting sites, and what it conducts once they have a self-energy.
 
+import { sumOf } from "../linalg/arrays.js";
 import { type Complex, complex } from "../linalg/complex.js";
 import { rowRange } from "../linalg/dense/blocks.js";
 import { solve } from "../linalg/dense/factorize.js";
@@ -68,7 +69,7 @@ export function withInelasticPart(result: Scattering): { total: number[][]; inel
     elastic.reduce((rest, _, other) => rest - part(other), result.channels[lead]);
   const absorbed = elastic.map((_, from) => lost(from, (to) => elastic[to][from]));
   const emitted = elastic.map((row, to) => lost(to, (from) => row[from]));
-  const inelastic = absorbed.reduce((sum, value) => sum + value, 0);
+  const inelastic = sumOf(absorbed);
   if (Math.abs(inelastic) < 1e-12) return { total: elastic, inelastic };
   const total = elastic.map((row, to) =>
     row.map((value, from) => value + (emitted[to] * absorbed[from]) / inelastic),

@@ -1,4 +1,5 @@
 // From transmissions to what is measured (Büttiker 1986).
+import { sumOf } from "../linalg/arrays.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { fromRows } from "../linalg/dense/matrix.js";
 import { NumericalError } from "../runtime/errors.js";
@@ -19,7 +20,7 @@ export function fermiWindow(
   const last = Math.ceil((mu + THERMAL_RANGE * temperature) / step);
   const indices = Array.from({ length: last - first + 1 }, (_, index) => first + index);
   const heights = indices.map((index) => Math.cosh((index * step - mu) / (2 * temperature)) ** -2);
-  const total = heights.reduce((sum, height) => sum + height, 0);
+  const total = sumOf(heights);
   return { indices, weights: heights.map((height) => height / total) };
 }
 

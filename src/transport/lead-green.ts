@@ -1,10 +1,10 @@
 // Green's functions of periodic wires, from their Bloch modes.
 
 import type { Complex } from "../linalg/complex.js";
-import { minus, product, repeated } from "../linalg/dense/blocks.js";
+import { repeated } from "../linalg/dense/blocks.js";
 import { inverse } from "../linalg/dense/factorize.js";
 import { identity, type Matrix } from "../linalg/dense/matrix.js";
-import { adjoint, linearCombination, matmul } from "../linalg/dense/operations.js";
+import { adjoint, linearCombination, matmul, minus, product } from "../linalg/dense/operations.js";
 import { sparseToDense } from "../linalg/sparse/matrix.js";
 import type { Lead } from "./device.js";
 import { cellSelfEnergy, leadModes } from "./lead-modes.js";

@@ -1,20 +1,18 @@
 // The Bloch modes ψ_n = λⁿψ of a periodic wire, sorted into outgoing and incoming ones.
 
 import * as C from "../linalg/complex.js";
+import { aboveEachOther, besideEachOther, columnRange, rowRange } from "../linalg/dense/blocks.js";
+import { eigh, hermitianFunction, solve, svd } from "../linalg/dense/factorize.js";
+import { diagonalMatrix, entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import {
-  aboveEachOther,
-  besideEachOther,
-  columnRange,
-  diagonalMatrix,
+  adjoint,
   largestPart,
+  linearCombination,
+  matmul,
   minus,
   product,
-  rowRange,
   times,
-} from "../linalg/dense/blocks.js";
-import { eigh, hermitianFunction, solve, svd } from "../linalg/dense/factorize.js";
-import { entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { adjoint, linearCombination, matmul } from "../linalg/dense/operations.js";
+} from "../linalg/dense/operations.js";
 import { OrderedSchur } from "../linalg/dense/ordered-schur.js";
 import { NumericalError } from "../runtime/errors.js";
 import { type Bonds, bondPencil, factorizeHopping, type Pencil } from "./bloch-pencil.js";

@@ -2,20 +2,18 @@
 // own modes, so only their amplitudes are unknown, however long the section is.
 
 import { complex } from "../linalg/complex.js";
+import { aboveEachOther, besideEachOther, repeated, rowRange } from "../linalg/dense/blocks.js";
+import { leastSquares } from "../linalg/dense/factorize.js";
+import { type Matrix, zeros } from "../linalg/dense/matrix.js";
 import {
-  aboveEachOther,
-  besideEachOther,
+  adjoint,
   largestPart,
+  matmul,
   minus,
   plus,
   product,
-  repeated,
-  rowRange,
   times,
-} from "../linalg/dense/blocks.js";
-import { leastSquares } from "../linalg/dense/factorize.js";
-import { type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { adjoint, matmul } from "../linalg/dense/operations.js";
+} from "../linalg/dense/operations.js";
 import { type Bonds, bondPencil, factorizeHopping, reversedBonds } from "./bloch-pencil.js";
 import { blochModes } from "./lead-modes.js";
 import { recursiveGreen } from "./recursive-green.js";

@@ -1,7 +1,7 @@
-import { besideEachOther, columnRange, minus } from "../linalg/dense/blocks.js";
+import { besideEachOther, columnRange } from "../linalg/dense/blocks.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { matmul } from "../linalg/dense/operations.js";
+import { matmul, minus } from "../linalg/dense/operations.js";
 import type { Slice } from "./slices.js";
 
 /** ψ_i = free − follows · ψ_(i+1), once all slices before i are accounted for. */

@@ -1,8 +1,9 @@
 // The result that every stationary method gives, and what follows from it. One spin is counted.
-import { block, largestPart, minus } from "../linalg/dense/blocks.js";
+import { sumOf } from "../linalg/arrays.js";
+import { block } from "../linalg/dense/blocks.js";
 import { eigh } from "../linalg/dense/factorize.js";
 import { identity, type Matrix } from "../linalg/dense/matrix.js";
-import { adjoint, matmul } from "../linalg/dense/operations.js";
+import { adjoint, largestPart, matmul, minus } from "../linalg/dense/operations.js";
 import { forEachEntry } from "../linalg/sparse/builder.js";
 import type { Device } from "./device.js";
 
@@ -69,7 +70,7 @@ export function transmissionEigenvalues(result: Amplitudes, to: number, from: nu
 
 /** Σ T(1 − T) / Σ T. Without any transmission it is 1, the limit of tunnelling. */
 export function fanoFactor(eigenvalues: readonly number[]): number {
-  const total = eigenvalues.reduce((sum, value) => sum + value, 0);
+  const total = sumOf(eigenvalues);
   return total > 0 ? 1 - eigenvalues.reduce((sum, value) => sum + value * value, 0) / total : 1;
 }
 

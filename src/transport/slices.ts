@@ -1,11 +1,19 @@
 // A device as a chain of slices, each coupled to its neighbours alone: the common ground of the
 // recursive and the transfer-matrix methods.
 
+import { sumOf } from "../linalg/arrays.js";
 import { complex } from "../linalg/complex.js";
-import { aboveEachOther, minus, product, rowRange, times } from "../linalg/dense/blocks.js";
+import { aboveEachOther, rowRange } from "../linalg/dense/blocks.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { adjoint, asComplex, submatrix } from "../linalg/dense/operations.js";
+import {
+  adjoint,
+  asComplex,
+  minus,
+  product,
+  submatrix,
+  times,
+} from "../linalg/dense/operations.js";
 import { forEachEntry } from "../linalg/sparse/builder.js";
 import { graphOf } from "../linalg/sparse/nested-dissection.js";
 import type { Device } from "./device.js";
@@ -92,8 +100,8 @@ export function scatterBySlices(
 ): Scattering {
   const modes = device.leads.map((lead) => leadModes(lead, energy));
   const channels = modes.map((lead) => lead.channels.length);
-  const firstColumns = channels.map((_, lead) => sum(channels.slice(0, lead)));
-  const columns = sum(channels);
+  const firstColumns = channels.map((_, lead) => sumOf(channels.slice(0, lead)));
+  const columns = sumOf(channels);
   const { builder, cellStarts } = extendedResolvent(device, complex(energy));
   for (const [lead, start] of cellStarts.entries()) {
     addBlock(builder, start, start, times(-1, cellSelfEnergy(modes[lead])));
@@ -137,8 +145,4 @@ export function scatterBySlices(
   const rows = indexRange(0, device.hamiltonian.rows).map((site) => rowOf.get(site) ?? rowOf.size);
   const all = aboveEachOther(...psi, zeros(1, columns, true));
   return scatteringResult(energy, channels, matrix, submatrix(all, rows, indexRange(0, columns)));
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }

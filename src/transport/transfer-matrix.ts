@@ -5,14 +5,11 @@ import {
   besideEachOther,
   columnRange,
   joinBlocks,
-  largestPart,
-  minus,
   rowRange,
-  times,
 } from "../linalg/dense/blocks.js";
 import { inverse, lu, solve } from "../linalg/dense/factorize.js";
 import { identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { matmul, submatrix } from "../linalg/dense/operations.js";
+import { largestPart, matmul, minus, submatrix, times } from "../linalg/dense/operations.js";
 import { type SweepStep, sweepBack } from "./recursive-green.js";
 import type { Slice, SliceSolver } from "./slices.js";
 import { indexRange } from "./wave-matching.js";

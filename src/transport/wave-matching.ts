@@ -2,16 +2,9 @@
 // modes (Santos, Lima and Lewenkopf 2019). It needs no self-energy, which may have poles.
 
 import { type Complex, toComplex } from "../linalg/complex.js";
-import {
-  aboveEachOther,
-  joinBlocks,
-  largestPart,
-  product,
-  rowRange,
-  times,
-} from "../linalg/dense/blocks.js";
+import { aboveEachOther, joinBlocks, rowRange } from "../linalg/dense/blocks.js";
 import { fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { adjoint } from "../linalg/dense/operations.js";
+import { adjoint, largestPart, product, times } from "../linalg/dense/operations.js";
 import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
 import { SparseLu } from "../linalg/sparse/lu.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";

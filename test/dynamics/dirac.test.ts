@@ -14,11 +14,17 @@ import {
 } from "../../src/dynamics/tangent-fermions.js";
 import { WaveStepper } from "../../src/dynamics/wave-stepper.js";
 import { abs } from "../../src/linalg/complex.js";
-import { largestPart, minus, product, times } from "../../src/linalg/dense/blocks.js";
 import { eigenvalues } from "../../src/linalg/dense/eigen-general.js";
 import { eigh } from "../../src/linalg/dense/factorize.js";
 import { identity } from "../../src/linalg/dense/matrix.js";
-import { adjoint, frobeniusNorm } from "../../src/linalg/dense/operations.js";
+import {
+  adjoint,
+  frobeniusNorm,
+  largestPart,
+  minus,
+  product,
+  times,
+} from "../../src/linalg/dense/operations.js";
 import { Random } from "../../src/runtime/random.js";
 import { randomMatrix } from "../linalg/matrices.js";
 

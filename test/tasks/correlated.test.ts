@@ -3,14 +3,10 @@ import { valueAt } from "../../src/gf/gf.js";
 import { frequency } from "../../src/gf/mesh.js";
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { complex } from "../../src/linalg/complex.js";
-import {
-  blockDiagonal,
-  diagonalMatrix,
-  largestPart,
-  minus,
-} from "../../src/linalg/dense/blocks.js";
+import { blockDiagonal } from "../../src/linalg/dense/blocks.js";
 import { inverse } from "../../src/linalg/dense/factorize.js";
-import { entry } from "../../src/linalg/dense/matrix.js";
+import { diagonalMatrix, entry } from "../../src/linalg/dense/matrix.js";
+import { largestPart, minus } from "../../src/linalg/dense/operations.js";
 import { kanamori } from "../../src/models/interactions.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import { edSolver } from "../../src/solvers/ed/solver.js";

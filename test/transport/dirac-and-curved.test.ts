@@ -1,17 +1,16 @@
 import { describe, expect, it } from "vitest";
 import { complex } from "../../src/linalg/complex.js";
+import { block, joinBlocks } from "../../src/linalg/dense/blocks.js";
+import { eigh, hermitianFunction, inverse, solve } from "../../src/linalg/dense/factorize.js";
+import { identity, zeros } from "../../src/linalg/dense/matrix.js";
 import {
-  block,
-  joinBlocks,
+  adjoint,
   largestPart,
   minus,
   plus,
   product,
   times,
-} from "../../src/linalg/dense/blocks.js";
-import { eigh, hermitianFunction, inverse, solve } from "../../src/linalg/dense/factorize.js";
-import { identity, zeros } from "../../src/linalg/dense/matrix.js";
-import { adjoint } from "../../src/linalg/dense/operations.js";
+} from "../../src/linalg/dense/operations.js";
 import { Random } from "../../src/runtime/random.js";
 import { scatterCleanDirac, scatterDirac } from "../../src/transport/dirac-strip.js";
 import { uniformDisorder } from "../../src/transport/disorder.js";

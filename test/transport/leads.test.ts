@@ -2,10 +2,17 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { honeycombCell } from "../../src/lattice/sample/unit-cells.js";
 import { complex } from "../../src/linalg/complex.js";
-import { block, largestPart, minus, plus, product } from "../../src/linalg/dense/blocks.js";
+import { block } from "../../src/linalg/dense/blocks.js";
 import { inverse } from "../../src/linalg/dense/factorize.js";
 import { entry, fromRows, identity } from "../../src/linalg/dense/matrix.js";
-import { adjoint, linearCombination } from "../../src/linalg/dense/operations.js";
+import {
+  adjoint,
+  largestPart,
+  linearCombination,
+  minus,
+  plus,
+  product,
+} from "../../src/linalg/dense/operations.js";
 import { SparseBuilder } from "../../src/linalg/sparse/builder.js";
 import { Random } from "../../src/runtime/random.js";
 import { leadSelfEnergy, ribbonGreen, surfaceGreen } from "../../src/transport/lead-green.js";

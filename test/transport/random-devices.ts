@@ -1,5 +1,4 @@
-import { plus, times } from "../../src/linalg/dense/blocks.js";
-import { adjoint, matmul } from "../../src/linalg/dense/operations.js";
+import { adjoint, matmul, plus, times } from "../../src/linalg/dense/operations.js";
 import { SparseBuilder } from "../../src/linalg/sparse/builder.js";
 import { addBlock } from "../../src/transport/wave-matching.js";
 import { randomMatrix } from "../linalg/matrices.js";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
-import { diagonalMatrix, largestPart, minus, times } from "../../src/linalg/dense/blocks.js";
-import { entry } from "../../src/linalg/dense/matrix.js";
+import { diagonalMatrix, entry } from "../../src/linalg/dense/matrix.js";
+import { largestPart, minus, times } from "../../src/linalg/dense/operations.js";
 import { forEachEntry, SparseBuilder } from "../../src/linalg/sparse/builder.js";
 import { Random } from "../../src/runtime/random.js";
 import { DefectUpdate } from "../../src/transport/defects.js";

@@ -7,10 +7,16 @@ import { staggeredPacket, withUpperBehind } from "../../src/dynamics/staggered-g
 import { evolve } from "../../src/dynamics/stepper.js";
 import { particleSpinor, tangentPropagator } from "../../src/dynamics/tangent-fermions.js";
 import { WaveStepper } from "../../src/dynamics/wave-stepper.js";
-import { largestPart, minus, times } from "../../src/linalg/dense/blocks.js";
 import { eigh } from "../../src/linalg/dense/factorize.js";
 import { zeros } from "../../src/linalg/dense/matrix.js";
-import { adjoint, frobeniusNorm, matmul } from "../../src/linalg/dense/operations.js";
+import {
+  adjoint,
+  frobeniusNorm,
+  largestPart,
+  matmul,
+  minus,
+  times,
+} from "../../src/linalg/dense/operations.js";
 import { CHARGE_OVER_HBAR, HBAR, KINETIC_ENERGY } from "../../src/models/constants.js";
 import { Random } from "../../src/runtime/random.js";
 import { atMost, near, type Row } from "../check.js";

@@ -1,3 +1,4 @@
+import { sumOf } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { hermitianFunction } from "../../linalg/dense/factorize.js";
 import { entry, type Matrix, setEntry } from "../../linalg/dense/matrix.js";
@@ -119,7 +120,7 @@ class Projections {
       const allowed = error + Math.sqrt(NO_WEIGHT) * reach;
       return (C.abs(C.subtract(value, constant)) / allowed) ** 2;
     });
-    const misfit = misses.reduce((a, b) => a + b) / (2 * samples.length);
+    const misfit = sumOf(misses) / (2 * samples.length);
     return { values: points.map(() => constant), alternatives: [], misfit };
   }
 }

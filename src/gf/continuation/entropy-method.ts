@@ -1,3 +1,4 @@
+import { sumOf } from "../../linalg/arrays.js";
 import type { Complex } from "../../linalg/complex.js";
 import { zeros } from "../../linalg/dense/matrix.js";
 import { hilbertTransform } from "../hilbert-transform.js";
@@ -38,7 +39,7 @@ export function continueByEntropy(problem: ScalarProblem): ScalarContinuation {
   const gaussian = hats.map(
     ([, x], at) => areas[at] * Math.exp(-0.5 * (x / (DEFAULT_WIDTH * reach)) ** 2),
   );
-  const norm = gaussian.reduce((a, b) => a + b);
+  const norm = sumOf(gaussian);
   const measured = samples.map(({ value }) => value);
   const best = averagedMaximumEntropy({
     kernel,

@@ -1,5 +1,6 @@
+import { dot, sumOf } from "../../linalg/arrays.js";
 import { solve, svd } from "../../linalg/dense/factorize.js";
-import { type Matrix, zeros } from "../../linalg/dense/matrix.js";
+import { columnVector, type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { matmul, submatrix, transpose } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 
@@ -47,14 +48,6 @@ const NOISELESS = 1e-8;
 /** The scale of ln α against ln χ² when the curvature is taken. */
 const KINK_ASPECT = 0.2;
 
-function column(values: ArrayLike<number>): Matrix {
-  return { rows: values.length, columns: 1, isComplex: false, data: Float64Array.from(values) };
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  return a.reduce((sum, value, index) => sum + value * b[index], 0);
-}
-
 /**
  * The minimum of χ²/2 − αS has the form w = m exp(Kᵀv), with v in the singular space of the kernel
  * (Bryan, 1990). There v minimises the convex function α v²/2 + Σ w − v·d.
@@ -73,14 +66,16 @@ class DualProblem {
   constructor({ kernel, data, errors, defaultModel }: MaximumEntropyProblem) {
     const scaled = kernel.data.map((value, at) => value / errors[Math.floor(at / kernel.columns)]);
     const whitened = { ...kernel, data: scaled };
-    const signal = column(Array.from(data, (value, row) => value / errors[row]));
+    const signal = columnVector(Float64Array.from(data, (value, row) => value / errors[row]));
     const { u, values } = svd(whitened);
     const kept = [...values.keys()].filter((at) => values[at] >= SINGULAR_CUTOFF * values[0]);
     const basis = submatrix(u, [...signal.data.keys()], kept);
     this.kernel = matmul(transpose(basis), whitened);
     this.transposed = transpose(this.kernel);
     this.data = matmul(transpose(basis), signal).data;
-    const rest = matmul(basis, column(this.data)).data.map((value, at) => value - signal.data[at]);
+    const rest = matmul(basis, columnVector(this.data)).data.map(
+      (value, at) => value - signal.data[at],
+    );
     this.unreachable = dot(rest, rest);
     this.multipliers = new Float64Array(kept.length);
     this.weights = Float64Array.from(defaultModel);
@@ -99,7 +94,9 @@ class DualProblem {
   }
 
   private misfit(): Float64Array {
-    return matmul(this.kernel, column(this.weights)).data.map((value, at) => value - this.data[at]);
+    return matmul(this.kernel, columnVector(this.weights)).data.map(
+      (value, at) => value - this.data[at],
+    );
   }
 
   /** Returns the mean squared relative change of the weights that a full step would make. */
@@ -107,7 +104,7 @@ class DualProblem {
     const { weights, multipliers } = this;
     const gradient = this.misfit().map((value, at) => value + alpha * multipliers[at]);
     const direction = this.newtonDirection(alpha, gradient);
-    const change = matmul(this.transposed, column(direction)).data;
+    const change = matmul(this.transposed, columnVector(direction)).data;
     const slope = dot(gradient, direction);
     const curvature = alpha * dot(direction, direction);
     // Written as differences, which stay accurate near the minimum.
@@ -124,7 +121,7 @@ class DualProblem {
       Math.max(1e-300, weight * Math.exp(length * change[at])),
     );
     const squares = change.map((value) => value ** 2);
-    return dot(weights, squares) / weights.reduce((a, b) => a + b);
+    return dot(weights, squares) / sumOf(weights);
   }
 
   /** Solves (α + K diag(w) Kᵀ) x = −gradient, scaled to a unit diagonal. */
@@ -141,7 +138,7 @@ class DualProblem {
       // The excess over 1 keeps the matrix regular when α is lost to rounding.
       hessian.data[at] = at % (rows + 1) === 0 ? 1 + 1e-13 : hessian.data[at] * scale;
     }
-    const scaled = solve(hessian, column(gradient.map((value, row) => -value * scales[row])));
+    const scaled = solve(hessian, columnVector(gradient.map((value, row) => -value * scales[row])));
     return scaled.data.map((value, row) => value * scales[row]);
   }
 }

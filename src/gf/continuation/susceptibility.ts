@@ -1,3 +1,4 @@
+import { range, sumOf } from "../../linalg/arrays.js";
 import { fromRows } from "../../linalg/dense/matrix.js";
 import { mapWithFrequency } from "../arithmetic.js";
 import { type Gf, zeroGf } from "../gf.js";
@@ -34,11 +35,11 @@ export function continueSusceptibility(
     const { re, im } = hilbertTransform(nodes, density, { re: x, im: y });
     return [total - x * re + y * im, -x * im - y * re];
   };
-  const unknowns = [...Array(NODES).keys()];
+  const unknowns = range(NODES);
   const hats = unknowns.map((j) => densityOf(unknowns.map((other) => Number(other === j))));
   const widths = unknowns.map((j) => nodes[NODES + j + 1] - nodes[NODES + j - 1]);
   const shape = widths.map((width, j) => width * Math.exp(-8 * (nodes[NODES + j] / mesh.max) ** 2));
-  const norm = shape.reduce((a, b) => a + b);
+  const norm = sumOf(shape);
   const { weights, misfit } = averagedMaximumEntropy({
     kernel: fromRows(
       Array.from(data, (_, n) => hats.map((hat) => chi(hat, 1, 0, coordinate(given.mesh, n))[0])),
@@ -47,7 +48,7 @@ export function continueSusceptibility(
     errors: data.map((_, n) => Math.hypot(errors.blocks[0].data[2 * n], LEAST_ERROR * data[0])),
     defaultModel: shape.map((value) => (data[0] * value) / norm),
   });
-  const [density, total] = [densityOf(weights), weights.reduce((a, b) => a + b)];
+  const [density, total] = [densityOf(weights), sumOf(weights)];
   const values = mapWithFrequency(zero, (value, z) =>
     value.data.set(chi(density, total, z.re, z.im)),
   );

@@ -1,4 +1,5 @@
 import * as C from "../../linalg/complex.js";
+import { block } from "../../linalg/dense/blocks.js";
 import { eigenvalues } from "../../linalg/dense/eigen-general.js";
 import { leastSquares, svd } from "../../linalg/dense/factorize.js";
 import { entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
@@ -90,16 +91,6 @@ export function hankel(series: readonly Float64Array[], rows: number): Matrix {
   return matrix;
 }
 
-/** `count` rows from `first` on of the leading `rank` columns. */
-function leadingColumns(matrix: Matrix, first: number, count: number, rank: number): Matrix {
-  const part = zeros(count, rank, true);
-  for (let row = 0; row < count; row++) {
-    const start = 2 * (first + row) * matrix.columns;
-    part.data.set(matrix.data.subarray(start, start + 2 * rank), 2 * row * rank);
-  }
-  return part;
-}
-
 /**
  * Fits series of equal length, such as the elements of a matrix, with one set of poles: every fit
  * lists the same poles in the same order. The method is ESPRIT (Roy and Kailath 1989): the leading
@@ -120,7 +111,7 @@ export function fitCommonExponentials(
   const rank = Math.min(significant, maxTerms, rows - 1);
   if (rank === 0) return fitAmplitudes(series, [], timeStep);
 
-  const [early, late] = [0, 1].map((first) => leadingColumns(u, first, rows - 1, rank));
+  const [early, late] = [0, 1].map((first) => block(u, first, 0, rows - 1, rank));
   const ratios = eigenvalues(leastSquares(early, late, 1e-13));
   const stable = ratios.map((ratio) => stableRatio(ratio, samples));
   return fitAmplitudes(series, stable, timeStep);

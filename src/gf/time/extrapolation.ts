@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import type { Complex } from "../../linalg/complex.js";
 import { eigenvalues } from "../../linalg/dense/eigen-general.js";
 import { eigh, leastSquares, solve } from "../../linalg/dense/factorize.js";
@@ -105,7 +106,7 @@ export function positiveSpectrumRoots(series: Float64Array): Complex[] {
   }
   const floor = Math.max(-2 * eigh(toeplitz).values[0], MIN_NOISE_FLOOR * series[0]);
   // Row i says f_{i+1} = Σ_k a_k f_{i+1−order+k}.
-  const earlier = [...Array(order).keys()];
+  const earlier = range(order);
   const noisy = linearCombination(1, toeplitz, floor, identity(order + 1));
   const past = submatrix(noisy, earlier, earlier.toReversed());
   const coefficients = solve(past, hankel([series.subarray(2, 2 * order + 2)], order));

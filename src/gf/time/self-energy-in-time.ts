@@ -1,4 +1,4 @@
-import { timesImaginary } from "../../linalg/arrays.js";
+import { range, timesImaginary } from "../../linalg/arrays.js";
 import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
 import {
   divideSeries,
@@ -43,7 +43,7 @@ function samplesOf(series: MatrixSeries, stride: number): MatrixSeries {
 function estimate(fine: MatrixSeries, stride: number, timeStep: number): SelfEnergyInTime {
   const size = fine.size / 2;
   const series = trapezoidSeries(fine, stride);
-  const c = [...Array(size).keys()];
+  const c = range(size);
   const q = c.map((index) => size + index);
   const [mixed, direct] = [subSeries(series, q, c), subSeries(series, q, q)];
   const screened = multiplySeries(

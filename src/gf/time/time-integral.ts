@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { coordinates } from "../evaluate.js";
 import { type Gf, type GfBlock, zeroGf } from "../gf.js";
@@ -56,7 +57,7 @@ export function legendreFourierIntegrals(phase: number, count: number): C.Comple
 /** The values at the nodes of `INTERVAL_RULE`, indexed [interval][node][row][column][re, im]. */
 export function valuesAtNodes(mesh: TimeMesh, block: GfBlock): Float64Array {
   const length = 2 * block.size ** 2;
-  const indices = Array.from({ length: mesh.size }, (_, index) => index);
+  const indices = range(mesh.size);
   const values = new Float64Array((mesh.size - 1) * ORDER * length);
   for (let interval = 0; interval + 1 < mesh.size; interval++) {
     for (const [node, { position }] of INTERVAL_RULE.entries()) {

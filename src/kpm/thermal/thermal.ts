@@ -1,4 +1,4 @@
-import { concatenate } from "../../linalg/arrays.js";
+import { concatenate, sumOf } from "../../linalg/arrays.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { InputError } from "../../runtime/errors.js";
@@ -58,7 +58,7 @@ function productsOf({ name, betas }: Settings, scaling: Scaling): number {
   const coldest = Math.max(...betas);
   const steps = betas.map((beta, at) => coolingOrder(scaling, (beta - (betas[at - 1] ?? 0)) / 2));
   return {
-    ftcp: steps.reduce((sum, count) => sum + count),
+    ftcp: sumOf(steps),
     kpm: coolingOrder(scaling, coldest),
     ftlm: coolingOrder(scaling, coldest),
     ltlm: coolingOrder(scaling, coldest / 2) * (1 + Math.ceil(betas.length / STATES_PER_PASS)),

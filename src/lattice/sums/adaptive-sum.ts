@@ -1,5 +1,6 @@
 import { addScaled } from "../../linalg/arrays.js";
 import { eigh } from "../../linalg/dense/factorize.js";
+import { square } from "../../linalg/dense/matrix.js";
 import {
   addToDiagonal,
   dissipativePart,
@@ -29,7 +30,7 @@ const LARGEST_SPLITTING = 10;
 type BandSummary = Pick<OneSiteLattice, "bandEdges" | "symmetry"> & { readonly velocity: number };
 
 function eigenvalueRange(data: Float64Array, size: number): [number, number] {
-  const { values } = eigh({ rows: size, columns: size, isComplex: true, data });
+  const { values } = eigh(square(data));
   return [values[0], values[size - 1]];
 }
 

@@ -1,7 +1,7 @@
 import { addScaled, range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { eigh } from "../../linalg/dense/factorize.js";
-import { entry, identity, type Matrix } from "../../linalg/dense/matrix.js";
+import { entry, identity, type Matrix, square } from "../../linalg/dense/matrix.js";
 import {
   adjoint,
   asComplex,
@@ -9,9 +9,9 @@ import {
   linearCombination,
   matmul,
   submatrix,
+  transformed,
 } from "../../linalg/dense/operations.js";
 import { addToDiagonal, invertInPlace } from "../../linalg/dense/small-matrix.js";
-import { square } from "../sites.js";
 
 /** H(k) at one point. */
 export interface BlochPoint {
@@ -36,11 +36,6 @@ export interface ReducedPoint {
 }
 
 const ORTHONORMAL = 1e-9;
-
-/** a m a† */
-export function transformed(a: Matrix, m: Matrix): Matrix {
-  return asComplex(matmul(a, matmul(m, adjoint(a))));
-}
 
 function withPoles(weight: number, hamiltonian: Matrix, rows: readonly number[]): ReducedPoint {
   const core = asComplex(submatrix(hamiltonian, rows, rows)).data;

@@ -1,5 +1,6 @@
 import { addScaled, range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
+import { blockDiagonal } from "../../linalg/dense/blocks.js";
 import { eigh, hermitianFunction } from "../../linalg/dense/factorize.js";
 import { entry, type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import {
@@ -7,19 +8,13 @@ import {
   frobeniusNorm,
   linearCombination,
   submatrix,
+  transformed,
   transpose,
 } from "../../linalg/dense/operations.js";
 import { addToDiagonal, invertInPlace } from "../../linalg/dense/small-matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import type { BandStructure } from "../band-structure.js";
-import { blockDiagonal } from "../sites.js";
-import {
-  type ReducedPoint,
-  reducePoint,
-  summedGreen,
-  summedMoments,
-  transformed,
-} from "./k-sum.js";
+import { type ReducedPoint, reducePoint, summedGreen, summedMoments } from "./k-sum.js";
 
 /** Projectors whose local overlap is further from 1 do not describe orbitals. */
 const LARGEST_OVERLAP_ERROR = 0.05;

@@ -1,7 +1,5 @@
-// Cutting and joining dense matrices.
-import type { Complex } from "../complex.js";
-import { type Matrix, setEntry, zeros } from "./matrix.js";
-import { asComplex, linearCombination, matmul } from "./operations.js";
+import { type Matrix, zeros } from "./matrix.js";
+import { asComplex } from "./operations.js";
 
 /** A copy of the block whose first entry is (row, column). */
 export function block(
@@ -60,39 +58,6 @@ export function besideEachOther(...parts: Matrix[]): Matrix {
 
 export function aboveEachOther(...parts: Matrix[]): Matrix {
   return joinBlocks(parts.map((part) => [part]));
-}
-
-export function diagonalMatrix(values: readonly (number | Complex)[]): Matrix {
-  const isComplex = values.some((value) => typeof value !== "number");
-  const result = zeros(values.length, values.length, isComplex);
-  for (const [index, value] of values.entries()) setEntry(result, index, index, value);
-  return result;
-}
-
-export function plus(a: Matrix, b: Matrix): Matrix {
-  return linearCombination(1, a, 1, b);
-}
-
-export function minus(a: Matrix, b: Matrix): Matrix {
-  return linearCombination(1, a, -1, b);
-}
-
-export function times(factor: number | Complex, a: Matrix): Matrix {
-  return linearCombination(factor, a, 0, a);
-}
-
-/** The product of several matrices, taken from the right. */
-export function product(...factors: Matrix[]): Matrix {
-  return factors.reduceRight((right, left) => matmul(left, right));
-}
-
-/** The largest real or imaginary part in magnitude. NaN if any entry is. */
-export function largestPart({ data }: Matrix): number {
-  let largest = 0;
-  for (let index = 0; index < data.length; index++) {
-    largest = Math.max(largest, Math.abs(data[index]));
-  }
-  return largest;
 }
 
 /** The n-fold composition of `unit` with itself, for n ≥ 1, by repeated doubling. */

@@ -50,3 +50,25 @@ export function fromRows(rows: readonly (readonly (number | Complex)[])[]): Matr
   }
   return matrix;
 }
+
+export function diagonalMatrix(values: readonly (number | Complex)[]): Matrix {
+  const isComplex = values.some((value) => typeof value !== "number");
+  const result = zeros(values.length, values.length, isComplex);
+  for (const [index, value] of values.entries()) setEntry(result, index, index, value);
+  return result;
+}
+
+/** The square complex matrix with these entries, which it shares. */
+export function square(data: Float64Array): Matrix {
+  const size = Math.round(Math.sqrt(data.length / 2));
+  return { rows: size, columns: size, isComplex: true, data };
+}
+
+/** The matrix of one column with these entries, which it shares. */
+export function columnVector(data: Float64Array, isComplex = false): Matrix {
+  return { rows: data.length / (isComplex ? 2 : 1), columns: 1, isComplex, data };
+}
+
+export function columnOf(matrix: Matrix, column: number): Complex[] {
+  return Array.from({ length: matrix.rows }, (_, row) => entry(matrix, row, column));
+}

@@ -1,7 +1,8 @@
+import { addScaled, addScaledComplex, largestModulus } from "../arrays.js";
 import { INSTRUCTION_LENGTH, Instruction } from "../backends/program.js";
 import { allocateElements, copyIn, copyOut, withBackend } from "../backends/staging.js";
 import { type Complex, toComplex } from "../complex.js";
-import { type Matrix, zeros } from "./matrix.js";
+import { columnOf, fromRows, type Matrix, zeros } from "./matrix.js";
 
 /** The error for two operands whose shapes do not fit. */
 export function shapeMismatch(operation: string, a: Matrix, b: Matrix): RangeError {
@@ -65,19 +66,6 @@ export function asComplex(a: Matrix): Matrix {
   return result;
 }
 
-function addScaled(target: Matrix, { re, im }: Complex, a: Matrix): void {
-  const sum = target.data;
-  if (!target.isComplex) {
-    for (let index = 0; index < sum.length; index++) sum[index] += re * a.data[index];
-    return;
-  }
-  const { data } = asComplex(a);
-  for (let index = 0; index < sum.length; index += 2) {
-    sum[index] += re * data[index] - im * data[index + 1];
-    sum[index + 1] += re * data[index + 1] + im * data[index];
-  }
-}
-
 /** α a + β b. It is real if both matrices and both factors are. */
 export function linearCombination(
   alpha: number | Complex,
@@ -90,15 +78,18 @@ export function linearCombination(
   const second = toComplex(beta);
   const isComplex = a.isComplex || b.isComplex || first.im !== 0 || second.im !== 0;
   const result = zeros(a.rows, a.columns, isComplex);
-  addScaled(result, first, a);
-  addScaled(result, second, b);
+  const add = (factor: Complex, term: Matrix): Float64Array =>
+    isComplex
+      ? addScaledComplex(result.data, factor, asComplex(term).data)
+      : addScaled(result.data, factor.re, term.data);
+  add(first, a);
+  add(second, b);
   return result;
 }
 
 /** √(Σ |aᵢⱼ|²), free of overflow and underflow in the squares. */
 export function frobeniusNorm(a: Matrix): number {
-  let largest = 0;
-  for (const value of a.data) largest = Math.max(largest, Math.abs(value));
+  const largest = largestPart(a);
   if (largest === 0 || !Number.isFinite(largest)) return largest;
   let sum = 0;
   for (const value of a.data) sum += (value / largest) ** 2;
@@ -126,4 +117,47 @@ export function submatrix(a: Matrix, rows: readonly number[], columns: readonly 
     }
   }
   return result;
+}
+
+export function plus(a: Matrix, b: Matrix): Matrix {
+  return linearCombination(1, a, 1, b);
+}
+
+export function minus(a: Matrix, b: Matrix): Matrix {
+  return linearCombination(1, a, -1, b);
+}
+
+export function times(factor: number | Complex, a: Matrix): Matrix {
+  return linearCombination(factor, a, 0, a);
+}
+
+/** The product of several matrices, taken from the right. */
+export function product(...factors: Matrix[]): Matrix {
+  return factors.reduceRight((right, left) => matmul(left, right));
+}
+
+/** The largest real or imaginary part in magnitude. NaN if any entry is. */
+export function largestPart({ data }: Matrix): number {
+  return largestModulus(data);
+}
+
+export function realIfPossible(matrix: Matrix): Matrix {
+  const { data, isComplex } = matrix;
+  if (!isComplex || data.some((value, at) => at % 2 === 1 && value !== 0)) return matrix;
+  return realPart(matrix);
+}
+
+export function realPart(matrix: Matrix): Matrix {
+  const data = asComplex(matrix).data.filter((_, at) => at % 2 === 0);
+  return { ...matrix, isComplex: false, data };
+}
+
+/** a m a† */
+export function transformed(a: Matrix, m: Matrix): Matrix {
+  return asComplex(matmul(a, matmul(m, adjoint(a))));
+}
+
+/** a u */
+export function applyTo(a: Matrix, u: readonly Complex[]): Complex[] {
+  return columnOf(matmul(a, fromRows(u.map((value) => [value]))), 0);
 }

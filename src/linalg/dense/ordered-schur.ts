@@ -1,3 +1,4 @@
+import { range } from "../arrays.js";
 import { abs, type Complex, scale, subtract } from "../complex.js";
 import { block } from "./blocks.js";
 import { entry, identity, type Matrix, setEntry } from "./matrix.js";
@@ -46,7 +47,7 @@ export class OrderedSchur {
     for (let at = 0; at < t.data.length; at++) t.data[at] *= unit;
     for (let row = 1; row < t.rows; row++) t.data.fill(0, 2 * row * t.rows, 2 * row * (t.rows + 1));
     this.t = t;
-    this.order = [...Array(a.rows).keys()];
+    this.order = range(a.rows);
     this.values = this.order.map((index) => entry(t, index, index));
   }
 

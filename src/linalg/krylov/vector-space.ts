@@ -1,3 +1,4 @@
+import { addScaled, addScaledComplex, dot } from "../arrays.js";
 import type { Complex } from "../complex.js";
 
 /**
@@ -24,22 +25,14 @@ export function norm<V>(space: VectorSpace<V>, vector: V): number {
 export function arraySpace(isComplex: boolean): VectorSpace<Float64Array> {
   return {
     dot(a: Float64Array, b: Float64Array): Complex {
-      let re = 0;
       let im = 0;
-      for (let index = 0; index < a.length; index++) re += a[index] * b[index];
       for (let index = 0; isComplex && index < a.length; index += 2) {
         im += a[index] * b[index + 1] - a[index + 1] * b[index];
       }
-      return { re, im };
+      return { re: dot(a, b), im };
     },
-    axpy({ re, im }: Complex, x: Float64Array, y: Float64Array): Float64Array {
-      for (let index = 0; index < x.length; index++) y[index] += re * x[index];
-      for (let index = 0; isComplex && im !== 0 && index < x.length; index += 2) {
-        y[index] -= im * x[index + 1];
-        y[index + 1] += im * x[index];
-      }
-      return y;
-    },
+    axpy: (factor: Complex, x: Float64Array, y: Float64Array): Float64Array =>
+      isComplex && factor.im !== 0 ? addScaledComplex(y, factor, x) : addScaled(y, factor.re, x),
     scale(factor: number, x: Float64Array): Float64Array {
       for (let index = 0; index < x.length; index++) x[index] *= factor;
       return x;

@@ -1,10 +1,10 @@
 // One dense step of the multifrontal LU: [A B; C D] → D − C A⁻¹B.
 
 import { copyIn, copyOut, withBackend } from "../backends/staging.js";
-import { block, largestPart } from "../dense/blocks.js";
+import { block } from "../dense/blocks.js";
 import { lu } from "../dense/factorize.js";
 import type { Matrix } from "../dense/matrix.js";
-import { asComplex, matmul, submatrix } from "../dense/operations.js";
+import { asComplex, largestPart, matmul, submatrix } from "../dense/operations.js";
 
 /** The largest entry of A⁻¹B that is accepted. It bounds the growth of rounding errors. */
 const GROWTH_LIMIT = 200;

@@ -1,7 +1,7 @@
 // Multifrontal LU with delayed pivots (Duff and Reid 1983) on a nested-dissection tree.
-import { largestPart, minus } from "../dense/blocks.js";
+
 import { type Matrix, zeros } from "../dense/matrix.js";
-import { asComplex } from "../dense/operations.js";
+import { asComplex, largestPart, minus } from "../dense/operations.js";
 import {
   type Elimination,
   eliminate,

@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { matmul, transpose } from "../../linalg/dense/operations.js";
@@ -34,7 +35,7 @@ export const MAX_SITE_DIMENSION = 100;
 type Basis = Pick<SiteType, "name" | "states" | "quantumNumbers" | "values" | "parities">;
 
 function matrixOf(size: number, element: (row: number, column: number) => number): Matrix {
-  const indices = [...Array(size).keys()];
+  const indices = range(size);
   return fromRows(indices.map((row) => indices.map((column) => element(row, column))));
 }
 
@@ -141,7 +142,7 @@ export function bosonSite(maxOccupation: number, species = 1): SiteType {
   checkValue("species", species, wholeNumber(1, 2));
   const largest = species === 1 ? MAX_SITE_DIMENSION - 1 : 12;
   checkValue("maxOccupation", maxOccupation, wholeNumber(1, largest));
-  const upTo = (last: number): number[] => [...Array(last + 1).keys()];
+  const upTo = (last: number): number[] => range(last + 1);
   const values = upTo(maxOccupation).flatMap((total) =>
     species === 1 ? [[total]] : upTo(total).map((second) => [total - second, second]),
   );

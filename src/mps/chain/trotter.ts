@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { hermitianFunction } from "../../linalg/dense/factorize.js";
 import { entry, fromRows, identity, type Matrix } from "../../linalg/dense/matrix.js";
@@ -38,7 +39,7 @@ function bondMatrix({ sites, symmetry }: Network, bond: number, { factors }: Pro
       },
   );
   const size = first.matrix.rows;
-  const states = [...Array(size * second.matrix.rows).keys()];
+  const states = range(size * second.matrix.rows);
   const element = (row: number, column: number): C.Complex => {
     const passed = symmetry.parity(sites[bond].charges[column % size]);
     const product = C.multiply(

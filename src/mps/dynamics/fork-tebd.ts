@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { hermitianFunction } from "../../linalg/dense/factorize.js";
 import { entry, fromRows, type Matrix } from "../../linalg/dense/matrix.js";
@@ -72,9 +73,9 @@ function armGates(network: FermionNetwork, arm: StarArm, exponent: C.Complex): G
 
 /** exp(exponent · local) as a sum of |row⟩⟨column| over the Fock states of the first modes. */
 function localPropagator(local: OperatorSum, modeCount: number, exponent: C.Complex): Term[] {
-  const states = [...Array(2 ** modeCount).keys()];
+  const states = range(2 ** modeCount);
   const propagator = exponential(operatorMatrix(local, states, states), exponent);
-  const modes = [...Array(modeCount).keys()];
+  const modes = range(modeCount);
   const ladders = (state: number, creates: boolean): Ladder[] =>
     modes.filter((mode) => (state >> mode) & 1).map((mode) => ({ mode, creates }));
   const terms: Term[] = [];

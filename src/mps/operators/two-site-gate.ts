@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import { entry, type Matrix } from "../../linalg/dense/matrix.js";
 import { contract, permute, reverseDirections } from "../../tensor/contract.js";
 import { tensorFromEntries } from "../../tensor/dense.js";
@@ -28,10 +29,6 @@ export function twoSiteGate(
   );
 }
 
-function range(from: number, to: number): number[] {
-  return Array.from({ length: to - from }, (_, index) => from + index);
-}
-
 /**
  * Applies a gate to a node and its first child, one of which is the centre, in place.
  * @param centre which of the two is the centre afterwards
@@ -55,13 +52,13 @@ export function applyGate(
   if (centre === "child") {
     const split = splitTruncated(gated, truncation, 1, below + 1);
     tensors[node] = split.isometry;
-    tensors[node + 1] = permute(reverseDirections(split.remainder), [...range(1, below + 1), 0]);
+    tensors[node + 1] = permute(reverseDirections(split.remainder), [...range(below, 1), 0]);
     return split.discardedWeight;
   }
   // The outgoing parent leg leads the columns, so that the new bond points out of the child.
-  const order = [...range(1, below + 1), rank - 1, 0, ...range(below + 1, rank - 1)];
+  const order = [...range(below, 1), rank - 1, 0, ...range(rank - below - 2, below + 1)];
   const split = splitTruncated(permute(gated, order), truncation, below, rank);
   tensors[node + 1] = split.isometry;
-  tensors[node] = permute(split.remainder, [2, 0, ...range(3, rank - below + 1), 1]);
+  tensors[node] = permute(split.remainder, [2, 0, ...range(rank - below - 2, 3), 1]);
   return split.discardedWeight;
 }

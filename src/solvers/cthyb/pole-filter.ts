@@ -1,4 +1,5 @@
 import { coordinate, type MatsubaraMesh } from "../../gf/mesh.js";
+import { sumOf } from "../../linalg/arrays.js";
 import { leastSquares } from "../../linalg/dense/factorize.js";
 import { type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { matmul, transpose } from "../../linalg/dense/operations.js";
@@ -31,7 +32,7 @@ export function smoothOverFrequency(values: Float64Array): Float64Array {
   return values.map((_, n) => {
     const reach = (smoothingWidth(n) - 1) / 2;
     const near = values.subarray(n - reach, n + reach + 1);
-    return near.reduce((sum, value) => sum + value, 0) / near.length;
+    return sumOf(near) / near.length;
   });
 }
 

@@ -6,6 +6,7 @@ import type { Gf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
 import { matsubaraToTime } from "../../gf/time/imaginary-time.js";
 import { smoothTimeToLegendre } from "../../gf/time/legendre.js";
+import { sumOf } from "../../linalg/arrays.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import { jackknifeErrors, type Resampled } from "../../linalg/statistics.js";
 import type { PlainData } from "../../runtime/executor.js";
@@ -126,7 +127,7 @@ function diagnostics(
     Object.fromEntries(
       MOVE_NAMES.map((name, move) => [name, values[move]]).filter((_, move) => proposed[move] > 0),
     );
-  const steps = proposed.reduce((sum, count) => sum + count);
+  const steps = sumOf(proposed);
   const { relativeError, autocorrelationTime } = sampled.health;
   return {
     relative_error: relativeError,
@@ -134,7 +135,7 @@ function diagnostics(
     mean_order_error: orderError[0],
     order_histogram: orderHistogram,
     order_histogram_error: histogramError,
-    acceptance: accepted.reduce((sum, count) => sum + count) / steps,
+    acceptance: sumOf(accepted) / steps,
     acceptance_rates: byMove(rates[0]),
     acceptance_rates_error: byMove(jackknifeErrors(rates)),
     autocorrelation_time: autocorrelationTime,

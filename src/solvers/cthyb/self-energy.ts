@@ -9,6 +9,7 @@ import {
 } from "../../gf/arithmetic.js";
 import { type Gf, zeroGf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
+import { addScaled, timesImaginary } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
 import { jackknifeErrors, type Resampled } from "../../linalg/statistics.js";
@@ -34,7 +35,10 @@ interface Component {
 function componentValues(gf: Gf, { block, row, column }: Component): Float64Array {
   const [ab, ba] = [entryValues(gf, block, row, column), entryValues(gf, block, column, row)];
   if (row <= column) return ab.map((value, at) => (value + ba[at]) / 2);
-  return ab.map((_, at) => ((at % 2 === 0 ? 1 : -1) * (ab[at ^ 1] - ba[at ^ 1])) / 2);
+  return timesImaginary(
+    -0.5,
+    ab.map((value, at) => value - ba[at]),
+  );
 }
 
 /** Entry (row, column) from its even component, plus or minus i times its odd one. */
@@ -43,7 +47,7 @@ function entryFromComponents(
   odd: Float64Array | undefined,
   sign: number,
 ): Float64Array {
-  return odd ? even.map((value, at) => value + (at % 2 === 0 ? -sign : sign) * odd[at ^ 1]) : even;
+  return odd ? addScaled(timesImaginary(sign, odd), 1, even) : even;
 }
 
 function firstPoints(gf: MatsubaraGf, size: number): MatsubaraGf {

@@ -8,7 +8,7 @@ import {
 } from "../../ctqmc/partition.js";
 import type { Gf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
-import { largestModulus } from "../../linalg/arrays.js";
+import { largestModulus, range } from "../../linalg/arrays.js";
 import { complex } from "../../linalg/complex.js";
 import { entry, fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { hybridizationOf, localHamiltonian } from "../../models/anderson-model.js";
@@ -48,7 +48,7 @@ export interface Setup {
 function cleanOneBody({ oneBody }: ImpurityProblem): Matrix {
   const threshold = NEGLIGIBLE * largestModulus(oneBody.data);
   const clean = (value: number): number => (Math.abs(value) > threshold ? value : 0);
-  const modes = Array.from({ length: oneBody.rows }, (_, mode) => mode);
+  const modes = range(oneBody.rows);
   return fromRows(
     modes.map((a) =>
       modes.map((b) => entry(oneBody, a, b)).map(({ re, im }) => complex(clean(re), clean(im))),
@@ -90,7 +90,7 @@ export function planTrace(
 
 /** N and S_z, as far as they are the same throughout each block. */
 function blockCharges(partition: Partition): [string, number[]][] {
-  const modes = Array.from({ length: partition.modes }, (_, mode) => mode);
+  const modes = range(partition.modes);
   const candidates: [string, number[]][] = [
     ["charge", modes.map(() => 1)],
     ["spin", modes.map((mode) => (2 * mode < modes.length ? 0.5 : -0.5))],

@@ -1,8 +1,9 @@
-import { BathSpectrum, equalWeightLevels, type Level } from "../../bath/bath-spectrum.js";
+import { BathSpectrum, equalWeightLevels, type Pole as Level } from "../../bath/bath-spectrum.js";
 import { chebyshevLevels } from "../../bath/chebyshev-levels.js";
 import { type BathPart, hybridizedSets, joinBathParts } from "../../bath/coupled-bath.js";
 import { fitBath, fittedPoints } from "../../bath/imaginary-axis-fit.js";
-import { type CoupledLevel, fitMatrixBath } from "../../bath/matrix-fit.js";
+import type { Level as CoupledLevel } from "../../bath/level.js";
+import { fitMatrixBath } from "../../bath/matrix-fit.js";
 import { fitBathInTime, type ScalarHybridization, timeMisfit } from "../../bath/time-fit.js";
 import { densityMatrix } from "../../gf/density.js";
 import { evaluateOnImaginaryAxis } from "../../gf/evaluate.js";

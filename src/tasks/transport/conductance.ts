@@ -4,9 +4,16 @@
 import { type FrequencyGf, valueAt } from "../../gf/gf.js";
 import { coordinate } from "../../gf/mesh.js";
 import { complex } from "../../linalg/complex.js";
-import { blockDiagonal, largestPart, minus, plus, times } from "../../linalg/dense/blocks.js";
+import { blockDiagonal } from "../../linalg/dense/blocks.js";
 import { identity, type Matrix } from "../../linalg/dense/matrix.js";
-import { adjoint, linearCombination } from "../../linalg/dense/operations.js";
+import {
+  adjoint,
+  largestPart,
+  linearCombination,
+  minus,
+  plus,
+  times,
+} from "../../linalg/dense/operations.js";
 import type { ImpuritySolution } from "../../solvers/solver.js";
 import { dressedJob } from "../../transport/interacting.js";
 import { fermiWindow, weightedTransmission } from "../../transport/landauer.js";

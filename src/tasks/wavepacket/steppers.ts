@@ -18,8 +18,8 @@ import {
   tangentPropagator,
 } from "../../dynamics/tangent-fermions.js";
 import { WaveStepper } from "../../dynamics/wave-stepper.js";
-import { besideEachOther, times } from "../../linalg/dense/blocks.js";
-import { adjoint, matmul } from "../../linalg/dense/operations.js";
+import { besideEachOther } from "../../linalg/dense/blocks.js";
+import { adjoint, matmul, times } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 import { Random } from "../../runtime/random.js";
 import { refuseKeys } from "../input/validate.js";

@@ -1,6 +1,7 @@
 // The armchair graphene ribbon between square-lattice metal leads of Gao, Zhang and Lu (2014).
-import { times } from "../../linalg/dense/blocks.js";
+
 import { identity, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import { times } from "../../linalg/dense/operations.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import type { Device, Lead } from "../device.js";
 

@@ -2,6 +2,7 @@
 // H = −(ħ²/2m) [g^(−½) ∂_i √g g^ij ∂_j + (k₁ − k₂)²/4] + V, in nm, meV and tesla.
 
 import type { Vector3 } from "../../lattice/sample/unit-cells.js";
+import { range } from "../../linalg/arrays.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import { sparseToDense } from "../../linalg/sparse/matrix.js";
 import { CHARGE_OVER_HBAR, KINETIC_ENERGY } from "../../models/constants.js";
@@ -86,7 +87,7 @@ class Patch {
     readonly kinetic: number,
     readonly width: number,
   ) {
-    this.rows = [...Array(width).keys()];
+    this.rows = range(width);
   }
 
   /** √g, and (ħ²/2m) √g g^ij. */

@@ -2,9 +2,14 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { sampleHamiltonian } from "../../../src/lattice/sample/sample.js";
 import { hypercubicCell } from "../../../src/lattice/sample/unit-cells.js";
-import { largestPart, minus, product } from "../../../src/linalg/dense/blocks.js";
 import { entry } from "../../../src/linalg/dense/matrix.js";
-import { adjoint, submatrix } from "../../../src/linalg/dense/operations.js";
+import {
+  adjoint,
+  largestPart,
+  minus,
+  product,
+  submatrix,
+} from "../../../src/linalg/dense/operations.js";
 import { OrderedSchur } from "../../../src/linalg/dense/ordered-schur.js";
 import { SparseBuilder } from "../../../src/linalg/sparse/builder.js";
 import { SparseLu } from "../../../src/linalg/sparse/lu.js";

@@ -4,7 +4,7 @@ import { type FrequencyGf, type Gf, valueAt } from "../../../gf/gf.js";
 import type { FrequencyMesh, ImaginaryFrequencyMesh } from "../../../gf/mesh.js";
 import { causalityViolation } from "../../../gf/spectrum.js";
 import { fitMoments } from "../../../gf/tail.js";
-import { blockDiagonal } from "../../../lattice/sites.js";
+import { blockDiagonal } from "../../../linalg/dense/blocks.js";
 import { entry, type Matrix } from "../../../linalg/dense/matrix.js";
 import { linearCombination, matmul } from "../../../linalg/dense/operations.js";
 import { hartreeFock } from "../../../models/hartree-fock.js";
