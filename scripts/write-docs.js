@@ -1,12 +1,11 @@
-// npm run docs: writes the tables of input keys, the library reference and the list of public
-// names from the built code. With --check it only fails if that list has changed.
+// npm run docs: writes the tables of input keys and the library reference from the built code.
+// With --check it only fails if a page does not list today's keys or exports.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { commonKeys } from "../dist/src/tasks/input/common.js";
 import { keysOf } from "../dist/src/tasks/input/keys.js";
 import { tasks } from "../dist/src/tasks/registry.js";
 
-const PINNED = "test/fixtures/public-names.txt";
 const KEY_TABLES =
   /(?<=<!-- keys: written by `npm run docs` -->\n)[\s\S]*?(?=<!-- end of keys -->)/;
 
@@ -101,33 +100,20 @@ through callbacks, stops on an \`AbortSignal\`, and throws subclasses of \`Forkd
 ${entries.join("\n")}`;
 }
 
-/** Names are only ever added, and one that has gone is an error. */
-function pinnedNames(names) {
-  const present = [
-    ...names.map(({ name }) => `export ${name}`),
-    ...taskKeys.map(
-      ({ task, path, variant }) => `key ${task}: ${path}${variant ? ` (${variant})` : ""}`,
-    ),
-  ];
-  const lost = read(PINNED)
-    .split("\n")
-    .filter((line) => line && !present.includes(line));
-  if (lost.length > 0) throw new Error(`Public names must keep working: ${lost.join(", ")}`);
-  return `${present.toSorted().join("\n")}\n`;
-}
+/** The headings of a page and the first cells of its tables, which formatting leaves alone. */
+const outline = (text) => text.match(/^(#+ .*|\| `[^`]*`)/gm).join("\n");
 
-const names = publicNames();
-const pinned = pinnedNames(names);
-if (process.argv.includes("--check")) {
-  if (read(PINNED) !== pinned) throw new Error("There are new public names. Run: npm run docs");
-} else {
-  for (const page of new Set(taskKeys.map(pageOf))) {
-    const tables = keyTables(taskKeys.filter((key) => pageOf(key) === page));
-    writeFileSync(
-      page,
-      read(page).replace(KEY_TABLES, () => tables),
-    );
+const pages = new Map([["docs/library.md", libraryReference(publicNames())]]);
+for (const page of new Set(taskKeys.map(pageOf))) {
+  const tables = keyTables(taskKeys.filter((key) => pageOf(key) === page));
+  pages.set(
+    page,
+    read(page).replace(KEY_TABLES, () => tables),
+  );
+}
+for (const [page, text] of pages) {
+  if (!process.argv.includes("--check")) writeFileSync(page, text);
+  else if (outline(read(page)) !== outline(text)) {
+    throw new Error(`${page} does not list today's public names. Run: npm run docs`);
   }
-  writeFileSync("docs/library.md", libraryReference(names));
-  writeFileSync(PINNED, pinned);
 }

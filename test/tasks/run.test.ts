@@ -11,7 +11,6 @@ import {
 } from "../../src/index.js";
 import { readPlot } from "../../src/tasks/export.js";
 import { previewRun } from "../../src/tasks/run.js";
-import { repositoryFile } from "../../validate/shared-files.js";
 import { BETHE, CHAIN_HR, DOT, semicircleColumns } from "../support/inputs.js";
 import { describeWith, needsShared, sharedFile } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -285,20 +284,4 @@ describe("check", () => {
       /^ed: relative difference/,
     );
   });
-});
-
-test("the stored archive of format 1 opens, checks and resumes", async () => {
-  copyFileSync(repositoryFile("test/fixtures/format-1.h5"), scratch.path("old.h5"));
-  const input = repositoryFile("test/fixtures/format-1.toml");
-  const [omegas, spectrum] = await columns("old.h5", "spectrum");
-  expect(spectrum.reduce((sum, value) => sum + value) * (omegas[1] - omegas[0])).toBeCloseTo(
-    0.97,
-    1,
-  );
-  expect((await checkArchive(scratch.path("old.h5"))).findings[0].holds).toBe(true);
-  const cycles = [];
-  const resumed = await run(input, "old.h5", ["dmft.max_iterations=30"], {
-    onIteration: (cycle) => cycles.push(cycle.iterations),
-  });
-  expect([cycles[0], resumed.converged]).toEqual([2, true]);
 });

@@ -1,0 +1,20 @@
+/** A column that a release printed wrongly. Its name, place and length are still compared. */
+export interface Correction {
+  readonly release: string;
+  readonly quantity: string;
+  readonly column: string;
+  /** The names of the archives that it concerns. Default: all. */
+  readonly archives?: readonly string[];
+  /** What was wrong, and the test that shows today's figure to be right. */
+  readonly reason: string;
+}
+
+export const CORRECTIONS: readonly Correction[] = [];
+
+/** Limits that the solver of 02d4632 enforced, though its schema did not state them. */
+export const UNSTATED_LIMITS: Record<string, readonly [least: number, most: number]> = {
+  "solver(cthyb).cycles": [16, 1e12],
+  "solver(cthyb).chains": [2, 4096],
+  "solver(cthyb).cycle_length": [1, 1e9],
+  "solver(cthyb).windows": [1, 1e4],
+};
