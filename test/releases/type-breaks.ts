@@ -53,7 +53,9 @@ type NewKinds<Old, New> = [undefined] extends [Old]
 type KindsBeyond<Old, New> = New extends Old
   ? never
   : New extends object
-    ? At<".", At<Exclude<keyof Old, keyof New>, " is gone">>
+    ? [Public<Old>] extends [Old]
+      ? At<".", At<Exclude<keyof Old, keyof New>, " is gone">>
+      : never
     : [New, IsNever<Extract<Old, string>>] extends [string, false]
       ? never
       : " may now be undefined, or of another kind";
