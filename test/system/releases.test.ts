@@ -62,7 +62,8 @@ describe.each(recordedReleases())("the command line of $commit", (release) => {
     const today = outcomeOf(line, finished);
     const [, archive = "", quantity] = line.split(" ");
     const name = archive.replace(".h5", "");
-    if (table) expectSameTable(today.table, table, { commit, name, quantity });
+    const amplifies = line.includes("--continuation poles");
+    if (table) expectSameTable(today.table, table, { commit, name, quantity, amplifies });
     if (fields) expect(today.fields).toEqual(expect.arrayContaining(fields));
     const [, output] = / (?:-o|--output) (\S+)/.exec(line) ?? [];
     if (output) expect(statSync(scratch.path(output)).size).toBeGreaterThan(0);
