@@ -4,6 +4,9 @@ import { InputError } from "../runtime/errors.js";
 import { realFile } from "../runtime/replace-file.js";
 import { systemErrorCode } from "../runtime/text-file.js";
 
+// A lock names its process, so that it is free as soon as that is killed, and stays held however
+// long a computation blocks the heartbeat. A lock that goes by its age alone can do neither.
+
 const HEARTBEAT_MS = 20_000;
 /** We cannot ask another machine whether its process lives, only watch its heartbeat. */
 const SILENT_FOR_DEAD_MS = 300_000;

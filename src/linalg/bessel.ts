@@ -1,5 +1,8 @@
 import { sumOf } from "./arrays.js";
 
+// Chebyshev series need all orders at one x, which one recursion gives. Libraries compute each order
+// anew, and overflow in I_n before it can be scaled.
+
 /** Terms below this no longer change a sum of order one. */
 const NEGLIGIBLE = 1e-16;
 const OVERFLOW = 1e200;

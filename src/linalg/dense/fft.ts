@@ -1,3 +1,5 @@
+import Fft from "fft.js";
+
 /** The smallest power of two that is at least `count`. */
 export function nextPowerOfTwo(count: number): number {
   let power = 1;
@@ -5,53 +7,19 @@ export function nextPowerOfTwo(count: number): number {
   return power;
 }
 
-let roots = new Float64Array(0);
+/** Each holds the roots of unity for its length. */
+const plans = new Map<number, Fft>();
 
-/** exp(iπk/h) for k < h at complex index h + k, for all powers of two h < length. */
-function rootsOfUnity(length: number): Float64Array {
-  if (roots.length >= 2 * length) return roots;
-  roots = new Float64Array(2 * length);
-  for (let half = 1; half < length; half *= 2) {
-    for (let index = 0; index < half; index++) {
-      roots[2 * (half + index)] = Math.cos((Math.PI * index) / half);
-      roots[2 * (half + index) + 1] = Math.sin((Math.PI * index) / half);
-    }
-  }
-  return roots;
-}
-
-function inBitReversedOrder(data: Float64Array): Float64Array {
+/** For a length that is a power of two. */
+function radixFour(data: Float64Array, sign: 1 | -1): Float64Array {
   const length = data.length / 2;
+  const plan = plans.get(length) ?? new Fft(length);
+  plans.set(length, plan);
   const result = new Float64Array(data.length);
-  for (let index = 0, reversed = 0; index < length; index++) {
-    result[2 * reversed] = data[2 * index];
-    result[2 * reversed + 1] = data[2 * index + 1];
-    let bit = length >> 1;
-    for (; reversed & bit; bit >>= 1) reversed ^= bit;
-    reversed |= bit;
-  }
-  return result;
-}
-
-function radixTwo(data: Float64Array, sign: 1 | -1): Float64Array {
-  const length = data.length / 2;
-  const twiddles = rootsOfUnity(length);
-  const result = inBitReversedOrder(data);
-  for (let half = 1; half < length; half *= 2) {
-    for (let start = 0; start < length; start += 2 * half) {
-      for (let index = 0; index < half; index++) {
-        const cosine = twiddles[2 * (half + index)];
-        const sine = sign * twiddles[2 * (half + index) + 1];
-        const even = 2 * (start + index);
-        const odd = even + 2 * half;
-        const re = cosine * result[odd] - sine * result[odd + 1];
-        const im = cosine * result[odd + 1] + sine * result[odd];
-        result[odd] = result[even] - re;
-        result[odd + 1] = result[even + 1] - im;
-        result[even] += re;
-        result[even + 1] += im;
-      }
-    }
+  if (sign < 0) plan.transform(result, data);
+  else {
+    plan.inverseTransform(result, data);
+    for (let index = 0; index < result.length; index++) result[index] *= length;
   }
   return result;
 }
@@ -85,7 +53,7 @@ function bluestein(data: Float64Array, sign: 1 | -1): Float64Array {
   const signal = new Float64Array(2 * padded);
   signal.set(data);
   multiplyEntries(signal, chirp);
-  const convolution = radixTwo(multiplyEntries(radixTwo(signal, -1), radixTwo(kernel, -1)), 1);
+  const convolution = radixFour(multiplyEntries(radixFour(signal, -1), radixFour(kernel, -1)), 1);
   return multiplyEntries(convolution.slice(0, 2 * length), chirp);
 }
 
@@ -96,5 +64,5 @@ export function fft(data: Float64Array, sign: 1 | -1): Float64Array {
     throw new RangeError(`fft needs (re, im) pairs, but got ${data.length} numbers`);
   }
   if (length <= 1) return data.slice();
-  return length === nextPowerOfTwo(length) ? radixTwo(data, sign) : bluestein(data, sign);
+  return length === nextPowerOfTwo(length) ? radixFour(data, sign) : bluestein(data, sign);
 }
