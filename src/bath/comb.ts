@@ -11,7 +11,7 @@ export interface Comb {
 }
 
 export interface CombPole extends Pole {
-  /** The width of the interval that the level stands for. */
+  /** The width of the interval whose weight the level carries. */
   readonly width: number;
 }
 

@@ -22,13 +22,18 @@ export interface LevelFitOptions {
 
 /** Widths of the cold starts, in half bandwidths. */
 const START_SPREADS = [1, 0.4, 2, 0.15, 1, 3];
-/** A cold start must lower the cost by this factor to replace the warm one, so cycles settle. */
+/**
+ * A cold start must lower the cost by this factor to replace the warm one, so that DMFT converges.
+ */
 const COLD_START_GAIN = 0.7;
 
 /** Δ(iω) = Σ V V†/(iω − ε). A level's parameters are x with ε = reach · tanh x, Re V and Im V. */
 class LevelModel {
   readonly size: number;
-  /** A particle-hole symmetric scalar Δ is imaginary, and ±ε add alike to its imaginary part. */
+  /**
+   * A particle-hole symmetric scalar Δ is imaginary, and ±ε contribute equally to its imaginary
+   * part.
+   */
   readonly isMirrored: boolean;
   private readonly isComplex: boolean;
   private readonly stride: number;

@@ -1,8 +1,8 @@
 import { BathLines } from "./bath-lines.js";
 import { Change, Configuration, WORM } from "./configuration.js";
-import { Dice } from "./dice.js";
 import type { Model } from "./model.js";
 import { blockCount } from "./partition.js";
+import { RandomStream } from "./random-stream.js";
 import { createTrace } from "./trace/create-trace.js";
 import { LadderMatrices } from "./trace/ladder-matrices.js";
 import type { LocalTrace } from "./trace/trace.js";
@@ -32,7 +32,7 @@ export class Walker {
   readonly lines: BathLines;
   readonly ladders: LadderMatrices;
   readonly trace: LocalTrace;
-  readonly dice = new Dice();
+  readonly stream = new RandomStream();
 
   /** A state that has no weight in this model gives way to the atom's ground state. */
   constructor(
@@ -46,13 +46,13 @@ export class Walker {
     this.lines = new BathLines(model);
     this.ladders = new LadderMatrices(atom);
     this.trace = createTrace(model.trace, atom, this.ladders);
-    this.dice.random.state.set(state.random);
+    this.stream.random.state.set(state.random);
     if (!this.load(state)) this.empty();
   }
 
   state(): WalkerState {
     const { times, codes, blocks, size } = this.configuration;
-    const random = this.dice.random.state.slice();
+    const random = this.stream.random.state.slice();
     return {
       times: times.slice(0, size),
       codes: codes.slice(0, size),
@@ -66,7 +66,7 @@ export class Walker {
     const { configuration, change, lines, trace } = this;
     lines.propose(configuration, change);
     const { ratio } = change;
-    change.threshold = (1 - this.dice.uniform()) / ratio;
+    change.threshold = (1 - this.stream.uniform()) / ratio;
     if (!trace.exceeds(configuration, change)) return false;
     configuration.apply(change);
     lines.accept();
@@ -84,7 +84,7 @@ export class Walker {
    */
   rotate(): void {
     const carried = this.lines.logWeight();
-    this.spare.loadRotated(this.configuration, this.model.beta * this.dice.random.uniform());
+    this.spare.loadRotated(this.configuration, this.model.beta * this.stream.random.uniform());
     this.takeSpare();
     this.rebuildLines();
     const drift = Math.abs(carried - this.lines.logWeight());

@@ -111,7 +111,7 @@ function fillWindow(
 
 /**
  * All eigenstates in the window above the ground state, over all sectors, with their Boltzmann
- * weights; at T = 0 they weigh alike.
+ * weights; at T = 0 the weights are equal.
  * @param bounds every sector with a lower bound on its energies, lowest first
  */
 export function thermalEnsemble(

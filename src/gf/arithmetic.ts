@@ -18,7 +18,7 @@ export function meshesOf({ imaginary, real }: FrequencyGf): FrequencyMeshes {
   return real ? { imaginary: imaginary.mesh, real: real.mesh } : { imaginary: imaginary.mesh };
 }
 
-function requireAlike(a: Gf, b: Gf): void {
+function requireSameShape(a: Gf, b: Gf): void {
   const shapes = (gf: Gf): string => gf.blocks.map(({ size }) => size).join();
   if (!sameMesh(a.mesh, b.mesh) || shapes(a) !== shapes(b)) {
     throw new RangeError("The Green's functions differ in mesh or block sizes");
@@ -52,7 +52,7 @@ export function combine<M extends Mesh>(
 ): Gf<M> {
   const result = zeroGf(functions[0].mesh, functions[0].blocks);
   for (const [term, gf] of functions.entries()) {
-    requireAlike(result, gf);
+    requireSameShape(result, gf);
     const { re, im } = toComplex(coefficients[term]);
     for (const [block, { data }] of gf.blocks.entries()) {
       const sum = result.blocks[block].data;
@@ -80,7 +80,7 @@ export function shift<M extends Mesh>(gf: Gf<M>, constant: number): Gf<M> {
 
 /** The matrix product at every point. */
 export function multiply<M extends Mesh>(left: Gf<M>, right: Gf<M>): Gf<M> {
-  requireAlike(left, right);
+  requireSameShape(left, right);
   return mapValues(left, (value, point, block) => {
     const [a, b] = [valueAt(left.blocks[block], point), valueAt(right.blocks[block], point)];
     multiplyInto(value.data, a.data, b.data, value.rows);

@@ -35,7 +35,8 @@ export function oscillatorClock(
 
 /**
  * a(t) up to a phase, for i da/dt = Ha − (F/2) e^(−iΩt) with a(0) = 0 and Ω at the clock's centre.
- * ⟨a|a⟩ = Σ |⟨λ|F⟩|² sin²((E_λ − Ω)t/2)/(E_λ − Ω)² is their resonance function (Eq. 14).
+ * ⟨a|a⟩ = Σ |⟨λ|F⟩|² sin²((E_λ − Ω)t/2)/(E_λ − Ω)² is the resonance function (Nakayama and Shima
+ * 1998, Eq. 14).
  */
 export function driveAtResonance(expansion: Expansion, clock: Clock, force: Block): Block {
   const oscillator = new Leapfrog(expansion, clock, expansion.space.allocate());
@@ -124,8 +125,8 @@ export function refineState(
 }
 
 /**
- * The eigenpair nearest an energy, by feeding the response back as the force (their Appendix A).
- * It takes about ten passes if the resolution is a few level spacings.
+ * The eigenpair nearest an energy, by feeding the response back as the force (Nakayama and Shima
+ * 1998, Appendix A). It takes about ten passes if the resolution is a few level spacings.
  */
 export async function interiorState(
   hamiltonian: Operator,

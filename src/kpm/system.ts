@@ -3,7 +3,7 @@ import { forEachEntry } from "../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import { dimensionOf, type Operator } from "./block-space.js";
 
-/** A Hermitian operator, or the recipe of one: a sample stands for all draws of its disorder. */
+/** A Hermitian operator, or a sample, which gives one for each realisation of its disorder. */
 export type System = Operator | Sample;
 
 export function isSample(system: System): system is Sample {

@@ -93,13 +93,13 @@ function symmetryOf(samples: readonly Matrix[], tolerance: number): LocalSymmetr
     }
   }
   const diagonal = blocks.every((block, orbital) => block === orbital);
-  const areAlike = (a: number, b: number): boolean =>
+  const areEquivalent = (a: number, b: number): boolean =>
     samples.every(
       (sample) => Math.abs(entry(sample, a, a).re - entry(sample, b, b).re) <= tolerance,
     );
   const representatives: number[] = [];
   for (const a of orbitals) {
-    representatives.push((diagonal ? representatives.find((b) => areAlike(a, b)) : a) ?? a);
+    representatives.push((diagonal ? representatives.find((b) => areEquivalent(a, b)) : a) ?? a);
   }
   const real = samples.every((sample) => areClose(sample.data, transpose(sample).data, tolerance));
   return { representatives, diagonal, blocks, real, particleHole: false };

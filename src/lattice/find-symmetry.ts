@@ -24,7 +24,7 @@ export function findLocalSymmetry(
   const centre = orbitals.reduce((sum, orbital) => sum + onSite[diagonalAt(orbital)], 0) / size;
   const isSmall = (value: number): boolean => Math.abs(value) <= TOLERANCE * halfBandwidth;
 
-  /** Δ at the probes, with a Σ that is alike for the orbitals of a class and otherwise generic. */
+  /** Δ at the probes, with a Σ that is equal for the orbitals of a class and otherwise generic. */
   const probe = (classes: readonly number[], sign = 1): Float64Array[] =>
     PROBES.map(([re, im]) => {
       const argument = new Float64Array(2 * size * size);
@@ -45,7 +45,7 @@ export function findLocalSymmetry(
   for (let classes = 0; diagonal && classes < new Set(representatives).size; ) {
     const known = representatives;
     const samples = [onSite, ...probe(known)];
-    const areAlike = (a: number, b: number): boolean =>
+    const areEquivalent = (a: number, b: number): boolean =>
       known[a] === known[b] &&
       samples.every((matrix) =>
         [0, 1].every((part) =>
@@ -53,7 +53,7 @@ export function findLocalSymmetry(
         ),
       );
     classes = new Set(known).size;
-    representatives = orbitals.map((a) => orbitals.findIndex((b) => areAlike(a, b)));
+    representatives = orbitals.map((a) => orbitals.findIndex((b) => areEquivalent(a, b)));
   }
 
   const mirrored = probe(orbitals, -1);

@@ -15,7 +15,7 @@ import { InputError } from "../runtime/errors.js";
 import { kramersPart } from "./local-symmetry.js";
 
 // A frame holds the local orbitals of a shell as columns. Frames are chosen from samples: Hermitian
-// matrices that stand for the shell's local functions, with ε_loc first.
+// matrices with the symmetry of the shell's local functions, with ε_loc first.
 
 /** The rows of a spin-orbit shell: ↑↓↑↓… or ↑↑…↓↓…. */
 export type SpinOrder = "interleaved" | "blocks";

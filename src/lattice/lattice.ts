@@ -29,7 +29,7 @@ export interface Lattice {
 }
 
 /**
- * A lattice all of whose orbitals sit on one correlated site, alike for both spins.
+ * A lattice all of whose orbitals sit on one correlated site, with spin degeneracy.
  *
  *     betheLattice({ halfBandwidth, orbitals? })            bethe.ts
  *     squareLattice({ hopping, orbitals?, kPoints? })       hypercubic.ts, as is cubicLattice

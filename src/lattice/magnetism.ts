@@ -33,7 +33,7 @@ export function inField(lattice: Lattice, field: number): Lattice {
   };
 }
 
-/** The lattice whose sites may all polarise alike. */
+/** The lattice whose sites may order ferromagnetically. */
 export function ferromagnet(lattice: Lattice): Lattice {
   return { ...lattice, sites: lattice.sites.map((site) => ({ ...site, spins: "ordered" })) };
 }

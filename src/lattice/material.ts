@@ -130,15 +130,18 @@ class Embedding {
     this.channels = sites[0].spinOrbit ? 1 : 2;
   }
 
-  /** Δ of all blocks, averaged over equivalent shells, and then the trace of G outside the shells, for Σ by block at z + μ. */
+  /**
+   * Δ of all blocks, averaged over equivalent shells, and then the trace of G outside the shells,
+   * for Σ by block at z + μ.
+   */
   private summed(selfEnergy: readonly Matrix[], z: Complex): number[] {
     const { sum, shells, channels } = this;
-    const areAlike =
+    const isSpinDegenerate =
       sum.bands.channels === 1 &&
       selfEnergy.every(({ data }, block) =>
         areClose(data, selfEnergy[block - (block % channels)].data, 0),
       );
-    const sums = range(areAlike ? 1 : channels).map((channel) => {
+    const sums = range(isSpinDegenerate ? 1 : channels).map((channel) => {
       const values = shells.map((shell) =>
         transformed(shell.frame, selfEnergy[blockOfShell(shell, channel, channels)]),
       );

@@ -103,11 +103,11 @@ export interface Site {
   readonly levels: Matrix;
   /** Of each block. */
   readonly symmetry: LocalSymmetry;
-  /** How many atoms of the cell it stands for. */
+  /** The number of equivalent atoms in the cell. */
   readonly multiplicity: number;
   /**
-   * "alike": time reversal is imposed. "split": the lattice or a field tells the spins apart.
-   * "ordered": they may differ of their own accord, and start with more up than down.
+   * "alike": paramagnetic; time reversal is imposed. "split": the lattice or a field tells the
+   * spins apart. "ordered": they may differ of their own accord, and start with more up than down.
    */
   readonly spins: "alike" | "split" | "ordered";
 }

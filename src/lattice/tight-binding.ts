@@ -131,11 +131,11 @@ export function latticeOfTable(
   const velocity = largestVelocity(survey, energies);
   const sum = new AdaptiveSum(table, { bandEdges, symmetry, velocity }, even(size / 2));
   const decoupled = table.matrices.every(({ data }) => isDiagonal(data, orbitals));
-  const allAlike = symmetry.representatives.map(() => 0);
+  const oneClass = symmetry.representatives.map(() => 0);
   const symmetrize = symmetrizer(symmetry);
   let dos: DensityOfStates | undefined;
   return correlatedLattice(description, (argument, fermiLevelSelfEnergy) => {
-    if (!isDiagonal(argument, orbitals) || !(decoupled || hasEqualEntries(argument, allAlike))) {
+    if (!isDiagonal(argument, orbitals) || !(decoupled || hasEqualEntries(argument, oneClass))) {
       return symmetrize(sum.hybridization(argument, fermiLevelSelfEnergy), argument);
     }
     dos ??= densityOfStates(kGrid(table, size), patternsOf(symmetry));

@@ -19,7 +19,9 @@ export interface EnergyRange {
   readonly max: number;
 }
 
-/** The distance from μ that is left to a level once the interaction has filled it as far as it can. */
+/**
+ * The distance from μ that is left to a level once the interaction has filled it as far as it can.
+ */
 export function screenedLevel(level: number, { emptyLevel, rise }: InteractionScales): number {
   const bare = level + emptyLevel;
   return rise > 0 ? bare + Math.max(0, Math.min(rise, -bare)) : bare + rise / 2;
@@ -55,7 +57,7 @@ export function scalesAroundBath(
   const scales = interactionScales(interaction, 2 * orbitals);
   const levels = [...eigh(oneBody).values];
   const farthest = Math.max(...levels.map((level) => Math.abs(screenedLevel(level, scales))));
-  // Levels that lie close together have no width to offer, and their coupling stands in for it.
+  // For nearly degenerate levels, the coupling sets the scale in place of their spread.
   const width = Math.max((bath.max - bath.min) / 2, coupling);
   const atomicScale = scales.strongest / 2 || farthest;
   const halfBandwidth = width > 0 ? Math.max(width, atomicScale / 50) : atomicScale || 1;

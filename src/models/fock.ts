@@ -5,7 +5,7 @@ import { type ModeCharges, reduceCharge } from "./charges.js";
 import type { OperatorSum, Term } from "./operator-sum.js";
 
 /**
- * A Fock state is an integer whose bit m is the occupation of mode m. It stands for
+ * A Fock state is an integer whose bit m is the occupation of mode m. It denotes
  * c†_a c†_b … |0⟩ with a < b < …, so c_m and c†_m pick up a sign for each occupied mode below m.
  */
 export const MAX_FOCK_MODES = 30;

@@ -64,7 +64,7 @@ function continuousCoupling({ hybridization: { imaginary, real } }: ContinuousBa
   };
 }
 
-/** Labels the pairs (i, j), alike where h_ij and Δ_ij are alike, and 0 where both vanish. */
+/** Labels the pairs (i, j), equally where h_ij and Δ_ij are equal, and 0 where both vanish. */
 function couplingLabels(problem: ImpurityProblem, tolerance: number): number[][] {
   const scale = energyScale(problem);
   const threshold = tolerance * scale;

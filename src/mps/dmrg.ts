@@ -20,7 +20,9 @@ export interface DmrgOptions {
   /** Default "expansion", the fastest. */
   readonly method?: DmrgMethod;
   readonly truncation: Truncation;
-  /** Converged once two sweeps lower the energy by less than this, or by less than truncation costs. */
+  /**
+   * Converged once two sweeps lower the energy by less than this, or by less than truncation costs.
+   */
   readonly energyTolerance: number;
   /** A typical excitation energy; it turns weights into energies. */
   readonly energyScale: number;
@@ -170,7 +172,7 @@ export function dmrg(
     progress.sweeps++;
     if (weight === truncation.discardedWeight) energies.push(optimizer.energy);
     if (energies.length > 2) {
-      // The two kinds settle at slightly different energies, so compare like with like.
+      // The two kinds converge to slightly different energies, so sweeps of one kind are compared.
       const gain = energies[energies.length - 3] - optimizer.energy;
       const noise = 0.5 * energyScale * progress.discardedWeight;
       progress.energyChange = Math.abs(gain);

@@ -42,7 +42,9 @@ const GROWTH = 0.3;
 const EXTRA = 2;
 /** On the way down, bonds discard this much less than on the way back. */
 const DOWNWARD_MARGIN = 0.03;
-/** The size of a one-site probe relative to the centre, whose weights it should not drown. */
+/**
+ * The size of a one-site probe relative to the centre, small enough to leave its weights dominant.
+ */
 const PROBE_SIZE = 0.3;
 
 export function multiplyState({ network, tensors }: TreeState, factor: C.Complex): TreeState {

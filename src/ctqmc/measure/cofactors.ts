@@ -65,7 +65,7 @@ export class Cofactors {
       codes[this.wormCreator] ^= WORM;
       codes[this.wormAnnihilator] ^= WORM;
     }
-    let remaining = walker.dice.random.uniform();
+    let remaining = walker.stream.random.uniform();
     let group = 0;
     for (; group < sums.length && remaining >= sums[group]; group++) remaining -= sums[group];
     walker.hasWorm = group < sums.length;

@@ -31,7 +31,7 @@ export class GlobalMove {
     if (!this.relabel(configuration, spare)) return false;
     const logTrace = this.logTraceSum(spare);
     if (logTrace === -Infinity) return false;
-    const threshold = present + Math.log(walker.dice.random.uniform());
+    const threshold = present + Math.log(walker.stream.random.uniform());
     if (lines.rebuild(spare) && logTrace + lines.logWeight() > threshold) {
       spare.followPath(this.drawn);
       walker.takeSpare();
@@ -45,7 +45,7 @@ export class GlobalMove {
     const { walker, images } = this;
     const modes = images.length / 2;
     const orbitals = modes / 2;
-    const kind = walker.dice.random.integer(4);
+    const kind = walker.stream.random.integer(4);
     for (let code = 0; code < images.length; code++)
       images[code] = kind === 0 ? code ^ CREATES : code;
     if (kind === 1 || (kind > 1 && orbitals === 1)) {
@@ -53,8 +53,8 @@ export class GlobalMove {
         this.exchange(orbital, orbitals + orbital);
     } else if (kind > 1) {
       const count = kind === 2 ? orbitals : modes;
-      const a = walker.dice.random.integer(count);
-      const b = (a + 1 + walker.dice.random.integer(count - 1)) % count;
+      const a = walker.stream.random.integer(count);
+      const b = (a + 1 + walker.stream.random.integer(count - 1)) % count;
       this.exchange(a, b);
       if (kind === 2) this.exchange(orbitals + a, orbitals + b);
     }
@@ -80,7 +80,7 @@ export class GlobalMove {
     return wormGroups === 0;
   }
 
-  /** ln Σ |Tr| over the outer blocks, of which one is drawn by its weight. Spoils the path. */
+  /** ln Σ |Tr| over the outer blocks, of which one is drawn by its weight. Overwrites the path. */
   private logTraceSum(configuration: Configuration): number {
     const { walker } = this;
     const { partition, floors, dimensions } = walker.model.atom;
@@ -92,7 +92,7 @@ export class GlobalMove {
       const logTrace = walker.trace.reset(configuration);
       if (!(logTrace > -Infinity)) continue;
       logSum = Math.max(logSum, logTrace) + Math.log1p(Math.exp(-Math.abs(logSum - logTrace)));
-      if (walker.dice.random.uniform() < Math.exp(logTrace - logSum)) this.drawn = block;
+      if (walker.stream.random.uniform() < Math.exp(logTrace - logSum)) this.drawn = block;
     }
     return logSum;
   }

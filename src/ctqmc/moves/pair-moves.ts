@@ -23,10 +23,10 @@ export class PairMoves {
     const { window, codes } = this;
     const { walker } = window;
     const anchorTime = window.randomTime();
-    const kind = walker.dice.pick(2);
+    const kind = walker.stream.pick(2);
     this.reachFrom(anchorTime, pairs);
     for (let pair = 0; pair < pairs; pair++) {
-      const mode = walker.dice.pick(window.modes);
+      const mode = walker.stream.pick(window.modes);
       codes[2 * pair] = 2 * mode + kind;
       codes[2 * pair + 1] = 2 * window.randomPartner(mode) + (kind ^ CREATES);
     }
@@ -67,7 +67,7 @@ export class PairMoves {
     const { walker } = window;
     if (walker.hasWorm) return false;
     const anchorTime = window.randomTime();
-    const mode = walker.dice.pick(window.modes);
+    const mode = walker.stream.pick(window.modes);
     this.reachFrom(anchorTime, 1);
     codes[0] = WORM + 2 * mode + CREATES;
     codes[1] = WORM + 2 * window.randomPartner(mode);
@@ -104,7 +104,7 @@ export class PairMoves {
 
   private reachFrom(time: number, pairs: number): void {
     const { window } = this;
-    const isCompact = pairs === 2 && window.walker.dice.pick(2) === 0;
+    const isCompact = pairs === 2 && window.walker.stream.pick(2) === 0;
     const reach = window.tuning.maxSeparation * (isCompact ? COMPACT_FRACTION : 1);
     this.start = Math.max(window.start, time - reach);
     this.span = Math.min(window.end, time + reach) - this.start;
@@ -117,10 +117,10 @@ export class PairMoves {
   }
 
   private addOperators(anchorTime: number, count: number): boolean {
-    const { configuration, change, dice } = this.window.walker;
+    const { configuration, change, stream } = this.window.walker;
     change.add(anchorTime, this.codes[0]);
     for (let index = 1; index < count; index++) {
-      change.add(this.start + this.span * dice.uniform(), this.codes[index]);
+      change.add(this.start + this.span * stream.uniform(), this.codes[index]);
     }
     return change.build(configuration, configuration.positionOf(change.addedTimes[0]));
   }
@@ -156,7 +156,7 @@ export class PairMoves {
 
   private pickCandidate(index: number): number {
     const { walker } = this.window;
-    let skipped = walker.dice.pick(this.countCandidates(index));
+    let skipped = walker.stream.pick(this.countCandidates(index));
     for (let position = this.first; position < this.last; position++) {
       if (this.fits(index, walker.configuration.codes[position]) && skipped-- === 0)
         return position;

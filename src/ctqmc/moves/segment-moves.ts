@@ -31,12 +31,12 @@ export function insertSegment(window: Window): boolean {
   const time = window.randomTime();
   const position = configuration.positionOf(time);
   const block = configuration.blocks[position];
-  let code = walker.dice.pick(2 * window.modes);
+  let code = walker.stream.pick(2 * window.modes);
   if (configuration.target(block, code) < 0) code ^= CREATES;
 
   const scale = LENGTH_SCALE * window.tuning.typicalLength;
   const room = window.timeAt(window.nextOfMode(position, code >> 1)) - time;
-  const fraction = ((1 - walker.dice.uniform()) * room) / (room + scale);
+  const fraction = ((1 - walker.stream.uniform()) * room) / (room + scale);
   const length = (scale * fraction) / (1 - fraction);
   change.add(time, code);
   change.add(time + length, code ^ CREATES);
@@ -75,7 +75,7 @@ export function transferSegment(window: Window): boolean {
   const code = codes[position];
   const end = window.segmentEnd(position);
   if (end < 0 || code & WORM) return false;
-  const mode = (modeOfCode(code) + 1 + walker.dice.pick(window.modes - 1)) % window.modes;
+  const mode = (modeOfCode(code) + 1 + walker.stream.pick(window.modes - 1)) % window.modes;
   if (window.nextOfMode(position, mode) < end) return false;
   const newCode = 2 * mode + (code & CREATES);
   change.remove(position);

@@ -50,13 +50,13 @@ function shift(window: Window): boolean {
   const { walker } = window;
   const { configuration, change } = walker;
   const position = window.randomPosition();
-  const fraction = 2 * walker.dice.uniform() - 1;
+  const fraction = 2 * walker.stream.uniform() - 1;
   const step = (window.tuning.typicalLength * fraction) / (1 - Math.abs(fraction));
   const time = configuration.times[position] + step;
   if (!(time >= window.start && time < window.end)) return false;
   const code = configuration.codes[position];
   const mode =
-    walker.dice.pick(2) === 0 ? modeOfCode(code) : window.randomPartner(modeOfCode(code));
+    walker.stream.pick(2) === 0 ? modeOfCode(code) : window.randomPartner(modeOfCode(code));
   change.remove(position);
   change.add(time, 2 * mode + (code & (WORM | CREATES)));
   const from = step > 0 ? position : configuration.positionOf(time);
@@ -95,13 +95,13 @@ export class Sweep {
     const { beta } = walker.model;
     const places = 2 * windows - 1;
     const steps = Math.ceil(cycleLength / places);
-    walker.dice.discard();
+    walker.stream.discard();
     walker.trace.reset(walker.configuration);
     for (let place = 0; place < places; place++) {
       window.moveTo(beta * (place / (places + 1)), beta * ((place + 2) / (places + 1)));
       for (let step = 0; step < steps; step++) {
-        walker.dice.prepare();
-        const move = lottery[walker.dice.pick(lottery.length)];
+        walker.stream.prepare();
+        const move = lottery[walker.stream.pick(lottery.length)];
         walker.change.clear();
         window.separation = 0;
         this.proposed[move]++;

@@ -31,18 +31,18 @@ export class Window {
   }
 
   randomTime(): number {
-    return this.start + (this.end - this.start) * this.walker.dice.uniform();
+    return this.start + (this.end - this.start) * this.walker.stream.uniform();
   }
 
   /** The position of a random operator. The window must hold one. */
   randomPosition(): number {
-    return this.first + this.walker.dice.pick(this.last - this.first);
+    return this.first + this.walker.stream.pick(this.last - this.first);
   }
 
   /** A random one of the modes that share a determinant with `mode`. */
   randomPartner(mode: number): number {
     const group = this.groupOf(mode);
-    return group.length === 1 ? mode : group[this.walker.dice.pick(group.length)];
+    return group.length === 1 ? mode : group[this.walker.stream.pick(group.length)];
   }
 
   groupOf(mode: number): readonly number[] {

@@ -5,7 +5,7 @@ import type { Change, Configuration } from "../configuration.js";
  * atom's ground state. Moves need no phase: measurements work it out for themselves.
  */
 export interface LocalTrace {
-  /** Forgets everything, and returns ln |Tr| of the configuration. */
+  /** Clears all caches, and returns ln |Tr| of the configuration. */
   reset(configuration: Configuration): number;
   /** Whether |Tr′ / Tr| exceeds `change.threshold`. A bound may settle it early. */
   exceeds(configuration: Configuration, change: Change): boolean;

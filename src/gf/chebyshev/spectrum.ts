@@ -81,7 +81,7 @@ export function momentsOfNodeWeights(weights: Float64Array, count: number): Floa
   });
 }
 
-/** The energy interval dE that each of `chebyshevNodes` stands for. */
+/** The energy interval dE around each of `chebyshevNodes`: its quadrature weight. */
 export function nodeWidths({ radius }: Scaling, points: number): Float64Array {
   return Float64Array.from(
     { length: points },

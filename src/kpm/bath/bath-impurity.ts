@@ -26,7 +26,7 @@ export function potentialProblem(bath: ChebyshevSpectrum, depth: number): BathPr
 
 /**
  * The lowest level, by bisecting the lower end of the interval until `count` moments no longer
- * diverge (their Sec. IV.2). The bath's interval must start at its band edge.
+ * diverge (Alvermann and Fehske 2008, Sec. IV.2). The bath's interval must start at its band edge.
  */
 export function lowestLevel(
   problem: BathProblem,
@@ -48,7 +48,10 @@ export function lowestLevel(
   return holds;
 }
 
-/** H = −Δ c†c − √(ε_p ω_0) (b† + b) c†c + ω_0 b†b − t (c†d + d†c) + H_B (their Eq. 34). */
+/**
+ * H = −Δ c†c − √(ε_p ω_0) (b† + b) c†c + ω_0 b†b − t (c†d + d†c) + H_B (Alvermann and Fehske 2008,
+ * Eq. 34).
+ */
 export interface BosonSite {
   /** Δ. Default 0. */
   readonly depth?: number;
@@ -81,7 +84,8 @@ export function bosonSiteBounds(site: BosonSite, bath: Scaling): Bounds {
 
 /**
  * The problem of an electron that is put on the site. With k bosons, state k (M + 1) has it there,
- * and the next M have it in the bath. `fewest` = 1 gives the problem of Σ/(ε_p ω_0) (their Eq. 37).
+ * and the next M have it in the bath. `fewest` = 1 gives the problem of Σ/(ε_p ω_0) (Alvermann and
+ * Fehske 2008, Eq. 37).
  */
 export function bosonSiteProblem(
   site: BosonSite,
@@ -108,8 +112,8 @@ export function bosonSiteProblem(
 }
 
 /**
- * An electron that is lifted at once from the relaxed site into the bath (their Eq. 33). Its
- * energies are counted from 0, not from the polaron's −ε_p.
+ * An electron that is lifted at once from the relaxed site into the bath (Alvermann and Fehske
+ * 2008, Eq. 33). Its energies are counted from 0, not from the polaron's −ε_p.
  */
 export function suddenExcitation(
   site: Omit<BosonSite, "hopping">,
@@ -140,8 +144,9 @@ const LANCZOS = { tolerance: 1e-8, maxVectors: 120 };
 const RESTARTS = 200;
 
 /**
- * The ground state by Lanczos with the scalar product of the Chebyshev space (their Sec. VIII).
- * Jackson's damping makes that product positive; at the bath's nodes it is diagonal.
+ * The ground state by Lanczos with the scalar product of the Chebyshev space (Alvermann and Fehske
+ * 2008, Sec. VIII). Jackson's damping makes that product positive; at the bath's nodes it is
+ * diagonal.
  */
 export function bosonSiteGroundState(site: BosonSite, undamped: ChebyshevSpectrum): PolaronState {
   const bath = damped(undamped, { name: "jackson" });

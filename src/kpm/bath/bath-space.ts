@@ -22,7 +22,7 @@ import { type SparseMatrix, sparseMultiply } from "../../linalg/sparse/matrix.js
 import { BlockSpace } from "../block-space.js";
 import type { Bounds } from "../system.js";
 
-/** Adds H_B + shift on the states from `first` on (their Eq. 15). */
+/** Adds H_B + shift on the states from `first` on (Alvermann and Fehske 2008, Eq. 15). */
 export function addBath(
   builder: SparseBuilder,
   { centre, radius, moments }: ChebyshevSpectrum,
@@ -82,7 +82,10 @@ export function semicircleBath(halfBandwidth: number, count: number): ChebyshevS
   return { centre: 0, radius: halfBandwidth, moments };
 }
 
-/** The levels and weights of the truncated bath, which have its moments (their Eqs. 62 and 67). */
+/**
+ * The levels and weights of the truncated bath, which have its moments (Alvermann and Fehske 2008,
+ * Eqs. 62 and 67).
+ */
 export function bathLevels(bath: ChebyshevSpectrum): {
   energies: Float64Array;
   weights: Float64Array;
@@ -153,7 +156,10 @@ export interface Attachment extends Scaling {
   readonly moments: readonly (readonly Float64Array[])[];
 }
 
-/** A real Hamiltonian with baths (their Eqs. 28–29). The sites keep their indices. */
+/**
+ * A real Hamiltonian with baths (Alvermann and Fehske 2008, Eqs. 28–29). The sites keep their
+ * indices.
+ */
 export function attachBaths(sites: SparseMatrix, baths: readonly Attachment[]): SparseMatrix {
   const lengths = baths.flatMap(({ moments }) => moments.map((row) => row[0].length));
   const size = lengths.reduce((sum, length) => sum + length, sites.rows);

@@ -28,7 +28,9 @@ export interface Iteration {
   readonly lostWeight: number;
 }
 
-/** Iterates a bath that follows from the spectrum it produces (Alvermann and Fehske 2008, Sec. VI). */
+/**
+ * Iterates a bath that follows from the spectrum it produces (Alvermann and Fehske 2008, Sec. VI).
+ */
 export function iterateBath(
   first: ChebyshevSpectrum,
   solve: (bath: ChebyshevSpectrum) => ChebyshevSpectrum,
@@ -119,7 +121,10 @@ export function solvePolaron(options: PolaronOptions, job: JobContext): PolaronS
   return { ...result, selfEnergy: selfEnergyOf(result.bath), bosons, resolution };
 }
 
-/** The DMFT of one Holstein polaron, on the real axis and with no discrete bath (their Sec. VIII.1). */
+/**
+ * The DMFT of one Holstein polaron, on the real axis and with no discrete bath (Alvermann and
+ * Fehske 2008, Sec. VIII.1).
+ */
 export function polaronDmft(
   options: PolaronOptions,
   context: Context = {},
@@ -143,7 +148,10 @@ export function solveBosonSite(options: SiteOptions): SiteSpectrum {
   return { spectrum: bathSpectrum(bosonSiteProblem(site, bath), scaling, count), resolution };
 }
 
-/** The spectrum of one site with a boson that is coupled to a semicircular band (their Eq. 34). */
+/**
+ * The spectrum of one site with a boson that is coupled to a semicircular band (Alvermann and
+ * Fehske 2008, Eq. 34).
+ */
 export function bosonSiteSpectrum(
   options: SiteOptions,
   context: Context = {},

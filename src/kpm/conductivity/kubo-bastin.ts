@@ -74,7 +74,10 @@ function gammaSum(table: Float64Array, count: number, points: number): Float64Ar
   });
 }
 
-/** Their Eq. 4 for each distribution, per state and with ħ = e = 1. */
+/**
+ * The Kubo–Bastin integral (García et al. 2015, Eq. 4) for each distribution, per state and with ħ
+ * = e = 1.
+ */
 function integrate(table: Float64Array, settings: Settings, scaling: Scaling): Float64Array {
   const { count } = settings.projector;
   const points = nextPowerOfTwo(NODES_PER_MOMENT * count);

@@ -104,8 +104,9 @@ export const method: TraceMethod<Settings> = {
 };
 
 /**
- * The absorptive σ_αβ(ω) at T = 0, in e²/h for one spin (their Eqs. 26–27). Random vectors within
- * [E_F − ω, E_F] stand for the eigenstates there, which keeps the cost linear in the size.
+ * The absorptive σ_αβ(ω) at T = 0, in e²/h for one spin (Nakayama and Shima 1998, Eqs. 26–27).
+ * Random vectors within [E_F − ω, E_F] replace the eigenstates there, which keeps the cost linear
+ * in the size.
  */
 export async function oscillatorConductivity(
   sample: Sample,
@@ -125,8 +126,9 @@ export async function oscillatorConductivity(
 }
 
 /**
- * The exponent δ that collapses data onto value = t^(−δ) G(ωt) (their Eqs. 36–37), by least squares
- * with ln G a cubic in ln ωt. The data must hold several times and several frequencies.
+ * The exponent δ that collapses data onto value = t^(−δ) G(ωt) (Nakayama and Shima 1998, Eqs.
+ * 36–37), by least squares with ln G a cubic in ln ωt. The data must hold several times and several
+ * frequencies.
  */
 export function finiteTimeExponent(
   data: readonly { readonly time: number; readonly frequency: number; readonly value: number }[],

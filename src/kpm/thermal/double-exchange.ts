@@ -146,7 +146,8 @@ export function runChain(chain: Chain, job: JobContext): Bin[] {
     let trial = spins;
     for (let flip = 0; flip < flips; flip++) trial = proposals.flipped(trial);
     const proposed = traces(trial);
-    // The proposals obey detailed balance for their own action, which is divided out (Eq. 164).
+    // The proposals obey detailed balance for their own action, which is divided out (Weiße et al.
+    // 2006, Eq. 164).
     const change = (proposed[0] - current[0]) / temperature;
     const bias = proposals.action(trial) - proposals.action(spins);
     const isAccepted = random.uniform() < Math.exp(bias - change);

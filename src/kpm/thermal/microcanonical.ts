@@ -17,7 +17,7 @@ import type { Context } from "../workers.js";
 import { expectationSums } from "./thermal-estimators.js";
 
 export interface MicrocanonicalOptions {
-  /** An energy below the spectrum stands for its lower end. */
+  /** An energy below the spectrum is raised to its lower end. */
   readonly energies: readonly number[];
   /** Default "cpgf". */
   readonly method?: keyof typeof FILTERS;
@@ -51,7 +51,7 @@ function stepsFor({ radius }: Scaling, width: number): number {
   return Math.ceil((2 * radius) / width);
 }
 
-/** The lowest state of (H − ε)², by two passes of Lanczos (their Eq. 8). */
+/** The lowest state of (H − ε)², by two passes of Lanczos (Brito and Ferreira 2023, Eq. 8). */
 const mclm: Filter = ({ space, hamiltonian, scaling }, start, energy, width) => {
   const scratch = space.allocate();
   const squared = accumulating(space, (x, y) => {
@@ -67,7 +67,9 @@ const mclm: Filter = ({ space, hamiltonian, scaling }, start, energy, width) => 
   return state;
 };
 
-/** Products with l − H until each column has cooled to the energy (their Eq. 13). */
+/**
+ * Products with l − H until each column has cooled to the energy (Brito and Ferreira 2023, Eq. 13).
+ */
 const mtpq: Filter = ({ space, hamiltonian, scaling }, start, energy, width) => {
   const top = scaling.centre + scaling.radius;
   const next = space.allocate();

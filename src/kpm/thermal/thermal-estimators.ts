@@ -93,7 +93,10 @@ export const kpm: Estimator = (ensemble, start) => {
   });
 };
 
-/** The finite-temperature Lanczos method, ⟨r|A e^(−βH)|r⟩ in one pass (Brito and Ferreira, Eq. 24). */
+/**
+ * The finite-temperature Lanczos method, ⟨r|A e^(−βH)|r⟩ in one pass (Brito and Ferreira 2023, Eq.
+ * 24).
+ */
 export const ftlm: Estimator = (ensemble, start) => {
   const { space, hamiltonian, scaling, betas, observables } = ensemble;
   const norms = space.dot(start, start).re;
@@ -120,7 +123,10 @@ export const ftlm: Estimator = (ensemble, start) => {
 /** The temperatures whose states one second pass of `ltlm` builds together. */
 export const STATES_PER_PASS = 4;
 
-/** The low-temperature Lanczos method, ⟨r|e^(−βH/2) A e^(−βH/2)|r⟩ (their Eq. 25). */
+/**
+ * The low-temperature Lanczos method, ⟨r|e^(−βH/2) A e^(−βH/2)|r⟩ (Brito and Ferreira 2023, Eq.
+ * 25).
+ */
 export const ltlm: Estimator = (ensemble, start) => {
   const { space, hamiltonian, scaling, betas, groundEnergy } = ensemble;
   const operator = hermitianOf(space, hamiltonian);
@@ -155,8 +161,9 @@ export function poissonReach(mean: number): number {
 }
 
 /**
- * Canonical thermal pure quantum states (their Eqs. 26–32). With h = (l − H)/(l − E_0) and l above
- * the spectrum, e^(−β(H − E_0)) is Σ_n hⁿ under a Poisson distribution of mean β(l − E_0).
+ * Canonical thermal pure quantum states (Brito and Ferreira 2023, Eqs. 26–32). With h = (l − H)/(l
+ * − E_0) and l above the spectrum, e^(−β(H − E_0)) is Σ_n hⁿ under a Poisson distribution of mean
+ * β(l − E_0).
  */
 export const ctpq: Estimator = (ensemble, start) => {
   const { space, hamiltonian, scaling, betas, groundEnergy, observables } = ensemble;
@@ -198,8 +205,9 @@ export const ctpq: Estimator = (ensemble, start) => {
 export const MTPQ_HEIGHT = 35;
 
 /**
- * Microcanonical thermal pure quantum states (their Eq. 13): the state after k products with l − H
- * has the inverse temperature 2k/(l − ⟨H⟩). Averages are interpolated between these.
+ * Microcanonical thermal pure quantum states (Brito and Ferreira 2023, Eq. 13): the state after k
+ * products with l − H has the inverse temperature 2k/(l − ⟨H⟩). Averages are interpolated between
+ * these.
  */
 export const mtpq: Estimator = (ensemble, start) => {
   const { space, hamiltonian, scaling, betas, groundEnergy } = ensemble;

@@ -19,7 +19,8 @@ import {
 import { type KGrid, kGrid, summedHybridization } from "./k-grid.js";
 
 // A sum over n points per axis errs by about exp(−n·asinh(Γ/v)), where v is the band velocity and Γ
-// the distance of W from the spectrum of H(k). These are the exponents aimed at and put up with.
+// the distance of W from the spectrum of H(k). These are the exponents aimed at, and the least
+// accepted.
 const WANTED_EXPONENT = 10;
 /** By dimension: in more dimensions, the error has a smaller prefactor. */
 const LEAST_EXPONENTS = [0, 7, 5, 4];
@@ -39,7 +40,7 @@ function eigenvalueRange(data: Float64Array, size: number): [number, number] {
  *
  * Where even the finest grid is too coarse, the sum is taken at W + iδ, and the way back to W is
  * taken with the tetrahedron density of states of H(k) + Σ(0). That last step is exact for a static
- * Σ, for one that is alike in all orbitals, for decoupled orbitals, and at ω = 0 in a Fermi liquid.
+ * Σ, for one that is equal in all orbitals, for decoupled orbitals, and at ω = 0 in a Fermi liquid.
  */
 export class AdaptiveSum {
   /** Points per axis, ascending. */

@@ -34,7 +34,7 @@ export interface Eigenstate {
   readonly energy: number;
   /** ⟨H²⟩ − ⟨H⟩², the measure of the error. It is computed when it is first read. */
   readonly variance: number;
-  /** Whether the sweeps came to rest. Truncation may still limit the accuracy: see `variance`. */
+  /** Whether the energy converged. Truncation may still limit the accuracy: see `variance`. */
   readonly converged: boolean;
   readonly sweeps: number;
   /** Summed over the bonds, in the last sweep. */

@@ -32,7 +32,7 @@ function trace({ layout, data, isComplex }: Tensor): C.Complex {
 
 /**
  * Expectation values in a normalised state, at a cost that grows with the range of a product and
- * not with the chain. Products that end alike share their work.
+ * not with the chain. Products with the same last factors share their work.
  */
 export class LocalMeasurements {
   /** The tensor of each node when it is the centre of orthogonality. */

@@ -17,7 +17,7 @@ export interface ChainSpectrum extends Omit<Solution, "isSettled"> {
   readonly values: Float64Array;
   /** ⟨0|O† O|0⟩, the integral of `values` over all frequencies. */
   readonly weight: number;
-  /** False if sweeps did not settle, or truncation or prediction cost ten times the tolerance. */
+  /** False if sweeps did not converge, or truncation or prediction cost ten times the tolerance. */
   readonly converged: boolean;
 }
 

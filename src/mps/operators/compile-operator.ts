@@ -138,7 +138,7 @@ class Compiler {
     }
     if (channels.length === 0) channels.push({ charge: NEUTRAL, insideNorm: 0, outsideNorm: 1 });
     if (node === ROOT && channels.length > 1) {
-      throw new RangeError("The terms of an operator must all change the charges alike");
+      throw new RangeError("The terms of an operator must all change the charges equally");
     }
     return { channels, ...this.mergeLocals(node, terms) };
   }

@@ -90,7 +90,8 @@ export class Analysis {
       (errors, block) => largestNorm(errors) / largestNorm(greens[0].blocks[block]),
     );
 
-    // A sample that leaves out a bin mirrors that bin's deviation, so it can stand in for it.
+    // The jackknife sample without bin i deviates by −(x_i − mean)/(N − 1), so it has the bin's
+    // statistics.
     const watched = samples.map((bin, index) => {
       const {
         occupations,

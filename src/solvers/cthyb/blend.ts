@@ -47,8 +47,9 @@ function regressionSlopes(
 }
 
 /**
- * Slopes that are fitted to the same bins both add noise and hide some. For p slopes from N bins the
- * variance is (N − 2)(N − 1)/((N − p − 2)(N − p − 1)) times what the residuals show.
+ * Slopes that are fitted to the same bins add noise, and make the residuals underestimate it. For p
+ * slopes from N bins the variance is (N − 2)(N − 1)/((N − p − 2)(N − p − 1)) times what the
+ * residuals show.
  */
 function hiddenNoise(bins: number, slopes: number): number {
   const spare = Math.max(1, bins - slopes - 2);

@@ -23,8 +23,8 @@ import type { Setup } from "./setup.js";
 type MatsubaraGf = Gf<MatsubaraMesh>;
 
 /**
- * A real spectral function hides behind (f_ab + f_ba)/2 for row ≤ column, and behind
- * (f_ab − f_ba)/2i for row > column. These components take the places of the entries.
+ * (f_ab + f_ba)/2, for row ≤ column, and (f_ab − f_ba)/2i, for row > column, each have a real
+ * spectral function. These components take the places of the entries.
  */
 interface Component {
   readonly block: number;

@@ -24,7 +24,10 @@ const MAX_ORBITALS = 8;
 /** Matrices of the size of the density matrix that a solve holds at once: bins, operators, states. */
 const MATRICES_HELD = 400;
 const MAX_BYTES = 4e9;
-/** G is measured up to this multiple of the spectral radius. Beyond it, noise hides all but the moments. */
+/**
+ * G is measured up to this multiple of the spectral radius. Beyond it, only the moments exceed the
+ * noise.
+ */
 const MEASURED_RANGE = 2;
 const FEWEST_FREQUENCIES = 32;
 

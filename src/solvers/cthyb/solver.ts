@@ -16,7 +16,7 @@ import { judge, riskyOptions } from "./verdict.js";
 
 export type { CthybOptions };
 
-/** Each chain tunes itself; the first one's settings stand for all. */
+/** Each chain tunes itself; the first one's settings are reported. */
 function resolvedSettings(
   model: Model,
   rule: StoppingRule,

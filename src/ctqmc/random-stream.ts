@@ -8,7 +8,7 @@ const NUMBERS_PER_MOVE = 16;
  * Random numbers for the moves, drawn ahead in batches. Taking one is then so short a function
  * that the compiler always inlines it, and never has to box its result.
  */
-export class Dice {
+export class RandomStream {
   readonly random = new Random(0);
   private readonly pool = new Float64Array(POOL_SIZE);
   private used = POOL_SIZE;
