@@ -45,7 +45,7 @@ export class MomentumSpectrum {
   }
 }
 
-/** H and the velocity ∂H/∂k at a point of the unit cube, which stands for the zone. */
+/** H and the velocity ∂H/∂k at a point k of the zone, in reduced coordinates. */
 export type BandSampler = (
   k: readonly number[],
   channel: number,

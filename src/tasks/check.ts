@@ -1,11 +1,12 @@
 import { withArchive } from "../archive/archive.js";
+import type { Finding } from "../observables/sum-rules.js";
 import { InputError } from "../runtime/errors.js";
 import type { Hooks } from "../runtime/executor.js";
 import { type ComputeOptions, startWorkers } from "./compute.js";
 import { taskOf } from "./registry.js";
 import { type CrossCheckOptions, crossCheck } from "./shared/impurity-results/cross-check.js";
 import { Results } from "./shared/impurity-results/results.js";
-import type { Finding, Summary } from "./task.js";
+import type { Summary } from "./task.js";
 
 export interface CheckResult {
   /** Whether the run converged, and every finding without a remark holds. */

@@ -3,6 +3,7 @@ import type { Archive } from "../archive/archive.js";
 import type { StoredGroup } from "../archive/values.js";
 import type { ContinuationMethod } from "../gf/continuation/continue.js";
 import type { Spin } from "../models/impurity-problem.js";
+import type { Finding } from "../observables/sum-rules.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
 import type { Plot } from "./plot.js";
 
@@ -94,16 +95,6 @@ export interface Selection {
 export interface Table {
   readonly notes: readonly string[];
   readonly columns: readonly { readonly name: string; readonly values: readonly number[] }[];
-}
-
-/** One test of a finished run. */
-export interface Finding {
-  readonly name: string;
-  readonly measured: number;
-  readonly expected: number;
-  readonly tolerance: number;
-  /** Set where a miss is physics and no fault, as in an insulator: says how to read it. */
-  readonly remark?: string;
 }
 
 /** One kind of job. A new one needs an entry in `registry.ts` and nothing else. */

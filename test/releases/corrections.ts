@@ -9,7 +9,19 @@ export interface Correction {
   readonly reason: string;
 }
 
-export const CORRECTIONS: readonly Correction[] = [];
+export const CORRECTIONS: readonly Correction[] = [
+  {
+    release: "02d4632",
+    quantity: "quasiparticles",
+    column: "error_Z",
+    archives: ["dmft", "impurity"].flatMap((task) =>
+      ["ftps", "chemps", "correction-vector"].map((solver) => `${task}-${solver}`),
+    ),
+    reason:
+      "It left out the resolution 2/T of the time window, and so differed from the error that " +
+      'the run stated. See "export gives the Z and error of the run" in test/tasks/results.test.ts.',
+  },
+];
 
 /** Limits that the solver of 02d4632 enforced, though its schema did not state them. */
 export const UNSTATED_LIMITS: Record<string, readonly [least: number, most: number]> = {

@@ -6,7 +6,7 @@ import * as C from "../../src/linalg/complex.js";
 import { setEntry } from "../../src/linalg/dense/matrix.js";
 import { readPlot, readQuantity } from "../../src/tasks/export.js";
 import { runInput } from "../../src/tasks/run.js";
-import { DOT } from "../support/inputs.js";
+import { BETHE, DOT } from "../support/inputs.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const scratch = scratchFolder();
@@ -151,6 +151,28 @@ test("Z and Γ of an impurity with a single pole in Σ are those of that pole", 
   const { Z, Gamma } = await columns("atom", "quasiparticles");
   expect(Z[0]).toBeCloseTo(1 / (1 + 1 / 0.64), 3);
   expect(Gamma[0]).toBeCloseTo(0, 2);
+});
+
+test("export gives the Z and error of the run, with a solver that has a time window", async () => {
+  const summary = await run("window", DOT, ["solver.name=ftps", "solver.accuracy=draft"]);
+  expect(summary.errors.z[0]).toBeGreaterThan(0);
+  for (const spin of [undefined, "down"]) {
+    const { Z, error_Z } = await columns("window", "quasiparticles", { spin });
+    expect(Z[0]).toBeCloseTo(summary.z[0], spin ? 6 : 14);
+    expect(error_Z[0]).toBeCloseTo(summary.errors.z[0], spin ? 6 : 14);
+  }
+});
+
+test("A(ε, ω) of the Bethe lattice does not depend on the double counting", async () => {
+  const maps = [];
+  for (const set of [[], ["double_counting.type=fll"]]) {
+    await run(`shifted${set.length}`, BETHE, [...set, "solver.bath_sites=1"]);
+    const { heatMap } = await readPlot(scratch.path(`shifted${set.length}.h5`), "akw", {});
+    maps.push(heatMap.values.flat());
+  }
+  expect(worst(maps[0].map((value, at) => value - maps[1][at]))).toBeLessThan(
+    0.01 * worst(maps[0]),
+  );
 });
 
 test("a bosonic χ is continued to its damped mode", () => {

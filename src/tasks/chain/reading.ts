@@ -1,6 +1,7 @@
 import { type Archive, iterationPath } from "../../archive/archive.js";
+import type { Finding } from "../../observables/sum-rules.js";
 import { InputError } from "../../runtime/errors.js";
-import type { Finding, Selection, Table, Task } from "../task.js";
+import type { Selection, Table, Task } from "../task.js";
 import type { StateRecord } from "./ground-job.js";
 import type { QuenchSample } from "./quench-job.js";
 import type { ChainInput } from "./schema.js";

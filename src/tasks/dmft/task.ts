@@ -31,7 +31,6 @@ import {
 import { table } from "../input/schema.js";
 import { exactlyOne } from "../input/validate.js";
 import { physicsOf } from "../physics.js";
-import { type BandPath, bandPath } from "../shared/impurity-results/bands.js";
 import { impurityReading } from "../shared/impurity-results/reading.js";
 import {
   axisEntries,
@@ -40,7 +39,7 @@ import {
   solutionRecord,
 } from "../shared/impurity-results/record.js";
 import { Results } from "../shared/impurity-results/results.js";
-import { packBandModel } from "../shared/impurity-results/stored-model.js";
+import { type BandPath, bandPath, packBandModel } from "../shared/impurity-results/stored-model.js";
 import { solverPhysics } from "../solver-physics.js";
 import { createSolver, solverSchema } from "../solvers.js";
 import { sweepPlot, sweepSchema, sweepTable } from "../sweep.js";
@@ -225,7 +224,7 @@ async function run(job: Job, session: Session): Promise<Snapshot> {
 async function readSelfEnergy(path: string, problem: DmftProblem): Promise<FrequencyGf> {
   if (!(await isOwnArchive(path)))
     return solidDmftStart(path, doubleCountingType(problem) !== "none");
-  return withArchive(path, (archive) => new Results(archive).latticeSelfEnergy);
+  return withArchive(path, (archive) => new Results(archive).latticeSelfEnergy());
 }
 
 async function prepare(input: Input, { folder, executor }: Setting): Promise<Plan> {

@@ -11,6 +11,7 @@ import { DEFAULT_MOMENTS } from "../../kpm/projector.js";
 import { systemDimension } from "../../kpm/system.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import type { Estimate } from "../../linalg/statistics.js";
+import type { Finding } from "../../observables/sum-rules.js";
 import {
   type Chart,
   chart,
@@ -26,7 +27,7 @@ import {
 } from "../shared/expansions/plan.js";
 import type { DosInput } from "../shared/expansions/schemas.js";
 import { buildSystem } from "../shared/expansions/system.js";
-import type { Figures, Finding } from "../task.js";
+import type { Figures } from "../task.js";
 
 export function expansionFigures({ scaling, projector }: Omit<Density, "energies">): Figures {
   const { centre, radius } = scaling;

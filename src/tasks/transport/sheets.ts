@@ -1,3 +1,4 @@
+import type { Finding } from "../../observables/sum-rules.js";
 import { NumericalError } from "../../runtime/errors.js";
 import type { Device } from "../../transport/device.js";
 import { leadVoltages } from "../../transport/landauer.js";
@@ -8,7 +9,6 @@ import {
   UNITARITY_TOLERANCE,
 } from "../../transport/scattering.js";
 import { type Column, column, type Sheet } from "../shared/sheets/record.js";
-import type { Finding } from "../task.js";
 import type { TransportInput } from "./schema.js";
 
 /** Indexed [point][to lead][from lead]. */

@@ -5,9 +5,10 @@ import { isSample, productCost, storedEntries, systemDimension } from "../../../
 import { DEFAULT_VECTORS, type TraceOptions } from "../../../kpm/trace.js";
 import type { Context } from "../../../kpm/workers.js";
 import type { Estimate } from "../../../linalg/statistics.js";
+import type { Finding } from "../../../observables/sum-rules.js";
 import { InputError, NumericalError } from "../../../runtime/errors.js";
 import { physicsOf } from "../../physics.js";
-import type { Figures, Finding, Plan, Setting } from "../../task.js";
+import type { Figures, Plan, Setting } from "../../task.js";
 import type { Grid, KpmInput, SystemInput } from "./schemas.js";
 
 /** Curves over one axis: one quantity of `export`, and one plot. */

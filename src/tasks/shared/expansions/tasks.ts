@@ -1,9 +1,10 @@
 // The four spectral tasks. Their numerics load only when one of them runs.
 import type { z } from "zod";
 import type { Archive } from "../../../archive/archive.js";
+import type { Finding } from "../../../observables/sum-rules.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { Plot } from "../../plot.js";
-import type { Finding, Selection, Table, Task } from "../../task.js";
+import type { Selection, Table, Task } from "../../task.js";
 import type { Chart, Planner, SpectralInput } from "./plan.js";
 import { conductivitySchema, dosSchema, spectrumSchema, thermalSchema } from "./schemas.js";
 

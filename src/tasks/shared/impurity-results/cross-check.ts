@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import { fitBath } from "../../../bath/imaginary-axis-fit.js";
-import { toMatsubara } from "../../../gf/evaluate.js";
-import { type FrequencyGf, valueAt } from "../../../gf/gf.js";
 import { resample } from "../../../gf/resample.js";
 import type { ImpurityProblem } from "../../../models/impurity-problem.js";
+import { compareSolutions } from "../../../observables/comparison.js";
+import type { Finding } from "../../../observables/sum-rules.js";
 import type { Executor, Hooks } from "../../../runtime/executor.js";
 import { solveImpurity } from "../../../solvers/solve-impurity.js";
 import type { ImpuritySolver } from "../../../solvers/solver.js";
@@ -11,14 +11,9 @@ import { isTable, table } from "../../input/schema.js";
 import { applySetting } from "../../input/toml.js";
 import { validate } from "../../input/validate.js";
 import { createSolver, type SolverInput, solverSchema, solvers } from "../../solvers.js";
-import type { Finding } from "../../task.js";
 import type { Results } from "./results.js";
 
-const FREQUENCIES = 20;
-/** Relative, on top of the solvers' own errors. It doubles if their temperatures differ. */
-const TOLERANCE = 0.02;
-const STANDARD_ERRORS = 3;
-/** Levels per spin-orbital that stand for a Δ known only on Matsubara frequencies. */
+/** Levels per spin-orbital that are fitted to a Δ known only on Matsubara frequencies. */
 const FITTED_LEVELS = 9;
 
 export interface CrossCheckOptions {
@@ -35,12 +30,12 @@ function solverInput(results: Results, { against, set = [] }: CrossCheckOptions)
   const key = solvers[against.toLowerCase()]?.keys.beta as z.ZodType | undefined;
   const needsBeta = key && !(results.isAtZeroTemperature && key.safeParse(undefined).success);
   const given = isTable(raw.solver) ? raw.solver : {};
-  const solver = needsBeta ? { beta: results.beta, ...given } : given;
+  const solver = needsBeta ? { beta: results.site.matsubara.beta, ...given } : given;
   return validate(table({ solver: solverSchema }), { ...raw, solver }).solver;
 }
 
 function problemFor(results: Results, solver: ImpuritySolver): ImpurityProblem {
-  const { problem, scales } = results;
+  const { problem, scales } = results.site;
   if (problem.bath.kind === "levels") return problem;
   const given = problem.bath.hybridization;
   if (solvers[solver.name].needsRealAxis && !given.real) {
@@ -48,10 +43,6 @@ function problemFor(results: Results, solver: ImpuritySolver): ImpurityProblem {
   }
   const hybridization = resample(given, solver.meshes(scales));
   return { ...problem, bath: { kind: "hybridization", hybridization } };
-}
-
-function temperatureOf({ imaginary: { mesh } }: FrequencyGf): number {
-  return mesh.kind === "matsubara" ? 1 / mesh.beta : 0;
 }
 
 /** Solves the last impurity problem of a run again, and compares the two solutions. */
@@ -62,49 +53,16 @@ export async function crossCheck(
 ): Promise<{ findings: Finding[]; warnings: readonly string[] }> {
   const solver = await createSolver(solverInput(results, options));
   const { executor, seed } = options;
-  const settings = { executor, seed, scales: results.scales };
+  const settings = { executor, seed, scales: results.site.scales };
   const { solution, warnings } = await solveImpurity(
     problemFor(results, solver),
     solver,
     settings,
     hooks,
   );
-
-  const temperatures = [results.onAxes("G"), solution.green].map(temperatureOf);
-  const tolerance = TOLERANCE * (temperatures[0] === temperatures[1] ? 1 : 2);
-  const beta = 1 / (Math.max(...temperatures) || 1 / results.beta);
-  const sampled = ({ imaginary }: FrequencyGf): number[][] => {
-    const { blocks } = toMatsubara(imaginary, beta, FREQUENCIES);
-    return Array.from({ length: FREQUENCIES }, (_, n) =>
-      blocks.flatMap((block) => [...valueAt(block, n).data]),
-    );
-  };
-  const [first, second] = [results.onAxes("G"), solution.green].map(sampled);
-  const norm = (values: readonly number[]): number => Math.hypot(...values);
-  const relative = (parts: number[][]): number =>
-    Math.max(...parts.map((values, n) => norm(values) / norm(first[n])));
-  const difference = relative(
-    first.map((values, n) => values.map((value, at) => value - second[n][at])),
-  );
-  const errors = [results.onAxes("errors/G"), solution.errors.green].map((gf) =>
-    relative(sampled(gf)),
-  );
-  const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value);
-  const electrons = total(results.read("mode_occupations"));
-  const findings = [
-    {
-      name: `${solver.name}: relative difference in G(iω_n), n < ${FREQUENCIES}, β = ${Number(beta.toPrecision(4))}`,
-      measured: difference,
-      expected: 0,
-      tolerance: tolerance + STANDARD_ERRORS * Math.hypot(...errors),
-    },
-    {
-      name: `${solver.name}: electrons on the impurity`,
-      measured: total(solution.observables.occupations),
-      expected: electrons,
-      tolerance:
-        tolerance * electrons + STANDARD_ERRORS * total(solution.errors.observables.occupations),
-    },
-  ];
+  const findings = compareSolutions(results.site, solution).map((finding) => ({
+    ...finding,
+    name: `${solver.name}: ${finding.name}`,
+  }));
   return { findings, warnings };
 }

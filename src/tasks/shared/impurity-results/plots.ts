@@ -1,19 +1,7 @@
-import type { Archive } from "../../../archive/archive.js";
-import type { Gf } from "../../../gf/gf.js";
-import type { RealFrequencyMesh } from "../../../gf/mesh.js";
 import type { Axis, Curve, Plot } from "../../plot.js";
-import type { Selection, Task } from "../../task.js";
-import { type BandPath, spectralMap } from "./bands.js";
-import { resultsOnRealAxis } from "./continued.js";
-import { Results } from "./results.js";
-import {
-  imaginaryTimeSeries,
-  matsubaraSeries,
-  type Series,
-  selectedBeta,
-  spectrumSeries,
-  storedSeries,
-} from "./series.js";
+import type { Selection } from "../../task.js";
+import type { Results } from "./results.js";
+import { SERIES, type Series, selectedBeta } from "./series.js";
 
 type Range = readonly [number, number];
 type SeriesOf = (selection: Selection) => Series | undefined;
@@ -27,7 +15,7 @@ function largest(values: readonly number[]): number {
   return values.reduce((best, value) => Math.max(best, value), Number.NEGATIVE_INFINITY);
 }
 
-function areAlike(a: Series, b: Series): boolean {
+function coincide(a: Series, b: Series): boolean {
   const [first, second] = [a, b].map(({ re, im }) => [...re, ...im]);
   const difference = largest(first.map((value, index) => Math.abs(value - second[index])));
   return difference <= INDISTINGUISHABLE * largest(first.map(Math.abs));
@@ -41,18 +29,21 @@ function distinctSeries(
 ): [string, Series][] {
   const elements = selection.orbitals
     ? [selection.orbitals]
-    : Array.from({ length: results.orbitals }, (_, orbital) => [orbital, orbital] as const);
+    : Array.from(
+        { length: results.site.problem.orbitals },
+        (_, orbital) => [orbital, orbital] as const,
+      );
   const groups: { names: string[]; series: Series }[] = [];
   for (const orbitals of elements) {
     const isChosen = selection.orbitals !== undefined || selection.spin !== undefined;
     const spins = isChosen ? [selection.spin] : (["up", "down"] as const);
     const [up, down] = spins.map((spin) => seriesOf({ ...selection, orbitals, spin }));
     if (!up) return [];
-    const isSplit = down !== undefined && !areAlike(up, down);
+    const isSplit = down !== undefined && !coincide(up, down);
     for (const [index, series] of (isSplit ? [up, down] : [up]).entries()) {
       const name = `${orbitals[0]}${isSplit ? "↑↓"[index] : ""}`;
-      const twin = groups.find((group) => areAlike(group.series, series));
-      if (twin) twin.names.push(name);
+      const equal = groups.find((group) => coincide(group.series, series));
+      if (equal) equal.names.push(name);
       else groups.push({ names: [name], series });
     }
   }
@@ -63,7 +54,7 @@ function distinctSeries(
 }
 
 /** "ω (eV)" and "A(ω) (1/eV)", where the input names its unit. */
-export function withUnit(archive: Archive, symbol: string, power: number): string {
+export function withUnit({ archive }: Results, symbol: string, power: number): string {
   const unit =
     archive.readIfPresent<string>("input/energy_unit") ??
     (archive.has("input/lattice/wannier") ? "eV" : "");
@@ -72,8 +63,8 @@ export function withUnit(archive: Archive, symbol: string, power: number): strin
 }
 
 export function frequencyWindow(results: Results): Range {
-  const { halfBandwidth } = results.scales;
-  const spectra = distinctSeries(results, {}, (element) => spectrumSeries(results, "G_w", element));
+  const { halfBandwidth } = results.site.scales;
+  const spectra = distinctSeries(results, {}, (element) => SERIES.spectrum(results, element));
   const visible = spectra.flatMap(([, { x, re }]) =>
     x.filter((_, index) => re[index] * halfBandwidth > VISIBLE_SPECTRUM),
   );
@@ -101,7 +92,6 @@ interface FunctionPlot {
   /** The power of the energy unit that the function has. */
   readonly dimension: number;
   readonly isReal?: boolean;
-  series(results: Results, selection: Selection): Series | undefined;
 }
 
 function axisOf(
@@ -109,112 +99,68 @@ function axisOf(
   axis: FunctionPlot["axis"],
   x: readonly number[],
 ): Axis & { range: Range } {
-  const label = withUnit(results.archive, axis, axis.startsWith("ω") ? 1 : -1);
+  const label = withUnit(results, axis, axis.startsWith("ω") ? 1 : -1);
   if (axis === "ω") return { label, range: frequencyWindow(results) };
   const last = x[x.length - 1];
-  const lowFrequencies = Math.max(results.scales.spectralRadius, x[20] ?? last);
+  const lowFrequencies = Math.max(results.site.scales.spectralRadius, x[20] ?? last);
   return { label, range: [0, axis === "ωₙ" ? Math.min(last, lowFrequencies) : last] };
 }
 
-function captionOf(results: Results, axis: FunctionPlot["axis"], selection: Selection): string {
+function captionOf(results: Results, axis: FunctionPlot["axis"]): string {
   if (axis === "t") return "Undamped, as far as it was computed.";
   if (axis === "ω") {
     return `${[`Broadening η = ${Number(results.broadening.toPrecision(4))}`, ...results.origin].join(". ")}.`;
   }
-  const beta = Number(selectedBeta(results, selection).toPrecision(4));
+  const beta = Number(selectedBeta(results).toPrecision(4));
   return results.isAtZeroTemperature ? `T = 0, on the mesh of β = ${beta}.` : `β = ${beta}.`;
 }
 
-function functionPlot(kind: FunctionPlot): Task["plots"][string] {
-  const { title, symbol, axis, dimension, isReal } = kind;
-  return (archive, selection) => {
-    const results =
-      axis === "ω" ? resultsOnRealAxis(archive, selection) : new Results(archive, selection);
-    const all = distinctSeries(results, selection, (element) => kind.series(results, element));
-    if (all.length === 0) return undefined;
-    const curves = all.flatMap(([name, { x, re, im, errors }]): Curve[] =>
-      isReal
-        ? [{ label: symbol + name, x, y: re, error: errors?.re }]
-        : [
-            { label: `Im${name}`, x, y: im, error: errors?.im },
-            { label: `Re${name}`, x, y: re, error: errors?.re, style: "dashed" },
-          ],
-    );
-    const x = axisOf(results, axis, curves[0].x);
-    const y = { label: withUnit(archive, symbol, dimension), range: valueRange(curves, x.range) };
-    const band = curves[0].error ? " Shading marks the errors." : "";
-    return { title, caption: captionOf(results, axis, selection) + band, x, y, curves };
-  };
+function functionPlot(name: string, results: Results): Plot | undefined {
+  const { title, symbol, axis, dimension, isReal } = PLOTS[name];
+  const all = distinctSeries(results, results.selection, (element) =>
+    SERIES[name](results, element),
+  );
+  if (all.length === 0) return undefined;
+  const curves = all.flatMap(([suffix, { x, re, im, errors }]): Curve[] =>
+    isReal
+      ? [{ label: symbol + suffix, x, y: re, error: errors?.re }]
+      : [
+          { label: `Im${suffix}`, x, y: im, error: errors?.im },
+          { label: `Re${suffix}`, x, y: re, error: errors?.re, style: "dashed" },
+        ],
+  );
+  const x = axisOf(results, axis, curves[0].x);
+  const y = { label: withUnit(results, symbol, dimension), range: valueRange(curves, x.range) };
+  const band = curves[0].error ? " Shading marks the errors." : "";
+  return { title, caption: captionOf(results, axis) + band, x, y, curves };
 }
 
-function bandEnergyPlot(archive: Archive, selection: Selection): Plot | undefined {
-  const results = resultsOnRealAxis(archive, selection);
-  if (!results.has("bands") || !results.has("Sigma_w")) return undefined;
-  const path = results.read<BandPath>("bands");
-  const selfEnergy = results.read<Gf<RealFrequencyMesh>>("Sigma_w");
-  const map = spectralMap(path, selfEnergy, results.read("mu"), frequencyWindow(results));
-  const span = (values: readonly number[]): Range => [values[0], values[values.length - 1]];
-  return {
-    title: "Spectrum by band energy",
-    caption: `${["Summed over orbitals, for one spin", ...results.origin].join(". ")}.`,
-    x: { label: withUnit(archive, "ε", 1), range: span(map.x) },
-    y: { label: withUnit(archive, "ω", 1), range: span(map.y) },
-    curves: [],
-    heatMap: { ...map, label: "A(ε, ω)" },
-  };
-}
-
-export const greenPlots: Task["plots"] = {
-  spectrum: functionPlot({
-    title: "Spectrum",
-    symbol: "A(ω)",
-    axis: "ω",
-    dimension: -1,
-    isReal: true,
-    series: (results, element) => spectrumSeries(results, "G_w", element),
-  }),
-  akw: bandEnergyPlot,
-  sigma_w: functionPlot({
-    title: "Self-energy",
-    symbol: "Σ(ω)",
-    axis: "ω",
-    dimension: 1,
-    series: (results, element) => storedSeries(results, "Sigma_w", element),
-  }),
-  gw: functionPlot({
-    title: "Green's function",
-    symbol: "G(ω)",
-    axis: "ω",
-    dimension: -1,
-    series: (results, element) => storedSeries(results, "G_w", element),
-  }),
-  gt: functionPlot({
-    title: "Green's function in time",
-    symbol: "G(t)",
-    axis: "t",
-    dimension: 0,
-    series: (results, element) => storedSeries(results, "G_t", element),
-  }),
-  sigma_iw: functionPlot({
+const PLOTS: Record<string, FunctionPlot> = {
+  spectrum: { title: "Spectrum", symbol: "A(ω)", axis: "ω", dimension: -1, isReal: true },
+  sigma_w: { title: "Self-energy", symbol: "Σ(ω)", axis: "ω", dimension: 1 },
+  gw: { title: "Green's function", symbol: "G(ω)", axis: "ω", dimension: -1 },
+  gt: { title: "Green's function in time", symbol: "G(t)", axis: "t", dimension: 0 },
+  sigma_iw: {
     title: "Self-energy on the imaginary axis",
     symbol: "Σ(iωₙ)",
     axis: "ωₙ",
     dimension: 1,
-    series: (results, element) => matsubaraSeries(results, "Sigma", element),
-  }),
-  giw: functionPlot({
+  },
+  giw: {
     title: "Green's function on the imaginary axis",
     symbol: "G(iωₙ)",
     axis: "ωₙ",
     dimension: -1,
-    series: (results, element) => matsubaraSeries(results, "G", element),
-  }),
-  gtau: functionPlot({
+  },
+  gtau: {
     title: "Green's function in imaginary time",
     symbol: "G(τ)",
     axis: "τ",
     dimension: 0,
     isReal: true,
-    series: imaginaryTimeSeries,
-  }),
+  },
 };
+
+export const functionPlots = Object.fromEntries(
+  Object.keys(PLOTS).map((name) => [name, (results: Results) => functionPlot(name, results)]),
+);

@@ -5,12 +5,13 @@ import { toMatsubara } from "../../../gf/evaluate.js";
 import type { FrequencyGf } from "../../../gf/gf.js";
 import type { EnergyScales } from "../../../models/energy-scales.js";
 import type { ImpurityProblem } from "../../../models/impurity-problem.js";
+import { localMoments } from "../../../observables/local-moments.js";
 import type { PlainData } from "../../../runtime/executor.js";
 import type { QuasiparticleWeights } from "../../../solvers/quasiparticle.js";
 import type { ImpuritySolution, Observables } from "../../../solvers/solver.js";
 import type { Figures } from "../../task.js";
 
-// How the solution of an impurity problem is laid out in an archive. `results.ts` reads it back.
+// How the solution of an impurity problem is laid out in an archive. `restore.ts` reads it back.
 
 /** How many Matsubara frequencies of a zero-temperature result are stored for TRIQS. */
 const STORED_MATSUBARA = 512;
@@ -21,7 +22,7 @@ export const MATSUBARA = "_iw";
 export const IMAGINARY_AXIS = "_imaginary_axis";
 
 /** Marks a solver's extra function as the error of another. */
-const ERROR = "_error";
+export const ERROR = "_error";
 
 /** The group of a further inequivalent site. The results of site 0 lie beside it. */
 export function siteGroup(site: number): string {
@@ -74,41 +75,29 @@ export function solutionRecord(
   };
 }
 
-/**
- * Adding the errors of the two spins is right if they are fully correlated, and safe if not.
- *
- * @param downSign with which n↓ enters the magnetization; without it there is none
- */
-function observableFigures(
-  observables: Observables,
-  z: readonly number[],
-  downSign?: number,
-): Figures {
-  const { occupations } = observables;
-  const orbitals = occupations.length / 2;
-  return {
-    ground_energy: observables.groundEnergy,
-    average_sign: observables.averageSign,
-    occupations: occupations.slice(orbitals).map((down, orbital) => occupations[orbital] + down),
-    magnetizations:
-      downSign &&
-      occupations.slice(orbitals).map((down, orbital) => occupations[orbital] + downSign * down),
-    double_occupancies: observables.doubleOccupancies,
-    z,
-  };
-}
-
 export function solutionFigures(
   solution: JointSolution,
   z: QuasiparticleWeights,
   isMagnetic = false,
 ): { readonly values: Figures; readonly errors: Figures } {
-  const broadening = solution.green.real?.mesh.broadening;
+  const figures = (observables: Observables, magnetizations: readonly number[]): Figures => ({
+    ground_energy: observables.groundEnergy,
+    average_sign: observables.averageSign,
+    occupations: localMoments(observables).occupations,
+    magnetizations: isMagnetic ? magnetizations : undefined,
+    double_occupancies: observables.doubleOccupancies,
+  });
+  const { observables, errors, green } = solution;
   return {
     values: {
-      ...observableFigures(solution.observables, z.values, isMagnetic ? -1 : undefined),
-      broadening,
+      ...figures(observables, localMoments(observables).magnetizations),
+      z: z.values,
+      broadening: green.real?.mesh.broadening,
     },
-    errors: observableFigures(solution.errors.observables, z.errors, isMagnetic ? 1 : undefined),
+    // The errors of n↑ and n↓ are added for both n and m, which bounds them whatever their correlation.
+    errors: {
+      ...figures(errors.observables, localMoments(errors.observables).occupations),
+      z: z.errors,
+    },
   };
 }

@@ -1,32 +1,49 @@
 import { type Archive, iterationPath } from "../../../archive/archive.js";
 import { onAxes, shift } from "../../../gf/arithmetic.js";
-import type { FrequencyGf, Gf } from "../../../gf/gf.js";
-import type { MatsubaraMesh, Mesh, RealFrequencyMesh } from "../../../gf/mesh.js";
-import type { BandModel } from "../../../lattice/band-model.js";
+import { CONTINUATION_METHODS } from "../../../gf/continuation/continue.js";
+import type { FrequencyGf } from "../../../gf/gf.js";
 import { joinSites } from "../../../lattice/sites.js";
-import { range } from "../../../linalg/arrays.js";
-import type { EnergyScales } from "../../../models/energy-scales.js";
-import type { ImpurityProblem } from "../../../models/impurity-problem.js";
+import type { SolvedLattice } from "../../../observables/lattice-spectra.js";
+import {
+  continuedBroadening,
+  continuedFunction,
+  type FunctionName,
+  type RealAxisFunction,
+  solvedFunction,
+} from "../../../observables/real-axis.js";
+import { temperatureOf } from "../../../observables/solved-site.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { Selection } from "../../task.js";
-import { IMAGINARY_AXIS, MATSUBARA, REAL_AXIS, siteGroup } from "./record.js";
-import { unpackBandModel } from "./stored-model.js";
+import { type RestoredResult, type RestoredSite, restoreResult } from "./restore.js";
 
-/** The entries that all sites share. */
-const OF_LATTICE = ["mu", "filling", "bands", "band_model"];
+/** Above this χ² per datum, the output says that the fit is poor. */
+const POOR_FIT = 10;
+const METHOD_NAMES = { maxent: "maximum entropy", poles: "a fit of poles" };
 
-/** The functions of one iteration in an archive, or its final ones. */
+/** A report makes many plots from one result and the same few continuations. */
+const caches = new WeakMap<Archive, Map<string, unknown>>();
+
+function cached<Value>(archive: Archive, key: string, compute: () => Value): Value {
+  const cache = caches.get(archive) ?? new Map<string, unknown>();
+  if (!cache.has(key)) caches.set(archive, cache.set(key, compute()));
+  return cache.get(key) as Value;
+}
+
+/** The selected iteration of an archive, or its final result, in memory. */
 export class Results {
-  /** The number of inequivalent sites. */
-  readonly siteCount: number;
-  readonly #iteration?: number;
-  readonly #root: string;
+  /** The inequivalent sites. */
+  readonly sites: readonly RestoredSite[];
+  /** The selected one. */
+  readonly site: RestoredSite;
+  readonly lattice: RestoredResult["lattice"];
   readonly #group: string;
+  #worstMisfit = 0;
 
   constructor(
     readonly archive: Archive,
-    { iteration, site = 0 }: Selection = {},
+    readonly selection: Selection = {},
   ) {
+    const { iteration, site = 0, continuation } = selection;
     const count = archive.iterationCount;
     if (count === 0) {
       const problem = "the run was stopped before its first result";
@@ -38,97 +55,81 @@ export class Results {
     ) {
       throw new InputError("--iteration", `is ${iteration}`, `The archive has 1 to ${count}`);
     }
-    this.#iteration = iteration;
-    this.#root = iteration === undefined ? "results" : iterationPath(iteration);
-    const names = archive.list(this.#root);
-    this.siteCount = 1;
-    while (names.includes(siteGroup(this.siteCount))) this.siteCount++;
-    if (!(Number.isInteger(site) && site >= 0 && site < this.siteCount)) {
-      const present = this.siteCount > 1 ? `the sites 0 to ${this.siteCount - 1}` : "only site 0";
+    if (continuation !== undefined && !CONTINUATION_METHODS.includes(continuation)) {
+      const remedy = `Give ${CONTINUATION_METHODS.join(" or ")}`;
+      throw new InputError("--continuation", `is "${continuation}"`, remedy);
+    }
+    this.#group = iteration === undefined ? "results" : iterationPath(iteration);
+    const { sites, lattice } = cached(archive, this.#group, () =>
+      restoreResult(archive, iteration),
+    );
+    if (!sites[site]) {
+      const present = sites.length > 1 ? `the sites 0 to ${sites.length - 1}` : "only site 0";
       throw new InputError("--site", `is ${site}`, `The archive has ${present}`);
     }
-    this.#group = site === 0 ? this.#root : `${this.#root}/${siteGroup(site)}`;
-  }
-
-  #pathOf(name: string): string {
-    return `${OF_LATTICE.includes(name) ? this.#root : this.#group}/${name}`;
-  }
-
-  has(name: string): boolean {
-    return this.archive.has(this.#pathOf(name));
-  }
-
-  read<Value>(name: string): Value {
-    return this.archive.read<Value>(this.#pathOf(name));
-  }
-
-  gf<M extends Mesh = Mesh>(name: string): Gf<M> | undefined {
-    return this.has(name) ? this.read<Gf<M>>(name) : undefined;
-  }
-
-  /** "G", "Sigma", "Delta" or "errors/G", on the solver's own axes. */
-  onAxes(name: string): FrequencyGf {
-    const imaginary = name + (this.isAtZeroTemperature ? IMAGINARY_AXIS : MATSUBARA);
-    return { imaginary: this.read(imaginary), real: this.gf(name + REAL_AXIS) };
-  }
-
-  /** The results of each inequivalent site, in the same iteration. */
-  get sites(): Results[] {
-    const iteration = this.#iteration;
-    return range(this.siteCount).map((site) => new Results(this.archive, { iteration, site }));
-  }
-
-  get doubleCounting(): number {
-    return this.has("double_counting") ? this.read("double_counting") : 0;
-  }
-
-  /** Σ of all sites, less the double counting: what `Lattice` and `embeddedSelfEnergy` take. */
-  get latticeSelfEnergy(): FrequencyGf {
-    return joinSites(
-      this.sites.map((site) =>
-        onAxes([site.onAxes("Sigma")], (gf) => shift(gf, -site.doubleCounting)),
-      ),
-    );
-  }
-
-  /** Absent if the lattice has no momenta, or is known on a grid only. */
-  get bandModel(): BandModel | undefined {
-    return this.has("band_model") ? unpackBandModel(this.read("band_model")) : undefined;
+    [this.sites, this.site, this.lattice] = [sites, sites[site], lattice];
   }
 
   get isAtZeroTemperature(): boolean {
-    return this.has(`G${IMAGINARY_AXIS}`);
+    return temperatureOf(this.site.solution) === 0;
   }
 
-  /** The inverse temperature; at T = 0, the one that spaces the stored Matsubara frequencies. */
-  get beta(): number {
-    return this.read<Gf<MatsubaraMesh>>("G_iw").mesh.beta;
+  /** The solver's real axis, unless it has none or a continuation is asked for. */
+  get #ownRealAxis(): FrequencyGf["real"] {
+    return this.selection.continuation ? undefined : this.site.solution.green.real;
   }
 
+  onRealAxis(name: FunctionName, site = this.site): RealAxisFunction | undefined {
+    if (this.#ownRealAxis) return solvedFunction(site, name);
+    const { continuation = "maxent" } = this.selection;
+    const key = `${this.#group} ${this.sites.indexOf(site)} ${continuation} ${name}`;
+    const continued = cached(this.archive, key, () => continuedFunction(site, name, continuation));
+    if (continued && name.startsWith("chi") && continuation === "poles") {
+      throw new InputError("--continuation", "is poles", "A susceptibility needs maxent");
+    }
+    this.#worstMisfit = Math.max(this.#worstMisfit, continued?.misfit ?? 0);
+    return continued;
+  }
+
+  /** η of the functions on the real axis. */
   get broadening(): number {
-    return this.read<Gf<RealFrequencyMesh>>("G_w").mesh.broadening;
+    return this.#ownRealAxis?.mesh.broadening ?? continuedBroadening(this.site);
   }
 
-  /** Notes on where the real-frequency functions that were read come from, if not from the solver. */
+  /** A note on the continuations that were read so far, if there were any. */
   get origin(): string[] {
-    return [];
+    if (this.#ownRealAxis) return [];
+    const misfit = this.#worstMisfit;
+    const method = METHOD_NAMES[this.selection.continuation ?? "maxent"];
+    const fit = `chi^2 per datum ${misfit.toPrecision(2)}${misfit > POOR_FIT ? ": A POOR FIT" : ""}`;
+    return [
+      `Continued from the imaginary axis by ${method} (${fit}); fine structure is not resolved`,
+    ];
   }
 
-  get orbitals(): number {
-    return this.read<number[]>("mode_occupations").length / 2;
+  /** Σ of all sites, less the double counting: what `Lattice` and `embeddedSelfEnergy` take. */
+  latticeSelfEnergy(
+    of = (site: RestoredSite): FrequencyGf => site.solution.selfEnergy,
+  ): FrequencyGf {
+    return joinSites(
+      this.sites.map((site) => onAxes([of(site)], (gf) => shift(gf, -site.doubleCounting))),
+    );
   }
 
-  /** The impurity problem that was solved. */
-  get problem(): ImpurityProblem {
-    const stored = this.archive.readPacked<Partial<ImpurityProblem>>(`${this.#group}/problem`);
-    const bath = stored?.bath ?? { kind: "hybridization", hybridization: this.onAxes("Delta") };
-    return { ...stored, bath } as ImpurityProblem;
-  }
-
-  get scales(): EnergyScales {
+  /** The lattice with its Σ on the real axis. */
+  solvedLattice(): SolvedLattice {
+    const { lattice, site } = this;
+    if (!lattice)
+      throw new InputError(this.archive.path, "this run has no lattice", "Give a DMFT run");
+    const { real } = this.latticeSelfEnergy((each) => ({
+      ...each.solution.selfEnergy,
+      real: this.onRealAxis("Sigma", each)?.values,
+    }));
     return {
-      halfBandwidth: this.read("half_bandwidth"),
-      spectralRadius: this.read("spectral_radius"),
+      ...lattice,
+      selfEnergy: real as SolvedLattice["selfEnergy"],
+      temperature: temperatureOf(site.solution),
+      halfBandwidth: site.scales.halfBandwidth,
     };
   }
 }

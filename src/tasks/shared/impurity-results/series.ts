@@ -4,6 +4,7 @@ import type { ImaginaryFrequencyMesh, MatsubaraMesh } from "../../../gf/mesh.js"
 import { spectralFunction } from "../../../gf/spectrum.js";
 import { fitMoments } from "../../../gf/tail.js";
 import { matsubaraToTime } from "../../../gf/time/imaginary-time.js";
+import type { RealAxisFunction } from "../../../observables/real-axis.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { Selection } from "../../task.js";
 import type { Results } from "./results.js";
@@ -38,7 +39,7 @@ function places(gf: Gf, { orbitals: [a, b] = [0, 0], spin }: Selection): number[
   );
 }
 
-export function elementOf(gf: Gf, selection: Selection): Series {
+function elementOf(gf: Gf, selection: Selection): Series {
   const chosen = places(gf, selection);
   const part = (offset: number): number[] =>
     Array.from({ length: gf.mesh.size }, (_, point) => {
@@ -51,28 +52,25 @@ export function elementOf(gf: Gf, selection: Selection): Series {
   return { x: [...coordinates(gf.mesh)], re: part(0), im: part(1) };
 }
 
-/** A stored function with its errors, or nothing if the solver did not give it. */
-export function storedSeries(
-  results: Results,
-  name: string,
+/** A function with its errors, or nothing if the solver did not give it. */
+function seriesOf(
+  { values, errors }: { readonly values?: Gf; readonly errors?: Gf } = {},
   selection: Selection,
 ): Series | undefined {
-  const gf = results.gf(name);
-  const errors = results.gf(`errors/${name}`);
-  return gf && { ...elementOf(gf, selection), errors: errors && elementOf(errors, selection) };
+  return (
+    values && { ...elementOf(values, selection), errors: errors && elementOf(errors, selection) }
+  );
 }
 
-/** A(ω) = −Im G/π of a stored real-frequency function. */
-export function spectrumSeries(
-  results: Results,
-  name: string,
+/** A(ω) = −Im G/π */
+function spectrumSeries(
+  green: RealAxisFunction | undefined,
   selection: Selection,
 ): Series | undefined {
-  if (!results.has(name)) return undefined;
-  const spectrum = elementOf(spectralFunction(results.read(name)), selection);
-  const errorGf = results.gf(`errors/${name}`);
-  if (!errorGf) return spectrum;
-  const { x, re, im } = elementOf(errorGf, selection);
+  if (!green) return undefined;
+  const spectrum = elementOf(spectralFunction(green.values), selection);
+  if (!green.errors) return spectrum;
+  const { x, re, im } = elementOf(green.errors, selection);
   const overPi = (values: readonly number[]): number[] => values.map((value) => value / Math.PI);
   return { ...spectrum, errors: { x, re: overPi(im), im: overPi(re) } };
 }
@@ -91,23 +89,22 @@ function errorsAt(x: readonly number[], errors: Series): Series {
 }
 
 /** The β of a selection. At a finite temperature it cannot be chosen. */
-export function selectedBeta(results: Results, { beta = results.beta }: Selection): number {
+export function selectedBeta({ site, selection, isAtZeroTemperature }: Results): number {
+  const { beta = site.matsubara.beta } = selection;
   if (!(beta > 0 && Number.isFinite(beta))) {
     throw new InputError("--beta", `is ${beta}`, "Give a positive number");
   }
-  if (results.isAtZeroTemperature || beta === results.beta) return beta;
-  const problem = `is ${beta}, but the run was at β = ${results.beta}`;
+  if (isAtZeroTemperature || beta === site.matsubara.beta) return beta;
+  const problem = `is ${beta}, but the run was at β = ${site.matsubara.beta}`;
   throw new InputError("--beta", problem, "Leave it out, or run again with that solver.beta");
 }
 
-function onMatsubara(
-  results: Results,
-  gf: Gf<ImaginaryFrequencyMesh>,
-  selection: Selection,
-): Gf<MatsubaraMesh> {
-  const beta = selectedBeta(results, selection);
+function onMatsubara(results: Results, gf: Gf<ImaginaryFrequencyMesh>): Gf<MatsubaraMesh> {
+  const beta = selectedBeta(results);
   if (gf.mesh.kind === "matsubara") return gf as Gf<MatsubaraMesh>;
-  const size = Math.ceil((MATSUBARA_RANGE * results.scales.spectralRadius * beta) / (2 * Math.PI));
+  const size = Math.ceil(
+    (MATSUBARA_RANGE * results.site.scales.spectralRadius * beta) / (2 * Math.PI),
+  );
   if (size > MAX_MATSUBARA) {
     const remedy = `Give at most ${Math.floor((beta * MAX_MATSUBARA) / size)}`;
     throw new InputError("--beta", `is ${beta}, which needs ${size} frequencies`, remedy);
@@ -115,22 +112,36 @@ function onMatsubara(
   return toMatsubara(gf, beta, Math.max(size, MIN_MATSUBARA));
 }
 
-/** "G" or "Sigma" from ω_0 on. */
-export function matsubaraSeries(results: Results, name: string, selection: Selection): Series {
-  const series = elementOf(
-    onMatsubara(results, results.onAxes(name).imaginary, selection),
-    selection,
-  );
-  const errors = elementOf(results.onAxes(`errors/${name}`).imaginary, selection);
+function matsubaraSeries(
+  results: Results,
+  name: "green" | "selfEnergy",
+  selection: Selection,
+): Series {
+  const { solution } = results.site;
+  const series = elementOf(onMatsubara(results, solution[name].imaginary), selection);
+  const errors = elementOf(solution.errors[name].imaginary, selection);
   return { ...series, errors: results.isAtZeroTemperature ? errorsAt(series.x, errors) : errors };
 }
 
 /** G(τ) as the solver measured it, or else the transform of G(iω_n). */
-export function imaginaryTimeSeries(results: Results, selection: Selection): Series {
-  const { imaginary } = results.onAxes("G");
-  const green = onMatsubara(results, imaginary, selection);
-  const measured = storedSeries(results, "G_tau", selection);
+function imaginaryTimeSeries(results: Results, selection: Selection): Series {
+  const { green, extraFunctions: extras } = results.site.solution;
+  const sampled = onMatsubara(results, green.imaginary);
   return (
-    measured ?? elementOf(matsubaraToTime(green, TAU_POINTS, fitMoments(imaginary)), selection)
+    seriesOf({ values: extras?.G_tau, errors: extras?.G_tau_error }, selection) ??
+    elementOf(matsubaraToTime(sampled, TAU_POINTS, fitMoments(green.imaginary)), selection)
   );
 }
+
+/** One element of each function, by its name in `export`. Nothing if the run lacks the function. */
+export const SERIES: Record<string, (results: Results, element: Selection) => Series | undefined> =
+  {
+    spectrum: (results, element) => spectrumSeries(results.onRealAxis("G"), element),
+    dos: (results, element) => spectrumSeries(results.onRealAxis("G_loc"), element),
+    gw: (results, element) => seriesOf(results.onRealAxis("G"), element),
+    sigma_w: (results, element) => seriesOf(results.onRealAxis("Sigma"), element),
+    gt: ({ site }, element) => seriesOf({ values: site.solution.greenTime }, element),
+    giw: (results, element) => matsubaraSeries(results, "green", element),
+    sigma_iw: (results, element) => matsubaraSeries(results, "selfEnergy", element),
+    gtau: imaginaryTimeSeries,
+  };

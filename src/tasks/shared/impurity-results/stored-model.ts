@@ -1,6 +1,10 @@
 import { type Packed, pack, unpack } from "../../../archive/packed.js";
 import type { BandModel } from "../../../lattice/band-model.js";
-import { range } from "../../../linalg/arrays.js";
+import type { OneSiteLattice } from "../../../lattice/lattice.js";
+import { concatenate, range } from "../../../linalg/arrays.js";
+import { identity } from "../../../linalg/dense/matrix.js";
+import { times } from "../../../linalg/dense/operations.js";
+import { evenSteps } from "../../../observables/lattice-spectra.js";
 import type { PlainData } from "../../../runtime/executor.js";
 
 // Each table is laid out in two arrays, which an archive holds once for all its iterations.
@@ -31,4 +35,20 @@ export function unpackBandModel(packed: Packed): BandModel {
     return { orbitals, matrices };
   });
   return { ...model, hoppings };
+}
+
+/** For a lattice without momenta: H = ε at equal steps across the band. */
+export type BandPath = {
+  /** The band energy ε. */
+  readonly positions: readonly number[];
+  /** Indexed [point][row][column][re, im]. */
+  readonly hamiltonian: Float64Array;
+};
+
+const PATH_POINTS = 240;
+
+export function bandPath({ orbitals, bandEdges }: OneSiteLattice): BandPath {
+  const positions = evenSteps([bandEdges.min, bandEdges.max], PATH_POINTS);
+  const matrices = positions.map((energy) => times(energy, identity(orbitals, true)).data);
+  return { positions, hamiltonian: concatenate(matrices) };
 }

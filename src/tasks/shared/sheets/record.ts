@@ -1,8 +1,9 @@
 // How the tasks of transport and dynamics store their results, and how those are read back.
 import { type Archive, iterationPath } from "../../../archive/archive.js";
+import type { Finding } from "../../../observables/sum-rules.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { HeatMap, Plot } from "../../plot.js";
-import type { Finding, Selection, Session, Snapshot, Summary, Table, Task } from "../../task.js";
+import type { Selection, Session, Snapshot, Summary, Table, Task } from "../../task.js";
 
 export type Column = {
   readonly name: string;

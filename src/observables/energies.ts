@@ -1,0 +1,37 @@
+import { mapValues, multiply } from "../gf/arithmetic.js";
+import { densityMatrix } from "../gf/density.js";
+import { coordinates, highFrequencyLimit } from "../gf/evaluate.js";
+import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
+import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
+import { addScaled, sumOf } from "../linalg/arrays.js";
+import { matmul } from "../linalg/dense/operations.js";
+import type { ImpuritySolution } from "../solvers/solver.js";
+import { diagonalOf } from "./solved-site.js";
+
+/** T Σ_n Tr f(iω_n) over both signs, or its integral at T = 0, for an f that falls as 1/ω². */
+function frequencySum({ mesh, blocks }: Gf<ImaginaryFrequencyMesh>): number {
+  const omegas = coordinates(mesh);
+  const traces = omegas.map((_, at) => sumOf(diagonalOf(blocks.map((each) => valueAt(each, at)))));
+  const last = mesh.size - 1;
+  const tail = traces[last] * omegas[last] ** 2;
+  if (mesh.kind === "matsubara") {
+    return (2 * sumOf(traces)) / mesh.beta + tail / (omegas[last] + omegas[0]) / Math.PI;
+  }
+  const step = Math.log(omegas[1] / omegas[0]);
+  const inside = traces.reduce((sum, value, point) => sum + value * omegas[point] * step, 0);
+  return (inside + Math.exp(-step / 2) * (traces[0] * omegas[0] + tail / omegas[last])) / Math.PI;
+}
+
+/** ⟨H_int⟩ = ½ Tr ΣG (Galitskii and Migdal, 1958). */
+export function interactionEnergy(solution: ImpuritySolution): number {
+  const [green, sigma] = [solution.green.imaginary, solution.selfEnergy.imaginary];
+  const limits = highFrequencyLimit(sigma);
+  const dynamic = mapValues(sigma, ({ data }, _, block) => addScaled(data, -1, limits[block].data));
+  const hartreeFock = densityMatrix(green).map((rho, block) => matmul(limits[block], rho));
+  return (sumOf(diagonalOf(hartreeFock)) + frequencySum(multiply(dynamic, green))) / 2;
+}
+
+/** Tr ΔG: in a lattice, the energy of all hopping onto the site's orbitals. */
+export function kineticEnergy(hybridization: FrequencyGf, { green }: ImpuritySolution): number {
+  return frequencySum(multiply(hybridization.imaginary, green.imaginary));
+}
