@@ -1,5 +1,6 @@
 import { runDmft } from "../src/dmft/loop.js";
-import { type FtpsOptions, ftpsSolver } from "../src/solvers/ftps/solver.js";
+import type { FtpsOptions } from "../src/solvers/ftps/options.js";
+import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import type { ImpuritySolution } from "../src/solvers/solver.js";
 import { lastImpurity, spectrumOf, srvo3 } from "../validate/problems/real-frequency.js";
 import type { Measurement, Timed } from "./benchmark.js";

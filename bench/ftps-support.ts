@@ -2,7 +2,8 @@ import type { DmftProblem, DmftResult } from "../src/dmft/loop-types.js";
 import type { Gf } from "../src/gf/gf.js";
 import type { RealTimeMesh } from "../src/gf/mesh.js";
 import type { Executor } from "../src/runtime/executor.js";
-import { type FtpsOptions, ftpsSolver } from "../src/solvers/ftps/solver.js";
+import type { FtpsOptions } from "../src/solvers/ftps/options.js";
+import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import type { ImpuritySolution } from "../src/solvers/solver.js";
 import { errorInTime, greenAtTime, lastImpurity } from "../validate/problems/real-frequency.js";
 

@@ -113,7 +113,8 @@ export { CancelledError, ForkdmftError, InputError, NumericalError } from "./run
 export type { Executor, Hooks, Progress } from "./runtime/executor.js";
 export { inlineExecutor } from "./runtime/inline-executor.js";
 export { joinCluster } from "./runtime/mpi/join.js";
-export { type ChempsOptions, chempsSolver } from "./solvers/chemps/solver.js";
+export type { ChempsOptions } from "./solvers/chemps/options.js";
+export { chempsSolver } from "./solvers/chemps/solver.js";
 export {
   type CorrectionVectorOptions,
   correctionVectorSolver,
@@ -122,7 +123,7 @@ export type { CthybOptions } from "./solvers/cthyb/options.js";
 export { cthybSolver } from "./solvers/cthyb/solver.js";
 export type { EdOptions } from "./solvers/ed/options.js";
 export { edSolver } from "./solvers/ed/solver.js";
-export type { FtpsOptions } from "./solvers/ftps/solver.js";
+export type { FtpsOptions } from "./solvers/ftps/options.js";
 export { ftpsSolver } from "./solvers/ftps/solver.js";
 export type { ImpurityOptions, ImpurityResult } from "./solvers/solve-impurity.js";
 export { solveImpurity } from "./solvers/solve-impurity.js";

@@ -1,5 +1,6 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import type { FrequencyGf } from "../gf/gf.js";
+import { dot, range } from "../linalg/arrays.js";
 import { multiplyInto } from "../linalg/dense/small-matrix.js";
 import type { JointSolution } from "./joint-solution.js";
 
@@ -27,13 +28,9 @@ export function probeFrequencies(beta: number): number[] {
     { length: HIGHER_FREQUENCIES },
     (_, step) => JUDGED_FREQUENCIES * 1.5 ** (step + 0.5),
   );
-  return [...Array(JUDGED_FREQUENCIES).keys(), ...higher].map(
+  return [...range(JUDGED_FREQUENCIES), ...higher].map(
     (n) => ((2 * Math.round(n) + 1) * Math.PI) / beta,
   );
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  return a.reduce((sum, value, at) => sum + value * b[at], 0);
 }
 
 export function minus(a: Float64Array, b: Float64Array): Float64Array {

@@ -3,11 +3,13 @@ import { shapesOf, siteOfBlocks } from "../lattice/sites.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
+import { checkOptions, checkValue, FINITE } from "../runtime/options.js";
 import type { ImpuritySolver } from "../solvers/solver.js";
 import { probeFrequencies } from "./convergence.js";
 import { type DoubleCounting, doubleCountingRule } from "./double-counting.js";
 import { doubleCountingType, interactingSites } from "./interacting-sites.js";
 import { latticeScales } from "./lattice-scales.js";
+import { LOOP_RULES } from "./loop-options.js";
 import type { DmftOptions, DmftProblem, MixingMethod } from "./loop-types.js";
 import type { Impurity } from "./symmetrize.js";
 import { problemSymmetry } from "./symmetrize.js";
@@ -50,23 +52,16 @@ export function settingsByKey(settings: LoopSettings): { [key: string]: number |
   };
 }
 
-function demand<T>(
-  key: string,
-  value: T | undefined,
-  isValid: (value: T) => boolean,
-  remedy: string,
-): void {
-  if (value !== undefined && !isValid(value)) throw new InputError(key, `is ${value}`, remedy);
-}
-
 function checkProblem({ lattice, filling, mu }: DmftProblem): void {
   if ((filling === undefined) === (mu === undefined)) {
     const problem = `${mu === undefined ? "neither filling nor mu is" : "both filling and mu are"} given`;
     throw new InputError("lattice", problem, "Give exactly one of them");
   }
-  const range = `Give the electrons per cell, both spins, above 0 and below ${lattice.capacity}`;
-  demand("lattice.filling", filling, (value) => value > 0 && value < lattice.capacity, range);
-  demand("lattice.mu", mu, Number.isFinite, "Give a finite number");
+  if (filling === undefined) checkValue("lattice.mu", mu, FINITE);
+  else if (!(filling > 0 && filling < lattice.capacity)) {
+    const remedy = `Give the electrons per cell, both spins, above 0 and below ${lattice.capacity}`;
+    throw new InputError("lattice.filling", `is ${filling}`, remedy);
+  }
 }
 
 function doubleCountingOf(problem: DmftProblem): DoubleCounting {
@@ -74,26 +69,12 @@ function doubleCountingOf(problem: DmftProblem): DoubleCounting {
   const { length } = lattice.sites;
   if (!doubleCounting) return { type: doubleCountingType(problem) as "none" | "fll" };
   if (doubleCounting.type === "fixed") {
-    const fits = (value: number | readonly number[]): boolean =>
-      typeof value === "number" ? Number.isFinite(value) : value.length === length;
+    const { value } = doubleCounting;
+    const fits = typeof value === "number" ? Number.isFinite(value) : value.length === length;
     const remedy = `Give one number, or one for each of the ${length} inequivalent sites`;
-    demand("double_counting.value", doubleCounting.value, fits, remedy);
+    if (!fits) throw new InputError("double_counting.value", `is ${value}`, remedy);
   }
   return doubleCounting;
-}
-
-function checkOptions(options: DmftOptions): void {
-  const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1;
-  const isPositive = (value: number): boolean => Number.isFinite(value) && value > 0;
-  const isShare = (value: number): boolean => value > 0 && value <= 1;
-  const isMethod = (name: string): boolean => name === "anderson" || name === "linear";
-  const [count, positive] = ["Give a whole number of at least 1", "Give a positive number"];
-  demand("dmft.max_iterations", options.maxIterations, isCount, count);
-  demand("dmft.averaged_cycles", options.averagedCycles, isCount, count);
-  demand("dmft.tolerance", options.tolerance, isPositive, positive);
-  demand("dmft.convergence_beta", options.convergenceBeta, isPositive, positive);
-  demand("dmft.mixing", options.mixing, isMethod, 'Give "anderson" or "linear"');
-  demand("dmft.mixing_factor", options.mixingFactor, isShare, "Give a number above 0, at most 1");
 }
 
 function checkStart({ lattice }: DmftProblem, { start, state }: DmftOptions): void {
@@ -111,7 +92,7 @@ export function setUpLoop(
   options: DmftOptions,
 ): LoopSetup {
   checkProblem(problem);
-  checkOptions(options);
+  checkOptions(options, LOOP_RULES, "dmft");
   checkStart(problem, options);
   const { sites } = problem.lattice;
   const doubleCounting = doubleCountingOf(problem);

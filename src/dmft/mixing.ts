@@ -2,10 +2,10 @@ import { combineOnAxes, onAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import { causalityViolation } from "../gf/spectrum.js";
-import { addScaled } from "../linalg/arrays.js";
+import { addScaled, dot } from "../linalg/arrays.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { fromRows } from "../linalg/dense/matrix.js";
-import { dot, type GreenNorm, minus } from "./convergence.js";
+import { type GreenNorm, minus } from "./convergence.js";
 
 /** The result of a linear step, flattened, and the residual that it was made from. */
 interface Point {

@@ -11,10 +11,6 @@ const MATSUBARA_RANGE = 10;
 const MIN_MATSUBARA_SIZE = 128;
 const MAX_MESH_SIZE = 200_001;
 
-export function checkPositive(key: string, value: number): void {
-  checkValue(key, value, POSITIVE);
-}
-
 function checkSize(key: string, size: number, remedy: string): void {
   if (size <= MAX_MESH_SIZE) return;
   throw new InputError(key, `needs ${size} frequencies, more than ${MAX_MESH_SIZE}`, remedy);

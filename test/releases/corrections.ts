@@ -29,4 +29,6 @@ export const UNSTATED_LIMITS: Record<string, readonly [least: number, most: numb
   "solver(cthyb).chains": [2, 4096],
   "solver(cthyb).cycle_length": [1, 1e9],
   "solver(cthyb).windows": [1, 1e4],
+  ".discarded_weight": [0, 1e-3],
+  ".ground_discarded_weight": [0, 1e-3],
 };

@@ -1,14 +1,10 @@
-import { checkPositive } from "../meshes.js";
+import { checkOptions } from "../../runtime/options.js";
 import type { ImpuritySolver } from "../solver.js";
-import type { TreeOptions } from "../tree/settings.js";
 import { treeSolver } from "../tree/solver.js";
 import { spectraJob } from "../tree/spectra-job.js";
 import { correlatorJob } from "./correlator-job.js";
-
-export interface ChempsOptions extends Omit<TreeOptions, "timeStep"> {
-  /** W*: expand only over these excitation energies, by energy truncation. Default: over all. */
-  readonly window?: number;
-}
+import type { ChempsOptions } from "./options.js";
+import { WINDOW_RULES } from "./options.js";
 
 /**
  * Chebyshev matrix product states (Holzner et al., 2011) as an impurity solver at zero temperature.
@@ -16,7 +12,7 @@ export interface ChempsOptions extends Omit<TreeOptions, "timeStep"> {
  * time steps.
  */
 export function chempsSolver({ window, ...options }: ChempsOptions = {}): ImpuritySolver {
-  checkPositive("solver.window", window ?? 1);
+  checkOptions({ window }, WINDOW_RULES, "solver");
   return treeSolver(options, {
     name: "chemps",
     axis: "real",

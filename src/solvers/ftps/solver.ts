@@ -1,21 +1,15 @@
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkOptions } from "../../runtime/options.js";
 import type { ImpuritySolution, ImpuritySolver } from "../solver.js";
 import type { Dynamics } from "../tree/dynamics.js";
 import { hasDiagonalHybridization } from "../tree/mode-matrices.js";
-import { checkChoice, type TreeOptions, type TreeSettings } from "../tree/settings.js";
+import type { TreeSettings } from "../tree/settings.js";
 import { treeSolver } from "../tree/solver.js";
 import { spectraJob } from "../tree/spectra-job.js";
 import { correlatorJob, type Propagator } from "./correlator-job.js";
 import * as imaginaryTime from "./imaginary-time.js";
-
-export const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
-
-/** `accuracy` sets all that is left out. Energies and times are in the input's unit. */
-export interface FtpsOptions extends TreeOptions {
-  /** Default "tdvp". "imaginary" evolves in imaginary time, and gives no real axis. */
-  readonly method?: (typeof EVOLUTION_METHODS)[number];
-}
+import { FTPS_RULES, type FtpsOptions } from "./options.js";
 
 /** In units of 1/spectralRadius. */
 const TROTTER_STEP = { draft: 0.7, standard: 0.3, high: 0.12 };
@@ -60,7 +54,7 @@ const IMAGINARY_TIME: Dynamics = {
  * temperature, from the time evolution of a tree tensor network.
  */
 export function ftpsSolver({ method = "tdvp", ...options }: FtpsOptions = {}): ImpuritySolver {
-  checkChoice("method", method, EVOLUTION_METHODS);
+  checkOptions({ method }, FTPS_RULES, "solver");
   return method === "imaginary"
     ? treeSolver(options, IMAGINARY_TIME)
     : treeSolver(options, realTimeDynamics(method));

@@ -1,15 +1,16 @@
-import { BathSpectrum, equalWeightLevels, type Pole as Level } from "../../bath/bath-spectrum.js";
+import { BathSpectrum, equalWeightLevels, type Pole } from "../../bath/bath-spectrum.js";
 import { chebyshevLevels } from "../../bath/chebyshev-levels.js";
 import { type BathPart, hybridizedSets, joinBathParts } from "../../bath/coupled-bath.js";
 import { fitBath, fittedPoints } from "../../bath/imaginary-axis-fit.js";
-import type { Level as CoupledLevel } from "../../bath/level.js";
+import type { Level } from "../../bath/level.js";
 import { fitMatrixBath } from "../../bath/matrix-fit.js";
 import { fitBathInTime, type ScalarHybridization, timeMisfit } from "../../bath/time-fit.js";
 import { densityMatrix } from "../../gf/density.js";
 import { evaluateOnImaginaryAxis } from "../../gf/evaluate.js";
 import { type FrequencyGf, type FrequencyMeshes, zeroGf } from "../../gf/gf.js";
 import { complex } from "../../linalg/complex.js";
-import { entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import { blockDiagonal } from "../../linalg/dense/blocks.js";
+import { entry, type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { asComplex, linearCombination, submatrix } from "../../linalg/dense/operations.js";
 import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import {
@@ -52,19 +53,6 @@ const MEAN_FIELD_ITERATIONS = 60;
 /** Σ(0) is read at this fraction of the half bandwidth on the imaginary axis. */
 const STATIC_PROBE = 0.01;
 
-function overAllModes(blocks: readonly Matrix[]): Matrix {
-  const size = blocks[0].rows;
-  const matrix = zeros(size * blocks.length, size * blocks.length, true);
-  for (const [index, block] of blocks.entries()) {
-    for (let row = 0; row < size; row++) {
-      for (let column = 0; column < size; column++) {
-        setEntry(matrix, index * size + row, index * size + column, entry(block, row, column));
-      }
-    }
-  }
-  return matrix;
-}
-
 /** The restricted Hartree–Fock Σ. Ever smaller steps let it settle even on a degenerate level. */
 function meanField({ problem, meshes }: BathInput): Matrix {
   const delta = hybridizationOf(problem, { imaginary: meshes.imaginary });
@@ -76,7 +64,7 @@ function meanField({ problem, meshes }: BathInput): Matrix {
       delta,
       noSelfEnergy,
     );
-    const next = hartreeFock(problem.interaction, overAllModes(densityMatrix(green.imaginary)));
+    const next = hartreeFock(problem.interaction, blockDiagonal(densityMatrix(green.imaginary)));
     const share = 1 / (2 + iteration / 4);
     field = linearCombination(1 - share, field, share, next);
   }
@@ -87,7 +75,7 @@ function meanField({ problem, meshes }: BathInput): Matrix {
 function effectiveMatrix(input: BathInput): Matrix {
   const { problem, selfEnergyGuess, scales } = input;
   const field = selfEnergyGuess
-    ? overAllModes(evaluateOnImaginaryAxis(selfEnergyGuess, STATIC_PROBE * scales.halfBandwidth))
+    ? blockDiagonal(evaluateOnImaginaryAxis(selfEnergyGuess, STATIC_PROBE * scales.halfBandwidth))
     : meanField(input);
   const { rows, data, ...rest } = asComplex(linearCombination(1, problem.oneBody, 1, field));
   return { ...rest, rows, data: hermitianPart(data, rows) };
@@ -97,7 +85,7 @@ function discretize(
   delta: ScalarHybridization,
   effectiveLevel: number,
   settings: TreeSettings,
-): readonly Level[] {
+): readonly Pole[] {
   const { bathMethod, bathSites, maxTime, bathTolerance: tolerance } = settings;
   if (bathMethod !== "fit") {
     const levelsOf = bathMethod === "chebyshev" ? chebyshevLevels : equalWeightLevels;
@@ -111,7 +99,7 @@ function fitPart(
   modes: readonly number[],
   effective: Matrix,
   settings: TreeSettings,
-): { levels: readonly CoupledLevel[]; misfit: number } {
+): { levels: readonly Level[]; misfit: number } {
   const { maxTime, bathMethod, bathTolerance } = settings;
   const delta = {
     real: restrictToModes(real, modes),

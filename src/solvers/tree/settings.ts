@@ -3,13 +3,24 @@ import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { EnergyScales } from "../../models/energy-scales.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
-import { checkPositive } from "../meshes.js";
+import {
+  BOOLEAN,
+  checkOptions,
+  checkValue,
+  numberIn,
+  oneOf,
+  optional,
+  POSITIVE,
+  type Rules,
+  wholeNumber,
+} from "../../runtime/options.js";
+import { ACCURACY_RULE, BROADENING_RULE } from "../common-options.js";
 import type { Accuracy } from "../solver.js";
 
 export const ACCURACIES = ["draft", "standard", "high"] as const;
-export const BATH_METHODS = ["fit", "equal-weight", "chebyshev"] as const;
-export const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
-export const TREES = ["branched", "fork"] as const;
+const BATH_METHODS = ["fit", "equal-weight", "chebyshev"] as const;
+const EXTRAPOLATIONS = ["exponential", "linear-prediction"] as const;
+const TREES = ["branched", "fork"] as const;
 
 /** `accuracy` sets all that is left out. Energies and times are in the input's unit. */
 export interface TreeOptions {
@@ -36,6 +47,29 @@ export interface TreeOptions {
   /** Whether to compute the local spin and charge susceptibilities too. Default false. */
   readonly susceptibilities?: boolean;
 }
+
+const WEIGHT = numberIn({ above: 0, max: 1e-3 });
+
+export const TREE_RULES = {
+  accuracy: ACCURACY_RULE,
+  broadening: BROADENING_RULE,
+  tree: optional(oneOf(TREES), 'How the arms of the network are joined. Default "branched"'),
+  bathMethod: optional(oneOf(BATH_METHODS), 'How a continuous bath becomes levels. Default "fit"'),
+  bathSites: optional(
+    wholeNumber(3, 1000),
+    'Levels per spin-orbital: a limit for "fit", and otherwise their number',
+  ),
+  maxBond: optional(wholeNumber(2, 10_000), "The largest bond dimension"),
+  discardedWeight: optional(
+    WEIGHT,
+    "The weight that one truncation may discard during time evolution",
+  ),
+  groundDiscardedWeight: optional(WEIGHT, "The same for the ground state"),
+  extrapolation: optional(oneOf(EXTRAPOLATIONS), "How Σ(t) is continued beyond max_time"),
+  maxTime: optional(POSITIVE, "The last time of G(t); states go half as far"),
+  timeStep: optional(POSITIVE, "The step of the time evolution"),
+  susceptibilities: optional(BOOLEAN, "Also compute the local spin and charge χ(ω). Default false"),
+} satisfies Rules<TreeOptions>;
 
 export interface TreeSettings extends Required<Omit<TreeOptions, "bathSites">> {
   readonly axis: DynamicsDefaults["axis"];
@@ -113,9 +147,8 @@ const DEFAULT_MAX_SAMPLES = { explicit: 170, continuous: 300 };
 const MAX_SAMPLES = 2000;
 /** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
 export const LONGEST_BATH_TIME = 3;
-const MAX_BATH_SITES = 1000;
 /** More levels than this cannot be told apart on the imaginary axis. */
-const MAX_IMAGINARY_AXIS_SITES = 20;
+const IMAGINARY_AXIS_RANGE = wholeNumber(3, 20);
 
 function roundDown(value: number, digits: number): number {
   const unit = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
@@ -130,45 +163,16 @@ export function broadeningOf(
   return broadening ?? Number((relativeBroadening * scales.halfBandwidth).toPrecision(1));
 }
 
-export function checkChoice(
-  key: string,
-  value: string | undefined,
-  choices: readonly string[],
-): void {
-  if (value === undefined || choices.includes(value)) return;
-  throw new InputError(`solver.${key}`, `is "${value}"`, `Use one of ${choices.join(", ")}`);
-}
-
-function checkCount(key: string, value: number | undefined, min: number, max: number): void {
-  if (value === undefined || (Number.isInteger(value) && value >= min && value <= max)) return;
-  throw new InputError(`solver.${key}`, `is ${value}`, `Give a whole number from ${min} to ${max}`);
-}
-
-function checkWeight(key: string, value: number | undefined): void {
-  if (value === undefined || (value > 0 && value <= 1e-3)) return;
-  throw new InputError(`solver.${key}`, `is ${value}`, "Give a positive weight of at most 1e-3");
-}
-
 function checkImaginaryTime({ susceptibilities, bathMethod, bathSites }: TreeOptions): void {
-  checkCount("bath_sites", bathSites, 3, MAX_IMAGINARY_AXIS_SITES);
+  if (bathSites !== undefined) checkValue("solver.bath_sites", bathSites, IMAGINARY_AXIS_RANGE);
   if (!susceptibilities && bathMethod !== "equal-weight") return;
   const key = susceptibilities ? "solver.susceptibilities" : "solver.bath_method";
   throw new InputError(key, "needs the real axis", 'Leave it out, or use solver.method = "tdvp"');
 }
 
-export function checkOptions(options: TreeOptions, { axis }: DynamicsDefaults): void {
-  checkChoice("accuracy", options.accuracy, ACCURACIES);
-  checkChoice("tree", options.tree, TREES);
-  checkChoice("bath_method", options.bathMethod, BATH_METHODS);
-  checkChoice("extrapolation", options.extrapolation, EXTRAPOLATIONS);
-  checkCount("bath_sites", options.bathSites, 3, MAX_BATH_SITES);
+export function checkTreeOptions(options: TreeOptions, { axis }: DynamicsDefaults): void {
+  checkOptions(options, TREE_RULES, "solver");
   if (axis === "imaginary") checkImaginaryTime(options);
-  checkCount("max_bond", options.maxBond, 2, 10_000);
-  checkWeight("discarded_weight", options.discardedWeight);
-  checkWeight("ground_discarded_weight", options.groundDiscardedWeight);
-  checkPositive("solver.broadening", options.broadening ?? 1);
-  checkPositive("solver.time_step", options.timeStep ?? 1);
-  checkPositive("solver.max_time", options.maxTime ?? 1);
 }
 
 function checkTimes(settings: TreeSettings, problem: ImpurityProblem, scales: EnergyScales): void {

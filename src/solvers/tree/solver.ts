@@ -8,7 +8,7 @@ import { zeroTemperatureMeshes } from "../meshes.js";
 import type { ImpuritySolver } from "../solver.js";
 import type { Dynamics } from "./dynamics.js";
 import { estimateSolve } from "./estimate.js";
-import { ACCURACIES, broadeningOf, checkOptions, type TreeOptions } from "./settings.js";
+import { ACCURACIES, broadeningOf, checkTreeOptions, type TreeOptions } from "./settings.js";
 import { solveOnTree } from "./solve.js";
 
 const MAX_ORBITALS = 5;
@@ -31,7 +31,7 @@ function checkProblem<Own>(problem: ImpurityProblem, dynamics: Dynamics<Own>): v
 
 /** A solver on the tree network, whichever way it computes the dynamics. */
 export function treeSolver<Own>(options: TreeOptions, dynamics: Dynamics<Own>): ImpuritySolver {
-  checkOptions(options, dynamics);
+  checkTreeOptions(options, dynamics);
   const { accuracy = "standard" } = options;
   return {
     name: dynamics.name,

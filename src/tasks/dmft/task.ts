@@ -7,7 +7,7 @@ import { doubleCountingType } from "../../dmft/interacting-sites.js";
 import { jointSolution, solutionsOf } from "../../dmft/joint-solution.js";
 import { runDmft } from "../../dmft/loop.js";
 import { forNewStage, type LoopMemory } from "../../dmft/loop-memory.js";
-import { type LoopSetup, setUpLoop } from "../../dmft/loop-setup.js";
+import { type LoopSetup, settingsByKey, setUpLoop } from "../../dmft/loop-setup.js";
 import type {
   DmftCycle,
   DmftOptions,
@@ -28,6 +28,7 @@ import {
   siteInteractionsSchema,
   tensorPhysics,
 } from "../input/interaction.js";
+import { optionsOf } from "../input/option-keys.js";
 import { table } from "../input/schema.js";
 import { exactlyOne } from "../input/validate.js";
 import { physicsOf } from "../physics.js";
@@ -113,17 +114,6 @@ function forecast(setup: LoopSetup): Pick<Plan, "estimate"> & { solverSettings: 
   return {
     solverSettings,
     estimate: { seconds, bytes: Math.max(...solves.map(({ bytes }) => bytes)) },
-  };
-}
-
-function loopSettings({ settings }: LoopSetup): Figures {
-  return {
-    max_iterations: settings.maxIterations,
-    tolerance: settings.tolerance,
-    mixing: settings.mixing,
-    mixing_factor: settings.mixingFactor,
-    convergence_beta: settings.convergenceBeta,
-    averaged_cycles: settings.averagedCycles,
   };
 }
 
@@ -243,12 +233,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
   const problem = { lattice, interaction, doubleCounting, filling, mu };
   const options: DmftOptions = {
     executor,
-    maxIterations: dmft.max_iterations,
-    tolerance: dmft.tolerance,
-    mixing: dmft.mixing,
-    mixingFactor: dmft.mixing_factor,
-    convergenceBeta: dmft.convergence_beta,
-    averagedCycles: dmft.averaged_cycles,
+    ...optionsOf(dmft),
     start: dmft.start ? await readSelfEnergy(resolve(folder, dmft.start), problem) : undefined,
   };
   const setup = setUpLoop(problem, solver, options);
@@ -272,7 +257,7 @@ async function prepare(input: Input, { folder, executor }: Setting): Promise<Pla
       lattice: { ...built.settings, filling },
       ...(setup.doubleCounting !== "none" && { double_counting: { type: setup.doubleCounting } }),
       solver: solverSettings,
-      dmft: loopSettings(setup),
+      dmft: settingsByKey(setup.settings),
     },
     warnings: embeddingWarnings(setup),
     estimate,

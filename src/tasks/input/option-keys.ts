@@ -49,3 +49,18 @@ export function keysFor<Given extends Rules>(rules: Given): Keys<Given> {
     inFile.map(([name, rule]) => [keyOf(name), keyFor(rule)]),
   ) as Keys<Given>;
 }
+
+type CamelCase<Name> = Name extends `${infer Head}_${infer Tail}`
+  ? `${Head}${Capitalize<CamelCase<Tail>>}`
+  : Name;
+
+export type Options<Table> = { [Key in keyof Table as CamelCase<Key>]: Table[Key] };
+
+/** The keys of a table under the names that the library uses: `bath_sites` is `bathSites`. */
+export function optionsOf<Table extends object>(keys: Table): Options<Table> {
+  const entries = Object.entries(keys).map(([key, value]) => [
+    key.replace(/_(.)/g, (_, letter) => letter.toUpperCase()),
+    value,
+  ]);
+  return Object.fromEntries(entries);
+}
