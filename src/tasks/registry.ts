@@ -1,11 +1,14 @@
 import type { Archive } from "../archive/archive.js";
 import { InputError } from "../runtime/errors.js";
 import { chainTask } from "./chain/task.js";
+import { conductivityTask } from "./conductivity/task.js";
 import { dmftTask } from "./dmft/task.js";
+import { dosTask } from "./dos/task.js";
 import { eigenTask } from "./eigen/task.js";
 import { impurityTask } from "./impurity/task.js";
-import { conductivityTask, dosTask, spectrumTask, thermalTask } from "./shared/expansions/tasks.js";
+import { spectrumTask } from "./spectrum/task.js";
 import type { Task } from "./task.js";
+import { thermalTask } from "./thermal/task.js";
 import { transientTask } from "./transient/task.js";
 import { transportTask } from "./transport/task.js";
 import { wavepacketTask } from "./wavepacket/task.js";

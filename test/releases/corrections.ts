@@ -19,7 +19,7 @@ export const CORRECTIONS: readonly Correction[] = [
     ),
     reason:
       "It left out the resolution 2/T of the time window, and so differed from the error that " +
-      'the run stated. See "export gives the Z and error of the run" in test/tasks/results.test.ts.',
+      'the run stated. See "export gives the Z and error of the run" in test/tasks/shared.',
   },
 ];
 

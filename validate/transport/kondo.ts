@@ -1,12 +1,12 @@
 // The Kondo plateau. At T = 0, Friedel's sum rule ties the conductance of a dot to its occupation,
 // up to the charge that a band of finite width takes up.
 
+import { ImpuritySites } from "../../src/dmft/correlated-device.js";
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { kanamori } from "../../src/models/interactions.js";
+import { correlatedConductance } from "../../src/observables/conductance.js";
 import { ftpsSolver } from "../../src/solvers/ftps/solver.js";
 import { startWorkers } from "../../src/tasks/compute.js";
-import { correlatedConductance } from "../../src/tasks/transport/conductance.js";
-import { ImpuritySites } from "../../src/tasks/transport/impurities.js";
 import { planarDevice } from "../../src/transport/shapes/planar.js";
 import { near, type Row } from "../check.js";
 
@@ -29,7 +29,8 @@ export default async function* kondoPlateau(): AsyncGenerator<Row> {
   try {
     const sites = new ImpuritySites(problem, 0, GATES);
     for (const gate of GATES) {
-      const { transmission, occupations } = await correlatedConductance(sites, gate, { executor });
+      const solved = await sites.solve(gate, { executor });
+      const { transmission, occupations } = await correlatedConductance(solved, { executor });
       const check = `Kondo dot by FTPS, Γ = t/10, U = 4Γ, gate ${gate}: T = sin²(πn/2)`;
       const expected = Math.sin((Math.PI * occupations[0]) / 2) ** 2;
       yield near("exact", check, { measured: transmission[1][0], expected, tolerance: 0.05 });

@@ -7,7 +7,7 @@ import { Mps, type MpsData, placements } from "../../mps/chain/mps.js";
 import { productStateIn } from "../../mps/chain/sectors.js";
 import { spectrumMesh } from "../../mps/chain/spectrum-options.js";
 import type { Executor, Progress } from "../../runtime/executor.js";
-import { physicsOf } from "../physics.js";
+import { physicsOf } from "../shared/physics.js";
 import type { Plan, Session, Setting, Snapshot } from "../task.js";
 import type { GroundOutput } from "./ground-job.js";
 import { groundJob } from "./ground-job.js";

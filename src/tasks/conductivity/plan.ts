@@ -22,8 +22,8 @@ import {
   seeded,
   short,
 } from "../shared/expansions/plan.js";
-import type { ConductivityInput } from "../shared/expansions/schemas.js";
 import { buildSample } from "../shared/expansions/system.js";
+import type { ConductivityInput } from "./schema.js";
 
 type Input = Parameters<Planner<ConductivityInput>>[0];
 

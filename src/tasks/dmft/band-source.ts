@@ -15,7 +15,7 @@ import { InputError } from "../../runtime/errors.js";
 import { readTextFile } from "../../runtime/text-file.js";
 import { parseComplex } from "../input/schema.js";
 import { exactlyOne, refuseKeys } from "../input/validate.js";
-import { fingerprint } from "../physics.js";
+import { fingerprint } from "../shared/physics.js";
 import type { Plan } from "../task.js";
 import type { LatticeInput } from "./lattice-schema.js";
 

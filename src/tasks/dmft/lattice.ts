@@ -8,7 +8,7 @@ import { inCrystalFieldFrame, latticeOfTable } from "../../lattice/tight-binding
 import { range } from "../../linalg/arrays.js";
 import { InputError } from "../../runtime/errors.js";
 import { refuseKeys } from "../input/validate.js";
-import { physicsOf } from "../physics.js";
+import { physicsOf } from "../shared/physics.js";
 import type { Figures, Plan } from "../task.js";
 import { type BandSource, readBandSource } from "./band-source.js";
 import type { MagnetismInput } from "./embedding.js";

@@ -31,7 +31,6 @@ import {
 import { optionsOf } from "../input/option-keys.js";
 import { table } from "../input/schema.js";
 import { exactlyOne } from "../input/validate.js";
-import { physicsOf } from "../physics.js";
 import { impurityReading } from "../shared/impurity-results/reading.js";
 import {
   axisEntries,
@@ -41,7 +40,8 @@ import {
 } from "../shared/impurity-results/record.js";
 import { Results } from "../shared/impurity-results/results.js";
 import { type BandPath, bandPath, packBandModel } from "../shared/impurity-results/stored-model.js";
-import { solverPhysics } from "../solver-physics.js";
+import { physicsOf } from "../shared/physics.js";
+import { solverPhysics } from "../shared/solver-physics.js";
 import { createSolver, solverSchema } from "../solvers.js";
 import { sweepPlot, sweepSchema, sweepTable } from "../sweep.js";
 import type { Figures, Plan, Session, Setting, Snapshot, Task } from "../task.js";

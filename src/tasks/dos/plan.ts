@@ -25,9 +25,9 @@ import {
   seeded,
   vectorCount,
 } from "../shared/expansions/plan.js";
-import type { DosInput } from "../shared/expansions/schemas.js";
 import { buildSystem } from "../shared/expansions/system.js";
 import type { Figures } from "../task.js";
+import type { DosInput } from "./schema.js";
 
 export function expansionFigures({ scaling, projector }: Omit<Density, "energies">): Figures {
   const { centre, radius } = scaling;

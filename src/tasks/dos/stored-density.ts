@@ -1,8 +1,8 @@
 import { withArchive } from "../../archive/archive.js";
 import { type ChebyshevSpectrum, damped } from "../../gf/chebyshev/spectrum.js";
 import { InputError } from "../../runtime/errors.js";
-import { fingerprint } from "../physics.js";
 import type { Chart } from "../shared/expansions/plan.js";
+import { fingerprint } from "../shared/physics.js";
 
 /** The total or the local density of a `dos` archive, with Jackson's damping to keep it positive. */
 export function readDensity(path: string): Promise<{ spectrum: ChebyshevSpectrum; data: string }> {

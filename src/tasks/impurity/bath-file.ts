@@ -12,7 +12,7 @@ import { impurityScales, scalesAroundBath } from "../../models/energy-scales.js"
 import { blockShapes, type ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
 import type { ImpuritySolver } from "../../solvers/solver.js";
-import { fingerprint } from "../physics.js";
+import { fingerprint } from "../shared/physics.js";
 import type { Plan } from "../task.js";
 import { type BathTable, readBathTable } from "./bath-table.js";
 

@@ -14,7 +14,7 @@ import { InputError } from "../../runtime/errors.js";
 import type { ImpuritySolver } from "../../solvers/solver.js";
 import { choice, complexMatrix, positive, real, table } from "../input/schema.js";
 import { exactlyOne, refuseKeys } from "../input/validate.js";
-import { fingerprint, physicsOf } from "../physics.js";
+import { fingerprint, physicsOf } from "../shared/physics.js";
 import { type BuiltBath, fileBath, type Impurity } from "./bath-file.js";
 import { parseMatrix } from "./shell.js";
 

@@ -6,7 +6,7 @@ import type { OperatorSum } from "../../models/operator-sum.js";
 import { CUBIC_ORBITALS, slater } from "../../models/slater.js";
 import { InputError } from "../../runtime/errors.js";
 import { readTextFile } from "../../runtime/text-file.js";
-import { fingerprint } from "../physics.js";
+import { fingerprint } from "../shared/physics.js";
 import type { Plan } from "../task.js";
 import { choice, count, real, spelledAs, table } from "./schema.js";
 import { exactlyOne, refuseKeys } from "./validate.js";

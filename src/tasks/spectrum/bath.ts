@@ -16,7 +16,7 @@ import {
   type Planner,
   pointsOf,
 } from "../shared/expansions/plan.js";
-import type { SpectrumInput } from "../shared/expansions/schemas.js";
+import type { SpectrumInput } from "./schema.js";
 
 /** Above this, the bath's interval or the cut of the phonons is too narrow. */
 const LOST_WEIGHT = 1e-3;

@@ -22,9 +22,9 @@ import {
   pointsOf,
   resolutionOptions,
 } from "../shared/expansions/plan.js";
-import type { SpectrumInput } from "../shared/expansions/schemas.js";
 import { buildChain, buildModel, sourceOf } from "../shared/expansions/system.js";
 import { planBath } from "./bath.js";
+import type { SpectrumInput } from "./schema.js";
 
 type Input = Parameters<Planner<SpectrumInput>>[0];
 

@@ -16,8 +16,8 @@ import {
   pointsOf,
   seeded,
 } from "../shared/expansions/plan.js";
-import type { ThermalInput } from "../shared/expansions/schemas.js";
 import { buildSample, buildSystem } from "../shared/expansions/system.js";
+import type { ThermalInput } from "./schema.js";
 
 type Input = Parameters<Planner<ThermalInput>>[0];
 

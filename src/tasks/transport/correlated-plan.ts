@@ -1,14 +1,14 @@
+import { ImpuritySites } from "../../dmft/correlated-device.js";
+import { type CorrelatedPoint, correlatedConductance } from "../../observables/conductance.js";
 import { InputError } from "../../runtime/errors.js";
 import { checkSites } from "../../transport/defects.js";
 import type { Device } from "../../transport/device.js";
 import { buildInteraction } from "../input/interaction.js";
 import { flattened, refuseTables, required, scanValues } from "../shared/sheets/keys.js";
 import { type Column, column, type Outcome, saved, verdictOf } from "../shared/sheets/record.js";
-import { solverPhysics } from "../solver-physics.js";
+import { solverPhysics } from "../shared/solver-physics.js";
 import { createSolver, solvers } from "../solvers.js";
 import type { Plan, Session, Setting, Snapshot } from "../task.js";
-import { type CorrelatedPoint, correlatedConductance } from "./conductance.js";
-import { ImpuritySites } from "./impurities.js";
 import type { TransportInput } from "./schema.js";
 import { transmissionSheet, unitarityResults, voltageResults } from "./sheets.js";
 
@@ -109,7 +109,7 @@ export async function planCorrelated(
     for (const [index, mu] of energies.entries()) {
       const sites = new ImpuritySites(problem, mu, gates);
       for (const gate of gates.slice(points.length - index * gates.length)) {
-        points.push(await correlatedConductance(sites, gate, options));
+        points.push(await correlatedConductance(await sites.solve(gate, options), options));
         session.offerCheckpoint({ key, points });
       }
     }

@@ -4,7 +4,7 @@ import { averageOf, meanFano, type Quadrature, quadratureOf } from "../../transp
 import { checkMethod } from "../../transport/scatter.js";
 import { sliceUnknowns } from "../../transport/slices.js";
 import { type Conductor, type Outcome, sampleOf, statesJob, sweep } from "../../transport/sweep.js";
-import { fingerprint } from "../physics.js";
+import { fingerprint } from "../shared/physics.js";
 import { flattened, refuseTables, scanValues } from "../shared/sheets/keys.js";
 import { column, type Sheet, saved, verdictOf } from "../shared/sheets/record.js";
 import type { Estimate, Plan, Session, Setting, Snapshot } from "../task.js";

@@ -7,9 +7,9 @@ import type { Context } from "../../../kpm/workers.js";
 import type { Estimate } from "../../../linalg/statistics.js";
 import type { Finding } from "../../../observables/sum-rules.js";
 import { InputError, NumericalError } from "../../../runtime/errors.js";
-import { physicsOf } from "../../physics.js";
 import type { Figures, Plan, Setting } from "../../task.js";
-import type { Grid, KpmInput, SystemInput } from "./schemas.js";
+import { physicsOf } from "../physics.js";
+import type { Grid, KpmInput, SystemInput } from "./keys.js";
 
 /** Curves over one axis: one quantity of `export`, and one plot. */
 export type Chart = {
@@ -45,7 +45,7 @@ export interface Outcome {
   readonly failure?: string;
 }
 
-export interface SpectralInput {
+export interface ExpansionInput {
   readonly method: string;
   readonly system: SystemInput;
   readonly kpm?: KpmInput;
@@ -154,7 +154,7 @@ function estimateOf(
   return { seconds, bytes: threads * perThread };
 }
 
-export function planOf<Input extends SpectralInput>(
+export function planOf<Input extends ExpansionInput>(
   planner: Planner<Input>,
   input: Input,
   { folder, executor }: Setting,

@@ -24,9 +24,9 @@ import {
   xxzModel,
 } from "../../../models/spin-models.js";
 import { InputError } from "../../../runtime/errors.js";
-import { fingerprint } from "../../physics.js";
+import { fingerprint } from "../physics.js";
+import type { SystemInput } from "./keys.js";
 import { need } from "./plan.js";
-import type { SystemInput } from "./schemas.js";
 
 export interface BuiltSystem {
   readonly system: System;

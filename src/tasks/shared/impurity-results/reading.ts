@@ -1,8 +1,8 @@
 import type { Archive } from "../../../archive/archive.js";
 import { exactRelations } from "../../../observables/sum-rules.js";
-import { historyPlots } from "../../history-plots.js";
 import { solvers } from "../../solvers.js";
 import type { Selection, Task } from "../../task.js";
+import { historyPlots } from "./history-plots.js";
 import { latticePlots, slowLatticePlots } from "./lattice-plots.js";
 import { latticeTables } from "./lattice-tables.js";
 import { localTables } from "./local-tables.js";

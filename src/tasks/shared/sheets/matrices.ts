@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { hermitianMatrix, readMatrixMarket } from "../../../formats/matrix-market.js";
 import type { SparseMatrix } from "../../../linalg/sparse/matrix.js";
-import { fingerprint } from "../../physics.js";
+import { fingerprint } from "../physics.js";
 
 export function readHermitian(folder: string, file: string): SparseMatrix {
   const path = resolve(folder, file);

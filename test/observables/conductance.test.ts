@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { ImpuritySites } from "../../src/dmft/correlated-device.js";
 import { valueAt } from "../../src/gf/gf.js";
 import { frequency } from "../../src/gf/mesh.js";
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
@@ -8,10 +9,9 @@ import { inverse } from "../../src/linalg/dense/factorize.js";
 import { diagonalMatrix, entry } from "../../src/linalg/dense/matrix.js";
 import { largestPart, minus } from "../../src/linalg/dense/operations.js";
 import { kanamori } from "../../src/models/interactions.js";
+import { correlatedConductance } from "../../src/observables/conductance.js";
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import { edSolver } from "../../src/solvers/ed/solver.js";
-import { correlatedConductance } from "../../src/tasks/transport/conductance.js";
-import { ImpuritySites } from "../../src/tasks/transport/impurities.js";
 import { DefectUpdate } from "../../src/transport/defects.js";
 import { withSiteEnergies } from "../../src/transport/device.js";
 import { withInelasticPart } from "../../src/transport/interacting.js";
@@ -31,6 +31,8 @@ const sitesOf = (device, impurities, U, gate, settings = {}) => {
   const interaction = kanamori({ orbitals: 1, U, J: 0 });
   return new ImpuritySites({ device, impurities, interaction, solver }, 0, [gate]);
 };
+const conductance = async (sites, gate) =>
+  correlatedConductance(await sites.solve(gate, options), options);
 
 describe("interacting sites", () => {
   it("conduct as Meir and Wingreen say, for one site with a complex Σ", () => {
@@ -44,18 +46,14 @@ describe("interacting sites", () => {
 
   it("give the resonant level without an interaction", async () => {
     const sites = sitesOf(chain(1, 0.5, 0.5), [[0]], 0, 0.3);
-    const { transmission } = await correlatedConductance(sites, 0.3, options);
+    const { transmission } = await conductance(sites, 0.3);
     expect(transmission[1][0]).toBeCloseTo(0.25 / (0.25 + 0.09), 6);
   });
 
   it("open a half-filled dot fully when it is cold, and less when it is hot", async () => {
     const [cold, hot] = await Promise.all(
       [undefined, 2].map((beta) =>
-        correlatedConductance(
-          sitesOf(chain(1, 0.5, 0.5), [[0]], 1.5, -0.75, { beta }),
-          -0.75,
-          options,
-        ),
+        conductance(sitesOf(chain(1, 0.5, 0.5), [[0]], 1.5, -0.75, { beta }), -0.75),
       ),
     );
     expect(cold.transmission[1][0]).toBeGreaterThan(0.99);

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { paint } from "../../cli/report/paint.js";
-import { checkArchive, readQuantity, runInput } from "../../src/index.js";
-import { inlineExecutor } from "../../src/runtime/inline-executor.js";
-import { readPlot } from "../../src/tasks/export.js";
-import { loadInput } from "../../src/tasks/load-input.js";
-import { scratchFolder } from "../support/scratch.js";
+import { paint } from "../../../cli/report/paint.js";
+import { checkArchive, readQuantity, runInput } from "../../../src/index.js";
+import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
+import { readPlot } from "../../../src/tasks/export.js";
+import { loadInput } from "../../../src/tasks/load-input.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const scratch = scratchFolder();
 const run = (name, text, set = [], options = {}) =>

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Plan } from "./task.js";
+import type { Plan } from "../task.js";
 
 // What identifies a problem when an archive is resumed. Archives store these values, so they must
 // stay the same from version to version.

@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { triqsToGf } from "../../src/formats/triqs/convert.js";
-import { readTriqsFunction } from "../../src/formats/triqs/functions.js";
-import { evaluateOnImaginaryAxis } from "../../src/gf/evaluate.js";
-import { chebyshevVariable } from "../../src/lattice/sums/density-of-states.js";
-import * as C from "../../src/linalg/complex.js";
-import { solidDmftStart } from "../../src/tasks/dmft/foreign-start.js";
-import { readQuantity } from "../../src/tasks/export.js";
-import { runInput } from "../../src/tasks/run.js";
-import { describeWith, needsShared, sharedFile } from "../support/requirements.js";
-import { scratchFolder } from "../support/scratch.js";
+import { triqsToGf } from "../../../src/formats/triqs/convert.js";
+import { readTriqsFunction } from "../../../src/formats/triqs/functions.js";
+import { evaluateOnImaginaryAxis } from "../../../src/gf/evaluate.js";
+import { chebyshevVariable } from "../../../src/lattice/sums/density-of-states.js";
+import * as C from "../../../src/linalg/complex.js";
+import { solidDmftStart } from "../../../src/tasks/dmft/foreign-start.js";
+import { readQuantity } from "../../../src/tasks/export.js";
+import { runInput } from "../../../src/tasks/run.js";
+import { describeWith, needsShared, sharedFile } from "../../support/requirements.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const scratch = scratchFolder();
 

@@ -1,7 +1,7 @@
-import type { SiteInteractionsInput } from "./input/interaction.js";
+import type { SiteInteractionsInput } from "../input/interaction.js";
+import type { SolverInput } from "../solvers.js";
+import type { Plan } from "../task.js";
 import { physicsOf } from "./physics.js";
-import type { SolverInput } from "./solvers.js";
-import type { Plan } from "./task.js";
 
 /** The accuracy and every other key of the solver may change between runs. */
 export function solverPhysics(

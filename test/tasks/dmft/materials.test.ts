@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
-import { averageInteraction, doubleCountingRule } from "../../src/dmft/double-counting.js";
-import { kanamori } from "../../src/models/interactions.js";
-import { slater } from "../../src/models/slater.js";
-import { Random } from "../../src/runtime/random.js";
-import { checkArchive } from "../../src/tasks/check.js";
-import { readQuantity } from "../../src/tasks/export.js";
-import { previewRun, runInput } from "../../src/tasks/run.js";
-import { CHAIN_HR } from "../support/inputs.js";
-import { scratchFolder } from "../support/scratch.js";
+import { averageInteraction, doubleCountingRule } from "../../../src/dmft/double-counting.js";
+import { kanamori } from "../../../src/models/interactions.js";
+import { slater } from "../../../src/models/slater.js";
+import { Random } from "../../../src/runtime/random.js";
+import { checkArchive } from "../../../src/tasks/check.js";
+import { readQuantity } from "../../../src/tasks/export.js";
+import { previewRun, runInput } from "../../../src/tasks/run.js";
+import { CHAIN_HR } from "../../support/inputs.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const scratch = scratchFolder();
 

@@ -1,6 +1,6 @@
-import { type Archive, iterationPath } from "../archive/archive.js";
-import type { Curve } from "./plot.js";
-import type { Figures, Task } from "./task.js";
+import { type Archive, iterationPath } from "../../../archive/archive.js";
+import type { Curve } from "../../plot.js";
+import type { Figures, Task } from "../../task.js";
 
 // Figures against the iteration: convergence, and the health of the solver.
 

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { KERNEL_NAMES } from "../../../gf/chebyshev/kernels.js";
-import { commonKeys } from "../../input/common.js";
 import { choice, count, positive, real, table } from "../../input/schema.js";
 
 const MAX_POINTS = 20_000;
@@ -8,7 +7,7 @@ const file = z.string().min(1);
 const nonNegative = real.min(0);
 const triples = z.array(z.tuple([real, real, real])).min(1);
 
-const gridSchema = z.union(
+export const gridSchema = z.union(
   [
     z.array(real).min(1).max(MAX_POINTS),
     table({
@@ -23,7 +22,7 @@ const gridSchema = z.union(
 
 export type Grid = z.output<typeof gridSchema>;
 
-function grid(description: string): z.ZodOptional<typeof gridSchema> {
+export function grid(description: string): z.ZodOptional<typeof gridSchema> {
   return gridSchema.optional().describe(description);
 }
 
@@ -86,12 +85,12 @@ const modelKeys = {
   depth: real.optional().describe("Boson site: Δ, for the level −Δ"),
 };
 
-const oneBodySystem = table(sampleKeys).describe("One of matrix, lattice and wannier");
-const anySystem = table({ ...sampleKeys, ...modelKeys }).describe(
+export const oneBodySystem = table(sampleKeys).describe("One of matrix, lattice and wannier");
+export const anySystem = table({ ...sampleKeys, ...modelKeys }).describe(
   "One of matrix, lattice, wannier and model",
 );
 
-const kpm = table({
+export const kpm = table({
   moments: count(2 ** 20, 2)
     .optional()
     .describe("The order of the expansion. Default 256"),
@@ -128,73 +127,11 @@ const kpm = table({
   .optional()
   .describe("Accuracy. A key that the method does not use is refused");
 
-function method<const Name extends string>(first: Name, ...others: Name[]): z.ZodType<Name> {
+export function method<const Name extends string>(first: Name, ...others: Name[]): z.ZodType<Name> {
   return choice(first, ...others)
     .default(first as never)
     .describe(`Default "${first}"`);
 }
 
-export const dosSchema = table({
-  ...commonKeys("dos"),
-  method: method("chebyshev", "fourier", "typical", "forced-oscillator"),
-  energies: grid("Default: the whole spectrum"),
-  sites: z.array(count(2e8, 0)).min(1).max(64).optional().describe("For local densities of states"),
-  system: anySystem,
-  kpm,
-});
-
-export const conductivitySchema = table({
-  ...commonKeys("conductivity"),
-  method: method("kubo-bastin", "optical", "autocorrelation", "displacement", "forced-oscillator"),
-  component: choice("xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz")
-    .optional()
-    .describe('Of the tensor. Default "xx"'),
-  mu: gridSchema.describe("The chemical potentials"),
-  temperatures: grid("Default [0]"),
-  frequencies: grid('For "optical" and "forced-oscillator"'),
-  pauli_blocking: z
-    .boolean()
-    .optional()
-    .describe("Forced oscillator: leaves out occupied final states. Default true"),
-  system: oneBodySystem,
-  kpm,
-});
-
-export const spectrumSchema = table({
-  ...commonKeys("spectrum"),
-  method: method("chebyshev", "hlc", "lanczos", "boltzmann", "cpt", "chebyshev-bath"),
-  operator: choice("sx", "sy", "sz", "electron", "current")
-    .optional()
-    .describe('Default "sz" for spins, and "electron" otherwise'),
-  momenta: z
-    .array(z.union([real, z.tuple([real, real])]))
-    .min(1)
-    .max(256)
-    .optional()
-    .describe("Each q or [qx, qy], in units of π. Default [0]"),
-  frequencies: grid("Default: the whole spectrum"),
-  temperature: positive.optional().describe('For "boltzmann"'),
-  system: anySystem,
-  kpm,
-});
-
-export const thermalSchema = table({
-  ...commonKeys("thermal"),
-  method: method("ftcp", "kpm", "ftlm", "ltlm", "ctpq", "mtpq", "cpgf", "mclm", "double-exchange"),
-  temperatures: grid("For canonical averages"),
-  energies: grid("In their place: energies per site, for microcanonical averages"),
-  observables: z
-    .array(choice("correlation", "zz", "magnetization", "m2"))
-    .optional()
-    .describe("Of a spin model"),
-  mu: real.optional().describe("Double exchange: the chemical potential. Default 0"),
-  system: anySystem,
-  kpm,
-});
-
-export type DosInput = z.output<typeof dosSchema>;
-export type ConductivityInput = z.output<typeof conductivitySchema>;
-export type SpectrumInput = z.output<typeof spectrumSchema>;
-export type ThermalInput = z.output<typeof thermalSchema>;
 export type SystemInput = z.output<typeof anySystem>;
 export type KpmInput = NonNullable<z.output<typeof kpm>>;

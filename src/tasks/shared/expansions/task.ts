@@ -1,12 +1,11 @@
-// The four spectral tasks. Their numerics load only when one of them runs.
+// What dos, conductivity, spectrum and thermal share. Their numerics load only when one runs.
 import type { z } from "zod";
 import type { Archive } from "../../../archive/archive.js";
 import type { Finding } from "../../../observables/sum-rules.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { Plot } from "../../plot.js";
 import type { Selection, Table, Task } from "../../task.js";
-import type { Chart, Planner, SpectralInput } from "./plan.js";
-import { conductivitySchema, dosSchema, spectrumSchema, thermalSchema } from "./schemas.js";
+import type { Chart, ExpansionInput, Planner } from "./plan.js";
 
 function chartOf(archive: Archive, name: string): Chart | undefined {
   const path = `results/charts/${name}`;
@@ -68,7 +67,7 @@ const PAPERS: Record<string, string> = {
   ),
 };
 
-function spectralTask<Input extends SpectralInput>(
+export function expansionTask<Input extends ExpansionInput>(
   description: string,
   schema: z.ZodType<Input>,
   load: () => Promise<{ default: Planner<Input> }>,
@@ -92,43 +91,3 @@ function spectralTask<Input extends SpectralInput>(
     citations: (archive) => [PAPERS[archive.read<string>("results/method")] ?? WEISSE],
   };
 }
-
-export const dosTask = spectralTask(
-  "The density of states of a very large system",
-  dosSchema,
-  () => import("../../dos/plan.js"),
-  ["dos", "typical_dos", "moments"],
-);
-
-export const conductivityTask = spectralTask(
-  "The conductivity tensor of a large tight-binding sample",
-  conductivitySchema,
-  () => import("../../conductivity/plan.js"),
-  ["conductivity", "autocorrelation", "displacement", "quotient", "length", "conductance", "dos"],
-);
-
-export const spectrumTask = spectralTask(
-  "A dynamical correlation function of spins, electrons and phonons",
-  spectrumSchema,
-  () => import("../../spectrum/plan.js"),
-  ["spectrum", "susceptibility", "conductivity", "gt", "sigma_w"],
-);
-
-export const thermalTask = spectralTask(
-  "Thermal averages without eigenstates",
-  thermalSchema,
-  () => import("../../thermal/plan.js"),
-  [
-    "energy",
-    "specific_heat",
-    "entropy",
-    "spread",
-    "correlation",
-    "zz",
-    "magnetization",
-    "m2",
-    "filling",
-    "binder",
-    "acceptance",
-  ],
-);

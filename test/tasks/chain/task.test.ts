@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import * as forkdmft from "../../src/index.js";
-import { readPlot } from "../../src/tasks/export.js";
-import { previewRun } from "../../src/tasks/run.js";
-import { repositoryFile } from "../../validate/shared-files.js";
-import { scratchFolder } from "../support/scratch.js";
+import * as forkdmft from "../../../src/index.js";
+import { readPlot } from "../../../src/tasks/export.js";
+import { previewRun } from "../../../src/tasks/run.js";
+import { repositoryFile } from "../../../validate/shared-files.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const { Chain, checkArchive, heisenbergChain, loadMps, readQuantity, runInput, saveMps } = forkdmft;
 const scratch = scratchFolder();

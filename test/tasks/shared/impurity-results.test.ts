@@ -1,13 +1,13 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { mapValues, mapWithFrequency } from "../../src/gf/arithmetic.js";
-import { continueSusceptibility } from "../../src/gf/continuation/susceptibility.js";
-import { zeroGf } from "../../src/gf/gf.js";
-import * as C from "../../src/linalg/complex.js";
-import { setEntry } from "../../src/linalg/dense/matrix.js";
-import { readPlot, readQuantity } from "../../src/tasks/export.js";
-import { runInput } from "../../src/tasks/run.js";
-import { BETHE, DOT } from "../support/inputs.js";
-import { scratchFolder } from "../support/scratch.js";
+import { mapValues, mapWithFrequency } from "../../../src/gf/arithmetic.js";
+import { continueSusceptibility } from "../../../src/gf/continuation/susceptibility.js";
+import { zeroGf } from "../../../src/gf/gf.js";
+import * as C from "../../../src/linalg/complex.js";
+import { setEntry } from "../../../src/linalg/dense/matrix.js";
+import { readPlot, readQuantity } from "../../../src/tasks/export.js";
+import { runInput } from "../../../src/tasks/run.js";
+import { BETHE, DOT } from "../../support/inputs.js";
+import { scratchFolder } from "../../support/scratch.js";
 
 const scratch = scratchFolder();
 const ETA = 0.04;

@@ -1,16 +1,16 @@
-import { impurityAt } from "../../dmft/cycle.js";
-import { DeviceSites } from "../../dmft/device-lattice.js";
-import { solutionsOf } from "../../dmft/joint-solution.js";
-import { runDmft } from "../../dmft/loop.js";
-import type { DmftProblem } from "../../dmft/loop-types.js";
-import { onMeshes, zeroGf } from "../../gf/gf.js";
-import { plusSiteMatrices, shapesOf } from "../../lattice/sites.js";
-import type { EnergyScales } from "../../models/energy-scales.js";
-import { uniformHartreeFock } from "../../models/hartree-fock.js";
-import type { OperatorSum } from "../../models/operator-sum.js";
-import type { Executor, Hooks } from "../../runtime/executor.js";
-import type { ImpuritySolution, ImpuritySolver } from "../../solvers/solver.js";
-import type { Device } from "../../transport/device.js";
+import { onMeshes, zeroGf } from "../gf/gf.js";
+import { plusSiteMatrices, shapesOf } from "../lattice/sites.js";
+import type { EnergyScales } from "../models/energy-scales.js";
+import { uniformHartreeFock } from "../models/hartree-fock.js";
+import type { OperatorSum } from "../models/operator-sum.js";
+import type { Executor, Hooks } from "../runtime/executor.js";
+import type { ImpuritySolution, ImpuritySolver } from "../solvers/solver.js";
+import type { Device } from "../transport/device.js";
+import { impurityAt } from "./cycle.js";
+import { DeviceSites } from "./device-lattice.js";
+import { solutionsOf } from "./joint-solution.js";
+import { runDmft } from "./loop.js";
+import type { DmftProblem } from "./loop-types.js";
 
 export interface CorrelatedDevice {
   /** The same for both spins. */
@@ -33,7 +33,10 @@ export interface CorrelatedOptions extends Hooks {
   readonly tolerance?: number;
 }
 
-export interface SolvedImpurities {
+export interface SolvedDevice {
+  readonly sites: DeviceSites;
+  /** The energy that was added to those sites. */
+  readonly gate: number;
   readonly solutions: readonly ImpuritySolution[];
   readonly iterations: number;
   readonly converged: boolean;
@@ -63,7 +66,7 @@ export class ImpuritySites extends DeviceSites {
     solver.check(impurityAt(problem, 0, noBath));
   }
 
-  async solve(gate: number, options: CorrelatedOptions): Promise<SolvedImpurities> {
+  async solve(gate: number, options: CorrelatedOptions): Promise<SolvedDevice> {
     const { executor, seed, signal, onProgress, tolerance, selfConsistent = true } = options;
     const { interaction, solver } = this.problem;
     const scales = this.energyScales;
@@ -82,14 +85,14 @@ export class ImpuritySites extends DeviceSites {
     const settings = { executor, seed, scales, start, tolerance, maxIterations };
     const result = await runDmft(problem, solver, settings, { signal, onProgress });
     const solutions = solutionsOf(result);
-    const { iterations } = result;
+    const solved = { sites: this, gate, solutions, iterations: result.iterations };
     if (!iterates) {
       const converged = solutions.every((solution) => solution.converged);
-      return { solutions, iterations, converged, warnings: result.lastCycle.warnings };
+      return { ...solved, converged, warnings: result.lastCycle.warnings };
     }
     const verdict = result.converged ? [] : [result.verdict.replaceAll("dmft.", "correlated.")];
     const warnings = [...result.warnings, ...verdict];
-    return { solutions, iterations, converged: result.converged, warnings };
+    return { ...solved, converged: result.converged, warnings };
   }
 
   private problemAt(gate: number): DmftProblem {

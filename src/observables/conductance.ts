@@ -1,11 +1,12 @@
 // The linear conductance of a device whose impurities are solved: their Σ(ω) enters the scattering
 // matrix by the defect update.
 
-import { type FrequencyGf, valueAt } from "../../gf/gf.js";
-import { coordinate } from "../../gf/mesh.js";
-import { complex } from "../../linalg/complex.js";
-import { blockDiagonal } from "../../linalg/dense/blocks.js";
-import { identity, type Matrix } from "../../linalg/dense/matrix.js";
+import type { SolvedDevice } from "../dmft/correlated-device.js";
+import { type FrequencyGf, valueAt } from "../gf/gf.js";
+import { coordinate } from "../gf/mesh.js";
+import { complex } from "../linalg/complex.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
+import { identity, type Matrix } from "../linalg/dense/matrix.js";
 import {
   adjoint,
   largestPart,
@@ -13,12 +14,13 @@ import {
   minus,
   plus,
   times,
-} from "../../linalg/dense/operations.js";
-import type { ImpuritySolution } from "../../solvers/solver.js";
-import { dressedJob } from "../../transport/interacting.js";
-import { fermiWindow, weightedTransmission } from "../../transport/landauer.js";
-import { inBatches } from "../../transport/sweep.js";
-import type { CorrelatedOptions, ImpuritySites } from "./impurities.js";
+} from "../linalg/dense/operations.js";
+import type { Executor, Hooks } from "../runtime/executor.js";
+import type { ImpuritySolution } from "../solvers/solver.js";
+import { dressedJob } from "../transport/interacting.js";
+import { fermiWindow, weightedTransmission } from "../transport/landauer.js";
+import { inBatches } from "../transport/sweep.js";
+import { localMoments } from "./local-moments.js";
 
 export type CorrelatedPoint = {
   /** [to][from], the mean of both spins. */
@@ -36,7 +38,7 @@ export type CorrelatedPoint = {
 };
 
 /** A frequency of the Fermi window. */
-interface Node {
+interface QuadratureNode {
   readonly omega: number;
   readonly weight: number;
   /** Σ there, and the errors of its real and imaginary parts. */
@@ -48,7 +50,7 @@ function imaginaryAt(gf: FrequencyGf, spin: number, point: number): Matrix {
 }
 
 /** Reads Σ and its error in the same way. */
-function plainly(read: (gf: FrequencyGf, spin: number) => Matrix): Node["read"] {
+function withError(read: (gf: FrequencyGf, spin: number) => Matrix): QuadratureNode["read"] {
   return ({ selfEnergy, errors }, spin) => ({
     sigma: read(selfEnergy, spin),
     error: read(errors.selfEnergy, spin),
@@ -58,12 +60,12 @@ function plainly(read: (gf: FrequencyGf, spin: number) => Matrix): Node["read"] 
 /**
  * At T = 0 a Fermi liquid scatters elastically, and Σ(0) is the limit of the Hermitian part of
  * Σ(iω). It is read where the solver's error, which grows towards ω = 0, and the change up to 2ω are
- * least. What the other part fails to vanish by counts as an error.
+ * least. The anti-Hermitian part, extrapolated to ω = 0, counts as an error.
  */
 function atFermiLevel(
   { selfEnergy, errors }: ImpuritySolution,
   spin: number,
-): ReturnType<Node["read"]> {
+): ReturnType<QuadratureNode["read"]> {
   const { mesh } = selfEnergy.imaginary;
   const octave = Math.ceil(Math.LN2 / Math.log(coordinate(mesh, 1) / coordinate(mesh, 0)));
   const ratio = coordinate(mesh, octave) / coordinate(mesh, 0);
@@ -84,12 +86,12 @@ function atFermiLevel(
   return { sigma, error: times(complex(best.real, best.imaginary), identity(sigma.rows, true)) };
 }
 
-function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): Node[] {
+function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): QuadratureNode[] {
   if (mesh.kind === "imaginary-axis") return [{ omega: 0, weight: 1, read: atFermiLevel }];
   const temperature = 1 / mesh.beta;
   if (!real) {
     // The line through the first two Matsubara frequencies, at ω = 0.
-    const read = plainly((gf, spin) =>
+    const read = withError((gf, spin) =>
       linearCombination(1.5, imaginaryAt(gf, spin, 0), -0.5, imaginaryAt(gf, spin, 1)),
     );
     const { indices, weights } = fermiWindow(0, temperature, temperature / 4);
@@ -106,7 +108,7 @@ function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): Node[] {
     const omega = index * step;
     const place = Math.min(Math.max((omega - real.mesh.min) / spacing, 0), real.mesh.size - 1);
     const below = Math.min(Math.floor(place), real.mesh.size - 2);
-    const read = plainly((gf, spin) => {
+    const read = withError((gf, spin) => {
       const [lower, upper] = [below, below + 1].map((point) =>
         valueAt((gf.real ?? real).blocks[spin], point),
       );
@@ -125,14 +127,12 @@ const CONSTANT_SELF_ENERGY =
   "This solver has no real axis, so Σ is extrapolated to ω = 0 and held there across the Fermi " +
   "window. That holds only well below the Kondo temperature.";
 
-/** Solves the impurities with `gate` added to their sites, and gives what the device conducts. */
+/** The transmission between the leads, averaged over −∂f/∂ω and spin. */
 export async function correlatedConductance(
-  sites: ImpuritySites,
-  gate: number,
-  options: CorrelatedOptions,
+  solved: SolvedDevice,
+  options: Hooks & { readonly executor: Executor },
 ): Promise<CorrelatedPoint> {
-  const solved = await sites.solve(gate, options);
-  const { solutions, iterations } = solved;
+  const { sites, gate, solutions, iterations } = solved;
   const nodes = nodesOf(solutions[0].selfEnergy);
   const points = nodes.map(({ omega, read }) => ({
     energy: sites.fermiEnergy + omega,
@@ -177,12 +177,7 @@ export async function correlatedConductance(
     transmission,
     error,
     inelastic: ofVariant(0).reduce((sum, { inelastic }, at) => sum + weights[at] * inelastic, 0),
-    occupations: solutions.flatMap(({ observables: { occupations } }) => {
-      const orbitals = occupations.length / 2;
-      return occupations
-        .slice(0, orbitals)
-        .map((up, orbital) => up + occupations[orbitals + orbital]);
-    }),
+    occupations: solutions.flatMap(({ observables }) => localMoments(observables).occupations),
     unitarityError: Math.max(...dressed.map(({ unitarityError }) => unitarityError)),
     iterations,
     converged: solved.converged && isResolved,
