@@ -1,6 +1,5 @@
 import { runDmft } from "../src/dmft/loop.js";
 import type { DmftProblem, DmftResult } from "../src/dmft/loop-types.js";
-import { startProfile, stopProfile } from "../src/linalg/backends/profile.js";
 import { inlineExecutor } from "../src/runtime/inline-executor.js";
 import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import type { Accuracy } from "../src/solvers/solver.js";
@@ -8,6 +7,7 @@ import { largestDeviation, peerResult } from "../validate/problems/peer-results.
 import { peaksOf, srvo3 } from "../validate/problems/real-frequency.js";
 import { type Measurement, type Timed, timed, timedOnWorkers } from "./benchmark.js";
 import { differenceInTime, solveAgain } from "./ftps-support.js";
+import { startProfile, stopProfile } from "./profile.js";
 
 const THREADS = 2;
 

@@ -1,4 +1,5 @@
 import { hypercubicCell } from "../src/lattice/sample/unit-cells.js";
+import { range } from "../src/linalg/arrays.js";
 import { columnRange } from "../src/linalg/dense/blocks.js";
 import { largestPart, minus } from "../src/linalg/dense/operations.js";
 import { Random } from "../src/runtime/random.js";
@@ -9,7 +10,7 @@ import { scatter } from "../src/transport/scatter.js";
 import type { Scattering } from "../src/transport/scattering.js";
 import { armchairDevice } from "../src/transport/shapes/armchair.js";
 import { planarDevice } from "../src/transport/shapes/planar.js";
-import { indexRange, matchingSystem } from "../src/transport/wave-matching.js";
+import { matchingSystem } from "../src/transport/wave-matching.js";
 import { type Measurement, type Timed, timed } from "./benchmark.js";
 import { runPythonOn } from "./python.js";
 
@@ -78,14 +79,14 @@ async function* squares(): AsyncGenerator<Measurement> {
 async function defectUpdate(): Promise<Measurement> {
   const [side, repeats, energy] = [200, 20, -3];
   const device = square(side);
-  const sites = indexRange(0, 100).map((at) => (95 + Math.floor(at / 10)) * side + 95 + (at % 10));
+  const sites = range(100).map((at) => (95 + Math.floor(at / 10)) * side + 95 + (at % 10));
   const energies = uniformDisorder(sites.length, 2, new Random(2));
   const all = new Float64Array(side * side);
   for (const [at, site] of sites.entries()) all[site] = energies[at];
   const update = new DefectUpdate(device, energy, sites);
   const changed = withSiteEnergies(device, all);
   const anew = await timed(() => scatter(changed, energy));
-  const fast = await timed(() => indexRange(0, repeats).map(() => update.withEnergies(energies)));
+  const fast = await timed(() => range(repeats).map(() => update.withEnergies(energies)));
   const [seconds, cpuSeconds] = [fast.seconds / repeats, fast.cpuSeconds / repeats];
   const error = largestPart(minus(fast.result[0].matrix, anew.result.matrix));
   const ratio = anew.cpuSeconds / cpuSeconds;

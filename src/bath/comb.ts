@@ -1,3 +1,4 @@
+import { bisect } from "../linalg/bisect.js";
 import type { BathSpectrum, Pole } from "./bath-spectrum.js";
 
 /** A nearly uniform grid of levels, which is denser around the Fermi level. */
@@ -30,12 +31,8 @@ export function innermostSpacing(spacing: number): number {
 }
 
 function frequencyOfLevel(index: number, spacing: number): number {
-  let [low, high] = [0, Math.abs(index) * spacing];
-  for (let halving = 0; halving < 50; halving++) {
-    const middle = (low + high) / 2;
-    if (levelsUpTo(middle, spacing) < Math.abs(index)) low = middle;
-    else high = middle;
-  }
+  const count = Math.abs(index);
+  const [, high] = bisect(0, count * spacing, 0, (omega) => levelsUpTo(omega, spacing) < count);
   return Math.sign(index) * high;
 }
 

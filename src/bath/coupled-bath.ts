@@ -1,6 +1,7 @@
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
 import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
+import { linkedGroups } from "../linalg/components.js";
 import { entry } from "../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../linalg/dense/operations.js";
 import type { DiscreteBath } from "../models/impurity-problem.js";
@@ -26,13 +27,9 @@ function areLinked({ mesh, blocks }: Gf, a: number, b: number): boolean {
 
 /** The sets of modes between which Δ vanishes. */
 export function hybridizedSets({ imaginary }: FrequencyGf): number[][] {
-  let sets: number[][] = [];
-  for (let mode = 0; mode < imaginary.blocks.length * imaginary.blocks[0].size; mode++) {
-    const linked = sets.filter((set) => set.some((other) => areLinked(imaginary, mode, other)));
-    const merged = [...linked.flat().sort((a, b) => a - b), mode];
-    sets = [...sets.filter((set) => !linked.includes(set)), merged];
-  }
-  return sets;
+  const modes = range(imaginary.blocks.length * imaginary.blocks[0].size);
+  const sets = linkedGroups(modes, (a, b) => areLinked(imaginary, a, b));
+  return sets.map((set) => set.sort((a, b) => a - b));
 }
 
 export function joinBathParts(parts: readonly BathPart[], modeCount: number): DiscreteBath {

@@ -2,6 +2,7 @@ import { type Gf, valueAt } from "../gf/gf.js";
 import { coordinate, type ImaginaryFrequencyMesh } from "../gf/mesh.js";
 import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
+import { componentLabels } from "../linalg/components.js";
 import { eigh } from "../linalg/dense/factorize.js";
 import { columnOf, entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import {
@@ -12,7 +13,6 @@ import {
   realPart,
   submatrix,
 } from "../linalg/dense/operations.js";
-import { componentLabels } from "../models/charges.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import type { DiscreteBath } from "../models/impurity-problem.js";
 import { Random } from "../runtime/random.js";

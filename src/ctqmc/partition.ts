@@ -1,3 +1,6 @@
+import { DisjointSets } from "../linalg/components.js";
+import { forEachEntry } from "../linalg/sparse/builder.js";
+import { largestCoefficient } from "../models/algebra.js";
 import { sparseOperatorMatrix } from "../models/fock.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import { InputError } from "../runtime/errors.js";
@@ -27,32 +30,6 @@ export function blockDimensions({ starts }: Partition): Int32Array {
   return starts.subarray(1).map((end, block) => end - starts[block]);
 }
 
-class DisjointSets {
-  private readonly parents: Int32Array;
-
-  constructor(size: number) {
-    this.parents = new Int32Array(size).map((_, index) => index);
-  }
-
-  find(member: number): number {
-    const { parents } = this;
-    let root = member;
-    while (parents[root] !== root) {
-      parents[root] = parents[parents[root]];
-      root = parents[root];
-    }
-    return root;
-  }
-
-  /** Returns whether the two were apart. */
-  join(a: number, b: number): boolean {
-    const first = this.find(a);
-    const second = this.find(b);
-    this.parents[Math.max(first, second)] = Math.min(first, second);
-    return first !== second;
-  }
-}
-
 /** Elements below this fraction of the largest coefficient are left over from cancellations. */
 const ROUND_OFF = 1e-13;
 
@@ -62,18 +39,11 @@ function forEachElement(
   visit: (row: number, column: number, realPart: number) => void,
 ): void {
   const all = new Int32Array(2 ** modes).map((_, state) => state);
-  const { rowStarts, columnIndices, values, isComplex } = sparseOperatorMatrix(operator, all, all);
-  const largest = operator.terms.reduce(
-    (most, { coefficient }) => Math.max(most, Math.hypot(coefficient.re, coefficient.im)),
-    0,
-  );
-  for (const row of all) {
-    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
-      const re = values[isComplex ? 2 * at : at];
-      const im = isComplex ? values[2 * at + 1] : 0;
-      if (Math.hypot(re, im) > ROUND_OFF * largest) visit(row, columnIndices[at], re);
-    }
-  }
+
+  const largest = largestCoefficient(operator.terms);
+  forEachEntry(sparseOperatorMatrix(operator, all, all), (row, column, re, im) => {
+    if (Math.hypot(re, im) > ROUND_OFF * largest) visit(row, column, re);
+  });
 }
 
 /** Merges blocks until no ladder operator takes one block into two (Seth et al. 2016, §4.2). */

@@ -77,7 +77,7 @@ export class ImpuritySites extends DeviceSites {
     const { sites } = problem.lattice;
     const fields = sites.map(() => uniformHartreeFock(interaction, 2 * this.orbitals, 0.5));
     const start = onMeshes(meshes, (mesh) =>
-      plusSiteMatrices(zeroGf(mesh, shapesOf(sites)), sites, fields),
+      plusSiteMatrices(zeroGf(mesh, shapesOf(sites)), fields),
     );
     // The bath of a single impurity does not depend on Σ.
     const iterates = selfConsistent && sites.length > 1;

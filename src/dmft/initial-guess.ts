@@ -33,7 +33,7 @@ function constantGf<M extends FrequencyMesh>(
   { sites }: Lattice,
   fields: readonly Matrix[],
 ): Gf<M> {
-  return plusSiteMatrices(zeroGf(mesh, shapesOf(sites)), sites, fields);
+  return plusSiteMatrices(zeroGf(mesh, shapesOf(sites)), fields);
 }
 
 /** The Hartree–Fock Σ whose uniform occupation the lattice reproduces at a given μ. */
@@ -134,5 +134,5 @@ export function withSeed(setup: LoopSetup, selfEnergy: FrequencyGf): FrequencyGf
     const offset = 2 * field * seedOffset(setup);
     return linearCombination(1, zeemanMatrix(site, field), offset, identity(2 * site.orbitals));
   });
-  return onAxes([selfEnergy], (gf) => plusSiteMatrices(gf, sites, seeds));
+  return onAxes([selfEnergy], (gf) => plusSiteMatrices(gf, seeds));
 }

@@ -1,9 +1,9 @@
 // Complex fields on a periodic grid: (re, im) pairs at the index x · points[1] + y.
 
+import { asPairs } from "../linalg/arrays.js";
 import { fft } from "../linalg/dense/fft.js";
-import { type Matrix, zeros } from "../linalg/dense/matrix.js";
+import { identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { matmul, transpose } from "../linalg/dense/operations.js";
-import { asPairs } from "../linalg/sparse/builder.js";
 
 /** A line has one point along y. The point at half of each count, rounded down, is the origin. */
 export interface Grid {
@@ -102,9 +102,7 @@ function alongAxis({ points }: Grid, axis: Axis, line: Operator): Operator {
     if (axis === 1) return (psi) => onRows(shaped(psi), line).data;
     return (psi) => transpose(onRows(transpose(shaped(psi)), line)).data;
   }
-  const unit = zeros(length, length, true);
-  for (let index = 0; index < length; index++) unit.data[2 * index * (length + 1)] = 1;
-  const images = onRows(unit, line);
+  const images = onRows(identity(length, true), line);
   const matrix = transpose(images);
   return (psi) => (axis === 0 ? matmul(matrix, shaped(psi)) : matmul(shaped(psi), images)).data;
 }

@@ -1,4 +1,5 @@
 // H = (p + A)²/2m + V on a periodic grid, with ħ = e = 1 (Wang and Midgley 2007).
+import { extremes, largestModulus } from "../linalg/arrays.js";
 import { complex } from "../linalg/complex.js";
 import { arraySpace } from "../linalg/krylov/vector-space.js";
 import {
@@ -56,18 +57,14 @@ export interface Hamiltonian {
 const space = arraySpace(true);
 const ONE = complex(1);
 
-function extremes(values: Float64Array): [number, number] {
-  return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-}
-
 /** (p + A)²/2m along one axis. It is not negative, since each symbol of p² exceeds that of p, squared. */
 function kineticTerm(particle: Particle, axis: Axis): { apply: Operator; max: number } {
   const { grid, mass = 1 } = particle;
   const symbol = derivativeSymbol(particle, 2);
   const free = momentumFunction(grid, axis, (k) => symbol(k) / (2 * mass));
-  const fastest = Math.sqrt(extremes(momenta(grid, axis).map(symbol))[1]);
+  const fastest = Math.sqrt(extremes(momenta(grid, axis).map(symbol)).max);
   const a = particle.vectorPotential?.[axis];
-  const strongest = a ? extremes(a.map(Math.abs))[1] : 0;
+  const strongest = a ? largestModulus(a) : 0;
   const max = (fastest + strongest) ** 2 / (2 * mass);
   if (!a || strongest === 0) return { apply: free, max };
   const p = momentumFunction(grid, axis, derivativeSymbol(particle, 1));
@@ -83,7 +80,7 @@ export function hamiltonianOf(particle: Particle): Hamiltonian {
   const { grid, potential = new Float64Array(1) } = particle;
   const axes: Axis[] = grid.points[1] > 1 ? [0, 1] : [0];
   const terms = axes.map((axis) => kineticTerm(particle, axis));
-  const [min, highest] = extremes(potential);
+  const { min, max: highest } = extremes(potential);
   return {
     apply: (psi) =>
       terms.reduce((sum, term) => space.axpy(ONE, term.apply(psi), sum), weighted(potential, psi)),

@@ -46,15 +46,6 @@ export function* evolution(
   return { times, observables, drift: changes.reduce((a, b) => Math.max(a, b), 0) };
 }
 
-/** `evolution` without its pauses. */
-export function evolve(stepper: Stepper, steps: number, stride = 1): History {
-  const run = evolution(stepper, steps, stride);
-  for (;;) {
-    const { done, value } = run.next();
-    if (done) return value;
-  }
-}
-
 /** Refuses a time step at which an explicit scheme blows up. */
 export function checkStability(timeStep: number, limit: number): void {
   if (Math.abs(timeStep) < limit) return;

@@ -1,8 +1,6 @@
 // Unitary steps for massless Dirac fermions, H = σ·p + V + μ·σ with ħ = v = 1 (Donís Vela,
 // Pacholski, Lemut, Tworzydło and Beenakker 2022). A spinor holds all upper, then all lower parts.
 import { range } from "../linalg/arrays.js";
-import { eigenvalues } from "../linalg/dense/eigen-general.js";
-import { zeros } from "../linalg/dense/matrix.js";
 import { SparseBuilder } from "../linalg/sparse/builder.js";
 import { SparseLu } from "../linalg/sparse/lu.js";
 import { type SparseMatrix, sparseMultiply } from "../linalg/sparse/matrix.js";
@@ -20,7 +18,7 @@ export interface DiracField {
 /** "sawtooth" is the plain split operator, whose cone a potential can gap. */
 export type TangentScheme = "tangent" | "tangent-real-space" | "sawtooth";
 
-type Momentum = readonly [number, number];
+export type Momentum = readonly [number, number];
 
 function onComponents(operator: Operator): Operator {
   return (spinor) => {
@@ -58,7 +56,7 @@ function spinRotation(
 }
 
 /** exp(−i(V + μ·σ) dt/2) */
-function halfKick({ potential, magnetization }: DiracField, timeStep: number): Operator {
+export function halfKick({ potential, magnetization }: DiracField, timeStep: number): Operator {
   const unchanged: Operator = (psi) => psi;
   const phase = potential
     ? onComponents(phaseOperator(potential.map((value) => (-value * timeStep) / 2)))
@@ -70,7 +68,12 @@ function halfKick({ potential, magnetization }: DiracField, timeStep: number): O
 }
 
 /** (1 − iσ·χ)/(1 + iσ·χ) with χ = (dt/a) tan(ka/2), or exp(−iσ·k dt) within the zone. */
-function driftByFft(grid: Grid, timeStep: number, isTangent: boolean, bloch: Momentum): Operator {
+export function driftByFft(
+  grid: Grid,
+  timeStep: number,
+  isTangent: boolean,
+  bloch: Momentum,
+): Operator {
   const [nx, ny] = ([0, 1] as const).map((axis) =>
     onMomenta(grid, (...k) => {
       const phase = (k[axis] + bloch[axis]) * grid.spacing;
@@ -137,27 +140,6 @@ export function tangentPropagator(
       ? driftInRealSpace(grid, timeStep)
       : driftByFft(grid, timeStep, scheme === "tangent", [0, 0]);
   return { grid, timeStep, step: (psi) => kick(drift(kick(psi))) };
-}
-
-/** The ascending quasi-energies at a Bloch momentum, for a field whose grid is one period. */
-export function quasiEnergies(
-  field: DiracField,
-  timeStep: number,
-  bloch: Momentum,
-  scheme: "tangent" | "sawtooth" = "tangent",
-): number[] {
-  const kick = halfKick(field, timeStep);
-  const drift = driftByFft(field.grid, timeStep, scheme === "tangent", bloch);
-  const size = 2 * field.grid.points[0] * field.grid.points[1];
-  const transposed = zeros(size, size, true);
-  for (let index = 0; index < size; index++) {
-    const unit = new Float64Array(2 * size);
-    unit[2 * index] = 1;
-    transposed.data.set(kick(drift(kick(unit))), 2 * index * size);
-  }
-  return eigenvalues(transposed)
-    .map(({ re, im }) => -Math.atan2(im, re) / timeStep)
-    .sort((a, b) => a - b);
 }
 
 /** A scalar packet with its spin along `momentum`, which makes it a particle; along x at rest. */

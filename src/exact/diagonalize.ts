@@ -1,6 +1,6 @@
 import type { BlockShape, FrequencyMeshes } from "../gf/gf.js";
 import { coordinate, frequency } from "../gf/mesh.js";
-import { abs } from "../linalg/complex.js";
+import { largestCoefficient } from "../models/algebra.js";
 import { andersonHamiltonian, type DiscreteProblem } from "../models/anderson-model.js";
 import { blockShapes } from "../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../models/symmetries.js";
@@ -134,7 +134,7 @@ export function diagonalize(problem: DiscreteProblem, options: ExactOptions): Ex
   const space = new FockSpace(hamiltonian, modeCount, options.method);
 
   const beta = "beta" in meshes.imaginary ? meshes.imaginary.beta : Number.POSITIVE_INFINITY;
-  const scale = hamiltonian.terms.reduce((most, term) => Math.max(most, abs(term.coefficient)), 0);
+  const scale = largestCoefficient(hamiltonian.terms);
   const degeneracyThreshold = DEGENERACY * (scale || 1);
   const ensemble = thermalEnsemble(space, sectorBounds(problem, space.symmetry), {
     beta,

@@ -9,7 +9,7 @@ import {
 } from "../archive/hdf5.js";
 import type { SampledBands, SymmetryOperation } from "../lattice/band-structure.js";
 import type { BlochPoint } from "../lattice/sums/k-sum.js";
-import { range, sumOf } from "../linalg/arrays.js";
+import { asPairs, range, sumOf } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { square } from "../linalg/dense/matrix.js";
 import { submatrix } from "../linalg/dense/operations.js";
@@ -53,8 +53,7 @@ function listAt(group: Group, name: string): number[] {
 function matrixAt(group: Group, name: string, size: number): Matrix {
   const numbers = numbersAt(group, name);
   if (numbers.length === 2 * size ** 2) return square(numbers);
-  if (numbers.length === size ** 2)
-    return square(Float64Array.from([...numbers].flatMap((re) => [re, 0])));
+  if (numbers.length === size ** 2) return square(asPairs(numbers));
   throw new TypeError(`${name} is not ${size} × ${size}`);
 }
 

@@ -1,5 +1,7 @@
+import { addScaled, addScaledComplex, range } from "../linalg/arrays.js";
 import { type Complex, toComplex } from "../linalg/complex.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
+import { asComplex, submatrix } from "../linalg/dense/operations.js";
 import { addToDiagonal, invertInPlace, multiplyInto } from "../linalg/dense/small-matrix.js";
 import { type FrequencyGf, type FrequencyMeshes, type Gf, valueAt, zeroGf } from "./gf.js";
 import { type FrequencyMesh, frequency, type Mesh } from "./mesh.js";
@@ -53,13 +55,9 @@ export function combine<M extends Mesh>(
   const result = zeroGf(functions[0].mesh, functions[0].blocks);
   for (const [term, gf] of functions.entries()) {
     requireSameShape(result, gf);
-    const { re, im } = toComplex(coefficients[term]);
+    const factor = toComplex(coefficients[term]);
     for (const [block, { data }] of gf.blocks.entries()) {
-      const sum = result.blocks[block].data;
-      for (let at = 0; at < data.length; at += 2) {
-        sum[at] += re * data[at] - im * data[at + 1];
-        sum[at + 1] += re * data[at + 1] + im * data[at];
-      }
+      addScaledComplex(result.blocks[block].data, factor, data);
     }
   }
   return result;
@@ -76,6 +74,15 @@ export function subtract<M extends Mesh>(a: Gf<M>, b: Gf<M>): Gf<M> {
 /** Adds a multiple of the unit matrix at every point. */
 export function shift<M extends Mesh>(gf: Gf<M>, constant: number): Gf<M> {
   return mapValues(gf, (value) => addToDiagonal(value.data, value.rows, constant));
+}
+
+/** Adds to each block its part of a constant matrix over the modes of all blocks. */
+export function plusModeMatrix<M extends Mesh>(gf: Gf<M>, matrix: Matrix): Gf<M> {
+  const modes = range(matrix.rows);
+  const parts = gf.blocks
+    .map(({ size }) => modes.splice(0, size))
+    .map((own) => asComplex(submatrix(matrix, own, own)).data);
+  return mapValues(gf, ({ data }, _, block) => addScaled(data, 1, parts[block]));
 }
 
 /** The matrix product at every point. */

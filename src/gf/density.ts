@@ -1,5 +1,5 @@
-import { addScaled } from "../linalg/arrays.js";
-import { identity, type Matrix } from "../linalg/dense/matrix.js";
+import { addScaled, sumOf } from "../linalg/arrays.js";
+import { diagonalOf, identity, type Matrix } from "../linalg/dense/matrix.js";
 import { asComplex } from "../linalg/dense/operations.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
@@ -52,16 +52,10 @@ function sumMatsubara(mesh: MatsubaraMesh, block: GfBlock, moments: Moments): Fl
   return sum;
 }
 
-/**
- * ρ_ab = ⟨c†_b c_a⟩ of each block, for a G that decays as 1/z. On a Matsubara mesh, the moments
- * are fitted unless they are given.
- */
-export function densityMatrix(
-  gf: Gf<ImaginaryFrequencyMesh>,
-  moments?: readonly Moments[],
-): Matrix[] {
+/** ρ_ab = ⟨c†_b c_a⟩ of each block, for a G that decays as 1/z. */
+export function densityMatrix(gf: Gf<ImaginaryFrequencyMesh>): Matrix[] {
   const { mesh } = gf;
-  const tails = mesh.kind === "matsubara" ? (moments ?? fitMoments(gf)) : [];
+  const tails = mesh.kind === "matsubara" ? fitMoments(gf) : [];
   return gf.blocks.map((block, index) => {
     const sum =
       mesh.kind === "matsubara"
@@ -75,9 +69,5 @@ export function densityMatrix(
 
 /** The trace of the density matrix over all blocks. */
 export function totalDensity(gf: Gf<ImaginaryFrequencyMesh>): number {
-  let total = 0;
-  for (const { rows, data } of densityMatrix(gf)) {
-    for (let index = 0; index < rows; index++) total += data[2 * index * (rows + 1)];
-  }
-  return total;
+  return sumOf(densityMatrix(gf).flatMap(diagonalOf));
 }

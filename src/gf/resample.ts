@@ -1,4 +1,4 @@
-import { addScaled } from "../linalg/arrays.js";
+import { addScaled, dot } from "../linalg/arrays.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import {
   evaluateOnImaginaryAxis,
@@ -26,8 +26,6 @@ function peakValue({ centre, width }: Peak, re: number, im: number): [number, nu
 
 /** Weights ≥ 0 that minimise |Σ weight · column − target|, by coordinate descent. */
 function nonNegativeFit(columns: readonly Float64Array[], target: Float64Array): number[] {
-  const dot = (a: Float64Array, b: Float64Array): number =>
-    a.reduce((sum, value, index) => sum + value * b[index], 0);
   const norms = columns.map((column) => dot(column, column));
   const weights = columns.map(() => 0);
   const residual = target.slice();

@@ -1,3 +1,4 @@
+import type { Bounds } from "../linalg/arrays.js";
 import { type Scaling, scalingOf } from "../linalg/krylov/chebyshev.js";
 import { ritzPairs } from "../linalg/krylov/tridiagonal.js";
 import { lanczosSteps } from "../linalg/krylov/two-pass-lanczos.js";
@@ -5,7 +6,7 @@ import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";
 import { BlockSpace, dimensionOf, hermitianOf, isComplexOperator } from "./block-space.js";
 import { startBlock } from "./start-vectors.js";
-import { type Bounds, hamiltonianOf, isSample, outerBounds, type System } from "./system.js";
+import { hamiltonianOf, isSample, outerBounds, type System } from "./system.js";
 import { type Context, reporting, runJob } from "./workers.js";
 
 /** After m steps a Ritz value is within about (ln D/4m)² of the bandwidth from the band edge. */

@@ -1,4 +1,5 @@
 import { damped, greenAt, momentsForBroadening, splitMoments } from "../gf/chebyshev/spectrum.js";
+import { asPairs } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import {
   type ChebyshevStep,
@@ -8,7 +9,7 @@ import {
 } from "../linalg/krylov/chebyshev.js";
 import type { Tridiagonal } from "../linalg/krylov/tridiagonal.js";
 import { tridiagonalize } from "../linalg/krylov/two-pass-lanczos.js";
-import { asComplexSparse, asPairs } from "../linalg/sparse/builder.js";
+import { asComplexSparse } from "../linalg/sparse/builder.js";
 import { sparseMultiply } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { JobContext } from "../runtime/executor.js";

@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { invertInPlace } from "../linalg/dense/small-matrix.js";
 import {
@@ -58,7 +59,7 @@ export async function clusterPerturbation(
 ): Promise<Correlation> {
   const { sites, hopping = 1 } = cluster;
   const { kernel = { name: "lorentz" } } = options;
-  const indices = Array.from({ length: sites }, (_, site) => site);
+  const indices = range(sites);
   const orbitals = indices.map((site) => indices.map((other) => C.complex(Number(site === other))));
   const open = { ...cluster, periodic: false };
   const exact = await electronCorrelation(

@@ -94,12 +94,7 @@ export function perColumn(space: BlockSpace, length: number): Float64Array[] {
 }
 
 /** ⟨r|T_n|r⟩ for each column r, two from each product. Uses up `start`. */
-export function diagonalMoments(
-  expansion: Expansion,
-  start: Block,
-  count: number,
-  onProgress?: (fraction: number) => void,
-): Float64Array[] {
+export function diagonalMoments(expansion: Expansion, start: Block, count: number): Float64Array[] {
   const columns = perColumn(expansion.space, count);
   const [length, bands] = [Math.floor(count / 2) + 1, expansion.hamiltonian.bands?.()];
   const terms = bands
@@ -111,7 +106,6 @@ export function diagonalMoments(
       if (order > 0) moments[2 * order - 1] = Math.min(order, 2) * overlaps[column] - moments[1];
       if (2 * order < count) moments[2 * order] = (order ? 2 : 1) * norms[column] - moments[0];
     }
-    onProgress?.((2 * order) / count);
   }
   return columns;
 }

@@ -1,6 +1,6 @@
 import { entryCount, type Sample, sampleHamiltonian, siteCount } from "../lattice/sample/sample.js";
-import { forEachEntry } from "../linalg/sparse/builder.js";
-import type { SparseMatrix } from "../linalg/sparse/matrix.js";
+import type { Bounds } from "../linalg/arrays.js";
+import { boundsOfDiscs, gershgorinDiscs } from "../linalg/sparse/gershgorin.js";
 import { dimensionOf, type Operator } from "./block-space.js";
 
 /** A Hermitian operator, or a sample, which gives one for each realisation of its disorder. */
@@ -30,27 +30,11 @@ export function productCost(system: System): number {
   return entries + storedEntries(system) + 4 * systemDimension(system);
 }
 
-export interface Bounds {
-  readonly min: number;
-  readonly max: number;
-}
-
-function gershgorinBounds(matrix: SparseMatrix): Bounds {
-  const [centres, radii] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
-  forEachEntry(matrix, (row, column, re, im) => {
-    if (row === column) centres[row] += re;
-    else radii[row] += Math.sqrt(re * re + im * im);
-  });
-  return {
-    min: centres.reduce((min, centre, row) => Math.min(min, centre - radii[row]), Infinity),
-    max: centres.reduce((max, centre, row) => Math.max(max, centre + radii[row]), -Infinity),
-  };
-}
-
 /** Gershgorin's discs of the infinite lattice, which hold those of every sample. */
 function sampleBounds({ cell: { table }, disorder = 0 }: Sample): Bounds {
   const { orbitals, matrices } = table;
-  const [centres, radii] = [new Array(orbitals).fill(0), new Array(orbitals).fill(disorder / 2)];
+  const centres = new Float64Array(orbitals);
+  const radii = new Float64Array(orbitals).fill(disorder / 2);
   for (const { cell, data } of matrices) {
     for (let at = 0; at < orbitals ** 2; at++) {
       const row = Math.floor(at / orbitals);
@@ -59,16 +43,13 @@ function sampleBounds({ cell: { table }, disorder = 0 }: Sample): Bounds {
       else radii[row] += Math.hypot(data[2 * at], data[2 * at + 1]);
     }
   }
-  return {
-    min: Math.min(...centres.map((centre, row) => centre - radii[row])),
-    max: Math.max(...centres.map((centre, row) => centre + radii[row])),
-  };
+  return boundsOfDiscs(centres, radii);
 }
 
 /** An interval that is certain to hold the spectrum, and takes no product to find. */
 export function outerBounds(system: System): Bounds {
   if (isSample(system)) return sampleBounds(system);
-  if (!("spins" in system)) return gershgorinBounds(system);
+  if (!("spins" in system)) return boundsOfDiscs(...gershgorinDiscs(system));
   const sum = system.terms.reduce((sum, { coefficient: c }) => sum + Math.hypot(c.re, c.im), 0);
   return { min: -sum, max: sum };
 }

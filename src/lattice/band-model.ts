@@ -1,6 +1,6 @@
 import { type Gf, valueAt, zeroGf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
-import { range } from "../linalg/arrays.js";
+import { addScaledComplex, range } from "../linalg/arrays.js";
 import { identity, type Matrix, square } from "../linalg/dense/matrix.js";
 import { adjoint, asComplex, matmul } from "../linalg/dense/operations.js";
 import type { HoppingTable } from "./hopping-table.js";
@@ -45,11 +45,7 @@ export function hamiltonianAt({ orbitals, matrices }: HoppingTable, k: readonly 
   const sum = new Float64Array(2 * orbitals ** 2);
   for (const { cell, data } of matrices) {
     const phase = 2 * Math.PI * (k[0] * cell[0] + k[1] * cell[1] + k[2] * cell[2]);
-    const [cos, sin] = [Math.cos(phase), Math.sin(phase)];
-    for (let at = 0; at < data.length; at += 2) {
-      sum[at] += cos * data[at] - sin * data[at + 1];
-      sum[at + 1] += cos * data[at + 1] + sin * data[at];
-    }
+    addScaledComplex(sum, { re: Math.cos(phase), im: Math.sin(phase) }, data);
   }
   return square(sum);
 }
@@ -84,7 +80,7 @@ export function placeBlock(target: Matrix, indices: readonly number[], block: Ma
 export function embeddedSelfEnergy<M extends Mesh>(model: BandModel, selfEnergy: Gf<M>): Gf<M> {
   const { sites, shells, field, hoppings } = model;
   const fields = sites.map((site) => zeemanMatrix(site, field));
-  const { mesh, blocks } = plusSiteMatrices(selfEnergy, sites, fields);
+  const { mesh, blocks } = plusSiteMatrices(selfEnergy, fields);
   const names = sites[0].spinOrbit ? ["ud"] : ["up", "down"];
   const embedded = zeroGf(
     mesh,

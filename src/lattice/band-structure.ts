@@ -2,6 +2,7 @@ import { eigh } from "../linalg/dense/factorize.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { square } from "../linalg/dense/matrix.js";
 import { InputError } from "../runtime/errors.js";
+import { checkValue, wholeNumber } from "../runtime/options.js";
 import { diagonalize, energyRange, largestVelocity } from "./bands.js";
 import { dimensionOf, type HoppingTable, reachOf } from "./hopping-table.js";
 import { kGrid, mappedPoints } from "./sums/k-grid.js";
@@ -68,12 +69,8 @@ function finestGrid(orbitals: number, dimension: number, kPoints?: number): numb
   }
   const most = Math.min(MAX_WORK / orbitals ** 3, MAX_ELEMENTS / Math.max(4, orbitals) ** 2);
   const limit = Math.max(SIZES.least[dimension], sizeFor(most));
-  if (Number.isInteger(kPoints) && kPoints >= 2 && kPoints <= limit) return kPoints + (kPoints % 2);
-  throw new InputError(
-    "lattice.k_points",
-    `is ${kPoints}`,
-    `Give a whole number from 2 to ${limit}`,
-  );
+  checkValue("lattice.k_points", kPoints, wholeNumber(2, limit));
+  return kPoints + (kPoints % 2);
 }
 
 function pointsOfTable(table: HoppingTable, size: number, isFolded: boolean): BlochPoint[] {

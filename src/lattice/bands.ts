@@ -1,3 +1,5 @@
+import type { Bounds } from "../linalg/arrays.js";
+import { extremes } from "../linalg/arrays.js";
 import { eigh } from "../linalg/dense/factorize.js";
 import { identity, square } from "../linalg/dense/matrix.js";
 import type { Pattern } from "./local-symmetry.js";
@@ -60,15 +62,8 @@ export function diagonalize(grid: KGrid, patterns: readonly Pattern[]): Bands {
   return { energies, weights };
 }
 
-export function energyRange(energies: readonly Float64Array[]): { min: number; max: number } {
-  let [min, max] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (const band of energies) {
-    for (const energy of band) {
-      min = Math.min(min, energy);
-      max = Math.max(max, energy);
-    }
-  }
-  return { min, max };
+export function energyRange(energies: readonly Float64Array[]): Bounds {
+  return extremes(energies.map(extremes).flatMap(({ min, max }) => [min, max]));
 }
 
 /** The largest |dε/dk| along an axis, with k in radians. */

@@ -1,10 +1,10 @@
 import { addScaled } from "../linalg/arrays.js";
+import * as C from "../linalg/complex.js";
 import { identity, zeros } from "../linalg/dense/matrix.js";
 import { invertInPlace, isDiagonal, multiplyInto } from "../linalg/dense/small-matrix.js";
 import { checkValue, POSITIVE } from "../runtime/options.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import type { OneSiteLattice } from "./lattice.js";
-import { chebyshevVariable } from "./sums/density-of-states.js";
 
 export interface BetheParameters {
   /** D = 2t: the semicircular density of states spans −D to D. */
@@ -47,7 +47,9 @@ export function betheLattice({ halfBandwidth, orbitals = 1 }: BetheParameters): 
     if (!isDiagonal(argument, orbitals)) return decimate(argument, orbitals, halfBandwidth / 2);
     const hybridization = new Float64Array(argument.length);
     for (let at = 0; at < argument.length; at += 2 * (orbitals + 1)) {
-      const w = chebyshevVariable(argument[at] / halfBandwidth, argument[at + 1] / halfBandwidth);
+      const w = C.innerJoukowskiRoot(
+        C.complex(argument[at] / halfBandwidth, argument[at + 1] / halfBandwidth),
+      );
       hybridization[at] = (w.re * halfBandwidth) / 2;
       hybridization[at + 1] = (w.im * halfBandwidth) / 2;
     }

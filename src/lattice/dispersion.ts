@@ -1,4 +1,4 @@
-import { range } from "../linalg/arrays.js";
+import { asPairs, extremes, range } from "../linalg/arrays.js";
 import { compileFormula } from "../models/formula.js";
 import { InputError } from "../runtime/errors.js";
 import { hamiltonianAt } from "./band-model.js";
@@ -38,13 +38,10 @@ export async function tableOfDispersion(text: string, orbitals = 1): Promise<Hop
     [SIZE ** 2, SIZE, 1].map((stride) => ((Math.floor(at / stride) + SIZE / 2) % SIZE) - SIZE / 2),
   );
   const energies = indices.map((index) => energyAt(index.map((each) => each / SIZE)));
-  const width =
-    energies.reduce((a, b) => Math.max(a, b)) - energies.reduce((a, b) => Math.min(a, b));
+  const { min, max } = extremes(energies);
+  const width = max - min;
   if (width === 0) throw new InputError(LOCATION, "it does not depend on k", "Use kx, ky or kz");
-  const amplitudes = range(3).reduce<Float64Array>(
-    transformFirstAxis,
-    Float64Array.from(energies.flatMap((energy) => [energy, 0])),
-  );
+  const amplitudes = range(3).reduce<Float64Array>(transformFirstAxis, asPairs(energies));
   const matrices = indices.flatMap(([x, y, z], at) => {
     const amplitude = amplitudes.subarray(2 * at, 2 * at + 2);
     if (Math.hypot(...amplitude) <= NEGLIGIBLE * width || Math.min(x, y, z) === -SIZE / 2)

@@ -1,6 +1,15 @@
-import { range, sumOf } from "../linalg/arrays.js";
+import { range } from "../linalg/arrays.js";
+import { abs } from "../linalg/complex.js";
+import { componentLabels } from "../linalg/components.js";
 import { blockDiagonal } from "../linalg/dense/blocks.js";
-import { entry, fromRows, identity, type Matrix, square } from "../linalg/dense/matrix.js";
+import {
+  diagonalMatrix,
+  diagonalOf,
+  entry,
+  identity,
+  type Matrix,
+  square,
+} from "../linalg/dense/matrix.js";
 import {
   adjoint,
   matmul,
@@ -9,6 +18,7 @@ import {
   transpose,
 } from "../linalg/dense/operations.js";
 import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
+import { mean } from "../linalg/statistics.js";
 import type { PlacedShell } from "./band-model.js";
 import {
   areClose,
@@ -60,10 +70,7 @@ function probe(
   selfEnergy: (shell: number, spin: number) => Matrix,
 ): Matrix[][] {
   const { min, max } = sum.bands.bandEdges;
-  const diagonal = sum
-    .levels(0)
-    .flatMap((levels) => range(levels.rows).map((at) => entry(levels, at, at).re));
-  const centre = sumOf(diagonal) / diagonal.length;
+  const centre = mean(sum.levels(0).flatMap(diagonalOf));
   const orders = sum.shells.map((_, shell) => channelsOf(sum, search, shell));
   const byChannel = range(orders[0].length).map((channel) => {
     const values = orders.map((order, shell) => selfEnergy(shell, order.indexOf(channel)));
@@ -82,16 +89,11 @@ function probe(
 
 function symmetryOf(samples: readonly Matrix[], tolerance: number): LocalSymmetry {
   const orbitals = range(samples[0].rows);
-  const isSmall = ({ re, im }: { re: number; im: number }): boolean =>
-    Math.hypot(re, im) <= tolerance;
-  let blocks = orbitals;
-  for (const a of orbitals) {
-    for (const b of range(a)) {
-      if (samples.every((sample) => isSmall(entry(sample, a, b)))) continue;
-      const [low, high] = [Math.min(blocks[a], blocks[b]), Math.max(blocks[a], blocks[b])];
-      blocks = blocks.map((block) => (block === high ? low : block));
-    }
-  }
+  const links = orbitals
+    .flatMap((a) => range(a).map((b) => [a, b]))
+    .filter(([a, b]) => !samples.every((sample) => abs(entry(sample, a, b)) <= tolerance));
+  const labels = componentLabels(orbitals.length, links);
+  const blocks = labels.map((label) => labels.indexOf(label));
   const diagonal = blocks.every((block, orbital) => block === orbital);
   const areEquivalent = (a: number, b: number): boolean =>
     samples.every(
@@ -172,11 +174,7 @@ export function findSites(
   const { spinOrbit, moments, tolerance } = search;
   const { min, max } = sum.bands.bandEdges;
   const generic = (labels: readonly number[]): Matrix =>
-    fromRows(
-      labels.map((label, a) =>
-        labels.map((_, b) => (a === b ? 0.1 * (max - min) * Math.sin(label) : 0)),
-      ),
-    );
+    diagonalMatrix(labels.map((label) => 0.1 * (max - min) * Math.sin(label)));
   const levelsOf = (shell: number): Matrix[] =>
     channelsOf(sum, search, shell).map((channel) => sum.levels(channel)[shell]);
   const free = probe(sum, search, (shell, spin) =>

@@ -1,7 +1,7 @@
 import { range } from "../linalg/arrays.js";
+import { AXES } from "../linalg/vector3.js";
 import { InputError } from "../runtime/errors.js";
 import { checkOrbitals } from "./embedding.js";
-import type { Hopping } from "./hopping-table.js";
 import type { OneSiteLattice } from "./lattice.js";
 import { type KGridOptions, tightBindingLattice } from "./tight-binding.js";
 
@@ -11,12 +11,6 @@ export interface HypercubicParameters extends KGridOptions {
   /** Identical orbitals without hopping between them. Default 1. */
   readonly orbitals?: number;
 }
-
-const AXES: readonly Hopping["cell"][] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
 
 function hypercubicLattice(
   name: string,

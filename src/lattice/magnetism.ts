@@ -11,7 +11,6 @@ import { InputError } from "../runtime/errors.js";
 import type { Cell, HoppingTable } from "./hopping-table.js";
 import type { Lattice, LocalFunctions, OneSiteLattice } from "./lattice.js";
 import { plusSiteMatrices, zeemanMatrix } from "./sites.js";
-import { principalRoot } from "./sums/density-of-states.js";
 
 /** The lattice with −h (n↑ − n↓) added on its correlated orbitals. */
 export function inField(lattice: Lattice, field: number): Lattice {
@@ -28,8 +27,8 @@ export function inField(lattice: Lattice, field: number): Lattice {
     bandEdges: { min: bandEdges.min - Math.abs(field), max: bandEdges.max + Math.abs(field) },
     bandModel: bandModel && { ...bandModel, field: bandModel.field + field },
     localFunctions: (selfEnergy, mu) =>
-      lattice.localFunctions(plusSiteMatrices(selfEnergy, sites, terms), mu),
-    filling: (selfEnergy, mu) => lattice.filling(plusSiteMatrices(selfEnergy, sites, terms), mu),
+      lattice.localFunctions(plusSiteMatrices(selfEnergy, terms), mu),
+    filling: (selfEnergy, mu) => lattice.filling(plusSiteMatrices(selfEnergy, terms), mu),
   };
 }
 
@@ -59,7 +58,7 @@ export function neelAntiferromagnet(lattice: OneSiteLattice): Lattice {
           frequency(mesh, point),
           entry(valueAt(block, point), orbital, orbital),
         );
-        return principalRoot(w.re + mu - levelOf(orbital), Math.max(w.im, leastDamping));
+        return C.sqrt(C.complex(w.re + mu - levelOf(orbital), Math.max(w.im, leastDamping)));
       });
     const paramagnetic = mapValues(selfEnergy, (value, point) => {
       if (!isDiagonal(value.data, orbitals)) {
@@ -84,7 +83,7 @@ export function neelAntiferromagnet(lattice: OneSiteLattice): Lattice {
         }
       },
     );
-    const potential = plusSiteMatrices(combine([1, 1], [hybridization, selfEnergy]), sites, [
+    const potential = plusSiteMatrices(combine([1, 1], [hybridization, selfEnergy]), [
       sites[0].levels,
     ]);
     return { green: resolvent(shift(potential, -mu)), hybridization };

@@ -196,7 +196,7 @@ class Embedding {
     }
     const hybridization = symmetrized({ mesh, blocks: all.blocks.slice(0, -1) }, selfEnergy, sites);
     const levels = sites.map((site) => site.levels);
-    const potential = plusSiteMatrices(combine([1, 1], [hybridization, selfEnergy]), sites, levels);
+    const potential = plusSiteMatrices(combine([1, 1], [hybridization, selfEnergy]), levels);
     return {
       green: resolvent(shift(potential, -mu)),
       hybridization,

@@ -1,9 +1,10 @@
-import { mapValues, onAxes } from "../gf/arithmetic.js";
+import { mapValues, onAxes, plusModeMatrix } from "../gf/arithmetic.js";
 import type { BlockShape, FrequencyGf, Gf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
-import { addScaled, range } from "../linalg/arrays.js";
-import { type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
-import { asComplex, submatrix } from "../linalg/dense/operations.js";
+import { range } from "../linalg/arrays.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
+import type { Matrix } from "../linalg/dense/matrix.js";
+import { diagonalMatrix } from "../linalg/dense/matrix.js";
 import { addToDiagonal } from "../linalg/dense/small-matrix.js";
 import { blockShapes } from "../models/impurity-problem.js";
 
@@ -56,27 +57,13 @@ export function shiftSites(
 }
 
 /** Adds to each site a constant matrix over its modes. */
-export function plusSiteMatrices<M extends Mesh>(
-  gf: Gf<M>,
-  sites: readonly SiteShape[],
-  matrices: readonly Matrix[],
-): Gf<M> {
-  const parts = sites.flatMap((site, index) =>
-    blockShapes(site).map(({ size }, block) => {
-      const modes = range(size, block * size);
-      return asComplex(submatrix(matrices[index], modes, modes)).data;
-    }),
-  );
-  return mapValues(gf, ({ data }, _, block) => addScaled(data, 1, parts[block]));
+export function plusSiteMatrices<M extends Mesh>(gf: Gf<M>, matrices: readonly Matrix[]): Gf<M> {
+  return plusModeMatrix(gf, blockDiagonal(matrices));
 }
 
 /** −h (n↑ − n↓) over the modes of a site. */
 export function zeemanMatrix({ orbitals }: SiteShape, field: number): Matrix {
-  const matrix = zeros(2 * orbitals, 2 * orbitals);
-  for (const mode of range(2 * orbitals)) {
-    setEntry(matrix, mode, mode, mode < orbitals ? -field : field);
-  }
-  return matrix;
+  return diagonalMatrix(range(2 * orbitals).map((mode) => (mode < orbitals ? -field : field)));
 }
 
 /** What the lattice's symmetry implies for every local function: ε_loc, G, Δ and Σ. */

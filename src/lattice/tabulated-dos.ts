@@ -1,5 +1,5 @@
 import { range } from "../linalg/arrays.js";
-import { fromRows } from "../linalg/dense/matrix.js";
+import { diagonalMatrix } from "../linalg/dense/matrix.js";
 import { isDiagonal } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
@@ -71,7 +71,7 @@ export function dosLattice({ energies, densities }: DosTable): OneSiteLattice {
   const description = {
     name: "dos",
     orbitals,
-    localEnergy: fromRows(levels.map((level, a) => levels.map((_, b) => (a === b ? level : 0)))),
+    localEnergy: diagonalMatrix(levels),
     bandEdges: { min, max },
     symmetry: { representatives, diagonal: true, real: true, particleHole },
     settings: {},

@@ -8,6 +8,7 @@ import {
 } from "../linalg/dense/operations.js";
 import { isDiagonal, isSymmetric } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
+import { checkValue, wholeNumber } from "../runtime/options.js";
 import { oneSiteModel } from "./band-model.js";
 import { diagonalize, energyRange, largestVelocity } from "./bands.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
@@ -60,12 +61,8 @@ function gridSize(orbitals: number, dimension: number, kPoints?: number): number
     Math.min(MAX_POINTS_PER_AXIS, even(points ** (1 / dimension)));
   if (kPoints === undefined) return sizeFor(DEFAULT_ELEMENTS / Math.max(3, orbitals) ** 2);
   const limit = sizeFor(MAX_ELEMENTS / Math.max(2, orbitals) ** 2);
-  if (Number.isInteger(kPoints) && kPoints >= 4 && kPoints <= limit) return even(kPoints);
-  throw new InputError(
-    "lattice.k_points",
-    `is ${kPoints}`,
-    `Give a whole number from 4 to ${limit}`,
-  );
+  checkValue("lattice.k_points", kPoints, wholeNumber(4, limit));
+  return even(kPoints);
 }
 
 /** Whether the diagonal entries of each orbital equal those of its representative. */

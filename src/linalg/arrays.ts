@@ -44,7 +44,7 @@ export function range(length: number, first = 0): number[] {
 }
 
 /** max |x|, or NaN if any entry is. */
-export function largestModulus(values: Float64Array): number {
+export function largestModulus(values: ArrayLike<number>): number {
   let largest = 0;
   for (let index = 0; index < values.length; index++) {
     largest = Math.max(largest, Math.abs(values[index]));
@@ -62,4 +62,26 @@ export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
   return sum;
+}
+
+/** Real numbers as (re, im) pairs. */
+export function asPairs(values: ArrayLike<number>): Float64Array {
+  const pairs = new Float64Array(2 * values.length);
+  for (let index = 0; index < values.length; index++) pairs[2 * index] = values[index];
+  return pairs;
+}
+
+export interface Bounds {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** The least and the largest entry. */
+export function extremes(values: Iterable<number>): Bounds {
+  let [min, max] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const value of values) {
+    min = Math.min(min, value);
+    max = Math.max(max, value);
+  }
+  return { min, max };
 }

@@ -46,15 +46,26 @@ export function exp(a: Complex): Complex {
   return { re: modulus * Math.cos(a.im), im: modulus * Math.sin(a.im) };
 }
 
-/** The root of λ + 1/λ = 2w inside the unit circle, for Im w ≥ 0. On the circle it has Im λ ≤ 0. */
-export function innerJoukowskiRoot({ re, im }: Complex): Complex {
-  const modulus = Math.sqrt(Math.hypot(re - 1, im) * Math.hypot(re + 1, im));
-  // Adding zero turns −0 into 0.
-  const angle = (Math.atan2(im + 0, re - 1) + Math.atan2(im + 0, re + 1)) / 2;
-  return divide(
-    complex(1),
-    complex(re + modulus * Math.cos(angle), im + modulus * Math.sin(angle)),
-  );
+/** The root with Re ≥ 0. The negative axis counts as lying above the cut. */
+export function sqrt({ re, im }: Complex): Complex {
+  const larger = Math.sqrt((Math.hypot(re, im) + Math.abs(re)) / 2);
+  if (larger === 0) return complex(0);
+  const smaller = Math.abs(im) / (2 * larger);
+  const sign = im < 0 ? -1 : 1;
+  return re >= 0 ? complex(larger, sign * smaller) : complex(smaller, sign * larger);
+}
+
+/** √(x² − 1) on the branch that grows like x. The real axis counts as lying above the cut. */
+export function outerRoot({ re, im }: Complex): Complex {
+  return multiply(sqrt(complex(re - 1, im)), sqrt(complex(re + 1, im)));
+}
+
+/**
+ * λ = x − √(x² − 1), the root of λ + 1/λ = 2x inside the unit circle; on the circle, Im λ ≤ 0. It is
+ * half the Green's function of the semicircle.
+ */
+export function innerJoukowskiRoot(x: Complex): Complex {
+  return divide(complex(1), add(x, outerRoot(x)));
 }
 
 /** u† v */

@@ -18,8 +18,6 @@ export interface FitOptions {
   readonly maxIterations?: number;
   /** Stops when a step lowers the cost by less than this fraction. Default 1e-10. */
   readonly tolerance?: number;
-  /** Stops as soon as the cost is this low. Default 0. */
-  readonly targetCost?: number;
 }
 
 export interface FitResult {
@@ -81,7 +79,7 @@ function dampedStep(
  * scaling of the parameters and Nielsen's update of the damping.
  */
 export function levenbergMarquardt(options: FitOptions): FitResult {
-  const { maxIterations = 200, tolerance = 1e-10, targetCost = 0 } = options;
+  const { maxIterations = 200, tolerance = 1e-10 } = options;
   const pointAt = (parameters: Float64Array): Omit<FitResult, "iterations" | "converged"> => {
     const residuals = options.evaluate(parameters, false).residuals.slice();
     return { parameters, residuals, cost: costOf(residuals) };
@@ -90,7 +88,7 @@ export function levenbergMarquardt(options: FitOptions): FitResult {
   if (!Number.isFinite(best.cost)) throw new NumericalError("A fit starts from NaN or infinity.");
   let scales: Float64Array = new Float64Array(options.start.length);
   let damping = FIRST_DAMPING;
-  let converged = best.cost <= targetCost || scales.length === 0;
+  let converged = best.cost === 0 || scales.length === 0;
   let iterations = 0;
 
   for (; !converged && iterations < maxIterations; iterations++) {
@@ -109,8 +107,7 @@ export function levenbergMarquardt(options: FitOptions): FitResult {
       if (gain > 0) {
         const agreement = gain / Math.abs(expectedGain);
         damping = Math.max(MIN_DAMPING, damping * Math.max(1 / 3, 1 - (2 * agreement - 1) ** 3));
-        converged =
-          Math.max(gain, expectedGain) <= tolerance * best.cost || trial.cost <= targetCost;
+        converged = Math.max(gain, expectedGain) <= tolerance * best.cost || trial.cost === 0;
         best = trial;
         break;
       }

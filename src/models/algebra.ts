@@ -62,3 +62,7 @@ export function adjointSum<Factor>(
     factors: factors.map(adjointOf).reverse(),
   }));
 }
+
+export function largestCoefficient(products: readonly Product<unknown>[]): number {
+  return products.reduce((most, { coefficient }) => Math.max(most, C.abs(coefficient)), 0);
+}

@@ -1,7 +1,9 @@
+import { sameMesh } from "../gf/arithmetic.js";
 import { type FrequencyGf, type FrequencyMeshes, type Gf, onMeshes, zeroGf } from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import * as C from "../linalg/complex.js";
-import { entry, fromRows, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import { blockDiagonal } from "../linalg/dense/blocks.js";
+import { entry, fromRows, type Matrix } from "../linalg/dense/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { blockShapes, type DiscreteBath, type ImpurityProblem } from "./impurity-problem.js";
 import { fromTerms, type OperatorSum, sum, type Term } from "./operator-sum.js";
@@ -32,14 +34,7 @@ export function spinDegenerateBath(
     throw new InputError("bath.couplings", problem, "Give each orbital one coupling per level");
   }
   const oneSpin = "data" in couplings ? couplings : fromRows(couplings);
-  const bothSpins = zeros(2 * oneSpin.rows, 2 * levels, oneSpin.isComplex);
-  for (let orbital = 0; orbital < oneSpin.rows; orbital++) {
-    for (let level = 0; level < levels; level++) {
-      const coupling = entry(oneSpin, orbital, level);
-      setEntry(bothSpins, orbital, level, coupling);
-      setEntry(bothSpins, oneSpin.rows + orbital, levels + level, coupling);
-    }
-  }
+  const bothSpins = blockDiagonal([oneSpin, oneSpin]);
   const list = Array.from(energies);
   return { kind: "levels", energies: Float64Array.from([...list, ...list]), couplings: bothSpins };
 }
@@ -86,15 +81,13 @@ export function hybridizationOf(
   if (bath.kind === "levels") return discreteHybridization(problem, bath, target);
   const { imaginary, real } = bath.hybridization;
   const given = target.kind === "real-frequency" ? real : imaginary;
-  const wanted = new Map(Object.entries(target));
-  if (given && Object.entries(given.mesh).every(([key, value]) => wanted.get(key) === value)) {
-    return given;
-  }
+  if (given && sameMesh(given.mesh, target)) return given;
   const remedy = "Give the hybridization on the solver's meshes, or give explicit levels";
   throw new InputError("bath", `is not known on the ${target.kind} mesh in use`, remedy);
 }
 
-function hopping(coefficient: C.Complex, to: number, from: number): Term {
+/** coefficient · c†_to c_from */
+export function hopping(coefficient: C.Complex, to: number, from: number): Term {
   const factors = [
     { mode: to, creates: true },
     { mode: from, creates: false },

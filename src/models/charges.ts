@@ -1,4 +1,4 @@
-import { range } from "../linalg/arrays.js";
+import { componentLabels } from "../linalg/components.js";
 import type { OperatorSum, Term } from "./operator-sum.js";
 
 /** Abelian charges Q_c = Σ_m charges[m][c] n_m. The U(1) components come first. */
@@ -22,26 +22,6 @@ function modeChanges({ factors }: Term): [number, number][] {
     changes.set(mode, (changes.get(mode) ?? 0) + (creates ? 1 : -1));
   }
   return [...changes].filter(([, change]) => change !== 0);
-}
-
-/** Labels 0, 1, … of the connected components of a graph, in order of their first vertex. */
-export function componentLabels(count: number, links: Iterable<readonly number[]>): number[] {
-  const parents = range(count);
-  const rootOf = (start: number): number => {
-    let vertex = start;
-    while (parents[vertex] !== vertex) {
-      parents[vertex] = parents[parents[vertex]];
-      vertex = parents[vertex];
-    }
-    return vertex;
-  };
-  for (const [a, b] of links) parents[rootOf(b)] = rootOf(a);
-  const labels = new Map<number, number>();
-  return parents.map((_, vertex) => {
-    const root = rootOf(vertex);
-    if (!labels.has(root)) labels.set(root, labels.size);
-    return labels.get(root) as number;
-  });
 }
 
 function subtractMultiple(target: number[], factor: number, source: readonly number[]): void {

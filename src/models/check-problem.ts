@@ -1,5 +1,5 @@
-import * as C from "../linalg/complex.js";
 import { InputError } from "../runtime/errors.js";
+import { largestCoefficient } from "./algebra.js";
 import { oneBodyOperator } from "./anderson-model.js";
 import type { ImpurityProblem } from "./impurity-problem.js";
 import { adjoint, type OperatorSum, product, sum } from "./operator-sum.js";
@@ -8,12 +8,8 @@ import { coupledModes } from "./symmetries.js";
 /** The largest A − A† that counts as rounding, relative to the largest coefficient of A. */
 const HERMITICITY = 1e-10;
 
-function largestCoefficient({ terms }: OperatorSum): number {
-  return terms.reduce((most, { coefficient }) => Math.max(most, C.abs(coefficient)), 0);
-}
-
 function checkOperator(location: string, operator: OperatorSum, modes: number): void {
-  const largest = largestCoefficient(operator);
+  const largest = largestCoefficient(operator.terms);
   if (!Number.isFinite(largest)) {
     throw new InputError(location, "holds NaN or infinity", "Give finite numbers");
   }
@@ -25,7 +21,8 @@ function checkOperator(location: string, operator: OperatorSum, modes: number): 
   if (operator.terms.some(({ factors }) => factors.length % 2 === 1)) {
     throw new InputError(location, "has a term with an odd number of operators", "Remove it");
   }
-  if (largestCoefficient(sum(operator, product(-1, adjoint(operator)))) > HERMITICITY * largest) {
+  const defect = sum(operator, product(-1, adjoint(operator)));
+  if (largestCoefficient(defect.terms) > HERMITICITY * largest) {
     throw new InputError(location, "is not Hermitian", "Give each term its adjoint");
   }
 }

@@ -3,6 +3,7 @@ import * as C from "../linalg/complex.js";
 import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 import { InputError } from "../runtime/errors.js";
+import { hopping } from "./anderson-model.js";
 import { MAX_FOCK_MODES, sectorLister, sparseOperatorMatrix } from "./fock.js";
 import { fromTerms, type OperatorSum, type Term } from "./operator-sum.js";
 
@@ -66,14 +67,6 @@ function phononStates(sites: number, most: number): number[][] {
   ).flat();
 }
 
-function hop(coefficient: number, to: number, from: number): Term {
-  const factors = [
-    { mode: to, creates: true },
-    { mode: from, creates: false },
-  ];
-  return { coefficient: C.complex(coefficient), factors };
-}
-
 /** Σ (forward · c†_{j+1} c_j + backward · c†_j c_{j+1}) over both spins. */
 function bondTerms(chain: ElectronPhononChain, forward: number, backward: number): Term[] {
   const { sites, periodic = true } = chain;
@@ -81,7 +74,7 @@ function bondTerms(chain: ElectronPhononChain, forward: number, backward: number
   return Array.from({ length: bonds }, (_, site) =>
     [0, sites].flatMap((first) => {
       const [left, right] = [first + site, first + ((site + 1) % sites)];
-      return [hop(forward, right, left), hop(backward, left, right)];
+      return [hopping(C.complex(forward), right, left), hopping(C.complex(backward), left, right)];
     }),
   ).flat();
 }

@@ -1,6 +1,8 @@
 import { fitMoments } from "../gf/tail.js";
+import type { Bounds } from "../linalg/arrays.js";
+import { sumOf } from "../linalg/arrays.js";
 import { eigh } from "../linalg/dense/factorize.js";
-import { entry, type Matrix } from "../linalg/dense/matrix.js";
+import { diagonalOf } from "../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../linalg/dense/operations.js";
 import { type InteractionScales, interactionScales } from "./hartree-fock.js";
 import type { ContinuousBath, ImpurityProblem } from "./impurity-problem.js";
@@ -11,12 +13,6 @@ export interface EnergyScales {
   readonly halfBandwidth: number;
   /** A bound on |ω| of all appreciable spectral weight, Hubbard bands included. */
   readonly spectralRadius: number;
-}
-
-/** A range of energies, measured from the chemical potential. */
-export interface EnergyRange {
-  readonly min: number;
-  readonly max: number;
 }
 
 /**
@@ -47,11 +43,12 @@ export function isHalfFilledLevel(level: number, { emptyLevel, rise }: Interacti
 /**
  * The scales of an impurity whose bath covers `bath`, for choosing meshes before Δ is tabulated.
  *
+ * @param bath measured from the chemical potential
  * @param coupling the hybridization strength, √(Σ_l |V_l|²) per mode
  */
 export function scalesAroundBath(
   { orbitals, oneBody, interaction }: Pick<ImpurityProblem, "orbitals" | "oneBody" | "interaction">,
-  bath: EnergyRange,
+  bath: Bounds,
   coupling: number,
 ): EnergyScales {
   const scales = interactionScales(interaction, 2 * orbitals);
@@ -68,14 +65,10 @@ export function scalesAroundBath(
 }
 
 /** The semicircle with the same first three moments as Δ. */
-function equivalentBand({ hybridization }: ContinuousBath): { range: EnergyRange; weight: number } {
+function equivalentBand({ hybridization }: ContinuousBath): { range: Bounds; weight: number } {
   const moments = fitMoments(hybridization.imaginary);
-  const trace = (matrix: Matrix): number =>
-    Array.from({ length: matrix.rows }, (_, at) => entry(matrix, at, at).re).reduce(
-      (a, b) => a + b,
-    );
   const [weight, first, second] = [1, 2, 3].map((order) =>
-    moments.reduce((sum, block) => sum + trace(block[order]), 0),
+    moments.reduce((sum, block) => sum + sumOf(diagonalOf(block[order])), 0),
   );
   if (!(weight > 0)) return { range: { min: 0, max: 0 }, weight: 0 };
   const centre = first / weight;

@@ -64,12 +64,6 @@ export interface SectorSize {
   readonly dimension: number;
 }
 
-export interface FockSector {
-  readonly charge: readonly number[];
-  /** Ascending. */
-  readonly states: Int32Array;
-}
-
 /**
  * Reduces the states of each sector to one value without listing them. A state's value grows from
  * that of the vacuum by `occupy` for each of its modes, and `merge` joins those of one sector.
@@ -138,12 +132,6 @@ export function sectorLister(symmetry: ModeCharges): (charge: readonly number[])
     }
     return Int32Array.from(states).sort();
   };
-}
-
-/** The whole Fock space, split by charge. The vacuum's sector comes first. */
-export function fockSectors(symmetry: ModeCharges): FockSector[] {
-  const statesOf = sectorLister(symmetry);
-  return sectorSizes(symmetry).map(({ charge }) => ({ charge, states: statesOf(charge) }));
 }
 
 /** Finds a state's position in a list, or −1, through an open-addressed hash table. */

@@ -1,5 +1,15 @@
 import * as C from "../linalg/complex.js";
-import { entry, identity, type Matrix, setEntry, zeros } from "../linalg/dense/matrix.js";
+import {
+  diagonalOf,
+  entry,
+  identity,
+  type Matrix,
+  setEntry,
+  zeros,
+} from "../linalg/dense/matrix.js";
+import { times } from "../linalg/dense/operations.js";
+import { mean } from "../linalg/statistics.js";
+import { largestCoefficient } from "./algebra.js";
 import type { OperatorSum, Term } from "./operator-sum.js";
 
 /** Whether a term is c†…c† c…c with `count` of each. */
@@ -35,8 +45,7 @@ export function uniformHartreeFock(
   modes: number,
   occupation: number,
 ): Matrix {
-  const unit = identity(modes);
-  return hartreeFock(interaction, { ...unit, data: unit.data.map((value) => value * occupation) });
+  return hartreeFock(interaction, times(occupation, identity(modes)));
 }
 
 /** A few energies that characterise an interaction. */
@@ -50,15 +59,12 @@ export interface InteractionScales {
 }
 
 export function interactionScales(interaction: OperatorSum, modes: number): InteractionScales {
-  const [emptyLevel, fullLevel] = [0, 1].map((occupation) => {
-    const field = uniformHartreeFock(interaction, modes, occupation);
-    let trace = 0;
-    for (let mode = 0; mode < modes; mode++) trace += entry(field, mode, mode).re;
-    return trace / modes;
-  });
-  const strongest = interaction.terms
-    .filter(({ factors }) => factors.length > 2)
-    .reduce((largest, { coefficient }) => Math.max(largest, C.abs(coefficient)), 0);
+  const [emptyLevel, fullLevel] = [0, 1].map((occupation) =>
+    mean(diagonalOf(uniformHartreeFock(interaction, modes, occupation))),
+  );
+  const strongest = largestCoefficient(
+    interaction.terms.filter(({ factors }) => factors.length > 2),
+  );
   return { emptyLevel, rise: fullLevel - emptyLevel, strongest };
 }
 

@@ -1,5 +1,12 @@
 import * as C from "../linalg/complex.js";
-import { type Algebra, CANCELLATION, multiplySums, type Product, simplify } from "./algebra.js";
+import {
+  type Algebra,
+  CANCELLATION,
+  largestCoefficient,
+  multiplySums,
+  type Product,
+  simplify,
+} from "./algebra.js";
 import { type ChainFactor, type ChainTerm, productOf } from "./chain/terms.js";
 import { particleCount } from "./fock.js";
 
@@ -48,7 +55,7 @@ const PAULI_STRINGS: Algebra<PauliString> = {
 
 /** Each term costs a pass over the vector, so those that are rounding beside the largest go too. */
 function fromProducts(spins: number, products: readonly Product<PauliString>[]): PauliSum {
-  const largest = products.reduce((most, { coefficient }) => Math.max(most, C.abs(coefficient)), 0);
+  const largest = largestCoefficient(products);
   const terms = simplify(PAULI_STRINGS, products).map(asOneString);
   return {
     spins,

@@ -1,5 +1,6 @@
 import * as C from "../linalg/complex.js";
 import { InputError } from "../runtime/errors.js";
+import { largestCoefficient } from "./algebra.js";
 import { modeOf } from "./impurity-problem.js";
 import { checkStrengths } from "./interactions.js";
 import { fromTerms, type OperatorSum, type Term } from "./operator-sum.js";
@@ -61,7 +62,7 @@ export function fromUTensor(orbitals: number, tensor: UTensor): OperatorSum {
 }
 
 function withoutRoundOff({ terms }: OperatorSum): OperatorSum {
-  const largest = terms.reduce((most, term) => Math.max(most, C.abs(term.coefficient)), 0);
+  const largest = largestCoefficient(terms);
   const clean = (part: number): number => (Math.abs(part) > ROUND_OFF * largest ? part : 0);
   return {
     terms: terms

@@ -1,4 +1,4 @@
-import { range } from "../linalg/arrays.js";
+import { largestModulus, range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry, fromRows } from "../linalg/dense/matrix.js";
 import { levelResidue, oneBodyOperator } from "./anderson-model.js";
@@ -14,12 +14,6 @@ const MAX_PERMUTED_ORBITALS = 7;
 /** Numbers that describe how mode i is coupled to mode j. */
 type Coupling = (i: number, j: number) => number[];
 
-function largestMagnitude(values: Iterable<number>): number {
-  let largest = 0;
-  for (const value of values) largest = Math.max(largest, Math.abs(value));
-  return largest;
-}
-
 /** The largest energy in the problem. Tolerances are fractions of it. */
 function energyScale({ oneBody, interaction, bath }: ImpurityProblem): number {
   const bathParts =
@@ -27,7 +21,7 @@ function energyScale({ oneBody, interaction, bath }: ImpurityProblem): number {
       ? [bath.couplings.data]
       : bath.hybridization.imaginary.blocks.map(({ data }) => data);
   const strengths = interaction.terms.map(({ coefficient }) => C.abs(coefficient));
-  return largestMagnitude([oneBody.data, strengths, ...bathParts].map(largestMagnitude)) || 1;
+  return largestModulus([oneBody.data, strengths, ...bathParts].map(largestModulus)) || 1;
 }
 
 /** The residues of Δ_ij over `scale`, with levels of equal energy taken together. */

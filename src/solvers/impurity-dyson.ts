@@ -1,18 +1,14 @@
-import { combine, mapValues, multiply, onAxes, resolvent } from "../gf/arithmetic.js";
+import {
+  combine,
+  mapValues,
+  multiply,
+  onAxes,
+  plusModeMatrix,
+  resolvent,
+} from "../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
-import { addScaled } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
-import { asComplex, submatrix } from "../linalg/dense/operations.js";
-
-/** Adds to each block its part of a constant matrix over all modes. */
-export function plusModeMatrix<M extends Mesh>(gf: Gf<M>, matrix: Matrix): Gf<M> {
-  const parts = gf.blocks.map(({ size }, block) => {
-    const modes = Array.from({ length: size }, (_, index) => block * size + index);
-    return asComplex(submatrix(matrix, modes, modes));
-  });
-  return mapValues(gf, ({ data }, _, block) => addScaled(data, 1, parts[block].data));
-}
 
 /** G = [z − h − Δ − Σ]⁻¹ */
 export function impurityGreen(

@@ -1,5 +1,6 @@
 import type { Backend } from "../linalg/backends/backend.js";
 import { currentBackend } from "../linalg/backends/selection.js";
+import { withBackend } from "../linalg/backends/staging.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { type Leg, makeLeg, sectorOf } from "./leg.js";
 import { type Matricization, matricize, type SectorMatrix } from "./matricization.js";
@@ -191,19 +192,10 @@ class Splitter {
   }
 }
 
-function withSplitter<Result>(splitter: Splitter, use: (splitter: Splitter) => Result): Result {
-  const { workspace } = currentBackend();
-  const { top } = workspace;
-  try {
-    return use(splitter);
-  } finally {
-    workspace.top = top;
-  }
-}
-
 /** QR factorisation, with legs `from` … `to` − 1 as the columns. */
 export function splitExactly(tensor: Tensor, from: number, to: number = from + 1): Split {
-  return withSplitter(new Splitter(tensor, from, to), (splitter) => {
+  return withBackend(() => {
+    const splitter = new Splitter(tensor, from, to);
     const factors = splitter.factorize("qr");
     const ranks = factors.map(({ rank }) => rank);
     return splitter.assemble(factors, ranks);
@@ -217,7 +209,8 @@ export function splitTruncated(
   from: number,
   to: number = from + 1,
 ): TruncatedSplit {
-  return withSplitter(new Splitter(tensor, from, to), (splitter) => {
+  return withBackend(() => {
+    const splitter = new Splitter(tensor, from, to);
     const factors = splitter.factorize("svd");
     const counts = (typeof rule === "function" ? rule : byDiscardedWeight(rule))(factors);
     const singularValues: number[] = [];

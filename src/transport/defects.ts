@@ -3,13 +3,14 @@
 // S′ = S + (outgoing amplitudes of a source on P) · V (1 − G V)⁻¹ · (states on P).
 // The first factor comes with the solves for G, so no time-reversed problem is needed.
 
+import { range } from "../linalg/arrays.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { diagonalMatrix, identity, type Matrix } from "../linalg/dense/matrix.js";
 import { matmul, minus, plus, product, submatrix } from "../linalg/dense/operations.js";
 import { InputError } from "../runtime/errors.js";
 import type { Device } from "./device.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
-import { indexRange, OpenDevice } from "./wave-matching.js";
+import { OpenDevice } from "./wave-matching.js";
 
 export const MAX_DEFECT_SITES = 3000;
 
@@ -50,7 +51,7 @@ export class DefectUpdate {
    * @param order the order in V of a Born approximation, in place of the exact result
    */
   with(potential: Matrix, order?: number): Scattering {
-    return this.updated(potential, indexRange(0, this.green.rows), order);
+    return this.updated(potential, range(this.green.rows), order);
   }
 
   /** The result with an energy added to each site. Sites that get none cost nothing. */
@@ -61,7 +62,7 @@ export class DefectUpdate {
 
   private updated(potential: Matrix, chosen: readonly number[], order?: number): Scattering {
     const { clean } = this;
-    const channels = indexRange(0, clean.matrix.rows);
+    const channels = range(clean.matrix.rows);
     if (channels.length === 0 || chosen.length === 0) return clean;
     const green = submatrix(this.green, chosen, chosen);
     const states = submatrix(this.states, chosen, channels);

@@ -1,6 +1,7 @@
 import { abs } from "../linalg/complex.js";
 import { entry, type Matrix } from "../linalg/dense/matrix.js";
 import { forEachEntry, SparseBuilder } from "../linalg/sparse/builder.js";
+import { boundsOfDiscs, gershgorinDiscs } from "../linalg/sparse/gershgorin.js";
 import type { SparseMatrix } from "../linalg/sparse/matrix.js";
 
 /** The most orbitals in one lead cell. Its modes cost the cube of that number. */
@@ -35,12 +36,7 @@ export function withSiteEnergies(device: Device, energies: ArrayLike<number>): D
 
 /** Gershgorin's bounds on the spectrum of a device with its leads. */
 export function spectralBounds({ hamiltonian, leads }: Device): { min: number; max: number } {
-  const centres = Array(hamiltonian.rows).fill(0);
-  const radii = Array(hamiltonian.rows).fill(0);
-  forEachEntry(hamiltonian, (row, column, re, im) => {
-    if (row === column) centres[row] += re;
-    else radii[row] += Math.hypot(re, im);
-  });
+  const [centres, radii] = gershgorinDiscs(hamiltonian).map((values) => Array.from(values));
   for (const { cell, hopping, coupling } of leads) {
     const contacts = new Float64Array(cell.rows);
     forEachEntry(coupling, (orbital, site, re, im) => {
@@ -58,8 +54,5 @@ export function spectralBounds({ hamiltonian, leads }: Device): { min: number; m
       );
     }
   }
-  return {
-    min: centres.reduce((least, centre, at) => Math.min(least, centre - radii[at]), centres[0]),
-    max: centres.reduce((most, centre, at) => Math.max(most, centre + radii[at]), centres[0]),
-  };
+  return boundsOfDiscs(centres, radii);
 }

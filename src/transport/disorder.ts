@@ -1,5 +1,5 @@
+import { asPairs } from "../linalg/arrays.js";
 import { fft } from "../linalg/dense/fft.js";
-import { asPairs } from "../linalg/sparse/builder.js";
 import { Random } from "../runtime/random.js";
 
 /** Random site energies. */

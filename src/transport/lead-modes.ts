@@ -1,6 +1,7 @@
 // The Bloch modes ψ_n = λⁿψ of a periodic wire, sorted into outgoing and incoming ones.
 
 import * as C from "../linalg/complex.js";
+import { linkedGroups } from "../linalg/components.js";
 import { aboveEachOther, besideEachOther, columnRange, rowRange } from "../linalg/dense/blocks.js";
 import { eigh, hermitianFunction, solve, svd } from "../linalg/dense/factorize.js";
 import { diagonalMatrix, entry, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
@@ -86,17 +87,6 @@ function liesOnCircle(factors: readonly C.Complex[], index: number, z: C.Complex
   return z.im === 0 && distance < DRIFT.sought && !factors.some(isPartner);
 }
 
-function groupsOfEqual(indices: readonly number[], factors: readonly C.Complex[]): number[][] {
-  let groups: number[][] = [];
-  for (const index of indices) {
-    const isNear = (other: number): boolean =>
-      C.abs(C.subtract(factors[index], factors[other])) < 2 * Math.SQRT2 * BLOCH_TOLERANCE;
-    const joined = groups.filter((group) => group.some(isNear));
-    groups = [...groups.filter((group) => !joined.includes(group)), [...joined.flat(), index]];
-  }
-  return groups;
-}
-
 /** Splits the space of one Bloch factor into its modes at a band edge, and its other eigenvectors. */
 function splitOffBandEdges(basis: Matrix, triangle: Matrix): { edges: Matrix; regular: Matrix } {
   const size = triangle.rows;
@@ -171,7 +161,9 @@ export function blochModes(cell: Matrix, bonds: Bonds, z: C.Complex): LeadModes 
   const decaying = [schur.lead(inside).basis];
   const decayFactors = inside.map((index) => factors[index]);
   const modes: Mode[] = [];
-  for (const group of groupsOfEqual(onCircle, factors)) {
+  const areEqual = (a: number, b: number): boolean =>
+    C.abs(C.subtract(factors[a], factors[b])) < 2 * Math.SQRT2 * BLOCH_TOLERANCE;
+  for (const group of linkedGroups(onCircle, areEqual)) {
     const factor = C.scale(group.map((index) => factors[index]).reduce(C.add), 1 / group.length);
     const { basis, triangle } = schur.lead(group);
     const { edges, regular } = splitOffBandEdges(basis, triangle);
@@ -218,7 +210,7 @@ function separableModes(levels: ReturnType<typeof eigh>, t: C.Complex, z: C.Comp
   return collected(bonds, modes, decaying, decayFactors);
 }
 
-type Wire = Pick<Lead, "cell" | "hopping">;
+export type Wire = Pick<Lead, "cell" | "hopping">;
 
 interface Memory {
   /** Holds the work that does not depend on the energy. */

@@ -1,7 +1,7 @@
 // A device as a chain of slices, each coupled to its neighbours alone: the common ground of the
 // recursive and the transfer-matrix methods.
 
-import { sumOf } from "../linalg/arrays.js";
+import { range, sumOf } from "../linalg/arrays.js";
 import { complex } from "../linalg/complex.js";
 import { aboveEachOther, rowRange } from "../linalg/dense/blocks.js";
 import { solve } from "../linalg/dense/factorize.js";
@@ -19,7 +19,7 @@ import { graphOf } from "../linalg/sparse/nested-dissection.js";
 import type { Device } from "./device.js";
 import { cellSelfEnergy, type LeadModes, leadModes } from "./lead-modes.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
-import { addBlock, extendedResolvent, indexRange, toUnitFlux } from "./wave-matching.js";
+import { addBlock, extendedResolvent, toUnitFlux } from "./wave-matching.js";
 
 /** One block row of (E − H − Σ)ψ = source: back ψ_(i−1) + own ψ_i + ahead ψ_(i+1) = source. */
 export interface Slice {
@@ -40,7 +40,7 @@ export type SliceSolver = (slices: readonly Slice[], columns: number) => Matrix[
 export function sliceUnknowns(device: Device): number[][] {
   const { builder, cellStarts } = extendedResolvent(device, complex(0));
   const { starts, neighbours } = graphOf(builder.build());
-  const cells = device.leads.map(({ cell }, lead) => indexRange(cellStarts[lead], cell.rows));
+  const cells = device.leads.map(({ cell }, lead) => range(cell.rows, cellStarts[lead]));
   const isPlaced = new Uint8Array(builder.rows);
   const place = (unknown: number, slice: number[]): void => {
     if (isPlaced[unknown]) return;
@@ -142,7 +142,7 @@ export function scatterBySlices(
   const matrix = toUnitFlux(modes, aboveEachOther(...amplitudes));
   if (!states) return scatteringResult(energy, channels, matrix);
   const rowOf = new Map(members.flat().map((unknown, row) => [unknown, row]));
-  const rows = indexRange(0, device.hamiltonian.rows).map((site) => rowOf.get(site) ?? rowOf.size);
+  const rows = range(device.hamiltonian.rows).map((site) => rowOf.get(site) ?? rowOf.size);
   const all = aboveEachOther(...psi, zeros(1, columns, true));
-  return scatteringResult(energy, channels, matrix, submatrix(all, rows, indexRange(0, columns)));
+  return scatteringResult(energy, channels, matrix, submatrix(all, rows, range(columns)));
 }

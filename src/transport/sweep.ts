@@ -1,4 +1,5 @@
 // Many energies and disorder samples of one conductor, spread over the workers.
+import { range } from "../linalg/arrays.js";
 import { defineJob, type Executor, type Hooks, type Job } from "../runtime/executor.js";
 import { DefectUpdate } from "./defects.js";
 import { type Device, spectralBounds, withSiteEnergies } from "./device.js";
@@ -8,7 +9,7 @@ import { weightedTransmission } from "./landauer.js";
 import { leadModes } from "./lead-modes.js";
 import { type ScatterOptions, scatter } from "./scatter.js";
 import { type Scattering, transmissionEigenvalues, transmissions } from "./scattering.js";
-import { indexRange, OpenDevice } from "./wave-matching.js";
+import { OpenDevice } from "./wave-matching.js";
 
 /** Disorder on at most this many sites, and a quarter of all, enters by the defect update. */
 const DEFECT_LIMIT = 1000;
@@ -109,7 +110,7 @@ export function solveBatch({ conductor, points }: Batch): Outcome[] {
  */
 function besideBoundState(device: Device, energy: number): number {
   const { min, max } = spectralBounds(device);
-  const open = new OpenDevice(device, energy, indexRange(0, device.hamiltonian.rows));
+  const open = new OpenDevice(device, energy, range(device.hamiltonian.rows));
   if (open.largestResponse() * BOUND_STATE.distance * (max - min) < 1) return energy;
   const [above, below] = [1, -1].map((side) => energy + side * BOUND_STATE.detour * (max - min));
   const isAlikeAbove = device.leads.every(

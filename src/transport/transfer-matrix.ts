@@ -1,5 +1,6 @@
 // Two stable ways to use the transfer matrix of a strip, whose slices are of one size and joined
 // by invertible hoppings: ψ_(i+1) = T₂₁ ψ_(i−1) + T₂₂ ψ_i.
+import { range } from "../linalg/arrays.js";
 import {
   aboveEachOther,
   besideEachOther,
@@ -12,7 +13,6 @@ import { identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { largestPart, matmul, minus, submatrix, times } from "../linalg/dense/operations.js";
 import { type SweepStep, sweepBack } from "./recursive-green.js";
 import type { Slice, SliceSolver } from "./slices.js";
-import { indexRange } from "./wave-matching.js";
 
 /** A block ends before its transfer matrix outgrows this: rounding errors grow with it. */
 const BLOCK_GROWTH = 1e4;
@@ -79,11 +79,11 @@ function blocksOf(rows: readonly Matrix[], length: number | undefined): Block[] 
 function eliminateWindow(window: Matrix, count: number): { solved: Matrix; left: Matrix } {
   const padding = zeros(window.rows, window.rows - count);
   const { pivots } = lu(besideEachOther(columnRange(window, 0, count), padding));
-  const order = indexRange(0, window.rows);
+  const order = range(window.rows);
   for (let step = 0; step < count; step++) {
     [order[step], order[pivots[step]]] = [order[pivots[step]], order[step]];
   }
-  const sorted = submatrix(window, order, indexRange(0, window.columns));
+  const sorted = submatrix(window, order, range(window.columns));
   const [top, bottom] = [rowRange(sorted, 0, count), rowRange(sorted, count)];
   const solved = solve(columnRange(top, 0, count), columnRange(top, count));
   const left = minus(columnRange(bottom, count), matmul(columnRange(bottom, 0, count), solved));

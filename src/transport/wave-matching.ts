@@ -1,6 +1,7 @@
 // Wave-function matching: one sparse system for the device and the amplitudes of the outgoing
 // modes (Santos, Lima and Lewenkopf 2019). It needs no self-energy, which may have poles.
 
+import { range } from "../linalg/arrays.js";
 import { type Complex, toComplex } from "../linalg/complex.js";
 import { aboveEachOther, joinBlocks, rowRange } from "../linalg/dense/blocks.js";
 import { fromRows, identity, type Matrix, zeros } from "../linalg/dense/matrix.js";
@@ -13,10 +14,6 @@ import { Random } from "../runtime/random.js";
 import type { Device } from "./device.js";
 import { type LeadModes, leadModes } from "./lead-modes.js";
 import { type Scattering, scatteringResult } from "./scattering.js";
-
-export function indexRange(start: number, count: number): number[] {
-  return Array.from({ length: count }, (_, index) => start + index);
-}
 
 export function addBlock(builder: SparseBuilder, row: number, column: number, a: Matrix): void {
   const { rows, columns, isComplex, data } = a;
@@ -87,10 +84,10 @@ export function matchingSystem(device: Device, energy: number | Complex): Matchi
     addBlock(builder, cellStarts[lead], start, rowRange(response, 0, departure.rows));
     addBlock(builder, start, start, rowRange(response, departure.rows));
     addBlock(builder, start, cellStarts[lead], times(unit, adjoint(departure)));
-    const cell = indexRange(cellStarts[lead], departure.rows);
+    const cell = range(departure.rows, cellStarts[lead]);
     cells.push(...cell);
-    sourceRows.push(...cell, ...indexRange(start, rank));
-    channelRows.push(...indexRange(start, channels.length));
+    sourceRows.push(...cell, ...range(rank, start));
+    channelRows.push(...range(channels.length, start));
     start += rank;
     // A mode of amplitude 1 carries the flux `unit`.
     const own = times(Math.sqrt(unit), drive(incoming));
@@ -160,7 +157,7 @@ export class OpenDevice {
 }
 
 export function matchWaveFunctions(device: Device, energy: number, states: boolean): Scattering {
-  const open = new OpenDevice(device, energy, indexRange(0, states ? device.hamiltonian.rows : 0));
+  const open = new OpenDevice(device, energy, range(states ? device.hamiltonian.rows : 0));
   const { outgoing, onSites } = open.responseToLeads();
   return scatteringResult(energy, open.channels, outgoing, states ? onSites : undefined);
 }

@@ -4,10 +4,11 @@ import { Chain } from "../../src/ctqmc/chain.js";
 import { fillLines, tabulateHybridization } from "../../src/ctqmc/hybridization-table.js";
 import { SquareMatrix } from "../../src/ctqmc/square-matrix.js";
 import * as C from "../../src/linalg/complex.js";
-import { determinant, inverse } from "../../src/linalg/dense/factorize.js";
+import { inverse } from "../../src/linalg/dense/factorize.js";
 import { entry, setEntry, zeros } from "../../src/linalg/dense/matrix.js";
 import { Random } from "../../src/runtime/random.js";
 import { complexSpinless, dimer } from "../../validate/problems/benchmarks.js";
+import { determinant } from "../../validate/references/matrices.js";
 import { halfFilledShell } from "../../validate/solvers/cthyb/problems.js";
 import { coldStart, modelOf } from "./models.js";
 

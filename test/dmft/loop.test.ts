@@ -2,7 +2,6 @@ import { describe, expect, test } from "vitest";
 import { runDmft } from "../../src/dmft/loop.js";
 import { mapValues, onAxes, scale } from "../../src/gf/arithmetic.js";
 import { valueAt } from "../../src/gf/gf.js";
-import { spectralWeight } from "../../src/gf/time/real-time.js";
 import { betheLattice } from "../../src/lattice/bethe.js";
 import { squareLattice } from "../../src/lattice/hypercubic.js";
 import { tightBindingLattice } from "../../src/lattice/tight-binding.js";
@@ -14,6 +13,7 @@ import { CancelledError, InputError, NumericalError } from "../../src/runtime/er
 import { inlineExecutor } from "../../src/runtime/inline-executor.js";
 import { zeroTemperatureMeshes } from "../../src/solvers/meshes.js";
 import { solveImpurity } from "../../src/solvers/solve-impurity.js";
+import { spectralWeight } from "../../validate/references/transforms.js";
 import { largestDifference } from "../gf/levels.js";
 import {
   altered,

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { DiodeStepper, growingSteps, relaxed } from "../../src/dynamics/diode/stepper.js";
-import { evolve } from "../../src/dynamics/stepper.js";
+import { evolve } from "../../validate/references/dynamics.js";
 
 const contact = { thickness: 30, doping: 1e-3 };
 const diode = {

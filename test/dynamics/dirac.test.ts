@@ -6,12 +6,7 @@ import {
 } from "../../src/dynamics/dirac-density-matrix.js";
 import { gaussianPacket, onPositions } from "../../src/dynamics/grid.js";
 import { spinorStep, staggeredPacket, withUpperBehind } from "../../src/dynamics/staggered-grid.js";
-import { evolve } from "../../src/dynamics/stepper.js";
-import {
-  particleSpinor,
-  quasiEnergies,
-  tangentPropagator,
-} from "../../src/dynamics/tangent-fermions.js";
+import { particleSpinor, tangentPropagator } from "../../src/dynamics/tangent-fermions.js";
 import { WaveStepper } from "../../src/dynamics/wave-stepper.js";
 import { abs } from "../../src/linalg/complex.js";
 import { eigenvalues } from "../../src/linalg/dense/eigen-general.js";
@@ -26,6 +21,7 @@ import {
   times,
 } from "../../src/linalg/dense/operations.js";
 import { Random } from "../../src/runtime/random.js";
+import { evolve, quasiEnergies } from "../../validate/references/dynamics.js";
 import { randomMatrix } from "../linalg/matrices.js";
 
 describe("tangent fermions", () => {

@@ -3,9 +3,9 @@ import { gaussianPacket, onPositions, positions } from "../../src/dynamics/grid.
 import { PacketTransmission } from "../../src/dynamics/packet-transmission.js";
 import { hamiltonianOf } from "../../src/dynamics/schroedinger.js";
 import { schroedingerPropagator } from "../../src/dynamics/schroedinger-propagators.js";
-import { evolve } from "../../src/dynamics/stepper.js";
 import { WaveStepper } from "../../src/dynamics/wave-stepper.js";
 import * as C from "../../src/linalg/complex.js";
+import { evolve } from "../../validate/references/dynamics.js";
 
 const distance = (a, b) =>
   a.reduce((most, value, at) => Math.max(most, Math.abs(value - b[at])), 0);

@@ -2,18 +2,17 @@ import { expect, test } from "vitest";
 import { dampingFactors, KERNEL_NAMES } from "../../src/gf/chebyshev/kernels.js";
 import {
   chebyshevNodes,
-  correlatorAt,
   damped,
   densityAt,
   densityOnNodes,
   greenAt,
-  integrateSpectrum,
   momentsForBroadening,
   momentsOfNodeWeights,
   nodeWeights,
   spectrumOfPoles,
 } from "../../src/gf/chebyshev/spectrum.js";
 import * as C from "../../src/linalg/complex.js";
+import { correlatorAt, integrateSpectrum } from "../../validate/references/chebyshev.js";
 
 const jackson = { name: "jackson" } as const;
 const unit = { centre: 0, radius: 1 };

@@ -3,7 +3,6 @@ import { mapValues, mapWithFrequency } from "../../src/gf/arithmetic.js";
 import { continueToRealAxis } from "../../src/gf/continuation/continue.js";
 import { zeroGf } from "../../src/gf/gf.js";
 import { causalityViolation } from "../../src/gf/spectrum.js";
-import { chebyshevVariable } from "../../src/lattice/sums/density-of-states.js";
 import * as C from "../../src/linalg/complex.js";
 import { setEntry } from "../../src/linalg/dense/matrix.js";
 
@@ -11,7 +10,10 @@ const matsubara = { kind: "matsubara", beta: 40, statistic: "fermion", size: 256
 const mesh = { kind: "real-frequency", min: -5, max: 5, size: 401, broadening: 0.05 };
 
 const band = (z, centre, width, weight) =>
-  C.scale(chebyshevVariable((z.re - centre) / width, z.im / width), (2 * weight) / width);
+  C.scale(
+    C.innerJoukowskiRoot(C.complex((z.re - centre) / width, z.im / width)),
+    (2 * weight) / width,
+  );
 const threePeaks = (z) =>
   [band(z, -2, 0.9, 0.3), band(z, 0.05, 0.4, 0.3), band(z, 1.8, 1, 0.4)].reduce(C.add);
 

@@ -3,17 +3,16 @@ import { shift } from "../../src/gf/arithmetic.js";
 import { coordinates } from "../../src/gf/evaluate.js";
 import {
   legendreToMatsubara,
-  matsubaraToLegendre,
   matsubaraToTime,
-  timeToLegendre,
   timeToMatsubara,
 } from "../../src/gf/time/imaginary-time.js";
-import {
-  retardedInFrequency,
-  retardedInTime,
-  spectralWeight,
-} from "../../src/gf/time/real-time.js";
+import { retardedInFrequency, retardedInTime } from "../../src/gf/time/real-time.js";
 import * as C from "../../src/linalg/complex.js";
+import {
+  matsubaraToLegendre,
+  spectralWeight,
+  timeToLegendre,
+} from "../../validate/references/transforms.js";
 import {
   largestDifference,
   levelGf,

@@ -4,7 +4,6 @@ import {
   damped,
   densityAt,
   densityOnNodes,
-  integrateSpectrum,
   nodeWidths,
   spectrumOfPoles,
 } from "../../src/gf/chebyshev/spectrum.js";
@@ -17,7 +16,6 @@ import {
 } from "../../src/kpm/bath/bath-impurity.js";
 import {
   attachBaths,
-  bathLevels,
   bathSpectrum,
   evolveInBathSpace,
   momentsOfDensity,
@@ -28,6 +26,7 @@ import { sampleHamiltonian } from "../../src/lattice/sample/sample.js";
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { scalingOf } from "../../src/linalg/krylov/chebyshev.js";
 import { largestDifference } from "../../validate/problems/dense-spectra.js";
+import { bathLevels, integrateSpectrum } from "../../validate/references/chebyshev.js";
 
 const jackson = { name: "jackson" } as const;
 const semicircle = (omega, D = 0.5) =>

@@ -10,11 +10,7 @@ import { conductivityUnit } from "../../src/kpm/conductivity/moment-table.js";
 import { oscillatorConductivity } from "../../src/kpm/conductivity/oscillator-conductivity.js";
 import { fermi } from "../../src/kpm/occupation.js";
 import { startBlock } from "../../src/kpm/start-vectors.js";
-import {
-  positionCommutator,
-  sampleHamiltonian,
-  samplePositions,
-} from "../../src/lattice/sample/sample.js";
+import { positionCommutator, sampleHamiltonian } from "../../src/lattice/sample/sample.js";
 import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import * as C from "../../src/linalg/complex.js";
 import { hermitianFunction } from "../../src/linalg/dense/factorize.js";
@@ -25,6 +21,7 @@ import {
   largestDifference,
   sumOverPairs,
 } from "../../validate/problems/dense-spectra.js";
+import { samplePositions } from "../../validate/references/geometry.js";
 
 const haldane = (options) => ({
   cell: honeycombCell({ secondHopping: 0.2, ...options }),

@@ -1,14 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import {
-  positionCommutator,
-  sampleHamiltonian,
-  samplePositions,
-} from "../../src/lattice/sample/sample.js";
+import { positionCommutator, sampleHamiltonian } from "../../src/lattice/sample/sample.js";
 import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import { eigh } from "../../src/linalg/dense/factorize.js";
 import { forEachEntry } from "../../src/linalg/sparse/builder.js";
 import { sparseToDense } from "../../src/linalg/sparse/matrix.js";
+import { samplePositions } from "../../validate/references/geometry.js";
 
 const levels = (sample) => eigh(sparseToDense(sampleHamiltonian(sample))).values;
 

@@ -4,16 +4,12 @@ import { complex } from "../../src/linalg/complex.js";
 import { frobeniusNorm, linearCombination, matmul } from "../../src/linalg/dense/operations.js";
 import { sparseMultiply } from "../../src/linalg/sparse/matrix.js";
 import { localHamiltonian } from "../../src/models/anderson-model.js";
-import {
-  fockSectors,
-  operatorMatrix,
-  sectorSizes,
-  sparseOperatorMatrix,
-} from "../../src/models/fock.js";
+import { operatorMatrix, sectorSizes, sparseOperatorMatrix } from "../../src/models/fock.js";
 import { kanamori } from "../../src/models/interactions.js";
 import { c, cDag, product } from "../../src/models/operator-sum.js";
 import { conservedCharges } from "../../src/models/symmetries.js";
 import { spinOrbitDimer } from "../../validate/problems/benchmarks.js";
+import { fockSectors } from "../../validate/references/fock.js";
 
 const states = [...Array(16).keys()];
 const matrixOf = (operator) => operatorMatrix(operator, states, states);

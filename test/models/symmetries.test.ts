@@ -6,7 +6,6 @@ import {
   hybridizationOf,
   spinDegenerateBath,
 } from "../../src/models/anderson-model.js";
-import { fockSectors } from "../../src/models/fock.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
 import { c, cDag, plusAdjoint, product, sum } from "../../src/models/operator-sum.js";
 import { slater } from "../../src/models/slater.js";
@@ -22,6 +21,7 @@ import {
   hubbardAtom,
   spinOrbitDimer,
 } from "../../validate/problems/benchmarks.js";
+import { fockSectors } from "../../validate/references/fock.js";
 
 function starProblem(levels, sites, build = kanamori) {
   const orbitals = levels.length;

@@ -20,7 +20,8 @@ import {
   transmissionEigenvalues,
   transmissions,
 } from "../../src/transport/scattering.js";
-import { curvedDevice, geometricPotential } from "../../src/transport/shapes/curved-ribbon.js";
+import { curvedDevice } from "../../src/transport/shapes/curved-ribbon.js";
+import { geometricPotential } from "../../validate/references/geometry.js";
 import { tabulate } from "../linalg/matrices.js";
 
 const through = (result) => transmissions(result)[1][0];

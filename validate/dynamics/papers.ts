@@ -4,7 +4,6 @@ import { DiracDensityStepper } from "../../src/dynamics/dirac-density-matrix.js"
 import { densityOf, type Grid, gaussianPacket, onPositions } from "../../src/dynamics/grid.js";
 import { schroedingerPropagator } from "../../src/dynamics/schroedinger-propagators.js";
 import { staggeredPacket, withUpperBehind } from "../../src/dynamics/staggered-grid.js";
-import { evolve } from "../../src/dynamics/stepper.js";
 import { particleSpinor, tangentPropagator } from "../../src/dynamics/tangent-fermions.js";
 import { WaveStepper } from "../../src/dynamics/wave-stepper.js";
 import { eigh } from "../../src/linalg/dense/factorize.js";
@@ -20,6 +19,7 @@ import {
 import { CHARGE_OVER_HBAR, HBAR, KINETIC_ENERGY } from "../../src/models/constants.js";
 import { Random } from "../../src/runtime/random.js";
 import { atMost, near, type Row } from "../check.js";
+import { evolve } from "../references/dynamics.js";
 
 function distance(a: Float64Array, b: Float64Array): number {
   return a.reduce((most, value, at) => Math.max(most, Math.abs(value - b[at])), 0);

@@ -1,17 +1,17 @@
 // Spins and polarons: Weiße 2006 and Alvermann 2008.
-import { damped, densityAt, greenAt, integrateSpectrum } from "../../src/gf/chebyshev/spectrum.js";
+import { damped, densityAt, greenAt } from "../../src/gf/chebyshev/spectrum.js";
 import { lowestLevel, potentialProblem } from "../../src/kpm/bath/bath-impurity.js";
 import { momentsOfDensity } from "../../src/kpm/bath/bath-space.js";
 import { polaronDmft } from "../../src/kpm/bath/polaron-dmft.js";
 import { localDensities } from "../../src/kpm/density-of-states.js";
 import { thermalAverages } from "../../src/kpm/thermal/thermal.js";
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
-import { chebyshevVariable } from "../../src/lattice/sums/density-of-states.js";
 import * as C from "../../src/linalg/complex.js";
 import { particleCount } from "../../src/models/fock.js";
 import { rectangularCluster, spinObservable, xxzModel } from "../../src/models/spin-models.js";
 import { atMost, near, type Row } from "../check.js";
 import { eigenbasis, largestDifference, largestScore } from "../problems/dense-spectra.js";
+import { integrateSpectrum } from "../references/chebyshev.js";
 
 async function* xxz(): AsyncGenerator<Row> {
   const cluster = rectangularCluster(4, 3);
@@ -71,7 +71,7 @@ function polaronGreen(z: C.Complex, polaronEnergy: number, isChain: boolean): C.
     const shifted = C.complex(z.re - level * frequency, z.im);
     const zeta = C.subtract(shifted, sigma);
     const hybridization = C.scale(
-      chebyshevVariable(2 * zeta.re, 2 * zeta.im),
+      C.innerJoukowskiRoot(C.complex(2 * zeta.re, 2 * zeta.im)),
       isChain ? 0.5 : 0.25,
     );
     weiss[level] = C.subtract(shifted, hybridization);

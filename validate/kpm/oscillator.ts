@@ -1,5 +1,5 @@
 // The forced oscillator of Nakayama and Shima (1998).
-import { integrateSpectrum } from "../../src/gf/chebyshev/spectrum.js";
+
 import { BlockSpace } from "../../src/kpm/block-space.js";
 import {
   driveTransitions,
@@ -11,6 +11,7 @@ import { positionCommutator, sampleHamiltonian } from "../../src/lattice/sample/
 import { hypercubicCell } from "../../src/lattice/sample/unit-cells.js";
 import type { Executor } from "../../src/runtime/executor.js";
 import { atMost, near, type Row } from "../check.js";
+import { integrateSpectrum } from "../references/chebyshev.js";
 import { onWorkers } from "../workers.js";
 import { anderson } from "./transport.js";
 

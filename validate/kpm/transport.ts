@@ -3,7 +3,6 @@ import {
   chebyshevNodes,
   damped,
   densityAt,
-  integrateSpectrum,
   nodeWidths,
   spectrumOfPoles,
 } from "../../src/gf/chebyshev/spectrum.js";
@@ -22,6 +21,7 @@ import { honeycombCell, hypercubicCell } from "../../src/lattice/sample/unit-cel
 import * as C from "../../src/linalg/complex.js";
 import { atMost, near, type Row } from "../check.js";
 import { eigenbasis, largestScore } from "../problems/dense-spectra.js";
+import { integrateSpectrum } from "../references/chebyshev.js";
 
 export function anderson(length: number, disorder: number): Sample {
   return { cell: hypercubicCell(3), size: [length, length, length], disorder };

@@ -1,13 +1,14 @@
 // Chains as plain state vectors over the whole Hilbert space: the exact answers for the MPS code.
 
 import * as C from "../../src/linalg/complex.js";
-import { chebyshevEvolve, scalingOf } from "../../src/linalg/krylov/chebyshev.js";
+import { scalingOf } from "../../src/linalg/krylov/chebyshev.js";
 import { LanczosRecursion, lowestEigenpair } from "../../src/linalg/krylov/lanczos.js";
 import { arraySpace, type LinearMap } from "../../src/linalg/krylov/vector-space.js";
 import type { ChainModel } from "../../src/models/chain/models.js";
 import { type ChainTerm, factorsOf } from "../../src/models/chain/terms.js";
 import type { Mps } from "../../src/mps/chain/mps.js";
 import { forEachElement } from "../../src/tensor/dense.js";
+import { chebyshevEvolve } from "../references/chebyshev.js";
 
 /** Vectors hold (re, im) pairs. Site 0 is the fastest digit of an index. */
 export const space = arraySpace(true);

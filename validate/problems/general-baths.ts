@@ -1,7 +1,6 @@
 import { mapWithFrequency, subtract } from "../../src/gf/arithmetic.js";
 import { toMatsubara } from "../../src/gf/evaluate.js";
 import { type FrequencyGf, type FrequencyMeshes, onMeshes, zeroGf } from "../../src/gf/gf.js";
-import { chebyshevVariable } from "../../src/lattice/sums/density-of-states.js";
 import * as C from "../../src/linalg/complex.js";
 import { entry, fromRows, setEntry } from "../../src/linalg/dense/matrix.js";
 import type { EnergyScales } from "../../src/models/energy-scales.js";
@@ -25,7 +24,10 @@ export function twistedBands(meshes: FrequencyMeshes, phase: number): ImpurityPr
   const hybridization = onMeshes(meshes, (mesh) =>
     mapWithFrequency(zeroGf(mesh, blockShapes(shell)), (value, z) => {
       for (const { centre, width, along } of bands) {
-        const band = C.scale(chebyshevVariable((z.re - centre) / width, z.im / width), 2 / width);
+        const band = C.scale(
+          C.innerJoukowskiRoot(C.complex((z.re - centre) / width, z.im / width)),
+          2 / width,
+        );
         for (const [a, left] of along.entries()) {
           for (const [b, right] of along.entries()) {
             const term = C.multiply(band, C.multiply(left, C.conjugate(right)));

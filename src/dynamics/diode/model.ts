@@ -1,5 +1,7 @@
 // A layered semiconductor between two equal contacts, on a lattice across the layers and with free
 // motion within them. Units: nm, meV, ps and kelvin.
+import { sumOf } from "../../linalg/arrays.js";
+import { bisect } from "../../linalg/bisect.js";
 import * as C from "../../linalg/complex.js";
 import { BOLTZMANN, KINETIC_ENERGY } from "../../models/constants.js";
 import { InputError } from "../../runtime/errors.js";
@@ -126,16 +128,10 @@ export class DiodeModel {
   private neutralLevel(doping: number, degenerate: number): number {
     const step = this.momentumOf(this.cutoff) / 2000;
     const energies = new Float64Array(2000).map((_, at) => this.energyOf((at + 0.5) * step));
-    let [low, high] = [-100 * this.thermalEnergy, 2 * degenerate];
-    for (let halving = 0; halving < 60; halving++) {
-      const level = (low + high) / 2;
-      const sum = energies.reduce(
-        (all, energy) => all + this.supply(C.complex(level - energy)).re,
-        0,
-      );
-      if ((sum * step) / Math.PI < doping) low = level;
-      else high = level;
-    }
-    return low;
+    const isTooLow = (level: number): boolean => {
+      const sum = sumOf(energies.map((energy) => this.supply(C.complex(level - energy)).re));
+      return (sum * step) / Math.PI < doping;
+    };
+    return bisect(-100 * this.thermalEnergy, 2 * degenerate, 0, isTooLow)[0];
   }
 }

@@ -1,6 +1,7 @@
 import { type Gf, type GfBlock, zeroGf } from "../../gf/gf.js";
 import { applyStencil, lagrangeStencil } from "../../gf/interpolation.js";
 import { coordinate, type MatsubaraMesh, type Mesh } from "../../gf/mesh.js";
+import { asPairs } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { leastSquares } from "../../linalg/dense/factorize.js";
 import { type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
@@ -8,7 +9,6 @@ import { matmul } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 import type { TriqsFunction, TriqsGf } from "./functions.js";
 import type { DlrMesh, TriqsMesh } from "./mesh.js";
-import { complexData } from "./nodes.js";
 
 /** The least and most Matsubara frequencies on which a DLR function is evaluated. */
 const DLR_FREQUENCIES = { fewest: 1025, most: 20_000 };
@@ -111,7 +111,8 @@ function convertBlock(gf: TriqsGf, name: string): GfBlock & Converted {
     const problem = `has ${meshes.length} meshes and values of shape (${target.join(", ")})`;
     throw new InputError(name, problem, "Give a scalar or square matrix on one mesh");
   }
-  return { name, size: target[0] ?? 1, ...onOwnMesh(meshes[0], complexData(gf), name) };
+  const data = gf.isComplex ? gf.data : asPairs(gf.data);
+  return { name, size: target[0] ?? 1, ...onOwnMesh(meshes[0], data, name) };
 }
 
 /**

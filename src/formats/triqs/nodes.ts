@@ -81,12 +81,6 @@ export function readNumbers(dataset: Dataset): NumberArray {
   return { shape: isComplex ? shape.slice(0, -1) : shape, isComplex, data };
 }
 
-/** The same numbers as (re, im) pairs. */
-export function complexData({ data, isComplex }: Omit<NumberArray, "shape">): Float64Array {
-  if (isComplex) return data;
-  return new Float64Array(2 * data.length).map((_, at) => (at % 2 === 0 ? data[at / 2] : 0));
-}
-
 /** The children of a list in order. Old files pad the numbers with zeros. */
 export function listItems(list: Group): Node[] {
   const names = list.keys().sort((a, b) => Number(a) - Number(b));

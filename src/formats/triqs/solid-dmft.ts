@@ -1,7 +1,8 @@
 import { childDataset, type Group, isDataset, isGroup } from "../../archive/hdf5.js";
 import { mapValues, shift } from "../../gf/arithmetic.js";
 import type { BlockShape, Gf } from "../../gf/gf.js";
-import { entry, type Matrix } from "../../linalg/dense/matrix.js";
+import type { Matrix } from "../../linalg/dense/matrix.js";
+import { diagonalOf } from "../../linalg/dense/matrix.js";
 import { adjoint, matmul } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 import { triqsToGf } from "./convert.js";
@@ -85,7 +86,7 @@ function doubleCountingOf(file: Group, impurity: number): number {
   if (!isGroup(potential)) return 0;
   const diagonal = listItems(potential)
     .flatMap((item) => matrixOf(item) ?? [])
-    .flatMap((matrix) => Array.from({ length: matrix.rows }, (_, at) => entry(matrix, at, at).re));
+    .flatMap(diagonalOf);
   return diagonal.reduce((sum, value) => sum + value / diagonal.length, 0);
 }
 

@@ -1,6 +1,6 @@
 import * as C from "../../linalg/complex.js";
 import { fft, nextPowerOfTwo } from "../../linalg/dense/fft.js";
-import { evolutionCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
+import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { dampingFactors, type Kernel } from "./kernels.js";
 
 /**
@@ -95,17 +95,6 @@ export function densityOnNodes(spectrum: ChebyshevSpectrum, points: number): Flo
   return nodeWeights(spectrum.moments, points).map((weight, index) => weight / widths[index]);
 }
 
-/** ∫ A(E) f(E) dE by Chebyshev–Gauss quadrature. */
-export function integrateSpectrum(
-  spectrum: ChebyshevSpectrum,
-  f: (energy: number) => number,
-  points = 2 * spectrum.moments.length,
-): number {
-  const energies = chebyshevNodes(spectrum, points);
-  const weights = nodeWeights(spectrum.moments, points);
-  return weights.reduce((sum, weight, index) => sum + weight * f(energies[index]), 0);
-}
-
 /** The c_n of f(E) ≈ Σ c_n T_n(x), for n < count. */
 export function seriesCoefficients(
   scaling: Scaling,
@@ -132,21 +121,13 @@ export function spectrumOfPoles(
   return { centre, radius, moments };
 }
 
-/** √(x² − 1) on the branch that grows like x. The real axis counts as lying above the cut. */
-function outerRoot(x: C.Complex): C.Complex {
-  const modulus = Math.sqrt(Math.hypot(x.re - 1, x.im) * Math.hypot(x.re + 1, x.im));
-  const height = Math.abs(x.im);
-  const angle = (Math.atan2(height, x.re - 1) + Math.atan2(height, x.re + 1)) / 2;
-  return C.complex(modulus * Math.cos(angle), (x.im < 0 ? -1 : 1) * modulus * Math.sin(angle));
-}
-
 /**
  * G(z) = ∫ A(E)/(z − E) dE = [μ_0 + 2 Σ μ_n w^n]/(radius · √(x² − 1)) with w = x − √(x² − 1). On the
  * real axis it is the retarded function and needs damped moments; off it, |w| < 1 damps them.
  */
 export function greenAt({ centre, radius, moments }: ChebyshevSpectrum, z: C.Complex): C.Complex {
   const x = C.complex((z.re - centre) / radius, z.im / radius);
-  const root = outerRoot(x);
+  const root = C.outerRoot(x);
   const w = C.divide(C.complex(1), C.add(x, root));
   let [re, im] = [0, 0];
   for (let order = moments.length - 1; order >= 0; order--) {
@@ -160,11 +141,4 @@ export function greenAt({ centre, radius, moments }: ChebyshevSpectrum, z: C.Com
 /** The undamped moments that `greenAt` needs for a relative `tolerance` wherever Im z ≥ η. */
 export function momentsForBroadening(eta: number, radius: number, tolerance = 1e-8): number {
   return Math.ceil(-Math.log(tolerance) / Math.asinh(eta / radius)) + 1;
-}
-
-/** ∫ A(E) e^(−iEt) dE from undamped moments. It is exact while radius · t is below their number. */
-export function correlatorAt(spectrum: ChebyshevSpectrum, time: number): C.Complex {
-  return evolutionCoefficients(spectrum, time)
-    .slice(0, spectrum.moments.length)
-    .reduce((sum, term, order) => C.add(sum, C.scale(term, spectrum.moments[order])), C.complex(0));
 }

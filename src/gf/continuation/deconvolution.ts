@@ -1,5 +1,6 @@
 import { fromRows } from "../../linalg/dense/matrix.js";
 import { InputError } from "../../runtime/errors.js";
+import { checkValue, oneOf } from "../../runtime/options.js";
 import { coordinates } from "../evaluate.js";
 import { type Gf, valueAt } from "../gf.js";
 import type { RealFrequencyMesh, RealTimeMesh } from "../mesh.js";
@@ -72,9 +73,7 @@ export function deconvolve(
 ): Deconvolution {
   const { min, max, size, broadening } = gf.mesh;
   const step = checkedStep(gf.mesh, noise);
-  if (!DECONVOLUTION_FILTERS.includes(filter)) {
-    throw new InputError("filter", `is "${filter}"`, `Use ${DECONVOLUTION_FILTERS.join(", ")}`);
-  }
+  checkValue("filter", filter, oneOf(DECONVOLUTION_FILTERS));
   const timesUpTo = (end: number): RealTimeMesh => {
     const intervals = Math.max(16, Math.ceil(2 * end * Math.max(-min, max)));
     return { kind: "real-time", max: end, size: intervals + 1 };

@@ -1,4 +1,4 @@
-import { addScaled } from "../../linalg/arrays.js";
+import { addScaled, addScaledComplex } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { fft } from "../../linalg/dense/fft.js";
 import { asComplex } from "../../linalg/dense/operations.js";
@@ -14,13 +14,7 @@ import {
   type Statistic,
 } from "../mesh.js";
 import { fitMoments, type Moments } from "../tail.js";
-import {
-  fourierIntegral,
-  INTERVAL_RULE,
-  legendreFourierIntegrals,
-  legendrePolynomials,
-  valuesAtNodes,
-} from "./time-integral.js";
+import { fourierIntegral, legendreFourierIntegrals } from "./time-integral.js";
 
 /**
  * (1/β) Σ exp(−iω_n τ)/(iω_n)^k over ω_n ≠ 0, for k = 1, 2, 3, in units of β^(k−1) and as a
@@ -30,14 +24,6 @@ const TAIL_IN_TIME: Record<Statistic, readonly ((x: number) => number)[]> = {
   fermion: [() => -0.5, (x) => (2 * x - 1) / 4, (x) => (x * (1 - x)) / 4],
   boson: [(x) => x - 0.5, (x) => (x * (1 - x) - 1 / 6) / 2, (x) => (x * (x - 0.5) * (x - 1)) / 6],
 };
-
-/** target += factor · source, for complex arrays. */
-function addMultiple(target: Float64Array, { re, im }: C.Complex, source: Float64Array): void {
-  for (let at = 0; at < target.length; at += 2) {
-    target[at] += re * source[at] - im * source[at + 1];
-    target[at + 1] += re * source[at + 1] + im * source[at];
-  }
-}
 
 /** Σ_n exp(−2πi nm / period) f_n for m < period, with half the weight at ω = 0. */
 function periodicSums(block: GfBlock, omegas: Float64Array, period: number): GfBlock {
@@ -75,7 +61,7 @@ export function matsubaraToTime(
     let power = C.complex(-1);
     for (const moment of omegas[point] > 0 ? tails[block] : []) {
       power = C.divide(power, C.complex(0, omegas[point]));
-      addMultiple(data, power, moment);
+      addScaledComplex(data, power, moment);
     }
   });
   const period = Math.max(size - 1, 1);
@@ -85,7 +71,7 @@ export function matsubaraToTime(
   return mapValues(zeroGf(mesh, gf.blocks), ({ data, rows }, point, block) => {
     const tau = coordinate(mesh, point);
     const phase = C.scale(C.exp(C.complex(0, -omegas[0] * tau)), 2 / beta);
-    addMultiple(data, phase, valueAt(sums[block], point % period).data);
+    addScaledComplex(data, phase, valueAt(sums[block], point % period).data);
     data.set(hermitianPart(data, rows));
     for (const [k, moment] of tails[block].entries()) {
       addScaled(data, beta ** k * TAIL_IN_TIME[statistic][k](tau / beta), moment);
@@ -99,27 +85,6 @@ export function timeToMatsubara(gf: Gf<ImaginaryTimeMesh>, size: number): Gf<Mat
   return fourierIntegral(gf, { kind: "matsubara", beta, statistic, size });
 }
 
-/** The first `size` Legendre coefficients. */
-export function timeToLegendre(gf: Gf<ImaginaryTimeMesh>, size: number): Gf<LegendreMesh> {
-  const { beta, statistic } = gf.mesh;
-  const intervals = gf.mesh.size - 1;
-  const result = zeroGf<LegendreMesh>({ kind: "legendre", beta, statistic, size }, gf.blocks);
-  for (const [index, block] of gf.blocks.entries()) {
-    const nodes = { ...block, data: valuesAtNodes(gf.mesh, block) };
-    const sums = Array.from({ length: size }, (_, l) => valueAt(result.blocks[index], l).data);
-    for (let interval = 0; interval < intervals; interval++) {
-      for (const [node, { position, weight }] of INTERVAL_RULE.entries()) {
-        const { data } = valueAt(nodes, interval * INTERVAL_RULE.length + node);
-        const x = (2 * (interval + position)) / intervals - 1;
-        for (const [l, polynomial] of legendrePolynomials(x, size).entries()) {
-          addScaled(sums[l], (Math.sqrt(2 * l + 1) * polynomial * weight * beta) / intervals, data);
-        }
-      }
-    }
-  }
-  return result;
-}
-
 /** The exact transform of the Legendre series (Boehnke et al. 2011), on `size` frequencies. */
 export function legendreToMatsubara(gf: Gf<LegendreMesh>, size: number): Gf<MatsubaraMesh> {
   const { beta, statistic } = gf.mesh;
@@ -127,16 +92,8 @@ export function legendreToMatsubara(gf: Gf<LegendreMesh>, size: number): Gf<Mats
   return mapValues(zeroGf(mesh, gf.blocks), ({ data }, point, block) => {
     const integrals = legendreFourierIntegrals(coordinate(mesh, point) * beta, gf.mesh.size);
     for (const [l, integral] of integrals.entries()) {
-      addMultiple(data, C.scale(integral, Math.sqrt(2 * l + 1)), valueAt(gf.blocks[block], l).data);
+      const factor = C.scale(integral, Math.sqrt(2 * l + 1));
+      addScaledComplex(data, factor, valueAt(gf.blocks[block], l).data);
     }
   });
-}
-
-/** The first `size` Legendre coefficients, by way of a τ mesh that resolves every frequency. */
-export function matsubaraToLegendre(
-  gf: Gf<MatsubaraMesh>,
-  size: number,
-  moments?: readonly Moments[],
-): Gf<LegendreMesh> {
-  return timeToLegendre(matsubaraToTime(gf, 4 * Math.max(gf.mesh.size, size) + 1, moments), size);
 }

@@ -29,10 +29,14 @@ export function elementSeries(
   column: number,
   samples: number = sampleCount(series),
 ): Float64Array {
-  return Float64Array.from(
-    { length: 2 * samples },
-    (_, at) => series.data[seriesIndex(series.size, at >> 1, row, column) + (at & 1)],
-  );
+  const { size, data } = series;
+  const values = new Float64Array(2 * samples);
+  for (let at = 0, from = 2 * (row * size + column); at < values.length; at += 2) {
+    values[at] = data[from];
+    values[at + 1] = data[from + 1];
+    from += 2 * size * size;
+  }
+  return values;
 }
 
 /** The submatrices with these rows and equally many columns. */

@@ -4,7 +4,7 @@ import { solve } from "../../linalg/dense/factorize.js";
 import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { matmul } from "../../linalg/dense/operations.js";
 import { coordinates } from "../evaluate.js";
-import { type Gf, type GfBlock, valueAt } from "../gf.js";
+import type { Gf, GfBlock } from "../gf.js";
 import type { RealFrequencyMesh, RealTimeMesh } from "../mesh.js";
 import { spectralFunction } from "../spectrum.js";
 import { fourierIntegral, legendrePolynomials } from "./time-integral.js";
@@ -73,7 +73,7 @@ function meshSum(mesh: RealFrequencyMesh, series: Float64Array, time: number): C
 }
 
 /** ∫ A(ω) exp(−iωt) dω of one block at each time, with the damping exp(−ηt) undone. */
-function transformSpectrum(
+export function transformSpectrum(
   mesh: RealFrequencyMesh,
   spectrum: GfBlock,
   times: Float64Array,
@@ -129,12 +129,4 @@ export function retardedInFrequency(
   mesh: RealFrequencyMesh,
 ): Gf<RealFrequencyMesh> {
   return fourierIntegral(gf, mesh, mesh.broadening);
-}
-
-/** ∫ A(ω) dω of each block, including the Lorentzian tails beyond the mesh. */
-export function spectralWeight(gf: Gf<RealFrequencyMesh>): Matrix[] {
-  return spectralFunction(gf).blocks.map((block) => ({
-    ...valueAt(block, 0),
-    data: transformSpectrum(gf.mesh, block, Float64Array.of(0)),
-  }));
 }

@@ -1,12 +1,12 @@
 import { type ChebyshevSpectrum, damped, nodeWeights } from "../../gf/chebyshev/spectrum.js";
+import type { Bounds } from "../../linalg/arrays.js";
+import { bisect } from "../../linalg/bisect.js";
 import { type Scaling, SpectrumBoundsError, scalingOf } from "../../linalg/krylov/chebyshev.js";
-
 import { lowestEigenpair } from "../../linalg/krylov/lanczos.js";
 import { arraySpace } from "../../linalg/krylov/vector-space.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import { sparseMultiply } from "../../linalg/sparse/matrix.js";
 import { NumericalError } from "../../runtime/errors.js";
-import type { Bounds } from "../system.js";
 import { addAbsorption, addBath, type BathProblem, bathSpectrum, boundsOf } from "./bath-space.js";
 
 function unitVector(size: number, index: number): Float64Array {
@@ -34,18 +34,16 @@ export function lowestLevel(
   outer: Bounds,
   count: number,
 ): number {
-  let [holds, diverges] = [outer.min, boundsOf(bath).min];
-  while (diverges - holds > 1e-12 * bath.radius) {
-    const min = (holds + diverges) / 2;
+  function holds(min: number): boolean {
     try {
       bathSpectrum(problem, scalingOf(min, outer.max, 0), count);
-      holds = min;
+      return true;
     } catch (error) {
-      if (!(error instanceof SpectrumBoundsError)) throw error;
-      diverges = min;
+      if (error instanceof SpectrumBoundsError) return false;
+      throw error;
     }
   }
-  return holds;
+  return bisect(outer.min, boundsOf(bath).min, 1e-12 * bath.radius, holds)[0];
 }
 
 /**

@@ -5,9 +5,9 @@ import {
   chebyshevNodes,
   densityAt,
   momentsOfNodeWeights,
-  nodeWeights,
   nodeWidths,
 } from "../../gf/chebyshev/spectrum.js";
+import type { Bounds } from "../../linalg/arrays.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import {
   chebyshevStep,
@@ -20,7 +20,6 @@ import { arraySpace } from "../../linalg/krylov/vector-space.js";
 import { asComplexSparse, forEachEntry, SparseBuilder } from "../../linalg/sparse/builder.js";
 import { type SparseMatrix, sparseMultiply } from "../../linalg/sparse/matrix.js";
 import { BlockSpace } from "../block-space.js";
-import type { Bounds } from "../system.js";
 
 /** Adds H_B + shift on the states from `first` on (Alvermann and Fehske 2008, Eq. 15). */
 export function addBath(
@@ -80,18 +79,6 @@ export function resample(
 export function semicircleBath(halfBandwidth: number, count: number): ChebyshevSpectrum {
   const moments = Float64Array.from({ length: count }, (_, n) => [1, 0, -0.5][n] ?? 0);
   return { centre: 0, radius: halfBandwidth, moments };
-}
-
-/**
- * The levels and weights of the truncated bath, which have its moments (Alvermann and Fehske 2008,
- * Eqs. 62 and 67).
- */
-export function bathLevels(bath: ChebyshevSpectrum): {
-  energies: Float64Array;
-  weights: Float64Array;
-} {
-  const count = bath.moments.length;
-  return { energies: chebyshevNodes(bath, count), weights: nodeWeights(bath.moments, count) };
 }
 
 /** A Hamiltonian on a Chebyshev space with a state, and the row vector that is its bra. */

@@ -2,29 +2,10 @@ import { chebyshevNodes, nodeWidths } from "../../gf/chebyshev/spectrum.js";
 import type { Sample } from "../../lattice/sample/sample.js";
 import { fft, nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
-import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
-import { type BoundsOptions, scalingFor } from "../bounds.js";
-import { distributions, meanOccupation, type Occupations } from "../occupation.js";
-import { checkMoments, type Projector, projectorOf, type ResolutionOptions } from "../projector.js";
-import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
+import { distributions, meanOccupation } from "../occupation.js";
 import type { Context } from "../workers.js";
-import {
-  type Component,
-  conductivityUnit,
-  MAX_TABLE_MOMENTS,
-  momentTable,
-  tableNeeds,
-} from "./moment-table.js";
-
-export interface TableOptions extends ResolutionOptions, TraceOptions, BoundsOptions, Occupations {
-  /** Default xx. */
-  readonly component?: Component;
-}
-
-interface Settings extends Occupations {
-  readonly component: Component;
-  readonly projector: Projector;
-}
+import type { StaticConductivity, TableOptions, TableSettings } from "./moment-table.js";
+import { conductivityFromTable, tableMethod } from "./moment-table.js";
 
 /** The integrand diverges at ε = ±1. The spectrum ends at ±0.95, and the integral at ±0.975. */
 const MARGIN = 0.1;
@@ -78,7 +59,7 @@ function gammaSum(table: Float64Array, count: number, points: number): Float64Ar
  * The Kubo–Bastin integral (García et al. 2015, Eq. 4) for each distribution, per state and with ħ
  * = e = 1.
  */
-function integrate(table: Float64Array, settings: Settings, scaling: Scaling): Float64Array {
+function integrate(table: Float64Array, settings: TableSettings, scaling: Scaling): Float64Array {
   const { count } = settings.projector;
   const points = nextPowerOfTwo(NODES_PER_MOMENT * count);
   const [energies, widths] = [chebyshevNodes(scaling, points), nodeWidths(scaling, points)];
@@ -96,21 +77,7 @@ function integrate(table: Float64Array, settings: Settings, scaling: Scaling): F
   });
 }
 
-export const method: TraceMethod<Settings> = {
-  moduleUrl: import.meta.url,
-  needs: ({ projector }) => tableNeeds(projector.count),
-  prepare: (expansion, settings, system) => ({
-    measure: momentTable(expansion, system, settings.component, settings.projector),
-    condense: (table) => integrate(table, settings, expansion.scaling),
-  }),
-};
-
-export interface StaticConductivity {
-  readonly scaling: Scaling;
-  readonly projector: Projector;
-  /** For each temperature, over the chemical potentials: in e²/h, for one spin. */
-  readonly conductivity: Estimate[];
-}
+export const method = tableMethod(import.meta.url, integrate);
 
 /** The dc σ_αβ of the Kubo–Bastin formula, at every μ and T from one table of moments. */
 export async function kuboBastin(
@@ -118,13 +85,6 @@ export async function kuboBastin(
   options: TableOptions,
   context: Context = {},
 ): Promise<StaticConductivity> {
-  const { component = [0, 0], chemicalPotentials, temperatures } = options;
-  distributions(options);
-  const scaling = await scalingFor(sample, options, context, MARGIN);
-  const projector = projectorOf(options, scaling);
-  checkMoments(projector.count, MAX_TABLE_MOMENTS);
-  const settings = { component, projector, chemicalPotentials, temperatures };
-  const bins = await trace(method, { ...options, system: sample, scaling, settings }, context);
-  const all = jackknife(bins, (mean) => mean.map((value) => value * conductivityUnit(sample)));
-  return { scaling, projector, conductivity: pieces(all, chemicalPotentials.length) };
+  const dc = { ...options, frequencies: undefined };
+  return conductivityFromTable(method, MARGIN, sample, dc, context);
 }

@@ -7,16 +7,27 @@ import {
 } from "../../lattice/sample/sample.js";
 import { type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { adjoint, matmul } from "../../linalg/dense/operations.js";
+import type { Scaling } from "../../linalg/krylov/chebyshev.js";
+import type { Estimate } from "../../linalg/statistics.js";
+import { jackknife, pieces } from "../../linalg/statistics.js";
 import type { Block, BlockOperator, BlockSpace } from "../block-space.js";
+import type { BoundsOptions } from "../bounds.js";
+import { scalingFor } from "../bounds.js";
+import type { Occupations } from "../occupation.js";
+import { distributions } from "../occupation.js";
+import type { Projector, ResolutionOptions } from "../projector.js";
+import { checkMoments, projectorOf } from "../projector.js";
 import { applied, chebyshevTerms, type Expansion, type Term } from "../recursion.js";
 import type { System } from "../system.js";
-import type { Needs } from "../trace.js";
+import type { TraceOptions } from "../trace.js";
+import { type TraceMethod, trace } from "../trace.js";
+import type { Context } from "../workers.js";
 
 /** The Cartesian axes α and β of σ_αβ, counted from 0. */
 export type Component = readonly [number, number];
 
 /** A table takes 16 bytes for each pair of moments. */
-export const MAX_TABLE_MOMENTS = 8192;
+const MAX_TABLE_MOMENTS = 8192;
 /** For each of the two sets of stored vectors. */
 const CHUNK_BYTES = 2 ** 28;
 
@@ -47,10 +58,6 @@ function* chunks(
     const data = chunk.data.subarray(0, (row + 1) * length);
     yield [order - row, { ...chunk, rows: row + 1, data }];
   }
-}
-
-export function tableNeeds(count: number): Needs {
-  return { products: 2 * count, blocks: 6, maxColumns: 1 };
 }
 
 /**
@@ -92,4 +99,57 @@ export function momentTable(
     space.release(start);
     return [table];
   };
+}
+
+export interface TableOptions extends ResolutionOptions, TraceOptions, BoundsOptions, Occupations {
+  /** Default xx. */
+  readonly component?: Component;
+}
+
+export interface TableSettings extends Occupations {
+  readonly component: Component;
+  readonly projector: Projector;
+  readonly frequencies?: readonly number[];
+}
+
+export interface StaticConductivity {
+  readonly scaling: Scaling;
+  readonly projector: Projector;
+  /** For each temperature, over the chemical potentials: in e²/h, for one spin. */
+  readonly conductivity: Estimate[];
+}
+
+/** The method that measures a table of moments, and condenses it by `integrate`. */
+export function tableMethod(
+  moduleUrl: string,
+  integrate: (table: Float64Array, settings: TableSettings, scaling: Scaling) => Float64Array,
+): TraceMethod<TableSettings> {
+  return {
+    moduleUrl,
+    needs: ({ projector }) => ({ products: 2 * projector.count, blocks: 6, maxColumns: 1 }),
+    prepare: (expansion, settings, system) => ({
+      measure: momentTable(expansion, system, settings.component, settings.projector),
+      condense: (table) => integrate(table, settings, expansion.scaling),
+    }),
+  };
+}
+
+/** One curve over the frequencies for each μ and T; without them, over μ for each T. */
+export async function conductivityFromTable(
+  method: TraceMethod<TableSettings>,
+  margin: number,
+  sample: Sample,
+  options: TableOptions & Pick<TableSettings, "frequencies">,
+  context: Context,
+): Promise<StaticConductivity> {
+  const { component = [0, 0], chemicalPotentials, temperatures, frequencies } = options;
+  distributions(options);
+  const scaling = await scalingFor(sample, options, context, margin);
+  const projector = projectorOf(options, scaling);
+  checkMoments(projector.count, MAX_TABLE_MOMENTS);
+  const settings = { component, projector, chemicalPotentials, temperatures, frequencies };
+  const bins = await trace(method, { ...options, system: sample, scaling, settings }, context);
+  const all = jackknife(bins, (mean) => mean.map((value) => value * conductivityUnit(sample)));
+  const conductivity = pieces(all, (frequencies ?? chemicalPotentials).length);
+  return { scaling, projector, conductivity };
 }

@@ -2,35 +2,19 @@ import { chebyshevNodes, densityAt, nodeWeights, nodeWidths } from "../../gf/che
 import type { Sample } from "../../lattice/sample/sample.js";
 import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
-import { jackknife, pieces } from "../../linalg/statistics.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
-import { scalingFor } from "../bounds.js";
-import { distributions, meanOccupation, type Occupations } from "../occupation.js";
-import { checkMoments, type Projector, projectorOf } from "../projector.js";
-import { type TraceMethod, trace } from "../trace.js";
+import { distributions, meanOccupation } from "../occupation.js";
 import type { Context } from "../workers.js";
-import type { StaticConductivity, TableOptions } from "./kubo-bastin.js";
-import {
-  type Component,
-  conductivityUnit,
-  MAX_TABLE_MOMENTS,
-  momentTable,
-  tableNeeds,
-} from "./moment-table.js";
-
-interface Settings extends Occupations {
-  readonly component: Component;
-  readonly projector: Projector;
-  readonly frequencies: readonly number[];
-}
+import type { StaticConductivity, TableOptions, TableSettings } from "./moment-table.js";
+import { conductivityFromTable, tableMethod } from "./moment-table.js";
 
 /** The spectrum ends at ±0.98. Beyond ±0.99 only the kernel's tail over √(1 − x²) is left. */
 const MARGIN = 0.04;
 const END = 1 - MARGIN / 4;
 
 /** σ(ω) = (π/ω) ∫ j(E + ω, E) [f(E) − f(E + ω)] dE (Weiße et al. 2006, Eq. 157). */
-function integrate(table: Float64Array, settings: Settings, scaling: Scaling): Float64Array {
-  const { frequencies, projector } = settings;
+function integrate(table: Float64Array, settings: TableSettings, scaling: Scaling): Float64Array {
+  const { frequencies = [], projector } = settings;
   const { count } = projector;
   const points = nextPowerOfTwo(2 * count);
   const [energies, widths] = [chebyshevNodes(scaling, points), nodeWidths(scaling, points)];
@@ -56,14 +40,7 @@ function integrate(table: Float64Array, settings: Settings, scaling: Scaling): F
   return result;
 }
 
-export const method: TraceMethod<Settings> = {
-  moduleUrl: import.meta.url,
-  needs: ({ projector }) => tableNeeds(projector.count),
-  prepare: (expansion, settings, system) => ({
-    measure: momentTable(expansion, system, settings.component, settings.projector),
-    condense: (table) => integrate(table, settings, expansion.scaling),
-  }),
-};
+export const method = tableMethod(import.meta.url, integrate);
 
 /**
  * The absorptive part Re (σ_αβ + σ_βα)/2 at ω > 0, from the density j(x, y) of the velocity's
@@ -74,14 +51,6 @@ export async function opticalConductivity(
   options: TableOptions & { readonly frequencies: readonly number[] },
   context: Context = {},
 ): Promise<StaticConductivity> {
-  const { component = [0, 0], chemicalPotentials, temperatures, frequencies } = options;
-  distributions(options);
-  for (const omega of frequencies) checkValue("frequencies", omega, POSITIVE);
-  const scaling = await scalingFor(sample, options, context, MARGIN);
-  const projector = projectorOf(options, scaling);
-  checkMoments(projector.count, MAX_TABLE_MOMENTS);
-  const settings = { component, projector, chemicalPotentials, temperatures, frequencies };
-  const bins = await trace(method, { ...options, system: sample, scaling, settings }, context);
-  const all = jackknife(bins, (mean) => mean.map((value) => value * conductivityUnit(sample)));
-  return { scaling, projector, conductivity: pieces(all, frequencies.length) };
+  for (const omega of options.frequencies) checkValue("frequencies", omega, POSITIVE);
+  return conductivityFromTable(method, MARGIN, sample, options, context);
 }

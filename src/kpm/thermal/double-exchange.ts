@@ -4,6 +4,7 @@ import { scalingOf } from "../../linalg/krylov/chebyshev.js";
 import { forEachEntry } from "../../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
 import { type Bin, type Estimate, jackknife } from "../../linalg/statistics.js";
+import { combined, dot, type Vector3 } from "../../linalg/vector3.js";
 import type { JobContext } from "../../runtime/executor.js";
 import { COUNT, checkValue, POSITIVE } from "../../runtime/options.js";
 import { Random } from "../../runtime/random.js";
@@ -35,17 +36,12 @@ interface Chain extends Required<Omit<DoubleExchangeOptions, "temperatures" | "e
   readonly stream: number;
 }
 
-type Spin = readonly [number, number, number];
-
 const BINS = 16;
 export const DEFAULT_UPDATES = 2048;
 
-function overlap(a: Spin, b: Spin): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /** A function from the spins to the fermions' grand potential, energy and number, by full traces. */
-function fermionTraces({ hopping, temperature, mu }: Chain): (spins: readonly Spin[]) => number[] {
+function fermionTraces(chain: Chain): (spins: readonly Vector3[]) => number[] {
+  const { hopping, temperature, mu } = chain;
   const { min, max } = outerBounds(hopping);
   const scaling = scalingOf(min, max);
   // The poles of the Fermi function at ±iπT make the coefficients fall as exp(−nπT/radius).
@@ -97,26 +93,25 @@ class Proposals {
     });
   }
 
-  private bondAction(a: Spin, b: Spin): number {
-    return -this.coupling * Math.sqrt(Math.max(0, 1 + overlap(a, b)));
+  private bondAction(a: Vector3, b: Vector3): number {
+    return -this.coupling * Math.sqrt(Math.max(0, 1 + dot(a, b)));
   }
 
-  action(spins: readonly Spin[]): number {
+  action(spins: readonly Vector3[]): number {
     const ofSite = (others: number[], site: number): number =>
       others.reduce((sum, other) => sum + this.bondAction(spins[site], spins[other]), 0);
     return this.neighbours.map(ofSite).reduce((sum, action) => sum + action) / 2;
   }
 
   /** The spins with one cluster reflected in a random plane. */
-  flipped(spins: readonly Spin[]): Spin[] {
+  flipped(spins: readonly Vector3[]): Vector3[] {
     const { random } = this;
-    const normal: Spin = [random.normal(), random.normal(), random.normal()];
+    const normal: Vector3 = [random.normal(), random.normal(), random.normal()];
     const result = [...spins];
     const cluster = new Set([random.integer(spins.length)]);
     for (const site of cluster) {
-      const [x, y, z] = spins[site];
-      const along = (2 * overlap(spins[site], normal)) / overlap(normal, normal);
-      result[site] = [x - along * normal[0], y - along * normal[1], z - along * normal[2]];
+      const along = (2 * dot(spins[site], normal)) / dot(normal, normal);
+      result[site] = combined(1, spins[site], -along, normal);
       for (const other of this.neighbours[site].filter((other) => !cluster.has(other))) {
         const before = this.bondAction(spins[site], spins[other]);
         const after = this.bondAction(result[site], spins[other]);
@@ -133,7 +128,7 @@ export function runChain(chain: Chain, job: JobContext): Bin[] {
   const sites = hopping.rows;
   const random = new Random(chain.seed, chain.stream);
   const traces = fermionTraces(chain);
-  let spins: readonly Spin[] = new Array(sites).fill([0, 0, 1]);
+  let spins: readonly Vector3[] = new Array(sites).fill([0, 0, 1]);
   let current = traces(spins);
   // In the ferromagnet, each bond of the proposals holds the kinetic energy of a real one.
   const bonds = Math.max(1, hopping.columnIndices.length / 2);

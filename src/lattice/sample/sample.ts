@@ -1,7 +1,8 @@
 import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
+import type { Vector3 } from "../../linalg/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { Random } from "../../runtime/random.js";
-import { cartesian, cellVolume, type UnitCell, type Vector3 } from "./unit-cells.js";
+import { cartesian, cellVolume, type UnitCell } from "./unit-cells.js";
 
 export const MAX_SAMPLE_ENTRIES = 150_000_000;
 
@@ -114,7 +115,7 @@ function randomStream({ seed = 0, realization = 0 }: Sample, purpose: 1 | 2): Ra
 }
 
 /** The site of each orbital of each cell, or −1 at a vacancy. Undefined without vacancies. */
-function siteIndices(sample: Sample): Int32Array | undefined {
+export function siteIndices(sample: Sample): Int32Array | undefined {
   if (!sample.vacancies) return undefined;
   const indices = new Int32Array(cellCount(sample) * sample.cell.table.orbitals);
   const sites = siteCount(sample);
@@ -125,7 +126,7 @@ function siteIndices(sample: Sample): Int32Array | undefined {
   return indices;
 }
 
-function forEachSite(
+export function forEachSite(
   sample: Sample,
   indices: Int32Array | undefined,
   visit: (site: number, x: number, y: number, z: number, orbital: number) => void,
@@ -142,16 +143,6 @@ function forEachSite(
       }
     }
   }
-}
-
-/** x, y and z of each site. */
-export function samplePositions(sample: Sample): Float64Array {
-  const positions = new Float64Array(3 * siteCount(sample));
-  forEachSite(sample, siteIndices(sample), (site, x, y, z, orbital) => {
-    const [u, v, w] = sample.cell.positions[orbital];
-    positions.set(cartesian(sample.cell, [x + u, y + v, z + w]), 3 * site);
-  });
-  return positions;
 }
 
 /** The cell along one axis after the boundary condition, or −1 beyond an open end. */

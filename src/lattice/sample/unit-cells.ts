@@ -1,8 +1,8 @@
 import * as C from "../../linalg/complex.js";
+import type { Vector3 } from "../../linalg/vector3.js";
+import { AXES, cross, dot, norm, stretched } from "../../linalg/vector3.js";
 import type { Hopping } from "../hopping-table.js";
 import { type HoppingTable, tabulateHoppings } from "../hopping-table.js";
-
-export type Vector3 = readonly [number, number, number];
 
 /** A periodic tight-binding model with its geometry. */
 export interface UnitCell {
@@ -32,15 +32,6 @@ export interface HoneycombOptions extends CellOptions {
 }
 
 const HOME: Vector3 = [0, 0, 0];
-const AXES: readonly Vector3[] = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-];
-
-function stretched([x, y, z]: Vector3, factor: number): Vector3 {
-  return [factor * x, factor * y, factor * z];
-}
 
 /** The chain, the square lattice or the simple cubic lattice. */
 export function hypercubicCell(dimension: number, options: CellOptions = {}): UnitCell {
@@ -94,10 +85,6 @@ export function cartesian({ vectors }: UnitCell, fractional: readonly number[]):
 /** The length, area or volume of the cell. */
 export function cellVolume({ vectors }: UnitCell): number {
   const [a, b, c] = vectors;
-  if (!b) return Math.hypot(...a);
-  const normal = [0, 1, 2].map(
-    (i) => a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3],
-  );
-  if (!c) return Math.hypot(...normal);
-  return Math.abs(normal[0] * c[0] + normal[1] * c[1] + normal[2] * c[2]);
+  if (!b) return norm(a);
+  return c ? Math.abs(dot(cross(a, b), c)) : norm(cross(a, b));
 }

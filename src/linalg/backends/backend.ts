@@ -14,6 +14,8 @@ export interface Workspace {
   allocate(count: number): number;
 }
 
+export type SvdArguments = Parameters<Backend["svd"]>;
+
 /**
  * The only place that knows how dense linear algebra is executed. Arguments are workspace
  * addresses of row-major arrays; complex ones hold (re, im) pairs. k = min(rows, columns).

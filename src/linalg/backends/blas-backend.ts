@@ -1,3 +1,4 @@
+import type { Backend, SvdArguments } from "./backend.js";
 import type { BlasLibrary } from "./blas-library.js";
 import { BlasProducts } from "./blas-products.js";
 import { Lapack, PADDING } from "./lapack.js";
@@ -65,17 +66,11 @@ export class BlasBackend extends WasmBackend {
     }
   }
 
-  override qr(
-    isComplex: boolean,
-    rows: number,
-    columns: number,
-    a: number,
-    q: number,
-    r: number,
-  ): void {
+  override qr(...qr: Parameters<Backend["qr"]>): void {
+    const [isComplex, rows, columns, a, q, r] = qr;
     const size = Math.min(rows, columns);
     if (this.isSmall("qr", isComplex, rows, columns)) {
-      super.qr(isComplex, rows, columns, a, q, r);
+      super.qr(...qr);
       return;
     }
     const width = isComplex ? 2 : 1;
@@ -91,32 +86,17 @@ export class BlasBackend extends WasmBackend {
     this.kernels.transpose(isComplex, size, rows, copy, q);
   }
 
-  override svd(
-    isComplex: boolean,
-    rows: number,
-    columns: number,
-    a: number,
-    u: number,
-    values: number,
-    vAdjoint: number,
-  ): void {
+  override svd(...svd: SvdArguments): void {
+    const [isComplex, rows, columns] = svd;
     if (this.isSmall("svd", isComplex, rows, columns)) {
-      super.svd(isComplex, rows, columns, a, u, values, vAdjoint);
-      return;
+      super.svd(...svd);
+    } else if (!this.librarySvd("gesdd", svd) && !this.librarySvd("gesvd", svd)) {
+      this.jacobiSvd(...svd);
     }
-    for (const method of ["gesdd", "gesvd"] as const) {
-      if (this.librarySvd(method, isComplex, rows, columns, a, u, values, vAdjoint)) return;
-    }
-    this.jacobiSvd(isComplex, rows, columns, a, u, values, vAdjoint);
   }
 
-  override eigh(
-    isComplex: boolean,
-    size: number,
-    a: number,
-    values: number,
-    vectors: number,
-  ): void {
+  override eigh(...eigh: Parameters<Backend["eigh"]>): void {
+    const [isComplex, size, a, values, vectors] = eigh;
     if (!this.isSmall("eigh", isComplex, size, size)) {
       const copy = this.columnMajorCopy("diagonalisation", isComplex, size, size, a);
       const { doubles } = this.workspace;
@@ -131,7 +111,7 @@ export class BlasBackend extends WasmBackend {
         return;
       }
     }
-    super.eigh(isComplex, size, a, values, vectors);
+    super.eigh(...eigh);
   }
 
   override lu(isComplex: boolean, size: number, a: number, pivots: number): void {
@@ -145,16 +125,10 @@ export class BlasBackend extends WasmBackend {
     this.kernels.transpose(isComplex, size, size, copy, a);
   }
 
-  override luSolve(
-    isComplex: boolean,
-    size: number,
-    columns: number,
-    factors: number,
-    pivots: number,
-    b: number,
-  ): void {
+  override luSolve(...system: Parameters<Backend["luSolve"]>): void {
+    const [isComplex, size, columns, factors, pivots, b] = system;
     if (this.isSmall("lu", isComplex, size, columns)) {
-      super.luSolve(isComplex, size, columns, factors, pivots, b);
+      super.luSolve(...system);
       return;
     }
     this.kernels.permuteRows(isComplex, size, columns, pivots, b);
@@ -171,16 +145,8 @@ export class BlasBackend extends WasmBackend {
   }
 
   /** Leaves a intact, and returns whether the method succeeded. */
-  private librarySvd(
-    method: "gesdd" | "gesvd",
-    isComplex: boolean,
-    rows: number,
-    columns: number,
-    a: number,
-    u: number,
-    values: number,
-    vAdjoint: number,
-  ): boolean {
+  private librarySvd(method: "gesdd" | "gesvd", svd: SvdArguments): boolean {
+    const [isComplex, rows, columns, a, u, values, vAdjoint] = svd;
     const size = Math.min(rows, columns);
     const copy = this.columnMajorCopy("SVD", isComplex, rows, columns, a);
     const length = rows * columns * (isComplex ? 2 : 1);

@@ -1,5 +1,6 @@
 import { InputError } from "../../runtime/errors.js";
 import { defineJob } from "../../runtime/executor.js";
+import { checkValue, oneOf } from "../../runtime/options.js";
 import type { Backend } from "./backend.js";
 import { BlasBackend, LOWEST_THRESHOLDS } from "./blas-backend.js";
 import { blasCandidates, loadBlasLibrary } from "./blas-library.js";
@@ -84,13 +85,7 @@ export function currentBackend(): Backend {
  * self-test, and `wasm` otherwise. All back ends of a thread share one workspace.
  */
 export async function selectBackend(name: BackendName): Promise<Backend> {
-  if (!BACKEND_NAMES.includes(name)) {
-    throw new InputError(
-      "backend",
-      `"${name}" is not a back end`,
-      `Choose one of ${BACKEND_NAMES.join(", ")}`,
-    );
-  }
+  checkValue("backend", name, oneOf(BACKEND_NAMES));
   tfjs?.release();
   selected = await (name === "tfjs" ? tfjsBackend() : cpuBackend(name));
   current = undefined;

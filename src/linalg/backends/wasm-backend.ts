@@ -1,4 +1,4 @@
-import type { Backend } from "./backend.js";
+import type { Backend, SvdArguments } from "./backend.js";
 import { type Kernels, requireDone, Status } from "./wasm-module.js";
 import type { WasmWorkspace } from "./workspace.js";
 
@@ -32,25 +32,16 @@ export class WasmBackend implements Backend {
     requireDone(status, "QR decomposition", rows, columns);
   }
 
-  svd(
-    isComplex: boolean,
-    rows: number,
-    columns: number,
-    a: number,
-    u: number,
-    values: number,
-    vAdjoint: number,
-  ): void {
-    const maxSteps = this.svdStepsPerValue * Math.min(rows, columns);
-    const status = this.attemptSvd(isComplex, rows, columns, a, u, values, vAdjoint, maxSteps);
-    if (status === Status.notConverged)
-      this.jacobiSvd(isComplex, rows, columns, a, u, values, vAdjoint);
+  svd(...svd: SvdArguments): void {
+    const [, rows, columns] = svd;
+    const status = this.attemptSvd(svd, this.svdStepsPerValue * Math.min(rows, columns));
+    if (status === Status.notConverged) this.jacobiSvd(...svd);
     else requireDone(status, "SVD", rows, columns);
   }
 
   /** The slow and safe SVD that is tried last. */
-  jacobiSvd(...svd: Parameters<Backend["svd"]>): void {
-    requireDone(this.attemptSvd(...svd, USE_JACOBI), "SVD", svd[1], svd[2]);
+  jacobiSvd(...svd: SvdArguments): void {
+    requireDone(this.attemptSvd(svd, USE_JACOBI), "SVD", svd[1], svd[2]);
   }
 
   eigh(isComplex: boolean, size: number, a: number, values: number, vectors: number): void {
@@ -63,15 +54,8 @@ export class WasmBackend implements Backend {
     requireDone(this.kernels.lu(isComplex, size, a, pivots), "LU decomposition", size, size);
   }
 
-  luSolve(
-    isComplex: boolean,
-    size: number,
-    columns: number,
-    factors: number,
-    pivots: number,
-    b: number,
-  ): void {
-    this.kernels.luSolve(isComplex, size, columns, factors, pivots, b);
+  luSolve(...system: Parameters<Backend["luSolve"]>): void {
+    this.kernels.luSolve(...system);
   }
 
   dot(isComplex: boolean, length: number, x: number, y: number, result: number): void {
@@ -86,16 +70,8 @@ export class WasmBackend implements Backend {
     this.kernels.scale(count, factor, x);
   }
 
-  private attemptSvd(
-    isComplex: boolean,
-    rows: number,
-    columns: number,
-    a: number,
-    u: number,
-    values: number,
-    vAdjoint: number,
-    maxSteps: number,
-  ): number {
+  private attemptSvd(svd: SvdArguments, maxSteps: number): number {
+    const [isComplex, rows, columns, a, u, values, vAdjoint] = svd;
     const size = Math.min(rows, columns);
     const scratch = this.scratch(isComplex, rows * columns + size * (6 * size + 4));
     return this.kernels.svd(isComplex, rows, columns, a, u, values, vAdjoint, maxSteps, scratch);

@@ -68,7 +68,7 @@ export function repeated<T>(unit: T, count: number, compose: (a: T, b: T) => T):
   return count % 2 === 0 ? doubled : compose(doubled, unit);
 }
 
-/** The matrix with these square blocks on its diagonal. */
+/** The matrix with these blocks on its diagonal. */
 export function blockDiagonal(parts: readonly Matrix[]): Matrix {
   return joinBlocks(
     parts.map((part, row) =>

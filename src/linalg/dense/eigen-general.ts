@@ -1,7 +1,7 @@
 import { type Complex, complex, divide, scale, subtract } from "../complex.js";
 import { requireFinite, requireSquare } from "./factorize.js";
-import { entry, identity, type Matrix, setEntry, zeros } from "./matrix.js";
-import { asComplex, frobeniusNorm, linearCombination, matmul, transpose } from "./operations.js";
+import { diagonalMatrix, entry, identity, type Matrix, setEntry, zeros } from "./matrix.js";
+import { asComplex, frobeniusNorm, matmul, minus, transpose } from "./operations.js";
 import { magnitude, NEGLIGIBLE, reduceToSchurForm } from "./schur.js";
 
 export interface Eigenpairs {
@@ -10,7 +10,7 @@ export interface Eigenpairs {
 }
 
 /** Divides a matrix, exactly, by a power of two near its norm, and returns that power. */
-function normalise(a: Matrix): number {
+export function normalise(a: Matrix): number {
   const unit = 2 ** Math.floor(Math.log2(frobeniusNorm(a))) || 1;
   for (let index = 0; index < a.data.length; index++) a.data[index] /= unit;
   return unit;
@@ -121,9 +121,7 @@ function eigenpairs(a: Matrix, balances: boolean): Eigenpairs {
 
 /** |a V − V diag(values)| */
 function residual(a: Matrix, { values, vectors }: Eigenpairs): number {
-  const diagonal = zeros(a.rows, a.rows, true);
-  for (const [index, value] of values.entries()) setEntry(diagonal, index, index, value);
-  return frobeniusNorm(linearCombination(1, matmul(a, vectors), -1, matmul(vectors, diagonal)));
+  return frobeniusNorm(minus(matmul(a, vectors), matmul(vectors, diagonalMatrix(values))));
 }
 
 /**

@@ -1,7 +1,8 @@
 import { NumericalError } from "../../runtime/errors.js";
+import { largestModulus } from "../arrays.js";
 import type { Backend } from "../backends/backend.js";
 import { allocateElements, copyIn, copyOut, withBackend } from "../backends/staging.js";
-import { type Complex, complex, multiply, scale, toComplex } from "../complex.js";
+import { type Complex, complex, multiply, toComplex } from "../complex.js";
 import { entry, identity, type Matrix, setEntry, zeros } from "./matrix.js";
 import { adjoint, matmul, shapeMismatch } from "./operations.js";
 
@@ -17,22 +18,6 @@ export function requireFinite(a: Matrix, description: string): void {
   for (const value of a.data) {
     if (!Number.isFinite(value)) throw new NumericalError(`${description} holds NaN or infinity.`);
   }
-}
-
-/** a = q r, with min(rows, columns) orthonormal columns in q and upper triangular r. */
-export function qr(a: Matrix): { q: Matrix; r: Matrix } {
-  const { rows, columns, isComplex } = a;
-  const size = Math.min(rows, columns);
-  return withBackend((backend) => {
-    const { workspace } = backend;
-    const q = allocateElements(workspace, rows * size, isComplex);
-    const r = allocateElements(workspace, size * columns, isComplex);
-    backend.qr(isComplex, rows, columns, copyIn(workspace, a), q, r);
-    return {
-      q: copyOut(workspace, q, rows, size, isComplex),
-      r: copyOut(workspace, r, size, columns, isComplex),
-    };
-  });
 }
 
 /** a = u diag(values) vAdjoint, with min(rows, columns) descending values. */
@@ -55,9 +40,8 @@ export function svd(a: Matrix): { u: Matrix; values: Float64Array; vAdjoint: Mat
 
 function requireHermitian({ rows: size, isComplex, data }: Matrix): void {
   const width = isComplex ? 2 : 1;
-  let largest = 0;
+  const largest = largestModulus(data);
   let defect = 0;
-  for (const value of data) largest = Math.max(largest, Math.abs(value));
   for (let row = 0; row < size; row++) {
     for (let column = 0; column <= row; column++) {
       const lower = (row * size + column) * width;
@@ -195,16 +179,6 @@ export function solve(a: Matrix, b: Matrix): Matrix {
 
 export function inverse(a: Matrix): Matrix {
   return solve(a, identity(a.rows, a.isComplex));
-}
-
-export function determinant(a: Matrix): Complex {
-  const { factors, pivots } = lu(a);
-  let product = complex(1);
-  for (const [index, pivot] of pivots.entries()) {
-    product = multiply(product, scale(entry(factors, index, index), pivot === index ? 1 : -1));
-  }
-  // Adding zero turns −0 into 0.
-  return complex(product.re + 0, product.im + 0);
 }
 
 /** diag(factors) a */

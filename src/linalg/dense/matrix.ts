@@ -72,3 +72,8 @@ export function columnVector(data: Float64Array, isComplex = false): Matrix {
 export function columnOf(matrix: Matrix, column: number): Complex[] {
   return Array.from({ length: matrix.rows }, (_, row) => entry(matrix, row, column));
 }
+
+/** The real parts of the diagonal. */
+export function diagonalOf(matrix: Matrix): number[] {
+  return Array.from({ length: matrix.rows }, (_, index) => entry(matrix, index, index).re);
+}

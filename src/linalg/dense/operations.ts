@@ -1,4 +1,4 @@
-import { addScaled, addScaledComplex, largestModulus } from "../arrays.js";
+import { addScaled, addScaledComplex, asPairs, largestModulus } from "../arrays.js";
 import { INSTRUCTION_LENGTH, Instruction } from "../backends/program.js";
 import { allocateElements, copyIn, copyOut, withBackend } from "../backends/staging.js";
 import { type Complex, toComplex } from "../complex.js";
@@ -58,12 +58,9 @@ export function adjoint(a: Matrix): Matrix {
   return flipped(a, -1);
 }
 
-/** The matrix in complex storage: `a` itself if it is complex already. */
 export function asComplex(a: Matrix): Matrix {
   if (a.isComplex) return a;
-  const result = zeros(a.rows, a.columns, true);
-  for (let index = 0; index < a.data.length; index++) result.data[2 * index] = a.data[index];
-  return result;
+  return { rows: a.rows, columns: a.columns, isComplex: true, data: asPairs(a.data) };
 }
 
 /** α a + β b. It is real if both matrices and both factors are. */

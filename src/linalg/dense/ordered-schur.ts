@@ -1,8 +1,9 @@
 import { range } from "../arrays.js";
 import { abs, type Complex, scale, subtract } from "../complex.js";
 import { block } from "./blocks.js";
+import { normalise } from "./eigen-general.js";
 import { entry, identity, type Matrix, setEntry } from "./matrix.js";
-import { asComplex, frobeniusNorm, transpose } from "./operations.js";
+import { asComplex, transpose } from "./operations.js";
 import { reduceToSchurForm } from "./schur.js";
 
 /** (u, v) ← (c̄ u + s̄ v, c v − s u) for `count` pairs of complex entries, `stride` doubles apart. */
@@ -40,8 +41,7 @@ export class OrderedSchur {
 
   constructor(a: Matrix) {
     const t = asComplex({ ...a, data: a.data.slice() });
-    const unit = 2 ** Math.floor(Math.log2(frobeniusNorm(a))) || 1;
-    for (let at = 0; at < t.data.length; at++) t.data[at] /= unit;
+    const unit = normalise(t);
     this.zTransposed = identity(a.rows, true);
     reduceToSchurForm(t, this.zTransposed);
     for (let at = 0; at < t.data.length; at++) t.data[at] *= unit;

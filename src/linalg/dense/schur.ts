@@ -1,6 +1,7 @@
 // The complex Schur form a = Z T Z†, by plane rotations (Golub and Van Loan 2013, chapter 7).
+
 import { NumericalError } from "../../runtime/errors.js";
-import { add, type Complex, complex, divide, multiply, scale, subtract } from "../complex.js";
+import { add, type Complex, complex, divide, multiply, scale, sqrt, subtract } from "../complex.js";
 import { entry, type Matrix, setEntry } from "./matrix.js";
 
 const MAX_STEPS_PER_VALUE = 300;
@@ -50,15 +51,6 @@ function rotatePairs(
     data[y] = cosine * yRe - re * xRe - im * xIm;
     data[y + 1] = cosine * yIm - re * xIm + im * xRe;
   }
-}
-
-/** The square root with non-negative real part. */
-function squareRoot({ re, im }: Complex): Complex {
-  const larger = Math.sqrt((Math.hypot(re, im) + Math.abs(re)) / 2);
-  if (larger === 0) return complex(0);
-  const smaller = Math.abs(im) / (2 * larger);
-  const sign = im < 0 ? -1 : 1;
-  return re >= 0 ? complex(larger, sign * smaller) : complex(smaller, sign * larger);
 }
 
 class SchurReduction {
@@ -121,7 +113,7 @@ class SchurReduction {
     const corner = entry(t, last, last);
     const product = multiply(entry(t, last - 1, last), entry(t, last, last - 1));
     const half = scale(subtract(entry(t, last - 1, last - 1), corner), 0.5);
-    const root = squareRoot(add(multiply(half, half), product));
+    const root = sqrt(add(multiply(half, half), product));
     const isAligned = half.re * root.re + half.im * root.im >= 0;
     const denominator = isAligned ? add(half, root) : subtract(half, root);
     if (magnitude(denominator) < NEGLIGIBLE) return corner;

@@ -161,15 +161,3 @@ export function coolingCoefficients({ radius }: Scaling, tau: number): C.Complex
     C.complex((order === 0 ? 1 : 2) * (-1) ** order * bessel),
   );
 }
-
-/** exp(−iH · time) start, for complex vectors and a Hermitian H within the scaling's bounds. */
-export function chebyshevEvolve<V>(
-  space: VectorSpace<V>,
-  apply: LinearMap<V>,
-  scaling: Scaling,
-  start: V,
-  time: number,
-): V {
-  const step = chebyshevStep(space, apply, scaling);
-  return chebyshevSeries(space, step, start, evolutionCoefficients(scaling, time));
-}

@@ -1,3 +1,4 @@
+import { bisect } from "../bisect.js";
 import { eigh } from "../dense/factorize.js";
 import { zeros } from "../dense/matrix.js";
 
@@ -53,12 +54,8 @@ export interface LowestRitzPair {
 export function lowestRitzPair(matrix: Tridiagonal): LowestRitzPair {
   const { diagonal, offDiagonal: betas } = matrix;
   const scale = Math.max(1e-100, ...diagonal.map(Math.abs), ...betas);
-  let [below, above] = [-4 * scale, diagonal[0]];
-  while (above - below > 1e-15 * scale) {
-    const middle = (below + above) / 2;
-    if (positivePivots(matrix, middle)) below = middle;
-    else above = middle;
-  }
+  const isBelow = (x: number): boolean => positivePivots(matrix, x) !== undefined;
+  const [below, above] = bisect(-4 * scale, diagonal[0], 1e-15 * scale, isBelow);
   const pivots = positivePivots(matrix, below - 1e-15 * scale) as number[];
   let vector: number[] = diagonal.map((_, k) => (k === 0 ? 1 : 0));
   for (let iteration = 0; iteration < 2; iteration++) {

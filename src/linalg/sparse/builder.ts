@@ -1,3 +1,4 @@
+import { asPairs } from "../arrays.js";
 import type { SparseMatrix } from "./matrix.js";
 
 function doubled<T extends Int32Array | Float64Array>(array: T): T {
@@ -61,13 +62,6 @@ export function forEachEntry(
       else visit(row, columnIndices[at], values[at], 0);
     }
   }
-}
-
-/** Real numbers as (re, im) pairs. */
-export function asPairs(values: Float64Array): Float64Array {
-  const pairs = new Float64Array(2 * values.length);
-  for (let index = 0; index < values.length; index++) pairs[2 * index] = values[index];
-  return pairs;
 }
 
 /** The matrix in complex storage: `matrix` itself if it is complex already. */

@@ -1,6 +1,6 @@
 import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
-import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
+import { diagonalMatrix, fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { matmul, transpose } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 import { checkValue, wholeNumber } from "../../runtime/options.js";
@@ -39,10 +39,6 @@ function matrixOf(size: number, element: (row: number, column: number) => number
   return fromRows(indices.map((row) => indices.map((column) => element(row, column))));
 }
 
-function diagonal(values: readonly number[]): Matrix {
-  return matrixOf(values.length, (row, column) => (row === column ? values[row] : 0));
-}
-
 /**
  * @param diagonals the value of each diagonal operator in each state
  * @param ladders [name, name of the adjoint, matrix]
@@ -60,7 +56,7 @@ function siteType(
     const isOdd = basis.parities[row] !== basis.parities[column];
     operators.set(name, { matrix, shift, adjoint, isOdd });
   };
-  for (const [name, values] of Object.entries(diagonals)) add(name, name, diagonal(values));
+  for (const [name, values] of Object.entries(diagonals)) add(name, name, diagonalMatrix(values));
   for (const [name, adjoint, matrix] of ladders) {
     add(name, adjoint, matrix);
     add(adjoint, name, transpose(matrix));

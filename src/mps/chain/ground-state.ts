@@ -1,4 +1,5 @@
 import * as C from "../../linalg/complex.js";
+import { largestPart } from "../../linalg/dense/operations.js";
 import { mean } from "../../linalg/statistics.js";
 import type { Sector } from "../../models/chain/models.js";
 import { InputError } from "../../runtime/errors.js";
@@ -78,7 +79,7 @@ function penaltyOf({ products, network, energyScale }: Mpo): number {
   const bySite = network.sites.map(() => 0);
   for (const { coefficient, factors } of products) {
     const size = factors.reduce(
-      (product, { matrix }) => product * matrix.data.reduce((a, b) => Math.max(a, Math.abs(b)), 0),
+      (product, { matrix }) => product * largestPart(matrix),
       C.abs(coefficient),
     );
     for (const { node } of factors) bySite[node] += size;

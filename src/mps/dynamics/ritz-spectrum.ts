@@ -1,6 +1,6 @@
 import * as C from "../../linalg/complex.js";
 import { eigh } from "../../linalg/dense/factorize.js";
-import { type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import { diagonalMatrix, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
 import { adjoint, linearCombination, matmul, submatrix } from "../../linalg/dense/operations.js";
 import { identityOn, matrixElement } from "../measure.js";
 import type { TreeOperator } from "../operators/tree-operator.js";
@@ -52,8 +52,7 @@ export function ritzSpectrum(
   const { values, vectors } = eigh(overlaps);
   const all = [...basis.keys()];
   const kept = all.filter((index) => values[index] > DEPENDENCE);
-  const scales = zeros(kept.length, kept.length);
-  for (const [at, index] of kept.entries()) setEntry(scales, at, at, values[index] ** -0.5);
+  const scales = diagonalMatrix(kept.map((index) => values[index] ** -0.5));
   const orthonormal = matmul(submatrix(vectors, all, kept), scales);
 
   const reduced = matmul(adjoint(orthonormal), matmul(project(hamiltonian), orthonormal));

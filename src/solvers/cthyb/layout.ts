@@ -1,5 +1,6 @@
 import { type Gf, zeroGf } from "../../gf/gf.js";
 import type { Mesh } from "../../gf/mesh.js";
+import { elementSeries } from "../../gf/time/matrix-series.js";
 import { blockShapes, type ImpurityProblem } from "../../models/impurity-problem.js";
 import { coupledModes, modePermutationSymmetries } from "../../models/symmetries.js";
 
@@ -66,7 +67,8 @@ export class Layout {
     const { size } = gf.blocks[0];
     return this.compact(gf.mesh, (a, b) => {
       const block = Math.floor(a / size);
-      return block === Math.floor(b / size) ? entryValues(gf, block, a % size, b % size) : [];
+      if (block !== Math.floor(b / size)) return [];
+      return elementSeries(gf.blocks[block], a % size, b % size);
     });
   }
 
@@ -76,7 +78,8 @@ export class Layout {
     for (const [block, group] of this.compactGroups.entries()) {
       for (const [row, a] of group.entries()) {
         for (const [column, b] of group.entries()) {
-          values[this.classes[a * this.modes + b]] ??= entryValues(compact, block, row, column);
+          const element = this.classes[a * this.modes + b];
+          values[element] ??= elementSeries(compact.blocks[block], row, column);
         }
       }
     }
@@ -92,18 +95,6 @@ export class Layout {
       return values[this.classes[(first + row) * this.modes + first + column]] ?? [];
     });
   }
-}
-
-/** One entry at every point, as (re, im) pairs. */
-export function entryValues(gf: Gf, block: number, row: number, column: number): Float64Array {
-  const { size, data } = gf.blocks[block];
-  const values = new Float64Array(2 * gf.mesh.size);
-  for (let at = 0, from = 2 * (row * size + column); at < values.length; at += 2) {
-    values[at] = data[from];
-    values[at + 1] = data[from + 1];
-    from += 2 * size * size;
-  }
-  return values;
 }
 
 /** Writes (re, im) pairs to every entry, for as many points as there are values. */

@@ -9,6 +9,7 @@ import {
 } from "../../gf/arithmetic.js";
 import { type Gf, zeroGf } from "../../gf/gf.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
+import { elementSeries } from "../../gf/time/matrix-series.js";
 import { addScaled, timesImaginary } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
@@ -16,7 +17,7 @@ import { jackknifeErrors, type Resampled } from "../../linalg/statistics.js";
 import { NumericalError } from "../../runtime/errors.js";
 import { blend } from "./blend.js";
 import type { Expectations } from "./expectations.js";
-import { entryValues, fillEntries } from "./layout.js";
+import { fillEntries } from "./layout.js";
 import { type NoisyFunction, PoleFilter } from "./pole-filter.js";
 import type { Setup } from "./setup.js";
 
@@ -33,7 +34,8 @@ interface Component {
 }
 
 function componentValues(gf: Gf, { block, row, column }: Component): Float64Array {
-  const [ab, ba] = [entryValues(gf, block, row, column), entryValues(gf, block, column, row)];
+  const ab = elementSeries(gf.blocks[block], row, column);
+  const ba = elementSeries(gf.blocks[block], column, row);
   if (row <= column) return ab.map((value, at) => (value + ba[at]) / 2);
   return timesImaginary(
     -0.5,

@@ -2,6 +2,7 @@ import { fitBath, fittedPoints } from "../../bath/imaginary-axis-fit.js";
 import { diagonalize, type ExactSpectrum, type ExactTolerances } from "../../exact/diagonalize.js";
 import { estimateSize } from "../../exact/size-limits.js";
 import type { FrequencyMeshes, Gf } from "../../gf/gf.js";
+import { largestModulus } from "../../linalg/arrays.js";
 import {
   type DiscreteProblem,
   hasDiscreteBath,
@@ -55,7 +56,7 @@ function bathOf(state: PlainData | undefined, modes: number): DiscreteBath | und
 }
 
 function largestValue({ blocks }: Gf): number {
-  return Math.max(...blocks.map(({ data }) => data.reduce((a, b) => Math.max(a, Math.abs(b)), 0)));
+  return Math.max(...blocks.map(({ data }) => largestModulus(data)));
 }
 
 function verdict(

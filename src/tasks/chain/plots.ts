@@ -1,13 +1,14 @@
+import { range } from "../../linalg/arrays.js";
 import type { Axis, Curve, Plot } from "../plot.js";
 import type { Task } from "../task.js";
 import type { Profile } from "./ground-job.js";
-import { chosenSite, curveName, indices, resultOf, type SpectrumRecord } from "./reading.js";
+import { chosenSite, curveName, resultOf, type SpectrumRecord } from "./reading.js";
 
 const SITE: Axis = { label: "site", isCount: true };
 const MAX_CURVES = 8;
 
 function alongChain({ name, values }: Profile): Curve {
-  return { label: name, x: indices(values.length), y: values };
+  return { label: name, x: range(values.length), y: values };
 }
 
 function spectrumCurves({ operator, frequencies, curves }: SpectrumRecord): Plot {
@@ -62,7 +63,7 @@ export const chainPlots: Task["plots"] = {
     const values = first.map((_, site) => samples.map(({ profiles }) => profiles[0].values[site]));
     const heatMap = {
       label: name,
-      x: indices(first.length),
+      x: range(first.length),
       y: samples.map(({ time }) => time),
       values,
     };

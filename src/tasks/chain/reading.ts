@@ -1,4 +1,5 @@
 import { type Archive, iterationPath } from "../../archive/archive.js";
+import { range } from "../../linalg/arrays.js";
 import type { Finding } from "../../observables/sum-rules.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Selection, Table, Task } from "../task.js";
@@ -54,13 +55,9 @@ function required<Name extends keyof Results>(
   );
 }
 
-export function indices(count: number): number[] {
-  return [...Array(count).keys()];
-}
-
 /** Operators on two sites have no value at the last one. */
 function bySite(first: string, columns: readonly Column[]): Column[] {
-  const rows = indices(Math.max(...columns.map(({ values }) => values.length)));
+  const rows = range(Math.max(...columns.map(({ values }) => values.length)));
   const padded = columns.map(({ name, values }) => ({
     name,
     values: rows.map((row) => values[row] ?? Number.NaN),

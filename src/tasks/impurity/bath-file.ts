@@ -3,8 +3,9 @@ import { highFrequencyLimit, resampleImaginary } from "../../gf/evaluate.js";
 import { type Gf, onMeshes, valueAt } from "../../gf/gf.js";
 import { KramersKronig } from "../../gf/kramers-kronig.js";
 import type { MatsubaraMesh } from "../../gf/mesh.js";
-import { addScaled } from "../../linalg/arrays.js";
+import { addScaled, largestModulus } from "../../linalg/arrays.js";
 import { eigh } from "../../linalg/dense/factorize.js";
+import { diagonalOf, square } from "../../linalg/dense/matrix.js";
 import { asComplex, submatrix } from "../../linalg/dense/operations.js";
 import { addToDiagonal, dissipativePart, invertInPlace } from "../../linalg/dense/small-matrix.js";
 import type { EnergyScales } from "../../models/energy-scales.js";
@@ -44,7 +45,7 @@ const CONSTANT_TOLERANCE = { real: 0.05, matsubara: 1e-3 };
 const BETA_TOLERANCE = 1e-4;
 
 function largestSize(arrays: readonly Float64Array[]): number {
-  return Math.max(...arrays.map((array) => array.reduce((a, b) => Math.max(a, Math.abs(b)), 0)));
+  return Math.max(...arrays.map(largestModulus));
 }
 
 /** Δ = z − h − G0⁻¹. */
@@ -79,7 +80,7 @@ function checkCausal({ frequencies, blocks, beta }: BathTable, file: BathFile): 
       return eigh({ ...value, data: dissipativePart(value.data, block.size) }).values;
     }),
   );
-  const largest = spectra.reduce((most, values) => Math.max(most, largestSize([values])), 0);
+  const largest = spectra.reduce((most, values) => Math.max(most, largestModulus(values)), 0);
   const at = spectra.findIndex((values) => Math.max(...values) > ROUNDING * largest);
   if (at >= 0) {
     const problem = `Δ is not causal: Im Δ = ${Math.max(...spectra[at])} at ω = ${checked[at % checked.length]} is positive`;
@@ -94,11 +95,8 @@ function checkCausal({ frequencies, blocks, beta }: BathTable, file: BathFile): 
 }
 
 function constantError(constants: readonly Float64Array[], file: BathFile): InputError {
-  const blocks = constants.map((values) => {
-    const size = Math.sqrt(values.length / 2);
-    const diagonal = Array.from({ length: size }, (_, at) => values[2 * at * (size + 1)]);
-    return diagonal.map((value) => Number(value.toPrecision(5))).join(", ");
-  });
+  const rounded = (value: number): number => Number(value.toPrecision(5));
+  const blocks = constants.map((values) => diagonalOf(square(values)).map(rounded).join(", "));
   const problem = `Δ tends to a constant of size ${largestSize(constants).toPrecision(3)}, with the diagonal ${blocks.join(" | ")}`;
   const remedy =
     file.function === "g0"
@@ -127,7 +125,7 @@ function realAxisBath(
   const isInBand = (point: number): boolean =>
     delta.densities.some((block) => block.some((rho) => Math.PI * rho[point] > BAND_LEVEL * peak));
   const band = table.frequencies.filter((_, point) => isInBand(point));
-  const far = 1e6 * largestSize([Float64Array.from(table.frequencies)]);
+  const far = 1e6 * largestModulus(table.frequencies);
   const tails = table.blocks.map((_, block) => delta.at(block, { re: 0, im: far }));
   const range = { min: band[0], max: band[band.length - 1] };
   const scales = scalesAroundBath(impurity, range, Math.sqrt(far * largestSize(tails)));

@@ -1,14 +1,16 @@
 import { resolve } from "node:path";
 import { z } from "zod";
+import { mapWithFrequency } from "../../gf/arithmetic.js";
 import { greenAt } from "../../gf/chebyshev/spectrum.js";
-import { type Gf, onMeshes, valueAt, zeroGf } from "../../gf/gf.js";
+import { type Gf, onMeshes, zeroGf } from "../../gf/gf.js";
 import { hilbertTransform } from "../../gf/hilbert-transform.js";
-import { type FrequencyMesh, frequency } from "../../gf/mesh.js";
-import { chebyshevVariable } from "../../lattice/sums/density-of-states.js";
+import type { FrequencyMesh } from "../../gf/mesh.js";
+import type { Bounds } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
-import { fromRows, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import { fromRows, zeros } from "../../linalg/dense/matrix.js";
+import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
 import { spinDegenerateBath } from "../../models/anderson-model.js";
-import { type EnergyRange, impurityScales, scalesAroundBath } from "../../models/energy-scales.js";
+import { impurityScales, scalesAroundBath } from "../../models/energy-scales.js";
 import { blockShapes, type DiscreteBath } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
 import type { ImpuritySolver } from "../../solvers/solver.js";
@@ -54,12 +56,11 @@ export const bathSchema = table({
 
 type BathInput = NonNullable<z.output<typeof bathSchema>>;
 
-/** A diagonal Δ that can be evaluated anywhere above the real axis. */
-interface BathFunction extends Pick<BuiltBath, "physics" | "warnings"> {
-  readonly range: EnergyRange;
+/** A Δ that is the same for every mode, and can be evaluated anywhere above the real axis. */
+interface BathFunction extends Pick<BuiltBath, "physics"> {
+  readonly range: Bounds;
   readonly coupling: number;
-  /** The diagonal elements, which repeat over the modes. */
-  at(z: C.Complex): C.Complex[];
+  at(z: C.Complex): C.Complex;
 }
 
 function need<Key extends keyof BathInput>(
@@ -97,15 +98,13 @@ function modelBath(input: BathInput): BathFunction {
   const unitBand = ({ re, im }: C.Complex): C.Complex =>
     model === "flat"
       ? hilbertTransform([-1, 1], [0.5, 0.5], { re, im })
-      : C.scale(chebyshevVariable(re, im), 2);
+      : C.scale(C.innerJoukowskiRoot(C.complex(re, im)), 2);
   return {
     range: { min: center - width, max: center + width },
     coupling,
     physics: physicsOf("bath", { ...input, center }),
-    warnings: [],
-    at: ({ re, im }) => [
+    at: ({ re, im }) =>
       C.scale(unitBand({ re: (re - center) / width, im: im / width }), coupling ** 2 / width),
-    ],
   };
 }
 
@@ -120,22 +119,15 @@ async function hostBath(input: BathInput, path: string): Promise<BathFunction> {
     range: { min: host.centre - host.radius, max: host.centre + host.radius },
     coupling,
     physics: physicsOf("bath", { host: data, coupling, center }),
-    warnings: [],
-    at: (z) => [C.scale(greenAt(host, z), coupling ** 2)],
+    at: (z) => C.scale(greenAt(host, z), coupling ** 2),
   };
 }
 
 function tabulate<M extends FrequencyMesh>(bath: BathFunction, impurity: Impurity, mesh: M): Gf<M> {
-  const hybridization = zeroGf(mesh, blockShapes(impurity));
-  for (let point = 0; point < mesh.size; point++) {
-    const values = bath.at(frequency(mesh, point));
-    for (const block of hybridization.blocks) {
-      for (let mode = 0; mode < block.size; mode++) {
-        setEntry(valueAt(block, point), mode, mode, values[mode % values.length]);
-      }
-    }
-  }
-  return hybridization;
+  return mapWithFrequency(zeroGf(mesh, blockShapes(impurity)), ({ data, rows }, z) => {
+    const { re, im } = bath.at(z);
+    addToDiagonal(data, rows, re, im);
+  });
 }
 
 export async function buildBath(
@@ -170,6 +162,6 @@ export async function buildBath(
   const band = input.host ? await hostBath(input, resolve(folder, input.host)) : modelBath(input);
   const scales = scalesAroundBath(impurity, band.range, band.coupling);
   const hybridization = onMeshes(solver.meshes(scales), (mesh) => tabulate(band, impurity, mesh));
-  const { physics, warnings } = band;
-  return { bath: { kind: "hybridization", hybridization }, scales, physics, warnings };
+  const { physics } = band;
+  return { bath: { kind: "hybridization", hybridization }, scales, physics, warnings: [] };
 }

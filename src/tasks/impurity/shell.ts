@@ -1,5 +1,6 @@
 import { z } from "zod";
 import * as C from "../../linalg/complex.js";
+import { blockDiagonal } from "../../linalg/dense/blocks.js";
 import { fromRows, type Matrix } from "../../linalg/dense/matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import { complexMatrix, parseComplex, table } from "../input/schema.js";
@@ -61,9 +62,8 @@ function parseHermitian(
 }
 
 function bothSpins(up: C.Complex[][], down: C.Complex[][]): Shell {
-  const zeros = up.map(() => 0);
-  const rows = [...up.map((row) => [...row, ...zeros]), ...down.map((row) => [...zeros, ...row])];
-  return { orbitals: up.length, spinOrbit: false, oneBody: fromRows(rows) };
+  const oneBody = blockDiagonal([fromRows(up), fromRows(down)]);
+  return { orbitals: up.length, spinOrbit: false, oneBody };
 }
 
 export function buildShell(input: z.output<typeof impuritySchema>): Shell {

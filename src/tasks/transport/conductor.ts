@@ -1,8 +1,10 @@
 // From [system], [[leads]] and [disorder] to a conductor.
 import { resolve } from "node:path";
 import { readMatrixMarket } from "../../formats/matrix-market.js";
-import { honeycombCell, hypercubicCell, type Vector3 } from "../../lattice/sample/unit-cells.js";
+import { honeycombCell, hypercubicCell } from "../../lattice/sample/unit-cells.js";
+import { range } from "../../linalg/arrays.js";
 import { type SparseMatrix, sparseToDense } from "../../linalg/sparse/matrix.js";
+import type { Vector3 } from "../../linalg/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Device, MAX_LEAD_ORBITALS } from "../../transport/device.js";
 import { checkDiracStrip, type DiracStrip } from "../../transport/dirac-strip.js";
@@ -178,7 +180,7 @@ export async function buildDisorder(
   const { count, pointOf } = locator(built);
   const variables = system.model === "curved" ? ["u", "v"] : ["x", "y"];
   const region = await functionOf(disorder.region, "disorder.region", variables, sizeOf(system));
-  const sites = region && [...Array(count).keys()].filter((site) => region(...pointOf(site)) !== 0);
+  const sites = region && range(count).filter((site) => region(...pointOf(site)) !== 0);
   const available = sites?.length ?? count;
   if (available < (disorder.count ?? 1)) {
     const remedy = "Widen disorder.region, or lower disorder.count";

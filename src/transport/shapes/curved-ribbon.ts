@@ -1,14 +1,15 @@
 // An electron gas on a curved ribbon between straight leads (Novakovic 2012, chapter 4):
 // H = −(ħ²/2m) [g^(−½) ∂_i √g g^ij ∂_j + (k₁ − k₂)²/4] + V, in nm, meV and tesla.
 
-import type { Vector3 } from "../../lattice/sample/unit-cells.js";
 import { range } from "../../linalg/arrays.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import { sparseToDense } from "../../linalg/sparse/matrix.js";
+import type { Vector3 } from "../../linalg/vector3.js";
+import { combined, cross, dot, norm, stretched } from "../../linalg/vector3.js";
 import { CHARGE_OVER_HBAR, KINETIC_ENERGY } from "../../models/constants.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Device } from "../device.js";
-import { combined, cross, dot, inMagneticField, type PlacedLead } from "./magnetic-field.js";
+import { inMagneticField, type PlacedLead } from "./magnetic-field.js";
 
 /** The point at u along the ribbon and v across it. Lines of u and v may cross obliquely. */
 export type Surface = (u: number, v: number) => Vector3;
@@ -35,10 +36,6 @@ const LEAST_SINE = 1e-3;
 /** A smaller cosine of that angle is rounding noise, and gets no diagonal links. */
 const LEAST_COSINE = 1e-9;
 
-function norm(a: Vector3): number {
-  return Math.sqrt(dot(a, a));
-}
-
 /** Below, a surface takes grid indices, so its tangents are the steps of the grid. */
 function tangents(surface: Surface, i: number, j: number): [Vector3, Vector3] {
   const weight = 0.5 / DELTA;
@@ -49,7 +46,7 @@ function tangents(surface: Surface, i: number, j: number): [Vector3, Vector3] {
 }
 
 /** (k₁ − k₂)² from the second fundamental form, in the orthogonal frame a, b − shear · a. */
-function curvatureDifferenceSquared(surface: Surface, i: number, j: number): number {
+export function curvatureDifferenceSquared(surface: Surface, i: number, j: number): number {
   const [a, b] = tangents(surface, i, j);
   const normal = cross(a, b);
   const [centre, area] = [surface(i, j), norm(normal)];
@@ -180,7 +177,7 @@ function straightLead(
 ): { lead: PlacedLead; links: Link[] } {
   const { surface, kinetic, width, rows } = ribbon;
   const [step] = tangents(surface, i, (width - 1) / 2);
-  const period = combined(direction, step, 0, step);
+  const period = stretched(step, direction);
   const wire = new Patch((n, j) => combined(1, surface(i, j), n, period), kinetic, width);
   const links = wire.linksAhead(0);
   const own = { first: 0, areas: wire.areas(0) };
@@ -197,12 +194,6 @@ function straightLead(
     period,
   };
   return { lead, links };
-}
-
-/** The potential that the curvature of a surface gives rise to, in meV. */
-export function geometricPotential(surface: Surface, mass: number, u: number, v: number): number {
-  const fine: Surface = (i, j) => surface(u + i / 100, v + j / 100);
-  return (-KINETIC_ENERGY * curvatureDifferenceSquared(fine, 0, 0)) / (4 * mass);
 }
 
 /** The positions of the device are (u, v, 0), and |ψ|² is the probability of a grid cell. */
@@ -234,6 +225,6 @@ export function curvedDevice(ribbon: CurvedRibbon): Device {
     [back, previous] = [reversed(ahead), slice];
   }
   const leads = ends.map(({ lead }) => lead);
-  const phasePerArea = combined(CHARGE_OVER_HBAR, field, 0, field);
+  const phasePerArea = stretched(field, CHARGE_OVER_HBAR);
   return { ...inMagneticField(builder.build(), sites, leads, phasePerArea), positions };
 }

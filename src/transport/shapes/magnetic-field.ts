@@ -1,10 +1,11 @@
 // Peierls phases for a uniform field, in a gauge that is periodic in every lead.
 
-import type { Vector3 } from "../../lattice/sample/unit-cells.js";
 import * as C from "../../linalg/complex.js";
 import { entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
 import { forEachEntry, SparseBuilder } from "../../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
+import type { Vector3 } from "../../linalg/vector3.js";
+import { combined, cross, dot } from "../../linalg/vector3.js";
 import type { Device, Lead } from "../device.js";
 
 export interface PlacedLead extends Lead {
@@ -12,19 +13,6 @@ export interface PlacedLead extends Lead {
   readonly points: readonly Vector3[];
   /** From one cell to the next. */
   readonly period: Vector3;
-}
-
-export function dot(a: Vector3, b: Vector3): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-export function cross(a: Vector3, b: Vector3): Vector3 {
-  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-}
-
-/** α a + β b */
-export function combined(alpha: number, a: Vector3, beta: number, b: Vector3): Vector3 {
-  return [alpha * a[0] + beta * b[0], alpha * a[1] + beta * b[1], alpha * a[2] + beta * b[2]];
 }
 
 type Phase = (row: number, column: number) => number;

@@ -1,16 +1,13 @@
 // A rectangle of a planar lattice, cut to any shape, with leads on its sides.
 
-import {
-  cartesian,
-  cellVolume,
-  type UnitCell,
-  type Vector3,
-} from "../../lattice/sample/unit-cells.js";
+import { cartesian, cellVolume, type UnitCell } from "../../lattice/sample/unit-cells.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import { sparseToDense } from "../../linalg/sparse/matrix.js";
+import type { Vector3 } from "../../linalg/vector3.js";
+import { dot } from "../../linalg/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Device, MAX_LEAD_ORBITALS } from "../device.js";
-import { dot, inMagneticField, type PlacedLead } from "./magnetic-field.js";
+import { inMagneticField, type PlacedLead } from "./magnetic-field.js";
 
 export const MAX_PLANAR_SITES = 4_000_000;
 

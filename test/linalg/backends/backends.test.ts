@@ -1,15 +1,16 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { startProfile, stopProfile } from "../../../src/linalg/backends/profile.js";
+import { startProfile, stopProfile } from "../../../bench/profile.js";
 import { currentBackend, selectBackend } from "../../../src/linalg/backends/selection.js";
 import { requireAgreement } from "../../../src/linalg/backends/self-test.js";
 import { withBackend } from "../../../src/linalg/backends/staging.js";
 import { WorkspaceLimitError } from "../../../src/linalg/backends/workspace.js";
-import { eigh, qr, solve, svd } from "../../../src/linalg/dense/factorize.js";
+import { eigh, solve, svd } from "../../../src/linalg/dense/factorize.js";
 import { matmul } from "../../../src/linalg/dense/operations.js";
 import { builtFile } from "../../../src/runtime/package-files.js";
 import { Random } from "../../../src/runtime/random.js";
+import { qr } from "../../../validate/references/matrices.js";
 import { describeWith } from "../../support/requirements.js";
 import { expectNear, product, randomMatrix, tabulate } from "../matrices.js";
 import { describeBackends, eagerBlas, library, needsBlas, wasm } from "./backend-variants.js";

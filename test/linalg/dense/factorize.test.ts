@@ -3,13 +3,11 @@ import { describe, expect, test, vi } from "vitest";
 import { WasmBackend } from "../../../src/linalg/backends/wasm-backend.js";
 import { abs, complex, exp, multiply, scale, subtract } from "../../../src/linalg/complex.js";
 import {
-  determinant,
   eigh,
   hermitianFunction,
   inverse,
   leastSquares,
   lu,
-  qr,
   solve,
   svd,
 } from "../../../src/linalg/dense/factorize.js";
@@ -17,6 +15,7 @@ import { entry, fromRows, identity, zeros } from "../../../src/linalg/dense/matr
 import { adjoint, frobeniusNorm, linearCombination } from "../../../src/linalg/dense/operations.js";
 import { NumericalError } from "../../../src/runtime/errors.js";
 import { Random } from "../../../src/runtime/random.js";
+import { determinant, qr } from "../../../validate/references/matrices.js";
 import { describeWith } from "../../support/requirements.js";
 import {
   describeBackends,

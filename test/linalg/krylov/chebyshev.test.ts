@@ -3,7 +3,6 @@ import { expect, test } from "vitest";
 import { spectrumOfPoles } from "../../../src/gf/chebyshev/spectrum.js";
 import { besselJ, scaledBesselI } from "../../../src/linalg/bessel.js";
 import {
-  chebyshevEvolve,
   chebyshevSeries,
   chebyshevStep,
   coolingCoefficients,
@@ -13,6 +12,7 @@ import {
   scalingOf,
 } from "../../../src/linalg/krylov/chebyshev.js";
 import { arraySpace } from "../../../src/linalg/krylov/vector-space.js";
+import { chebyshevEvolve } from "../../../validate/references/chebyshev.js";
 
 const levels = [-1.5, 0.2, 0.9, 3];
 const space = arraySpace(true);

@@ -1,11 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import {
-  correlatorAt,
-  damped,
-  densityAt,
-  spectrumOfPoles,
-} from "../../../src/gf/chebyshev/spectrum.js";
+import { damped, densityAt, spectrumOfPoles } from "../../../src/gf/chebyshev/spectrum.js";
 import * as C from "../../../src/linalg/complex.js";
 import { eigh } from "../../../src/linalg/dense/factorize.js";
 import { fromRows } from "../../../src/linalg/dense/matrix.js";
@@ -27,6 +22,7 @@ import {
   space,
   vectorOf,
 } from "../../../validate/problems/chain-vectors.js";
+import { correlatorAt } from "../../../validate/references/chebyshev.js";
 import { amplitudes, randomModel } from "../random-models.js";
 
 const EXACT = { discardedWeight: 1e-22 };

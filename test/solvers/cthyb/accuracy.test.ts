@@ -1,7 +1,6 @@
 import { describe, expect, it } from "vitest";
 import type { Gf } from "../../../src/gf/gf.js";
 import type { MatsubaraMesh } from "../../../src/gf/mesh.js";
-import { matsubaraToLegendre } from "../../../src/gf/time/imaginary-time.js";
 import { eigh, hermitianFunction } from "../../../src/linalg/dense/factorize.js";
 import { fromRows } from "../../../src/linalg/dense/matrix.js";
 import { spinDegenerateBath } from "../../../src/models/anderson-model.js";
@@ -11,6 +10,7 @@ import {
   exactReference,
   FINITE_TEMPERATURE_REFERENCES,
 } from "../../../validate/problems/exact-references.js";
+import { matsubaraToLegendre } from "../../../validate/references/transforms.js";
 import { attractiveAnderson } from "../../../validate/solvers/cthyb/problems.js";
 import {
   compareFunctions,

@@ -2,7 +2,6 @@ import { expect, test } from "vitest";
 import { triqsToGf } from "../../../src/formats/triqs/convert.js";
 import { readTriqsFunction } from "../../../src/formats/triqs/functions.js";
 import { evaluateOnImaginaryAxis } from "../../../src/gf/evaluate.js";
-import { chebyshevVariable } from "../../../src/lattice/sums/density-of-states.js";
 import * as C from "../../../src/linalg/complex.js";
 import { solidDmftStart } from "../../../src/tasks/dmft/foreign-start.js";
 import { readQuantity } from "../../../src/tasks/export.js";
@@ -26,7 +25,7 @@ const impurity = (h, bath, solver, interaction = "U = 0, J = 0") => `task = "imp
   interaction = { ${interaction} }
   solver = { name = "ed", broadening = 0.5, ${solver} }`;
 
-const delta = ({ re, im }) => C.scale(chebyshevVariable(re, im), 0.5);
+const delta = ({ re, im }) => C.scale(C.innerJoukowskiRoot(C.complex(re, im)), 0.5);
 const weiss = (z) => C.divide(C.complex(1), C.subtract(C.add(z, C.complex(0.3)), delta(z)));
 const columnsOf = (points, values) =>
   points
@@ -117,7 +116,7 @@ describeWith(needsShared("reference/impurity"), "TRIQS archives as input", () =>
     const theirs = await readTriqsFunction(file, "DMFT_results/last_iter/Sigma_freq_0");
     const [re, im] = triqsToGf(theirs).blocks[0].data;
     const expected = C.scale(
-      chebyshevVariable((0.5 - re) / 1.2, (Math.PI / 40 - im) / 1.2),
+      C.innerJoukowskiRoot(C.complex((0.5 - re) / 1.2, (Math.PI / 40 - im) / 1.2)),
       2 / 1.2,
     );
     const ours = await readTriqsFunction(scratch.path("started.h5"), "iterations/it_1/G_loc_iw");

@@ -8,7 +8,7 @@ import { damped, greenAt } from "../../../src/gf/chebyshev/spectrum.js";
 import { zeroGf } from "../../../src/gf/gf.js";
 import { coordinate } from "../../../src/gf/mesh.js";
 import { semicircleBath } from "../../../src/kpm/bath/bath-space.js";
-import { scalarHybridization } from "../../../src/lattice/sums/density-of-states.js";
+import { orbitalwiseHybridization } from "../../../src/lattice/sums/density-of-states.js";
 import * as C from "../../../src/linalg/complex.js";
 import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
 import { readQuantity } from "../../../src/tasks/export.js";
@@ -67,10 +67,10 @@ test("the hybridization of a Chebyshev series obeys Dyson's equation", () => {
     { name: "jackson" },
   );
   const z = C.complex(0.4, 0.3);
-  const inverse = C.add(
-    scalarHybridization(spectrum, z),
-    C.divide(C.complex(1), greenAt(spectrum, z)),
-  );
+  const parts = [{ pattern: [{ row: 0, column: 0, re: 1, im: 0 }], moments: spectrum.moments }];
+  const dos = { ...spectrum, orbitals: 1, parts };
+  const [re, im] = orbitalwiseHybridization(dos, Float64Array.of(z.re, z.im));
+  const inverse = C.add({ re, im }, C.divide(C.complex(1), greenAt(spectrum, z)));
   expect(inverse.re).toBeCloseTo(0.4 - 1 - 2 * spectrum.moments[1], 12);
   expect(inverse.im).toBeCloseTo(0.3, 12);
 });

@@ -1,12 +1,12 @@
 import { runDmft } from "../../../src/dmft/loop.js";
 import type { Gf } from "../../../src/gf/gf.js";
 import type { RealFrequencyMesh } from "../../../src/gf/mesh.js";
-import { spectralWeight } from "../../../src/gf/time/real-time.js";
 import type { Executor } from "../../../src/runtime/executor.js";
 import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { atMost, holds, near, type Row } from "../../check.js";
 import { headerValue, largestDeviation, peerResult } from "../../problems/peer-results.js";
 import { peaksOf, srvo3 } from "../../problems/real-frequency.js";
+import { spectralWeight } from "../../references/transforms.js";
 import { onWorkers } from "../../workers.js";
 
 const PAPER = "Bauernfeind 2017";

@@ -1,9 +1,10 @@
 import type { StoredGroup } from "../../../archive/values.js";
 import type { ResolutionOptions } from "../../../kpm/projector.js";
-import type { Bounds, System } from "../../../kpm/system.js";
+import type { System } from "../../../kpm/system.js";
 import { isSample, productCost, storedEntries, systemDimension } from "../../../kpm/system.js";
 import { DEFAULT_VECTORS, type TraceOptions } from "../../../kpm/trace.js";
 import type { Context } from "../../../kpm/workers.js";
+import type { Bounds } from "../../../linalg/arrays.js";
 import type { Estimate } from "../../../linalg/statistics.js";
 import type { Finding } from "../../../observables/sum-rules.js";
 import { InputError, NumericalError } from "../../../runtime/errors.js";

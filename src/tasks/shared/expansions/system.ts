@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import { hermitianMatrix, readMatrixMarket } from "../../../formats/matrix-market.js";
 import { readWannierHamiltonian } from "../../../formats/wannier.js";
 import type { Operator } from "../../../kpm/block-space.js";
 import type { System } from "../../../kpm/system.js";
@@ -25,6 +24,7 @@ import {
 } from "../../../models/spin-models.js";
 import { InputError } from "../../../runtime/errors.js";
 import { fingerprint } from "../physics.js";
+import { readHermitian } from "../sheets/matrices.js";
 import type { SystemInput } from "./keys.js";
 import { need } from "./plan.js";
 
@@ -133,7 +133,6 @@ export function buildSystem(input: SystemInput, folder: string): BuiltSystem {
   const source = sourceOf(input);
   if (source === "model") return buildModel(input);
   if (source !== "matrix") return buildSample(input, folder);
-  const path = resolve(folder, `${input.matrix}`);
-  const system = hermitianMatrix(readMatrixMarket(path), path);
+  const system = readHermitian(folder, `${input.matrix}`);
   return { system, data: fingerprint([system.rowStarts, system.columnIndices, system.values]) };
 }

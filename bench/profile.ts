@@ -1,5 +1,5 @@
-import type { Backend } from "./backend.js";
-import { wrapBackend } from "./selection.js";
+import type { Backend } from "../src/linalg/backends/backend.js";
+import { wrapBackend } from "../src/linalg/backends/selection.js";
 
 /** Calls and wall time by kernel, such as "svd". Kernels that were not called are left out. */
 export type Profile = Record<string, { calls: number; seconds: number }>;
