@@ -86,7 +86,7 @@ describe("transport", () => {
   });
 
   test("is not converged when a solve loses unitarity", async () => {
-    const set = ["system.length=40", "energies=[-3]", "method=renormalized", "block_length=14"];
+    const set = ["system.length=40", "energies=[-3]", "method=renormalized", "block_length=18"];
     const result = await run("spoilt", STRIP, set);
     expect([result.converged, result.warnings[0]]).toEqual([
       false,
