@@ -2,6 +2,7 @@ import type { Check } from "./check.js";
 
 /** Every long check, by name. One line each: `name: () => import("./folder/name.js")`. */
 export const checks: Record<string, () => Promise<{ default: Check }>> = {
+  "slow-tests": () => import("./slow-tests.js"),
   "ftps-exact": () => import("./solvers/ftps/exact.js"),
   "ftps-general": () => import("./solvers/ftps/general.js"),
   "ftps-random": () => import("./solvers/ftps/random.js"),

@@ -6,6 +6,7 @@ import { parseDuration } from "../../cli/stopping.js";
 import { type Finished, forkdmft } from "../support/command.js";
 import { BETHE, CHAIN_HR } from "../support/inputs.js";
 import { scratchFolder } from "../support/scratch.js";
+import { SLOW } from "../support/slow.js";
 
 const scratch = scratchFolder();
 const command = (line) => forkdmft(line, scratch.folder);
@@ -64,7 +65,7 @@ test("export prints a header and columns from ω_0 on", async () => {
   ]);
 });
 
-test("export draws SVG and PNG", async () => {
+test("export draws SVG and PNG", SLOW, async () => {
   await Promise.all([
     command("export job.h5 spectrum -o a.svg"),
     command("export job.h5 akw -o a.png"),

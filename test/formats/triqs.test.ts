@@ -16,6 +16,7 @@ import { entry } from "../../src/linalg/dense/matrix.js";
 import { matmul } from "../../src/linalg/dense/operations.js";
 import { describeWith, needsCommand, needsShared, sharedFile } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
+import { SLOW } from "../support/slow.js";
 
 const PYTHON = "/usr/bin/python3";
 const scratch = scratchFolder();
@@ -48,23 +49,30 @@ test("a Block2Gf on real times from before zero comes back", async () => {
 
 describeWith(needsShared("reference/triqs"), "files that TRIQS wrote", () => {
   describeWith(needsCommand("h5py", PYTHON, "-c", "import h5py"), "seen by h5py", () => {
-    test("every function keeps its values, types and mesh when read and written", async () => {
-      const pairs = [];
-      for (const folder of ["triqs", "impurity"]) {
-        for (const name of readdirSync(reference(folder)).filter((file) => file.endsWith(".h5"))) {
-          const file = reference(`${folder}/${name}`);
-          const functions = {};
-          for (const path of await listTriqsFunctions(file)) {
-            functions[path] = await readTriqsFunction(file, path);
+    test(
+      "every function keeps its values, types and mesh when read and written",
+      SLOW,
+      async () => {
+        const pairs = [];
+        for (const folder of ["triqs", "impurity"]) {
+          for (const name of readdirSync(reference(folder)).filter((file) =>
+            file.endsWith(".h5"),
+          )) {
+            const file = reference(`${folder}/${name}`);
+            const functions = {};
+            for (const path of await listTriqsFunctions(file)) {
+              functions[path] = await readTriqsFunction(file, path);
+            }
+            await writeTriqsFunctions(scratch.path(name), functions);
+            pairs.push(file, scratch.path(name));
           }
-          await writeTriqsFunctions(scratch.path(name), functions);
-          pairs.push(file, scratch.path(name));
         }
-      }
-      const { compared, faults } = JSON.parse(python("compare_functions.py", ...pairs));
-      expect(faults).toEqual([]);
-      expect(compared).toBeGreaterThan(200);
-    }, 300_000);
+        const { compared, faults } = JSON.parse(python("compare_functions.py", ...pairs));
+        expect(faults).toEqual([]);
+        expect(compared).toBeGreaterThan(200);
+      },
+      300_000,
+    );
 
     test("a solid_dmft Σ is turned back by its rot_mat", async () => {
       const original = reference("triqs/solid_dmft_SrVO3_hubbardI.h5");

@@ -13,6 +13,7 @@ import { blockShapes } from "../../src/models/impurity-problem.js";
 import { InputError } from "../../src/runtime/errors.js";
 import { axis, matsubara, realAxis } from "../gf/levels.js";
 import { describeWith, needsShared, sharedFile } from "../support/requirements.js";
+import { SLOW } from "../support/slow.js";
 
 const CHAIN = ` written by a test
            1
@@ -108,7 +109,7 @@ describeWith(needsShared("reference/wannier"), "published Wannier files", () => 
     });
   });
 
-  test("SrVO3 is cubic, has the same μ on both axes, and a smooth causal Δ", () => {
+  test("SrVO3 is cubic, has the same μ on both axes, and a smooth causal Δ", SLOW, () => {
     const lattice = wannierLattice(pathOf("SrVO3_t2g_hr.dat"));
     expect(lattice.symmetry).toMatchObject({ representatives: [0, 0, 0], diagonal: true });
     expect(lattice.localEnergy.data[0]).toBeCloseTo(12.972081, 10);

@@ -27,6 +27,7 @@ import { largestDifference } from "../gf/levels.js";
 import { CHAIN_HR } from "../support/inputs.js";
 import { describeWith, needsShared, sharedFile } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
+import { SLOW } from "../support/slow.js";
 
 const matsubara = (beta, size) => ({ kind: "matsubara", beta, statistic: "fermion", size });
 const distance = (a, b) => Math.max(...a.map((value, at) => Math.abs(value - b[at])));
@@ -268,7 +269,7 @@ describeWith(needsShared(), "reference files", () => {
     expect(lattice.sites[0].symmetry.representatives).toEqual([0, 0, 2, 2, 2]);
   });
 
-  test("without interaction, LaVO3 has the same μ at T = 0 and at β = 200", async () => {
+  test("without interaction, LaVO3 has the same μ at T = 0 and at β = 200", SLOW, async () => {
     const shells = range(4).map((atom) => range(3, 3 * atom));
     const { lattice } = await reference({ wannier: "wannier/LaVO3-Pbnm_hr.dat", shells });
     expect(lattice.sites).toHaveLength(1);

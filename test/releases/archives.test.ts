@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import * as library from "../../src/index.js";
 import { recordedReleases, unpack } from "../support/releases.js";
 import { scratchFolder } from "../support/scratch.js";
+import { SLOW } from "../support/slow.js";
 import { expectSameExports, expectToResume, isQuickResume } from "./expectations.js";
 
 describe.each(recordedReleases())("the archives of $commit", (release) => {
@@ -24,7 +25,7 @@ describe.each(recordedReleases())("the archives of $commit", (release) => {
     expect(readFileSync(archive).equals(bytes), "reading leaves the file alone").toBe(true);
   });
 
-  test.each(names.filter(isQuickResume))("%s resumes", (name) =>
+  test.each(names.filter(isQuickResume))("%s resumes", SLOW, (name) =>
     expectToResume(release, name, unpack(folder, name, scratch.folder)),
   );
 

@@ -14,6 +14,7 @@ import { previewRun } from "../../src/tasks/run.js";
 import { BETHE, CHAIN_HR, DOT, semicircleColumns } from "../support/inputs.js";
 import { describeWith, needsShared, sharedFile } from "../support/requirements.js";
 import { scratchFolder } from "../support/scratch.js";
+import { SLOW } from "../support/slow.js";
 
 const scratch = scratchFolder();
 const [bethe, dot] = [scratch.write("bethe.toml", BETHE), scratch.write("dot.toml", DOT)];
@@ -28,26 +29,30 @@ function expectClose(measured, expected, tolerance) {
 }
 
 describeWith(needsShared("reference/exact"), "from an input to exported columns", () => {
-  test.each(["two-orbital-offdiagonal-t0", "two-orbital-density-beta20"])("%s", async (name) => {
-    const exact = JSON.parse(readFileSync(sharedFile(`reference/exact/${name}.json`), "utf8"));
-    const result = await run(sharedFile(`reference/exact/${name}.toml`), `${name}.h5`, [
-      "solver.name=ed",
-    ]);
-    expectClose(
-      [result.ground_energy, ...result.occupations],
-      [exact.ground_energy, ...exact.occupations],
-      1e-7,
-    );
-    for (const [element, values] of Object.entries(exact.giw)) {
-      const selection = { beta: exact.beta, orbitals: element.split(",").map(Number) };
-      const [, re, im] = await columns(`${name}.h5`, "giw", selection);
+  test.each(["two-orbital-offdiagonal-t0", "two-orbital-density-beta20"])(
+    "%s",
+    SLOW,
+    async (name) => {
+      const exact = JSON.parse(readFileSync(sharedFile(`reference/exact/${name}.json`), "utf8"));
+      const result = await run(sharedFile(`reference/exact/${name}.toml`), `${name}.h5`, [
+        "solver.name=ed",
+      ]);
       expectClose(
-        re.flatMap((value, n) => [value, im[n]]),
-        values.flat(),
-        1e-6,
+        [result.ground_energy, ...result.occupations],
+        [exact.ground_energy, ...exact.occupations],
+        1e-7,
       );
-    }
-  });
+      for (const [element, values] of Object.entries(exact.giw)) {
+        const selection = { beta: exact.beta, orbitals: element.split(",").map(Number) };
+        const [, re, im] = await columns(`${name}.h5`, "giw", selection);
+        expectClose(
+          re.flatMap((value, n) => [value, im[n]]),
+          values.flat(),
+          1e-6,
+        );
+      }
+    },
+  );
 });
 
 describe("an impurity without interaction", () => {
@@ -166,7 +171,7 @@ describe("a DMFT run", () => {
     expect(Math.abs(first[2][0] - last[2][0])).toBeGreaterThan(1e-4);
   });
 
-  test("that is cancelled after a cycle resumes to the very same answer", async () => {
+  test("that is cancelled after a cycle resumes to the very same answer", SLOW, async () => {
     const controller = new AbortController();
     const hooks = { signal: controller.signal, onIteration: () => controller.abort() };
     expect(await run(bethe, "parts.h5", [], hooks)).toMatchObject({
@@ -187,13 +192,17 @@ describe("a DMFT run", () => {
     expect(["none.h5", "none.h5.lock"].some((name) => existsSync(scratch.path(name)))).toBe(false);
   });
 
-  test("does nothing more when run again, unless a numerical setting has changed", async () => {
-    copy("again.h5");
-    expect((await run(bethe, "again.h5")).iterations).toBe(whole.iterations);
-    const finer = await run(bethe, "again.h5", ["solver.bath_sites=2", "solver.broadening=0.2"]);
-    expect(finer.iterations).toBeGreaterThan(whole.iterations);
-    expect(finer.broadening).toBe(0.2);
-  });
+  test(
+    "does nothing more when run again, unless a numerical setting has changed",
+    SLOW,
+    async () => {
+      copy("again.h5");
+      expect((await run(bethe, "again.h5")).iterations).toBe(whole.iterations);
+      const finer = await run(bethe, "again.h5", ["solver.bath_sites=2", "solver.broadening=0.2"]);
+      expect(finer.iterations).toBeGreaterThan(whole.iterations);
+      expect(finer.broadening).toBe(0.2);
+    },
+  );
 
   test.each([
     ["interaction.U=2", /interaction.U was 1.5, and is now 2.*-o.*--fresh/],

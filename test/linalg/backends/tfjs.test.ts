@@ -18,6 +18,7 @@ import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
 import { startWorkers } from "../../../src/tasks/compute.js";
 import { exactReference } from "../../../validate/problems/exact-references.js";
 import { randomModel } from "../../mps/random-models.js";
+import { SLOW } from "../../support/slow.js";
 import { expectNear, product, randomMatrix } from "../matrices.js";
 import { tfjsDevice, wasm } from "./backend-variants.js";
 
@@ -251,7 +252,7 @@ describe("start-up", () => {
 });
 
 describe("whole problems match the CPU", () => {
-  test.each([false, true])("DMRG, complex: %s", (isComplex) => {
+  test.each([false, true])("DMRG, complex: %s", SLOW, (isComplex) => {
     const { operator, start, energies } = randomModel(isComplex ? 2 : 1, isComplex);
     const options = {
       truncation: { discardedWeight: 1e-14 },
@@ -268,7 +269,7 @@ describe("whole problems match the CPU", () => {
   });
 
   // Nothing is truncated, since a truncation can turn rounding into a change of its own size.
-  test("FTPS, on a worker thread", async () => {
+  test("FTPS, on a worker thread", SLOW, async () => {
     const bath = spinDegenerateBath([-0.9, 0.05, 0.95], [[0.4, 0.3, 0.4]]);
     const problem = { ...exactReference("one-orbital-t0").problem, bath };
     const weights = { discardedWeight: 1e-14, groundDiscardedWeight: 1e-20 };

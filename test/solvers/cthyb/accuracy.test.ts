@@ -24,6 +24,7 @@ import {
   solveByMonteCarlo,
   solveExactly,
 } from "../../../validate/solvers/cthyb/support.js";
+import { SLOW } from "../../support/slow.js";
 
 /** h couples the orbitals and Δ does not: no configuration of Z then contributes to G_01. */
 const hoppingOnly = {
@@ -46,21 +47,23 @@ const hoppingOnly = {
 };
 
 describe("CT-HYB against exact answers", () => {
-  it.each(FINITE_TEMPERATURE_REFERENCES)("%s", async (name) => {
+  async function expectExactAnswer(name) {
     const { problem, answer } = exactReference(name);
     const solution = await solveByMonteCarlo(problem, { beta: answer.beta, cycles: 4096 });
     expect(solution.settings.trace).toBe(name.includes("density") ? "segment" : "window");
     const comparisons = compareWithAnswer(solution, answer);
     expect(largestSigma(comparisons)).toBeLessThan(4);
     expect(Math.max(...comparisons.map(({ error }) => error))).toBeLessThan(0.03);
-  });
+  }
+  it.each(FINITE_TEMPERATURE_REFERENCES.slice(0, 1))("%s", expectExactAnswer);
+  it.each(FINITE_TEMPERATURE_REFERENCES.slice(1))("%s", SLOW, expectExactAnswer);
 
   it.each([
     { ...hubbardAtom, cycles: 8192 },
     { ...complexSpinless, cycles: 8192 },
     { name: "attractive U", problem: attractiveAnderson(), beta: 20, cycles: 32768 },
     { name: "off-diagonal G with a diagonal Δ", problem: hoppingOnly, beta: 4, cycles: 8192 },
-  ])("$name", async ({ problem, beta, cycles }) => {
+  ])("$name", SLOW, async ({ problem, beta, cycles }) => {
     const solution = await solveByMonteCarlo(problem, { beta, cycles });
     const exact = await solveExactly(problem, beta);
     for (const [quantity, comparisons] of Object.entries(compareSolutions(solution, exact))) {
@@ -81,7 +84,7 @@ describe("CT-HYB against exact answers", () => {
     expect(solution.warnings.join()).toMatch(/solver\.worm/);
   });
 
-  it("states errors that match the scatter over seeds", async () => {
+  it("states errors that match the scatter over seeds", SLOW, async () => {
     const problem = {
       ...attractiveAnderson(),
       oneBody: fromRows(bothSpins([[-0.6]])),

@@ -18,13 +18,14 @@ import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
 import { bothSpins, hubbardAtom, trimer } from "../../../validate/problems/benchmarks.js";
 import { attractiveAnderson, halfFilledShell } from "../../../validate/solvers/cthyb/problems.js";
 import { diagnostic, solveByMonteCarlo } from "../../../validate/solvers/cthyb/support.js";
+import { SLOW } from "../../support/slow.js";
 
 const executor = inlineExecutor();
 const beta = 5;
 const metal = halfFilledShell(1, 2, beta);
 
 describe("running CT-HYB", () => {
-  it("repeats exactly for a seed, on any executor", async () => {
+  it("repeats exactly for a seed, on any executor", SLOW, async () => {
     const threads = threadExecutor({ threads: 2 });
     const parallel = await solveByMonteCarlo(metal, { beta, cycles: 300 }, 7, threads);
     await threads.close();
@@ -34,20 +35,24 @@ describe("running CT-HYB", () => {
     );
   });
 
-  it("stops at the target error, where a run of as many cycles gives the same numbers", async () => {
-    const stopped = await solveByMonteCarlo(metal, { beta, targetError: 2e-3 });
-    expect(stopped).toMatchObject({ converged: true, warnings: [] });
-    expect(diagnostic(stopped, "relative_error")).toBeLessThan(2e-3);
-    expect(diagnostic(stopped, "relative_error")).toBeGreaterThan(1e-3);
-    const cycles = Number(stopped.settings.cycles);
-    expect(cycles).toBeGreaterThan(2048);
-    const repeated = await solveByMonteCarlo(metal, { beta, cycles });
-    expect(repeated.state).toEqual(stopped.state);
-    expect(repeated.green.imaginary.blocks[0].data[1]).toBeCloseTo(
-      stopped.green.imaginary.blocks[0].data[1],
-      9,
-    );
-  });
+  it(
+    "stops at the target error, where a run of as many cycles gives the same numbers",
+    SLOW,
+    async () => {
+      const stopped = await solveByMonteCarlo(metal, { beta, targetError: 2e-3 });
+      expect(stopped).toMatchObject({ converged: true, warnings: [] });
+      expect(diagnostic(stopped, "relative_error")).toBeLessThan(2e-3);
+      expect(diagnostic(stopped, "relative_error")).toBeGreaterThan(1e-3);
+      const cycles = Number(stopped.settings.cycles);
+      expect(cycles).toBeGreaterThan(2048);
+      const repeated = await solveByMonteCarlo(metal, { beta, cycles });
+      expect(repeated.state).toEqual(stopped.state);
+      expect(repeated.green.imaginary.blocks[0].data[1]).toBeCloseTo(
+        stopped.green.imaginary.blocks[0].data[1],
+        9,
+      );
+    },
+  );
 
   it("says so when time runs out before the target", async () => {
     const solution = await solveByMonteCarlo(metal, { beta, seconds: 0.05, targetError: 1e-6 });
@@ -83,7 +88,7 @@ describe("running CT-HYB", () => {
     );
   });
 
-  it("agrees with ed in the DMFT loop", async () => {
+  it("agrees with ed in the DMFT loop", SLOW, async () => {
     const problem = {
       lattice: betheLattice({ halfBandwidth: 1 }),
       interaction: kanamori({ orbitals: 1, U: 2, J: 0 }),
@@ -103,7 +108,7 @@ describe("running CT-HYB", () => {
 });
 
 describe("warnings", () => {
-  it("reports a collapsed sign, and what to try", async () => {
+  it("reports a collapsed sign, and what to try", SLOW, async () => {
     const solution = await solveByMonteCarlo(trimer.problem, {
       beta: 25,
       cycles: 32,

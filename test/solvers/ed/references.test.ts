@@ -10,40 +10,40 @@ import {
   ZERO_TEMPERATURE_REFERENCES,
 } from "../../../validate/problems/exact-references.js";
 import { describeWith, needsShared } from "../../support/requirements.js";
+import { SLOW } from "../../support/slow.js";
 import { element, expectClose, solveWith } from "./helpers.js";
 
 const TOLERANCE = 1e-7;
 
 describe("problems with exact answers", () => {
-  test.each([...ZERO_TEMPERATURE_REFERENCES, ...FINITE_TEMPERATURE_REFERENCES])(
-    "%s",
-    async (name) => {
-      const { problem, answer } = exactReference(name);
-      const { orbitals } = problem;
-      const solver = edSolver(answer.temperature > 0 ? { beta: answer.beta } : {});
-      const solution = await solveWith(solver, problem);
-      expect(solution).toMatchObject({ converged: true, warnings: [] });
-      if (answer.degeneracy) expect(solution.diagnostics.degeneracy).toBe(answer.degeneracy);
+  async function expectExactAnswer(name) {
+    const { problem, answer } = exactReference(name);
+    const { orbitals } = problem;
+    const solver = edSolver(answer.temperature > 0 ? { beta: answer.beta } : {});
+    const solution = await solveWith(solver, problem);
+    expect(solution).toMatchObject({ converged: true, warnings: [] });
+    if (answer.degeneracy) expect(solution.diagnostics.degeneracy).toBe(answer.degeneracy);
 
-      const { groundEnergy, occupations, doubleOccupancies } = solution.observables;
-      const bothSpins = answer.occupations.map(
-        (_, a) => occupations[a] + occupations[orbitals + a],
-      );
-      expectClose([groundEnergy], [answer.ground_energy], TOLERANCE);
-      expectClose(bothSpins, answer.occupations, TOLERANCE);
-      expectClose(doubleOccupancies, answer.double_occupancies, TOLERANCE);
+    const { groundEnergy, occupations, doubleOccupancies } = solution.observables;
+    const bothSpins = answer.occupations.map((_, a) => occupations[a] + occupations[orbitals + a]);
+    expectClose([groundEnergy], [answer.ground_energy], TOLERANCE);
+    expectClose(bothSpins, answer.occupations, TOLERANCE);
+    expectClose(doubleOccupancies, answer.double_occupancies, TOLERANCE);
 
-      const green = toMatsubara(solution.green.imaginary, answer.beta, answer.w_n.length);
-      for (const [pair, values] of Object.entries(answer.giw)) {
-        const [a, b] = pair.split(",").map(Number);
-        for (const spin of [0, orbitals]) {
-          const ours = values.flatMap((_, n) => element(green, n, spin + a, spin + b));
-          expectClose(ours, values.flat(), TOLERANCE);
-        }
+    const green = toMatsubara(solution.green.imaginary, answer.beta, answer.w_n.length);
+    for (const [pair, values] of Object.entries(answer.giw)) {
+      const [a, b] = pair.split(",").map(Number);
+      for (const spin of [0, orbitals]) {
+        const ours = values.flatMap((_, n) => element(green, n, spin + a, spin + b));
+        expectClose(ours, values.flat(), TOLERANCE);
       }
-      expect(causalityViolation(solution.selfEnergy.real).size).toBeLessThan(1e-8);
-    },
-  );
+    }
+    expect(causalityViolation(solution.selfEnergy.real).size).toBeLessThan(1e-8);
+  }
+  const names = [...ZERO_TEMPERATURE_REFERENCES, ...FINITE_TEMPERATURE_REFERENCES];
+  const isLarge = (name) => name.startsWith("three-orbital") || name.includes("offdiagonal-beta");
+  test.each(names.filter((name) => !isLarge(name)))("%s", expectExactAnswer);
+  test.each(names.filter(isLarge))("%s", SLOW, expectExactAnswer);
 });
 
 const solutions = new Map();
@@ -52,7 +52,7 @@ function solutionOf({ name, beta, problem }) {
   return solutions.get(name);
 }
 
-describe("standard benchmarks", () => {
+describe("standard benchmarks", SLOW, () => {
   test.each(BENCHMARKS)("$name", async (benchmark) => {
     const { observables, green, extraFunctions } = await solutionOf(benchmark);
     expectClose([observables.groundEnergy], [benchmark.groundEnergy], TOLERANCE);
@@ -72,7 +72,7 @@ describe("standard benchmarks", () => {
 });
 
 describeWith(needsShared("reference/impurity"), "the whole G of the benchmarks", () => {
-  test.each(BENCHMARKS)("$name", async (benchmark) => {
+  test.each(BENCHMARKS)("$name", SLOW, async (benchmark) => {
     const solution = await solutionOf(benchmark);
     const exact = await benchmarkGreen(benchmark);
     const isTime = exact.mesh.kind === "imaginary-time";

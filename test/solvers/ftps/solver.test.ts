@@ -25,6 +25,7 @@ import {
   semicircleOrbital,
   spectrumOf,
 } from "../../../validate/problems/real-frequency.js";
+import { SLOW } from "../../support/slow.js";
 
 const executor = threadExecutor({ threads: 2 });
 afterAll(() => executor.close());
@@ -53,6 +54,7 @@ function atom(orbitals, level, interaction) {
 describe("exact answers", () => {
   test.each(["one-orbital-t0", "two-orbital-doublet-t0"])(
     "%s at default settings",
+    SLOW,
     async (name) => {
       const { problem, answer } = exactReference(name);
       const solution = await solve(problem);
@@ -65,7 +67,7 @@ describe("exact answers", () => {
     },
   );
 
-  test("U = 0 with 59 bath sites", async () => {
+  test("U = 0 with 59 bath sites", SLOW, async () => {
     const problem = semicircleOrbital(0.3, 0, 59);
     expect(errorInTime(await solve(problem), freeGreenInTime(problem))).toBeLessThan(1e-3);
   });
@@ -76,7 +78,7 @@ describe("against exact diagonalisation", () => {
     await expectAgreementWithEd(randomImpurity(2, 2, 1), { method: "tebd", tree: "fork" });
   });
 
-  test.each([1, 3])("a random two-orbital problem, seed %i", async (seed) => {
+  test.each([1, 3])("a random two-orbital problem, seed %i", SLOW, async (seed) => {
     await expectAgreementWithEd(randomImpurity(seed, 2, 1));
   });
 
@@ -95,21 +97,21 @@ describe("against exact diagonalisation", () => {
     });
   });
 
-  test("the nine states of two electrons in three orbitals", async () => {
+  test("the nine states of two electrons in three orbitals", SLOW, async () => {
     const { diagnostics } = await expectAgreementWithEd(
       atom(3, -3, kanamori({ orbitals: 3, U: 3, J: 0.4 })),
     );
     expect(diagnostics.degeneracy).toBe(9);
   });
 
-  test("a multiplet with two states in one sector", async () => {
+  test("a multiplet with two states in one sector", SLOW, async () => {
     // A term S² lifts the triplets above the five singlets with L = 2, two of which share all charges.
     const interaction = sum(kanamori({ orbitals: 3, U: 3, J: 0.4 }), spinPenalty());
     const { diagnostics } = await expectAgreementWithEd(atom(3, -4, interaction));
     expect(diagnostics.degeneracy).toBe(5);
   });
 
-  test("five orbitals", async () => {
+  test("five orbitals", SLOW, async () => {
     const { diagnostics } = await expectAgreementWithEd(
       atom(5, -1, densityDensity({ orbitals: 5, U: 4, J: 0.6 })),
     );
@@ -129,6 +131,7 @@ describe("the Bethe lattice at U = D", async () => {
 
   test.each([{}, { bathMethod: "equal-weight", extrapolation: "linear-prediction", maxTime: 20 }])(
     "agrees with w2dynamics: %o",
+    SLOW,
     async (options) => {
       const { converged, solution } = await converge(options);
       const peer = peerResult("bethe_U1_beta200");
@@ -160,13 +163,13 @@ describe("honesty", () => {
     );
   });
 
-  test("a hopeless bond limit is not converged, and says what to do", async () => {
+  test("a hopeless bond limit is not converged, and says what to do", SLOW, async () => {
     const { converged, warnings } = await solve(problem, { maxBond: 3 });
     expect(converged).toBe(false);
     expect(warnings.join()).toMatch(/solver\.max_bond/);
   });
 
-  test("a warm start, or a foreign one, leaves the result alone", async () => {
+  test("a warm start, or a foreign one, leaves the result alone", SLOW, async () => {
     const small = oneOrbital(-1, 2, [-0.4, 0.1, 0.6], [0.3, 0.2, 0.3]);
     const cold = await solve(small);
     for (const warmStart of [cold.state, { network: "ftps 1 other", states: [] }, 7]) {

@@ -5,6 +5,7 @@ import { readPlot } from "../../../src/tasks/export.js";
 import { previewRun } from "../../../src/tasks/run.js";
 import { repositoryFile } from "../../../validate/shared-files.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { SLOW } from "../../support/slow.js";
 
 const { Chain, checkArchive, heisenbergChain, loadMps, readQuantity, runInput, saveMps } = forkdmft;
 const scratch = scratchFolder();
@@ -16,7 +17,7 @@ const columns = async (name, quantity, selection = {}) => {
   return Object.fromEntries(table.columns.map(({ name, values }) => [name, values]));
 };
 
-test("free electrons have their energy, density matrix and band", async () => {
+test("free electrons have their energy, density matrix and band", SLOW, async () => {
   const result = await run(
     "free",
     `model = { name = "hubbard", length = 4, U = 0, electrons = 2 }
@@ -102,7 +103,7 @@ test("the examples are valid", async () => {
     await previewRun(repositoryFile(`examples/${name}`), options("example"));
 });
 
-test("the manual's listing finds a ground state and a spectrum in ten lines", () => {
+test("the manual's listing finds a ground state and a spectrum in ten lines", SLOW, () => {
   const [, listing] = /```js\n([\s\S]*?)```/.exec(
     readFileSync(repositoryFile("docs/mps.md"), "utf8"),
   );

@@ -8,6 +8,7 @@ import { readQuantity } from "../../../src/tasks/export.js";
 import { previewRun, runInput } from "../../../src/tasks/run.js";
 import { CHAIN_HR } from "../../support/inputs.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { SLOW } from "../../support/slow.js";
 
 const scratch = scratchFolder();
 
@@ -41,7 +42,7 @@ test("the double countings have their textbook values", () => {
   expect(doubleCountingRule({ type: "fll", U: 6, J: 0.6 }, site)(2)).toBeCloseTo(6 * 1.5 - 0.3, 10);
 });
 
-test("a field polarises free electrons by 2hρ(0), and units are converted", async () => {
+test("a field polarises free electrons by 2hρ(0), and units are converted", SLOW, async () => {
   const text = bethe('[interaction]\nU = "0 meV"\n[magnetism]\nfield = "100 T"').replace(
     "beta = 20",
     'temperature = "290 K"',
@@ -57,39 +58,47 @@ test("a field polarises free electrons by 2hρ(0), and units are converted", asy
   );
 });
 
-test("a sweep passes from the paramagnet to the antiferromagnet, and can be extended", async () => {
-  const text = bethe(
-    '[interaction]\n[magnetism]\norder = "antiferro"\n[sweep]\nkey = "interaction.U"\nvalues = [0.2]',
-  );
-  expect((await run("neel", text)).cycles).toHaveLength(1);
-  const longer = await run("neel", text, ["sweep.values=[0.2, 2]"]);
-  expect([longer.converged, longer.cycles.length]).toEqual([true, 1]);
-  expect((await run("neel", text, ["sweep.values=[0.2, 2]"])).magnetizations).toEqual(
-    longer.magnetizations,
-  );
-  const { columns } = await readQuantity(longer.archive, "sweep");
-  const [weak, strong] = columns.find(({ name }) => name === "magnetizations_0").values;
-  expect(Math.abs(weak)).toBeLessThan(0.01);
-  expect(strong).toBeGreaterThan(0.7);
-  await expect(run("neel", text, ["sweep.values=[0.2, 3]"])).rejects.toThrow(/holds the values/);
-});
+test(
+  "a sweep passes from the paramagnet to the antiferromagnet, and can be extended",
+  SLOW,
+  async () => {
+    const text = bethe(
+      '[interaction]\n[magnetism]\norder = "antiferro"\n[sweep]\nkey = "interaction.U"\nvalues = [0.2]',
+    );
+    expect((await run("neel", text)).cycles).toHaveLength(1);
+    const longer = await run("neel", text, ["sweep.values=[0.2, 2]"]);
+    expect([longer.converged, longer.cycles.length]).toEqual([true, 1]);
+    expect((await run("neel", text, ["sweep.values=[0.2, 2]"])).magnetizations).toEqual(
+      longer.magnetizations,
+    );
+    const { columns } = await readQuantity(longer.archive, "sweep");
+    const [weak, strong] = columns.find(({ name }) => name === "magnetizations_0").values;
+    expect(Math.abs(weak)).toBeLessThan(0.01);
+    expect(strong).toBeGreaterThan(0.7);
+    await expect(run("neel", text, ["sweep.values=[0.2, 3]"])).rejects.toThrow(/holds the values/);
+  },
+);
 
-test("in a Mott insulator without particle-hole symmetry, μ comes to rest in the gap", async () => {
-  const hoppings = [
-    [1, 0, 0, 0, 0, -0.4],
-    [2, 0, 0, 0, 0, 0.15],
-  ];
-  const { converged, cycles, mu, filling } = await run(
-    "mott",
-    chain(hoppings, "filling = 1\n[interaction]\nU = 6"),
-    ["dmft.tolerance=1e-5"],
-  );
-  expect([converged, cycles.at(-2).mu]).toEqual([true, mu]);
-  expect(Math.abs(mu - 3)).toBeLessThan(0.3);
-  expect(filling).toBeCloseTo(1, 2);
-});
+test(
+  "in a Mott insulator without particle-hole symmetry, μ comes to rest in the gap",
+  SLOW,
+  async () => {
+    const hoppings = [
+      [1, 0, 0, 0, 0, -0.4],
+      [2, 0, 0, 0, 0, 0.15],
+    ];
+    const { converged, cycles, mu, filling } = await run(
+      "mott",
+      chain(hoppings, "filling = 1\n[interaction]\nU = 6"),
+      ["dmft.tolerance=1e-5"],
+    );
+    expect([converged, cycles.at(-2).mu]).toEqual([true, mu]);
+    expect(Math.abs(mu - 3)).toBeLessThan(0.3);
+    expect(filling).toBeCloseTo(1, 2);
+  },
+);
 
-test("two sites among ligands are self-consistent, whatever the zero of energy", async () => {
+test("two sites among ligands are self-consistent, whatever the zero of energy", SLOW, async () => {
   const text = (zero) => {
     const levels = [0, 0.5, -1.5].map((level, a) => [0, 0, 0, a, a, level + zero]);
     const bonds = [
@@ -114,66 +123,75 @@ test("two sites among ligands are self-consistent, whatever the zero of energy",
   expect(restarted.iterations).toBe(1);
 });
 
-test("with Kanamori terms, a random real rotation of the orbitals changes nothing", async () => {
-  const text = (angle) => {
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    const axes = [
-      [cos, -sin],
-      [sin, cos],
-    ];
-    const turned = (matrix, a, b) =>
-      [0, 1, 2, 3].reduce(
-        (total, at) => total + axes[a][at >> 1] * matrix[at] * axes[b][at & 1],
-        0,
+test(
+  "with Kanamori terms, a random real rotation of the orbitals changes nothing",
+  SLOW,
+  async () => {
+    const text = (angle) => {
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+      const axes = [
+        [cos, -sin],
+        [sin, cos],
+      ];
+      const turned = (matrix, a, b) =>
+        [0, 1, 2, 3].reduce(
+          (total, at) => total + axes[a][at >> 1] * matrix[at] * axes[b][at & 1],
+          0,
+        );
+      const hoppings = [
+        [0, 0, 0, 0.3],
+        [-0.5, 0.1, 0.1, -0.3],
+      ].flatMap((matrix, cell) =>
+        [0, 1, 2, 3].map((at) => [cell, 0, 0, at >> 1, at & 1, turned(matrix, at >> 1, at & 1)]),
       );
-    const hoppings = [
-      [0, 0, 0, 0.3],
-      [-0.5, 0.1, 0.1, -0.3],
-    ].flatMap((matrix, cell) =>
-      [0, 1, 2, 3].map((at) => [cell, 0, 0, at >> 1, at & 1, turned(matrix, at >> 1, at & 1)]),
-    );
-    return chain(
-      hoppings,
-      "filling = 1.5\n[interaction]\nU = 1.5\nJ = 0.3\n[dmft]\nmax_iterations = 2",
-    ).replace("bath_sites = 2", "bath_sites = 1");
-  };
-  const plain = await run("unturned", text(0), ["lattice.k_points=256"]);
-  const random = new Random(6);
-  for (const rotation of ["diagonal", "none"]) {
-    const turned = await run(rotation, text(2 * Math.PI * random.uniform()), [
-      `lattice.rotation=${rotation}`,
-      "lattice.k_points=256",
-    ]);
-    expect(turned.mu, rotation).toBeCloseTo(plain.mu, 4);
-    expect(turned.occupations[0] + turned.occupations[1]).toBeCloseTo(
-      plain.occupations[0] + plain.occupations[1],
-      4,
-    );
-    if (rotation === "diagonal") expect(turned.z).toEqual(plain.z.map((z) => expect.closeTo(z, 4)));
-  }
-});
+      return chain(
+        hoppings,
+        "filling = 1.5\n[interaction]\nU = 1.5\nJ = 0.3\n[dmft]\nmax_iterations = 2",
+      ).replace("bath_sites = 2", "bath_sites = 1");
+    };
+    const plain = await run("unturned", text(0), ["lattice.k_points=256"]);
+    const random = new Random(6);
+    for (const rotation of ["diagonal", "none"]) {
+      const turned = await run(rotation, text(2 * Math.PI * random.uniform()), [
+        `lattice.rotation=${rotation}`,
+        "lattice.k_points=256",
+      ]);
+      expect(turned.mu, rotation).toBeCloseTo(plain.mu, 4);
+      expect(turned.occupations[0] + turned.occupations[1]).toBeCloseTo(
+        plain.occupations[0] + plain.occupations[1],
+        4,
+      );
+      if (rotation === "diagonal")
+        expect(turned.z).toEqual(plain.z.map((z) => expect.closeTo(z, 4)));
+    }
+  },
+);
 
-test("a field, a pair of Wannier files and spin-orbitals describe the same magnet", async () => {
-  const rest = "filling = 0.8\n[interaction]\nU = 1.5\n[dmft]\nmax_iterations = 1\n";
-  const field = "[magnetism]\nfield = 0.1";
-  for (const [spin, level] of Object.entries({ up: "-0.1", down: "0.1" }))
-    scratch.write(`${spin}_hr.dat`, CHAIN_HR.replace("2.000000", level));
-  const files = 'wannier = "up_hr.dat"\nwannier_down = "down_hr.dat"';
-  // A spin that turns about z as it hops is a change of gauge.
-  const [cos, sin] = [Math.cos, Math.sin].map((part) => 0.5 * part(0.7));
-  const turning = ["+", "-"].map((sign, spin) => [1, 0, 0, spin, spin, `${-cos}${sign}${sin}i`]);
-  const plain = await run("zeeman", chain([[1, 0, 0, 0, 0, -0.5]], rest + field), [
-    "lattice.symmetry_tolerance=1e-4",
-  ]);
-  expect(plain.magnetizations[0]).toBeGreaterThan(0.05);
-  for (const { mu, magnetizations } of [
-    await run("pair", chain([], rest).replace("hoppings = []", files)),
-    await run("turning", chain(turning, `spin_orbit = true\n${rest}${field}`)),
-  ]) {
-    expect(mu).toBeCloseTo(plain.mu, 3);
-    expect(magnetizations[0]).toBeCloseTo(plain.magnetizations[0], 3);
-  }
-});
+test(
+  "a field, a pair of Wannier files and spin-orbitals describe the same magnet",
+  SLOW,
+  async () => {
+    const rest = "filling = 0.8\n[interaction]\nU = 1.5\n[dmft]\nmax_iterations = 1\n";
+    const field = "[magnetism]\nfield = 0.1";
+    for (const [spin, level] of Object.entries({ up: "-0.1", down: "0.1" }))
+      scratch.write(`${spin}_hr.dat`, CHAIN_HR.replace("2.000000", level));
+    const files = 'wannier = "up_hr.dat"\nwannier_down = "down_hr.dat"';
+    // A spin that turns about z as it hops is a change of gauge.
+    const [cos, sin] = [Math.cos, Math.sin].map((part) => 0.5 * part(0.7));
+    const turning = ["+", "-"].map((sign, spin) => [1, 0, 0, spin, spin, `${-cos}${sign}${sin}i`]);
+    const plain = await run("zeeman", chain([[1, 0, 0, 0, 0, -0.5]], rest + field), [
+      "lattice.symmetry_tolerance=1e-4",
+    ]);
+    expect(plain.magnetizations[0]).toBeGreaterThan(0.05);
+    for (const { mu, magnetizations } of [
+      await run("pair", chain([], rest).replace("hoppings = []", files)),
+      await run("turning", chain(turning, `spin_orbit = true\n${rest}${field}`)),
+    ]) {
+      expect(mu).toBeCloseTo(plain.mu, 3);
+      expect(magnetizations[0]).toBeCloseTo(plain.magnetizations[0], 3);
+    }
+  },
+);
 
 test("the first cycle of a doped ferromagnet keeps its charge and its moment", async () => {
   const text = bethe('[interaction]\nU = 4\n[magnetism]\norder = "ferro"');
@@ -182,7 +200,7 @@ test("the first cycle of a doped ferromagnet keeps its charge and its moment", a
   expect(first.magnetizations[0]).toBeGreaterThan(0.6 / 2);
 });
 
-test("each site takes its own U", async () => {
+test("each site takes its own U", SLOW, async () => {
   const hoppings = [
     [1, 0, 0, 0, 0, -0.5],
     [1, 0, 0, 1, 1, -0.3],

@@ -8,6 +8,7 @@ import { readQuantity } from "../../../src/tasks/export.js";
 import { runInput } from "../../../src/tasks/run.js";
 import { describeWith, needsShared, sharedFile } from "../../support/requirements.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { SLOW } from "../../support/slow.js";
 
 const scratch = scratchFolder();
 
@@ -83,7 +84,7 @@ describeWith(needsShared("reference/impurity"), "TRIQS archives as input", () =>
   test.each([
     ["G0_iw", "g0"],
     ["Delta_tau", "delta"],
-  ])("the %s of a CT-HYB run gives the exact G of its problem", async (name, kind) => {
+  ])("the %s of a CT-HYB run gives the exact G of its problem", SLOW, async (name, kind) => {
     const file = JSON.stringify(sharedFile("reference/impurity/siam.cthyb.h5"));
     const bath = `file = ${file}, dataset = "Solver_Info/solver/${name}", function = "${kind}"`;
     const h = "h_up = [[-2.2]], h_down = [[-1.8]]";
@@ -104,7 +105,7 @@ describeWith(needsShared("reference/impurity"), "TRIQS archives as input", () =>
     expect(low[0]).toBeCloseTo(1.74, 1);
   });
 
-  test("a run starts from the Σ of solid_dmft", async () => {
+  test("a run starts from the Σ of solid_dmft", SLOW, async () => {
     const file = sharedFile("reference/triqs/solid_dmft_SrVO3_hubbardI.h5");
     await solve(
       "started",

@@ -15,6 +15,7 @@ import { readQuantity } from "../../../src/tasks/export.js";
 import { loadInput } from "../../../src/tasks/load-input.js";
 import { runInput } from "../../../src/tasks/run.js";
 import { forkdmft } from "../../support/command.js";
+import { SLOW } from "../../support/slow.js";
 
 const folder = mkdtempSync(join(tmpdir(), "forkdmft-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -39,27 +40,32 @@ async function charts(text) {
   );
 }
 
-test("a stored density of states is a DMFT lattice and an impurity's host", async () => {
-  write("h.mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 0.5\n2 1 1\n");
-  const dos = 'task = "dos"\nsystem.matrix = "h.mtx"\nkpm = { moments = 512, vectors = "all" }';
-  const [, moments] = await run("dos", dos, "moments");
-  expect(moments[0]).toBeCloseTo(1, 12);
-  const exact = (z) => C.divide(C.complex(-0.25, z), C.complex(-z * z - 1, -0.5 * z));
-  const rest = 'interaction.U = 0\nsolver = { name = "ed", beta = 2, accuracy = "draft" }';
-  const [[omega], [re], [im]] = await run(
-    "dmft",
-    `lattice = { dos = "dos.h5", mu = 0 }\n${rest}`,
-    "giw",
-  );
-  expect(C.abs(C.subtract({ re, im }, exact(omega)))).toBeLessThan(1e-3);
-  const impurity = `task = "impurity"\nimpurity.h = [[0]]\nbath = { host = "dos.h5", coupling = 2 }\n${rest}`;
-  const [, [impurityRe], [impurityIm]] = await run("impurity", impurity, "giw");
-  const expected = C.divide(
-    C.complex(1),
-    C.subtract(C.complex(0, omega), C.scale(exact(omega), 4)),
-  );
-  expect(C.abs(C.subtract(C.complex(impurityRe, impurityIm), expected))).toBeLessThan(1e-3);
-}, 120_000);
+test(
+  "a stored density of states is a DMFT lattice and an impurity's host",
+  SLOW,
+  async () => {
+    write("h.mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 0.5\n2 1 1\n");
+    const dos = 'task = "dos"\nsystem.matrix = "h.mtx"\nkpm = { moments = 512, vectors = "all" }';
+    const [, moments] = await run("dos", dos, "moments");
+    expect(moments[0]).toBeCloseTo(1, 12);
+    const exact = (z) => C.divide(C.complex(-0.25, z), C.complex(-z * z - 1, -0.5 * z));
+    const rest = 'interaction.U = 0\nsolver = { name = "ed", beta = 2, accuracy = "draft" }';
+    const [[omega], [re], [im]] = await run(
+      "dmft",
+      `lattice = { dos = "dos.h5", mu = 0 }\n${rest}`,
+      "giw",
+    );
+    expect(C.abs(C.subtract({ re, im }, exact(omega)))).toBeLessThan(1e-3);
+    const impurity = `task = "impurity"\nimpurity.h = [[0]]\nbath = { host = "dos.h5", coupling = 2 }\n${rest}`;
+    const [, [impurityRe], [impurityIm]] = await run("impurity", impurity, "giw");
+    const expected = C.divide(
+      C.complex(1),
+      C.subtract(C.complex(0, omega), C.scale(exact(omega), 4)),
+    );
+    expect(C.abs(C.subtract(C.complex(impurityRe, impurityIm), expected))).toBeLessThan(1e-3);
+  },
+  120_000,
+);
 
 test("the hybridization of a Chebyshev series obeys Dyson's equation", () => {
   const spectrum = damped(

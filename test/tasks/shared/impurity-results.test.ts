@@ -8,6 +8,7 @@ import { readPlot, readQuantity } from "../../../src/tasks/export.js";
 import { runInput } from "../../../src/tasks/run.js";
 import { BETHE, DOT } from "../../support/inputs.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { SLOW } from "../../support/slow.js";
 
 const scratch = scratchFolder();
 const ETA = 0.04;
@@ -88,24 +89,30 @@ describe("free electrons on the square lattice", () => {
   });
 });
 
-test("with a ligand, the orbital's lattice spectrum is the site's own, double counting included", async () => {
-  await run(
-    "ligand",
-    `lattice = { hoppings = [[0,0,0,1,1,-2], [0,0,0,0,1,0.6], [1,0,0,1,0,0.6]], shells = [[0]], filling = 2.8 }
+test(
+  "with a ligand, the orbital's lattice spectrum is the site's own, double counting included",
+  SLOW,
+  async () => {
+    await run(
+      "ligand",
+      `lattice = { hoppings = [[0,0,0,1,1,-2], [0,0,0,0,1,0.6], [1,0,0,1,0,0.6]], shells = [[0]], filling = 2.8 }
      interaction = { U = 1.5 }
      solver = { name = "ed", bath_sites = 2, broadening = 0.15 }
      dmft = { tolerance = 1e-2 }`,
-  );
-  const { omega, A_0, A_1 } = await columns("ligand", "lattice_spectrum", { samples: 512 });
-  const local = await columns("ligand", "dos");
-  const misses = omega.map((x, at) => {
-    const point = local.omega.findIndex((y) => y >= x);
-    const share = (local.omega[point] - x) / (local.omega[1] - local.omega[0]);
-    return point > 0 ? A_0[at] - (1 - share) * local.dos[point] - share * local.dos[point - 1] : 0;
-  });
-  expect(worst(misses)).toBeLessThan(0.05 * worst(A_0));
-  expect(integral(omega, A_1)).toBeGreaterThan(0.85);
-});
+    );
+    const { omega, A_0, A_1 } = await columns("ligand", "lattice_spectrum", { samples: 512 });
+    const local = await columns("ligand", "dos");
+    const misses = omega.map((x, at) => {
+      const point = local.omega.findIndex((y) => y >= x);
+      const share = (local.omega[point] - x) / (local.omega[1] - local.omega[0]);
+      return point > 0
+        ? A_0[at] - (1 - share) * local.dos[point] - share * local.dos[point - 1]
+        : 0;
+    });
+    expect(worst(misses)).toBeLessThan(0.05 * worst(A_0));
+    expect(integral(omega, A_1)).toBeGreaterThan(0.85);
+  },
+);
 
 describe("the free Bethe lattice at β = 20", () => {
   beforeAll(() => run("bethe", free("bethe"), ["solver.beta=20"]), 200_000);
@@ -163,7 +170,7 @@ test("export gives the Z and error of the run, with a solver that has a time win
   }
 });
 
-test("A(ε, ω) of the Bethe lattice does not depend on the double counting", async () => {
+test("A(ε, ω) of the Bethe lattice does not depend on the double counting", SLOW, async () => {
   const maps = [];
   for (const set of [[], ["double_counting.type=fll"]]) {
     await run(`shifted${set.length}`, BETHE, [...set, "solver.bath_sites=1"]);

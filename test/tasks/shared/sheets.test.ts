@@ -5,6 +5,7 @@ import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
 import { readPlot } from "../../../src/tasks/export.js";
 import { loadInput } from "../../../src/tasks/load-input.js";
 import { scratchFolder } from "../../support/scratch.js";
+import { SLOW } from "../../support/slow.js";
 
 const scratch = scratchFolder();
 const run = (name, text, set = [], options = {}) =>
@@ -63,16 +64,20 @@ describe("transport", () => {
     expect((await checkArchive(scratch.path("files.h5"))).passed).toBe(true);
   });
 
-  test("averages local disorder alike by updates and by new solves, and maps it", async () => {
-    const text = `${STRIP}[disorder]\nstrength = 3\nsamples = 6\nregion = "x == 3"\ncount = 2\n[maps]\n`;
-    const updated = await run("strip", text);
-    const anew = await run("strip", text, ["method=usuki"]);
-    expect(updated.conductance[0]).toBeCloseTo(anew.conductance[0], 10);
-    expect(updated.errors.conductance[0]).toBeGreaterThan(1e-3);
-    const { heatMap, x, y } = paint(await readPlot(scratch.path("strip.h5"), "current", {}));
-    expect([heatMap.x.length, heatMap.y.length]).toEqual([8, 4]);
-    expect([...x.range, ...y.range]).toEqual([-0.5, 7.5, -0.5, 3.5]);
-  });
+  test(
+    "averages local disorder alike by updates and by new solves, and maps it",
+    SLOW,
+    async () => {
+      const text = `${STRIP}[disorder]\nstrength = 3\nsamples = 6\nregion = "x == 3"\ncount = 2\n[maps]\n`;
+      const updated = await run("strip", text);
+      const anew = await run("strip", text, ["method=usuki"]);
+      expect(updated.conductance[0]).toBeCloseTo(anew.conductance[0], 10);
+      expect(updated.errors.conductance[0]).toBeGreaterThan(1e-3);
+      const { heatMap, x, y } = paint(await readPlot(scratch.path("strip.h5"), "current", {}));
+      expect([heatMap.x.length, heatMap.y.length]).toEqual([8, 4]);
+      expect([...x.range, ...y.range]).toEqual([-0.5, 7.5, -0.5, 3.5]);
+    },
+  );
 
   test("smears the threshold of a chain into the Fermi function", async () => {
     const result = await run("warm", STRIP, [
