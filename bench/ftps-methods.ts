@@ -3,8 +3,7 @@ import type { FtpsOptions } from "../src/solvers/ftps/options.js";
 import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import type { ImpuritySolution } from "../src/solvers/solver.js";
 import { lastImpurity, spectrumOf, srvo3 } from "../validate/problems/real-frequency.js";
-import type { Measurement, Timed } from "./benchmark.js";
-import { timedOnWorkers } from "./benchmark.js";
+import { type Measurement, type Timed, timedOnWorkers } from "./benchmark.js";
 import { recipeCost } from "./ftps-recipe.js";
 import { differenceInTime, solveAgain } from "./ftps-support.js";
 

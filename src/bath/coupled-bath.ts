@@ -5,8 +5,7 @@ import { linkedGroups } from "../linalg/components.js";
 import { entry } from "../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../linalg/dense/operations.js";
 import type { DiscreteBath } from "../models/impurity-problem.js";
-import type { Level } from "./level.js";
-import { bathOf, NEGLIGIBLE_PART } from "./level.js";
+import { bathOf, type Level, NEGLIGIBLE_PART } from "./level.js";
 
 /** The levels that couple to a set of modes. */
 export interface BathPart {

@@ -1,3 +1,4 @@
+import { leastBy } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry, type Matrix, zeros } from "../linalg/dense/matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
@@ -165,9 +166,10 @@ export function fitLevels(target: FitTarget, options: LevelFitOptions): Level[] 
     return { levels: model.isMirrored ? unfolded(levels, count) : levels, cost };
   };
   const random = new Random(0);
-  const cold = START_SPREADS.map((spread) =>
-    fitFrom(coldStart(target, count, spread * halfBandwidth, random)),
-  ).reduce((best, fit) => (fit.cost < best.cost ? fit : best));
+  const starts = START_SPREADS.map((each) =>
+    coldStart(target, count, each * halfBandwidth, random),
+  );
+  const cold = leastBy(starts.map(fitFrom), ({ cost }) => cost);
   const warm = previous.length === count ? fitFrom(previous) : cold;
   return (cold.cost < COLD_START_GAIN * warm.cost ? cold : warm).levels;
 }

@@ -1,7 +1,11 @@
 import { zeroGf } from "../gf/gf.js";
 import { shapesOf } from "../lattice/sites.js";
-import type { EnergyScales } from "../models/energy-scales.js";
-import { interactionReach, isHalfFilledLevel, screenedLevel } from "../models/energy-scales.js";
+import {
+  type EnergyScales,
+  interactionReach,
+  isHalfFilledLevel,
+  screenedLevel,
+} from "../models/energy-scales.js";
 import { interactionScales } from "../models/hartree-fock.js";
 import { findChemicalPotential, halfBandwidthOf } from "./chemical-potential.js";
 import { doubleCountingType, hasUncorrelatedBands, interactingSites } from "./interacting-sites.js";

@@ -3,7 +3,7 @@ import { shapesOf, siteOfBlocks } from "../lattice/sites.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
-import { checkOptions, checkValue, FINITE } from "../runtime/options.js";
+import { checkOptions, checkValue, FINITE, keyOf } from "../runtime/options.js";
 import type { ImpuritySolver } from "../solvers/solver.js";
 import { probeFrequencies } from "./convergence.js";
 import { type DoubleCounting, doubleCountingRule } from "./double-counting.js";
@@ -11,8 +11,7 @@ import { doubleCountingType, interactingSites } from "./interacting-sites.js";
 import { latticeScales } from "./lattice-scales.js";
 import { LOOP_RULES } from "./loop-options.js";
 import type { DmftOptions, DmftProblem, MixingMethod } from "./loop-types.js";
-import type { Impurity } from "./symmetrize.js";
-import { problemSymmetry } from "./symmetrize.js";
+import { type Impurity, problemSymmetry } from "./symmetrize.js";
 
 export interface LoopSettings {
   readonly maxIterations: number;
@@ -40,16 +39,12 @@ export interface LoopSetup {
   readonly probes: readonly number[];
 }
 
-/** The settings under their input keys. */
-export function settingsByKey(settings: LoopSettings): { [key: string]: number | string } {
-  return {
-    max_iterations: settings.maxIterations,
-    tolerance: settings.tolerance,
-    mixing: settings.mixing,
-    mixing_factor: settings.mixingFactor,
-    convergence_beta: settings.convergenceBeta,
-    averaged_cycles: settings.averagedCycles,
-  };
+/** The settings under their input keys. The seed is stored with the run. */
+export function settingsByKey({
+  seed,
+  ...settings
+}: LoopSettings): Record<string, number | string> {
+  return Object.fromEntries(Object.entries(settings).map(([name, value]) => [keyOf(name), value]));
 }
 
 function checkProblem({ lattice, filling, mu }: DmftProblem): void {

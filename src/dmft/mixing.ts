@@ -2,7 +2,7 @@ import { combineOnAxes, onAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import { causalityViolation } from "../gf/spectrum.js";
-import { addScaled, dot } from "../linalg/arrays.js";
+import { addScaled, concatenate, dot } from "../linalg/arrays.js";
 import { solve } from "../linalg/dense/factorize.js";
 import { fromRows } from "../linalg/dense/matrix.js";
 import { type GreenNorm, minus } from "./convergence.js";
@@ -41,14 +41,7 @@ const SETBACK = 1.5;
 /** The representative blocks, on the imaginary axis and then on the real one. */
 function flatten({ imaginary, real }: FrequencyGf, { blocks }: GreenNorm): Float64Array {
   const axes = real ? [imaginary, real] : [imaginary];
-  const parts = axes.flatMap((gf) => blocks.map((block) => gf.blocks[block].data));
-  const numbers = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
-  let start = 0;
-  for (const part of parts) {
-    numbers.set(part, start);
-    start += part.length;
-  }
-  return numbers;
+  return concatenate(axes.flatMap((gf) => blocks.map((block) => gf.blocks[block].data)));
 }
 
 function unflatten(numbers: Float64Array, like: FrequencyGf, norm: GreenNorm): FrequencyGf {

@@ -1,6 +1,7 @@
 import { totalDensity } from "../gf/density.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import { splitBySite } from "../lattice/sites.js";
+import { sumOf } from "../linalg/arrays.js";
 import { mean, standardError } from "../linalg/statistics.js";
 import { interactionScales } from "../models/hartree-fock.js";
 import type { ImpuritySolution } from "../solvers/solver.js";
@@ -44,9 +45,8 @@ function chargeWarnings(
   { observables, errors }: ImpuritySolution,
   localGreen: FrequencyGf,
 ): string[] {
-  const total = (values: readonly number[]): number => values.length * mean(values);
-  const [impurity, lattice] = [total(observables.occupations), totalDensity(localGreen.imaginary)];
-  const noise = observables.averageSign === undefined ? 0 : total(errors.observables.occupations);
+  const [impurity, lattice] = [sumOf(observables.occupations), totalDensity(localGreen.imaginary)];
+  const noise = observables.averageSign === undefined ? 0 : sumOf(errors.observables.occupations);
   if (Math.abs(impurity - lattice) <= CHARGE_MISMATCH + 3 * noise) return [];
   return [
     `The impurity holds ${impurity.toFixed(3)} electrons, but the lattice site ` +

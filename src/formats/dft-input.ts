@@ -10,8 +10,7 @@ import {
 import type { SampledBands, SymmetryOperation } from "../lattice/band-structure.js";
 import type { BlochPoint } from "../lattice/sums/k-sum.js";
 import { asPairs, range, sumOf } from "../linalg/arrays.js";
-import type { Matrix } from "../linalg/dense/matrix.js";
-import { square } from "../linalg/dense/matrix.js";
+import { type Matrix, square } from "../linalg/dense/matrix.js";
 import { submatrix } from "../linalg/dense/operations.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";

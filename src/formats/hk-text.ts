@@ -1,7 +1,6 @@
 import type { SampledBands } from "../lattice/band-structure.js";
 import { range, sumOf } from "../linalg/arrays.js";
-import type { Matrix } from "../linalg/dense/matrix.js";
-import { square } from "../linalg/dense/matrix.js";
+import { type Matrix, square } from "../linalg/dense/matrix.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { NumberLines } from "./number-lines.js";

@@ -27,7 +27,7 @@ export function lagrangeStencil(nodes: ArrayLike<number>, x: number, order: numb
 /** The weighted sum of records of `length` numbers each. */
 export function applyStencil(
   { first, weights }: Stencil,
-  records: Float64Array,
+  records: ArrayLike<number>,
   length: number,
 ): Float64Array {
   const sum = new Float64Array(length);

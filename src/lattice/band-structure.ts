@@ -1,6 +1,5 @@
 import { eigh } from "../linalg/dense/factorize.js";
-import type { Matrix } from "../linalg/dense/matrix.js";
-import { square } from "../linalg/dense/matrix.js";
+import { type Matrix, square } from "../linalg/dense/matrix.js";
 import { InputError } from "../runtime/errors.js";
 import { checkValue, wholeNumber } from "../runtime/options.js";
 import { diagonalize, energyRange, largestVelocity } from "./bands.js";

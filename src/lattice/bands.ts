@@ -1,5 +1,4 @@
-import type { Bounds } from "../linalg/arrays.js";
-import { extremes } from "../linalg/arrays.js";
+import { type Bounds, extremes } from "../linalg/arrays.js";
 import { eigh } from "../linalg/dense/factorize.js";
 import { identity, square } from "../linalg/dense/matrix.js";
 import type { Pattern } from "./local-symmetry.js";

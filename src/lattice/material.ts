@@ -16,8 +16,7 @@ import { findSites, type SiteSearch } from "./find-sites.js";
 import { areClose, inFrame } from "./frames.js";
 import type { Lattice, LocalFunctions } from "./lattice.js";
 import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
-import type { Site } from "./sites.js";
-import { blocksOfSite, plusSiteMatrices, shapesOf, siteOfBlocks } from "./sites.js";
+import { blocksOfSite, plusSiteMatrices, type Site, shapesOf, siteOfBlocks } from "./sites.js";
 import { ShellSum } from "./sums/shell-sum.js";
 
 export interface MaterialOptions extends Omit<SiteSearch, "tolerance" | "hybridizationTolerance"> {

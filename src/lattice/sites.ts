@@ -3,8 +3,7 @@ import type { BlockShape, FrequencyGf, Gf } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
 import { range } from "../linalg/arrays.js";
 import { blockDiagonal } from "../linalg/dense/blocks.js";
-import type { Matrix } from "../linalg/dense/matrix.js";
-import { diagonalMatrix } from "../linalg/dense/matrix.js";
+import { diagonalMatrix, type Matrix } from "../linalg/dense/matrix.js";
 import { addToDiagonal } from "../linalg/dense/small-matrix.js";
 import { blockShapes } from "../models/impurity-problem.js";
 

@@ -14,9 +14,9 @@ import { diagonalize, energyRange, largestVelocity } from "./bands.js";
 import { checkOrbitals, correlatedLattice } from "./embedding.js";
 import { findLocalSymmetry } from "./find-symmetry.js";
 import { crystalFieldFrame, inFrame } from "./frames.js";
-import type { Hopping } from "./hopping-table.js";
 import {
   dimensionOf,
+  type Hopping,
   type HoppingTable,
   onSiteEnergy,
   reachOf,

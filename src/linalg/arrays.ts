@@ -71,6 +71,11 @@ export function asPairs(values: ArrayLike<number>): Float64Array {
   return pairs;
 }
 
+/** The first of the items with the least key. */
+export function leastBy<Item>(items: readonly Item[], key: (item: Item) => number): Item {
+  return items.reduce((best, item) => (key(item) < key(best) ? item : best));
+}
+
 export interface Bounds {
   readonly min: number;
   readonly max: number;

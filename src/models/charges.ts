@@ -1,3 +1,4 @@
+import { leastBy } from "../linalg/arrays.js";
 import { componentLabels } from "../linalg/components.js";
 import type { OperatorSum, Term } from "./operator-sum.js";
 
@@ -31,13 +32,8 @@ function subtractMultiple(target: number[], factor: number, source: readonly num
 
 /** The row and column of the non-zero entry of least magnitude. */
 function smallestEntry(rows: readonly number[][]): { row: number[]; column: number } {
-  let best = { row: rows[0], column: rows[0].findIndex((value) => value !== 0) };
-  for (const row of rows) {
-    for (const [column, value] of row.entries()) {
-      if (value !== 0 && Math.abs(value) < Math.abs(best.row[best.column])) best = { row, column };
-    }
-  }
-  return best;
+  const entries = rows.flatMap((row) => row.map((_, column) => ({ row, column })));
+  return leastBy(entries, ({ row, column }) => Math.abs(row[column]) || Number.POSITIVE_INFINITY);
 }
 
 /**

@@ -1,6 +1,5 @@
 import { fitMoments } from "../gf/tail.js";
-import type { Bounds } from "../linalg/arrays.js";
-import { sumOf } from "../linalg/arrays.js";
+import { type Bounds, sumOf } from "../linalg/arrays.js";
 import { eigh } from "../linalg/dense/factorize.js";
 import { diagonalOf } from "../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../linalg/dense/operations.js";

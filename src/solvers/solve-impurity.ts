@@ -1,7 +1,6 @@
 import { meshesOf } from "../gf/arithmetic.js";
 import type { FrequencyMeshes } from "../gf/gf.js";
-import type { EnergyScales } from "../models/energy-scales.js";
-import { impurityScales } from "../models/energy-scales.js";
+import { type EnergyScales, impurityScales } from "../models/energy-scales.js";
 import type { ImpurityProblem } from "../models/impurity-problem.js";
 import { throwIfAborted } from "../runtime/errors.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";

@@ -7,8 +7,7 @@ import { identity, type Matrix } from "../linalg/dense/matrix.js";
 import { adjoint, linearCombination, matmul, minus, product } from "../linalg/dense/operations.js";
 import { sparseToDense } from "../linalg/sparse/matrix.js";
 import type { Lead } from "./device.js";
-import type { Wire } from "./lead-modes.js";
-import { cellSelfEnergy, leadModes } from "./lead-modes.js";
+import { cellSelfEnergy, leadModes, type Wire } from "./lead-modes.js";
 
 /** The retarded Green's function of the first cell of a semi-infinite wire. */
 export function surfaceGreen(wire: Wire, z: number | Complex): Matrix {

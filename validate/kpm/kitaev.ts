@@ -7,8 +7,7 @@ import { ritzPairs } from "../../src/linalg/krylov/tridiagonal.js";
 import { lanczosSteps } from "../../src/linalg/krylov/two-pass-lanczos.js";
 import { type PauliSum, pauliSum } from "../../src/models/pauli-sum.js";
 import { honeycombCluster, kitaevHeisenbergModel } from "../../src/models/spin-models.js";
-import type { Executor } from "../../src/runtime/executor.js";
-import { defineJob } from "../../src/runtime/executor.js";
+import { defineJob, type Executor } from "../../src/runtime/executor.js";
 import { near, type Row } from "../check.js";
 import { onWorkers } from "../workers.js";
 

@@ -1,8 +1,7 @@
 import { childDataset, type Group, isDataset, isGroup } from "../../archive/hdf5.js";
 import { mapValues, shift } from "../../gf/arithmetic.js";
 import type { BlockShape, Gf } from "../../gf/gf.js";
-import type { Matrix } from "../../linalg/dense/matrix.js";
-import { diagonalOf } from "../../linalg/dense/matrix.js";
+import { diagonalOf, type Matrix } from "../../linalg/dense/matrix.js";
 import { adjoint, matmul } from "../../linalg/dense/operations.js";
 import { InputError } from "../../runtime/errors.js";
 import { triqsToGf } from "./convert.js";

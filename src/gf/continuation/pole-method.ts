@@ -1,3 +1,4 @@
+import { leastBy } from "../../linalg/arrays.js";
 import type { Complex } from "../../linalg/complex.js";
 import { zeros } from "../../linalg/dense/matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../../linalg/least-squares-fit.js";
@@ -114,7 +115,7 @@ export function continueByPoles(problem: ScalarProblem): ScalarContinuation {
   let chosen = 0;
   for (let count = 1; count <= Math.min(MAX_POLES, chosen + 3); count++) {
     const trials = startsFor(problem, count, fits.at(-1)).map((start) => fitFrom(problem, start));
-    fits.push(trials.reduce((a, b) => (b.cost < a.cost ? b : a)));
+    fits.push(leastBy(trials, ({ cost }) => cost));
     const gain = fits[chosen].cost - fits[count - 1].cost;
     // Noise alone lets each new parameter gain about 1.
     const isSignificant = gain > 2 * PER_POLE * (count - 1 - chosen);

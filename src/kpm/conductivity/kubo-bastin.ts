@@ -4,8 +4,13 @@ import { fft, nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { distributions, meanOccupation } from "../occupation.js";
 import type { Context } from "../workers.js";
-import type { StaticConductivity, TableOptions, TableSettings } from "./moment-table.js";
-import { conductivityFromTable, tableMethod } from "./moment-table.js";
+import {
+  conductivityFromTable,
+  type StaticConductivity,
+  type TableOptions,
+  type TableSettings,
+  tableMethod,
+} from "./moment-table.js";
 
 /** The integrand diverges at ε = ±1. The spectrum ends at ±0.95, and the integral at ±0.975. */
 const MARGIN = 0.1;

@@ -8,19 +8,14 @@ import {
 import { type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { adjoint, matmul } from "../../linalg/dense/operations.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
-import type { Estimate } from "../../linalg/statistics.js";
-import { jackknife, pieces } from "../../linalg/statistics.js";
+import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import type { Block, BlockOperator, BlockSpace } from "../block-space.js";
-import type { BoundsOptions } from "../bounds.js";
-import { scalingFor } from "../bounds.js";
-import type { Occupations } from "../occupation.js";
-import { distributions } from "../occupation.js";
-import type { Projector, ResolutionOptions } from "../projector.js";
-import { checkMoments, projectorOf } from "../projector.js";
+import { type BoundsOptions, scalingFor } from "../bounds.js";
+import { distributions, type Occupations } from "../occupation.js";
+import { checkMoments, type Projector, projectorOf, type ResolutionOptions } from "../projector.js";
 import { applied, chebyshevTerms, type Expansion, type Term } from "../recursion.js";
 import type { System } from "../system.js";
-import type { TraceOptions } from "../trace.js";
-import { type TraceMethod, trace } from "../trace.js";
+import { type TraceMethod, type TraceOptions, trace } from "../trace.js";
 import type { Context } from "../workers.js";
 
 /** The Cartesian axes α and β of σ_αβ, counted from 0. */

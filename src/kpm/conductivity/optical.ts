@@ -5,8 +5,13 @@ import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
 import { distributions, meanOccupation } from "../occupation.js";
 import type { Context } from "../workers.js";
-import type { StaticConductivity, TableOptions, TableSettings } from "./moment-table.js";
-import { conductivityFromTable, tableMethod } from "./moment-table.js";
+import {
+  conductivityFromTable,
+  type StaticConductivity,
+  type TableOptions,
+  type TableSettings,
+  tableMethod,
+} from "./moment-table.js";
 
 /** The spectrum ends at ±0.98. Beyond ±0.99 only the kernel's tail over √(1 − x²) is left. */
 const MARGIN = 0.04;

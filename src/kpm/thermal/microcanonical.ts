@@ -6,8 +6,7 @@ import { combineLanczosVectors, tridiagonalize } from "../../linalg/krylov/two-p
 import { type Estimate, jackknife, pieces } from "../../linalg/statistics.js";
 import { InputError } from "../../runtime/errors.js";
 import { checkValue, POSITIVE } from "../../runtime/options.js";
-import type { Block, Operator } from "../block-space.js";
-import { accumulating } from "../block-space.js";
+import { accumulating, type Block, type Operator } from "../block-space.js";
 import { anyComplex, groundScaling } from "../many-body.js";
 import { checkMoments } from "../projector.js";
 import { applySeries, type Expansion } from "../recursion.js";

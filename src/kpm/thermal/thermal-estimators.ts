@@ -7,8 +7,7 @@ import { nextPowerOfTwo } from "../../linalg/dense/fft.js";
 import { coolingCoefficients, type Scaling } from "../../linalg/krylov/chebyshev.js";
 import { ritzPairs } from "../../linalg/krylov/tridiagonal.js";
 import { combineLanczosVectors, tridiagonalize } from "../../linalg/krylov/two-pass-lanczos.js";
-import type { Block, BlockOperator } from "../block-space.js";
-import { hermitianOf } from "../block-space.js";
+import { type Block, type BlockOperator, hermitianOf } from "../block-space.js";
 import { applied, applySeries, type Expansion, overlapMoments, perColumn } from "../recursion.js";
 
 export interface Ensemble extends Expansion {

@@ -1,8 +1,6 @@
 import * as C from "../../linalg/complex.js";
-import type { Vector3 } from "../../linalg/vector3.js";
-import { AXES, cross, dot, norm, stretched } from "../../linalg/vector3.js";
-import type { Hopping } from "../hopping-table.js";
-import { type HoppingTable, tabulateHoppings } from "../hopping-table.js";
+import { AXES, cross, dot, norm, stretched, type Vector3 } from "../../linalg/vector3.js";
+import { type Hopping, type HoppingTable, tabulateHoppings } from "../hopping-table.js";
 
 /** A periodic tight-binding model with its geometry. */
 export interface UnitCell {

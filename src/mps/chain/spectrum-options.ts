@@ -11,8 +11,12 @@ import {
   required,
   wholeNumber,
 } from "../../runtime/options.js";
-import type { Compression, EvolutionMethod } from "./options.js";
-import { COMPRESSION_RULES, STEP_RULES } from "./options.js";
+import {
+  COMPRESSION_RULES,
+  type Compression,
+  type EvolutionMethod,
+  STEP_RULES,
+} from "./options.js";
 
 export const SPECTRUM_METHODS = ["time", "chebyshev", "correction-vector"] as const;
 export const DAMPINGS = ["none", "jackson", "lorentz"] as const;

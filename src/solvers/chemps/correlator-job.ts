@@ -7,8 +7,7 @@ import {
 import { ChebyshevRecursion, GROWTH_TOLERANCE } from "../../mps/dynamics/chebyshev-recursion.js";
 import { overlap } from "../../mps/measure.js";
 import { normalize, stateNorm, type TreeState } from "../../mps/tree-state.js";
-import type { JobContext } from "../../runtime/executor.js";
-import { defineJob } from "../../runtime/executor.js";
+import { defineJob, type JobContext } from "../../runtime/executor.js";
 import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
 import { Excitations } from "../tree/excitations.js";
 

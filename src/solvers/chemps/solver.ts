@@ -3,8 +3,7 @@ import type { ImpuritySolver } from "../solver.js";
 import { treeSolver } from "../tree/solver.js";
 import { spectraJob } from "../tree/spectra-job.js";
 import { correlatorJob } from "./correlator-job.js";
-import type { ChempsOptions } from "./options.js";
-import { WINDOW_RULES } from "./options.js";
+import { type ChempsOptions, WINDOW_RULES } from "./options.js";
 
 /**
  * Chebyshev matrix product states (Holzner et al., 2011) as an impurity solver at zero temperature.

@@ -11,8 +11,7 @@ import {
 import type { EnergyScales } from "../../models/energy-scales.js";
 import type { DiscreteBath, ImpurityProblem } from "../../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../../models/symmetries.js";
-import type { JobContext, PlainData } from "../../runtime/executor.js";
-import { defineJob } from "../../runtime/executor.js";
+import { defineJob, type JobContext, type PlainData } from "../../runtime/executor.js";
 import type { ImpuritySolution } from "../solver.js";
 import { continuousResults, relativeMisfit } from "./continuous-solution.js";
 import { discreteResults, type Results, timeFunctions } from "./discrete-solution.js";

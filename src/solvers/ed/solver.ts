@@ -14,10 +14,8 @@ import type {
   SolveContext,
   SolveEstimate,
 } from "../solver.js";
-import type { EdJobInput } from "./job.js";
-import { edJob } from "./job.js";
-import type { EdOptions } from "./options.js";
-import { ED_RULES } from "./options.js";
+import { type EdJobInput, edJob } from "./job.js";
+import { ED_RULES, type EdOptions } from "./options.js";
 
 export const ED_TOLERANCES: Readonly<Record<Accuracy, ExactTolerances>> = {
   draft: {

@@ -6,10 +6,8 @@ import { KrylovEvolution } from "../../mps/dynamics/krylov-evolution.js";
 import { Tdvp } from "../../mps/dynamics/tdvp.js";
 import { overlap } from "../../mps/measure.js";
 import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
-import type { JobContext } from "../../runtime/executor.js";
-import { defineJob } from "../../runtime/executor.js";
-import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
-import { CENTRE_ANGLE } from "../tree/correlator.js";
+import { defineJob, type JobContext } from "../../runtime/executor.js";
+import { CENTRE_ANGLE, type CorrelatorInput, type CorrelatorOutput } from "../tree/correlator.js";
 import { Excitations } from "../tree/excitations.js";
 
 export type Propagator = "tdvp" | "tebd" | "krylov";

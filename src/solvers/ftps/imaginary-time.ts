@@ -5,15 +5,14 @@ import { type MatrixSeries, sampleAt } from "../../gf/time/matrix-series.js";
 import { addScaled } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { solve } from "../../linalg/dense/factorize.js";
-import { entry, type Matrix } from "../../linalg/dense/matrix.js";
+import { entry, type Matrix, square } from "../../linalg/dense/matrix.js";
 import { linearCombination, matmul, submatrix } from "../../linalg/dense/operations.js";
 import { blockShapes } from "../../models/impurity-problem.js";
 import { sum } from "../../models/operator-sum.js";
 import { ritzSpectrum } from "../../mps/dynamics/ritz-spectrum.js";
 import { Tdvp } from "../../mps/dynamics/tdvp.js";
 import { largestBond, normalize, stateNorm, type TreeState } from "../../mps/tree-state.js";
-import type { JobContext } from "../../runtime/executor.js";
-import { defineJob } from "../../runtime/executor.js";
+import { defineJob, type JobContext } from "../../runtime/executor.js";
 import { modulus } from "../impurity-dyson.js";
 import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
 import { Excitations } from "../tree/excitations.js";
@@ -119,8 +118,7 @@ function selfEnergyOf(
   const c = [...Array(size).keys()];
   const q = c.map((index) => size + index);
   return mapValues(zeroGf(mesh, [{ name: "block", size }]), (value, point) => {
-    const data = sampleAt(dynamic, firstSample + point);
-    const all = { rows: 2 * size, columns: 2 * size, isComplex: true, data };
+    const all = square(sampleAt(dynamic, firstSample + point));
     const reducible = matmul(
       submatrix(all, q, c),
       solve(submatrix(all, c, c), submatrix(all, c, q)),

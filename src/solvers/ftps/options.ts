@@ -1,6 +1,5 @@
 import { oneOf, optional, type Rules } from "../../runtime/options.js";
-import type { TreeOptions } from "../tree/settings.js";
-import { TREE_RULES } from "../tree/settings.js";
+import { TREE_RULES, type TreeOptions } from "../tree/settings.js";
 
 const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
 

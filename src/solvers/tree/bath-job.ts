@@ -10,7 +10,7 @@ import { evaluateOnImaginaryAxis } from "../../gf/evaluate.js";
 import { type FrequencyGf, type FrequencyMeshes, zeroGf } from "../../gf/gf.js";
 import { complex } from "../../linalg/complex.js";
 import { blockDiagonal } from "../../linalg/dense/blocks.js";
-import { entry, type Matrix, zeros } from "../../linalg/dense/matrix.js";
+import { diagonalOf, entry, type Matrix, zeros } from "../../linalg/dense/matrix.js";
 import { asComplex, linearCombination, submatrix } from "../../linalg/dense/operations.js";
 import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import {
@@ -156,10 +156,7 @@ function fitOnImaginaryAxis({ problem, settings, meshes, scales }: BathInput): F
 export function discretizeBath(input: BathInput): BathOutput {
   const { problem, settings } = input;
   const effective = effectiveMatrix(input);
-  const effectiveLevels = Array.from(
-    { length: effective.rows },
-    (_, mode) => entry(effective, mode, mode).re,
-  );
+  const effectiveLevels = diagonalOf(effective);
   if (hasDiscreteBath(problem)) return { problem, effectiveLevels, misfit: 0 };
   const { bath, misfit } =
     settings.axis === "imaginary" ? fitOnImaginaryAxis(input) : fitInRealTime(input, effective);

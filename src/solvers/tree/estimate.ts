@@ -1,10 +1,8 @@
 import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { EstimateContext, SolveEstimate } from "../solver.js";
-import type { DynamicsDefaults } from "./settings.js";
-import { resolveSettings, type TreeOptions } from "./settings.js";
-import type { Findings } from "./solution.js";
-import { settingsOf } from "./solution.js";
+import { type DynamicsDefaults, resolveSettings, type TreeOptions } from "./settings.js";
+import { type Findings, settingsOf } from "./solution.js";
 
 /** Core seconds for one time step of one site, over the squared bond dimension. */
 const STEP_COST = { chain: 3e-6, branched: 1.5e-5 };

@@ -1,7 +1,7 @@
 import { type Gf, valueAt } from "../../gf/gf.js";
 import type { Mesh } from "../../gf/mesh.js";
 import { abs } from "../../linalg/complex.js";
-import { entry } from "../../linalg/dense/matrix.js";
+import { columnOf } from "../../linalg/dense/matrix.js";
 import { isDiagonal } from "../../linalg/dense/small-matrix.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 
@@ -47,12 +47,9 @@ export function copyModes(
 }
 
 /** Whether each part of the bath couples to one impurity mode alone. */
-export function hasDiagonalHybridization({ bath, orbitals }: ImpurityProblem): boolean {
+export function hasDiagonalHybridization({ bath }: ImpurityProblem): boolean {
   if (bath.kind === "levels") {
-    const modes = [...Array(2 * orbitals).keys()];
-    return bath.energies.every(
-      (_, level) => modes.filter((mode) => abs(entry(bath.couplings, mode, level)) > 0).length <= 1,
-    );
+    return bath.energies.every((_, at) => columnOf(bath.couplings, at).filter(abs).length <= 1);
   }
   const { mesh, blocks } = bath.hybridization.imaginary;
   const points = [...Array(mesh.size).keys()];

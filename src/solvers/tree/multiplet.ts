@@ -1,8 +1,8 @@
+import { leastBy } from "../../linalg/arrays.js";
 import type { PackedState } from "../../mps/packed-state.js";
 import type { Executor, Hooks } from "../../runtime/executor.js";
 import type { Truncation } from "../../tensor/truncation.js";
-import type { SectorState } from "./ground-state-job.js";
-import { groundStateJob } from "./ground-state-job.js";
+import { groundStateJob, type SectorState } from "./ground-state-job.js";
 import { type Filling, neighbourFillings, sectorOrbit } from "./sectors.js";
 import type { StarModel } from "./star-model.js";
 
@@ -48,10 +48,6 @@ const ERROR_MARGIN = 3;
 const MIN_THRESHOLD = 1e-7;
 const MAX_STATES_PER_SECTOR = 6;
 
-function lowestOf(states: readonly SectorState[]): SectorState {
-  return states.reduce((best, state) => (state.energy < best.energy ? state : best));
-}
-
 /** Surveys sectors coarsely, outwards from the lowest, and solves precisely all that may compete. */
 class MultipletSearch {
   /** The lowest state of each class of equivalent sectors. */
@@ -70,7 +66,7 @@ class MultipletSearch {
     let frontier = [options.guess, ...neighbourFillings(model, options.guess, changes)];
     for (;;) {
       const surveyed = await this.survey(frontier);
-      const lowest = lowestOf([...known.values()]);
+      const lowest = leastBy([...known.values()], ({ energy }) => energy);
       const rivals = [...known.values()].filter((state) => this.mayEqual(state, lowest));
       const hasMoved =
         rivals.length > 1 || this.classOf(lowest.filling) !== this.classOf(options.guess);

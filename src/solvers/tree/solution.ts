@@ -81,14 +81,8 @@ function observablesOf(findings: Findings): { values: Observables; errors: Obser
   };
 }
 
-function diagnosticsOf({
-  bath,
-  model,
-  multiplet,
-  classes,
-  measurements,
-  spectra,
-}: Findings): Diagnostics {
+function diagnosticsOf(findings: Findings): Diagnostics {
+  const { bath, model, multiplet, classes, measurements, spectra } = findings;
   const correlators = [
     ...new Set(classes.flatMap(({ parts }) => parts.map((part) => part.correlator))),
   ];

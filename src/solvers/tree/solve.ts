@@ -105,17 +105,7 @@ export async function solveOnTree<Own>(
     { problem, settings, meshes, classes },
     { signal },
   );
-  return assembleSolution({
-    dynamics,
-    problem,
-    settings,
-    bath,
-    model,
-    multiplet,
-    classes,
-    measurements,
-    spectra,
-    susceptibilities,
-    state,
-  });
+  const setting = { dynamics, problem, settings, bath, model };
+  const found = { multiplet, classes, measurements, spectra, susceptibilities, state };
+  return assembleSolution({ ...setting, ...found });
 }

@@ -14,7 +14,15 @@ import {
 import { addScaled, timesImaginary } from "../../linalg/arrays.js";
 import { scale } from "../../linalg/complex.js";
 import { inverse } from "../../linalg/dense/factorize.js";
-import { entry, identity, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import {
+  diagonalOf,
+  entry,
+  identity,
+  type Matrix,
+  setEntry,
+  square,
+  zeros,
+} from "../../linalg/dense/matrix.js";
 import { matmul, submatrix } from "../../linalg/dense/operations.js";
 import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import { hybridizationOf } from "../../models/anderson-model.js";
@@ -81,12 +89,7 @@ export function splitStaticPart(correlator: MatrixSeries): {
   const size = correlator.size / 2;
   const c = [...Array(size).keys()];
   const q = c.map((index) => size + index);
-  const start = {
-    rows: 2 * size,
-    columns: 2 * size,
-    isComplex: true,
-    data: sampleAt(correlator, 0),
-  };
+  const start = square(sampleAt(correlator, 0));
   const staticPart = matmul(submatrix(start, q, c), inverse(submatrix(start, c, c)));
   const change = identity(2 * size, true);
   for (const row of c) {
@@ -170,9 +173,7 @@ export function withGreen(
     selfEnergy,
     greenError: greenErrorOf(green, selfEnergyError),
     selfEnergyError,
-    occupations: densityMatrix(green.imaginary).flatMap((block) =>
-      Array.from({ length: block.rows }, (_, index) => entry(block, index, index).re),
-    ),
+    occupations: densityMatrix(green.imaginary).flatMap(diagonalOf),
   };
 }
 

@@ -1,5 +1,6 @@
+import { bathOf, type Level } from "../../bath/level.js";
 import * as C from "../../linalg/complex.js";
-import { entry, fromRows, zeros } from "../../linalg/dense/matrix.js";
+import { columnOf } from "../../linalg/dense/matrix.js";
 import {
   andersonHamiltonian,
   type DiscreteProblem,
@@ -36,9 +37,7 @@ export interface TreeShape {
   readonly modesPerSite: number;
 }
 
-interface BathLevel {
-  readonly energy: number;
-  /** To each impurity mode. */
+interface BathLevel extends Level {
   readonly couplings: C.Complex[];
   /** The mode that it couples to most. */
   readonly arm: number;
@@ -51,16 +50,14 @@ const SYMMETRY_TOLERANCE = 1e-9;
  * The levels that take part, and the energy of the others. Of two equal levels on one orbital only
  * one combination couples; the other's number would be conserved unseen, and could trap DMRG.
  */
-function activeLevels({ bath, orbitals }: DiscreteProblem): {
+function activeLevels({ bath }: DiscreteProblem): {
   levels: BathLevel[];
   offset: number;
 } {
   const levels: BathLevel[] = [];
   let offset = 0;
   for (const [index, energy] of bath.energies.entries()) {
-    const couplings = Array.from({ length: 2 * orbitals }, (_, mode) =>
-      entry(bath.couplings, mode, index),
-    );
+    const couplings = columnOf(bath.couplings, index);
     const sizes = couplings.map(C.abs);
     const arm = sizes.indexOf(Math.max(...sizes));
     const isDiagonal = sizes.filter((size) => size > 0).length <= 1;
@@ -98,12 +95,7 @@ export function starModel(
   const { orbitals } = given;
   const modes = [...Array(2 * orbitals).keys()];
   const { levels, offset } = activeLevels(given);
-  const couplings =
-    levels.length > 0
-      ? fromRows(modes.map((mode) => levels.map((level) => level.couplings[mode])))
-      : zeros(modes.length, 0);
-  const energies = Float64Array.from(levels, ({ energy }) => energy);
-  const problem: DiscreteProblem = { ...given, bath: { kind: "levels", energies, couplings } };
+  const problem: DiscreteProblem = { ...given, bath: bathOf(levels, modes.length) };
 
   const arms = modes.map((impurity): StarArm => {
     const own = [...levels.keys()].filter((index) => levels[index].arm === impurity);

@@ -5,8 +5,7 @@ import {
   type GroundStateOptions,
 } from "../../mps/chain/ground-state.js";
 import { describeChain, type Mps, type MpsData } from "../../mps/chain/mps.js";
-import type { JobContext } from "../../runtime/executor.js";
-import { defineJob } from "../../runtime/executor.js";
+import { defineJob, type JobContext } from "../../runtime/executor.js";
 import type { Figures } from "../task.js";
 import type { ChainInput } from "./schema.js";
 import { chainOf, dmrgOptionsOf, observableOf, profileNames } from "./setup.js";

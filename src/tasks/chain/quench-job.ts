@@ -4,8 +4,7 @@ import type { Mpo } from "../../mps/chain/mpo.js";
 import type { Mps, MpsData } from "../../mps/chain/mps.js";
 import type { TrotterOrder } from "../../mps/chain/trotter.js";
 import { InputError } from "../../runtime/errors.js";
-import type { JobContext } from "../../runtime/executor.js";
-import { defineJob } from "../../runtime/executor.js";
+import { defineJob, type JobContext } from "../../runtime/executor.js";
 import { dmrgFailures, measureProfiles, type Profile, reportingSweeps } from "./ground-job.js";
 import type { ChainInput, QuenchInput } from "./schema.js";
 import {

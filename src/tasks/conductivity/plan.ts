@@ -9,11 +9,11 @@ import type { Sample } from "../../lattice/sample/sample.js";
 import type { Estimate } from "../../linalg/statistics.js";
 import { InputError } from "../../runtime/errors.js";
 import { expansionFigures } from "../dos/plan.js";
+import { need } from "../input/validate.js";
 import {
   type Calculation,
   chart,
   ensembleOptions,
-  need,
   type Outcome,
   orderOptions,
   type Planner,

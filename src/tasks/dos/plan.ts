@@ -12,11 +12,11 @@ import { systemDimension } from "../../kpm/system.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import type { Estimate } from "../../linalg/statistics.js";
 import type { Finding } from "../../observables/sum-rules.js";
+import { need } from "../input/validate.js";
 import {
   type Chart,
   chart,
   ensembleOptions,
-  need,
   type Outcome,
   orderOptions,
   type Planner,

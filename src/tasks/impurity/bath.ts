@@ -12,10 +12,9 @@ import { addToDiagonal } from "../../linalg/dense/small-matrix.js";
 import { spinDegenerateBath } from "../../models/anderson-model.js";
 import { impurityScales, scalesAroundBath } from "../../models/energy-scales.js";
 import { blockShapes, type DiscreteBath } from "../../models/impurity-problem.js";
-import { InputError } from "../../runtime/errors.js";
 import type { ImpuritySolver } from "../../solvers/solver.js";
 import { choice, complexMatrix, positive, real, table } from "../input/schema.js";
-import { exactlyOne, refuseKeys } from "../input/validate.js";
+import { exactlyOne, need, refuseKeys } from "../input/validate.js";
 import { fingerprint, physicsOf } from "../shared/physics.js";
 import { type BuiltBath, fileBath, type Impurity } from "./bath-file.js";
 import { parseMatrix } from "./shell.js";
@@ -63,24 +62,11 @@ interface BathFunction extends Pick<BuiltBath, "physics"> {
   at(z: C.Complex): C.Complex;
 }
 
-function need<Key extends keyof BathInput>(
-  input: BathInput,
-  key: Key,
-  beside: string,
-): NonNullable<BathInput[Key]> {
-  const value = input[key];
-  if (value !== undefined) return value;
-  throw new InputError(
-    `bath.${key}`,
-    "this key is missing",
-    `Give it together with bath.${beside}`,
-  );
-}
-
 function explicitLevels(input: BathInput, { orbitals, spinOrbit }: Impurity): DiscreteBath {
   const energies = Float64Array.from(input.energies ?? []);
   if (energies.length === 0) return { kind: "levels", energies, couplings: zeros(2 * orbitals, 0) };
-  const couplings = parseMatrix("bath.couplings", need(input, "couplings", "energies"), {
+  const given = need(input.couplings, "bath.couplings", "Give it together with bath.energies");
+  const couplings = parseMatrix("bath.couplings", given, {
     rows: spinOrbit ? 2 * orbitals : orbitals,
     columns: energies.length,
     meaning: `a row for each ${spinOrbit ? "spin-orbital" : "orbital"}, with an entry for each level`,
@@ -91,10 +77,9 @@ function explicitLevels(input: BathInput, { orbitals, spinOrbit }: Impurity): Di
 
 function modelBath(input: BathInput): BathFunction {
   const { model, center = 0 } = input;
-  const [width, coupling] = [
-    need(input, "half_bandwidth", "model"),
-    need(input, "coupling", "model"),
-  ];
+  const remedy = "Give it together with bath.model";
+  const width = need(input.half_bandwidth, "bath.half_bandwidth", remedy);
+  const coupling = need(input.coupling, "bath.coupling", remedy);
   const unitBand = ({ re, im }: C.Complex): C.Complex =>
     model === "flat"
       ? hilbertTransform([-1, 1], [0.5, 0.5], { re, im })
@@ -110,7 +95,7 @@ function modelBath(input: BathInput): BathFunction {
 
 /** Δ = V² G of the host's site to which the impurity is attached. */
 async function hostBath(input: BathInput, path: string): Promise<BathFunction> {
-  const coupling = need(input, "coupling", "host");
+  const coupling = need(input.coupling, "bath.coupling", "Give it together with bath.host");
   const { center = 0 } = input;
   const { readDensity } = await import("../dos/stored-density.js");
   const { spectrum, data } = await readDensity(path);

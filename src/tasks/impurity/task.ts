@@ -1,7 +1,6 @@
 import type { z } from "zod";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
-import type { ImpurityResult } from "../../solvers/solve-impurity.js";
-import { solveImpurity } from "../../solvers/solve-impurity.js";
+import { type ImpurityResult, solveImpurity } from "../../solvers/solve-impurity.js";
 import { commonKeys } from "../input/common.js";
 import { buildInteraction, interactionSchema, tensorPhysics } from "../input/interaction.js";
 import { table } from "../input/schema.js";

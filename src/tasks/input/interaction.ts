@@ -9,7 +9,7 @@ import { readTextFile } from "../../runtime/text-file.js";
 import { fingerprint } from "../shared/physics.js";
 import type { Plan } from "../task.js";
 import { choice, count, real, spelledAs, table } from "./schema.js";
-import { exactlyOne, refuseKeys } from "./validate.js";
+import { exactlyOne, need, refuseKeys } from "./validate.js";
 
 const interactionKeys = {
   type: choice("kanamori", "density", "slater", "tensor")
@@ -91,18 +91,11 @@ export function buildInteraction(
     return parseUTensor(readTextFile(path), path, orbitals);
   }
   refuseKeys("interaction", input, ["file"], `for the type "${input.type}"`);
-  if (input.U === undefined) {
-    throw new InputError(
-      "interaction.U",
-      "this key is missing",
-      "Add it (number). Repulsion within one orbital; for slater, F⁰",
-    );
-  }
-  if (input.J === undefined && orbitals > 1) {
-    const remedy = `Give Hund's coupling between the ${orbitals} orbitals, even if it is 0`;
-    throw new InputError("interaction.J", "this key is missing", remedy);
-  }
-  const { type, U, J = 0 } = input;
+  const { type } = input;
+  const uRemedy = "Add it (number). Repulsion within one orbital; for slater, F⁰";
+  const jRemedy = `Give Hund's coupling between the ${orbitals} orbitals, even if it is 0`;
+  const U = need(input.U, "interaction.U", uRemedy);
+  const J = orbitals > 1 ? need(input.J, "interaction.J", jRemedy) : (input.J ?? 0);
   if (type === "slater") return slaterInteraction(input, U, J, orbitals);
   refuseKeys("interaction", input, ["l", "basis", "order"], `for the type "${type}"`);
   return (type === "kanamori" ? kanamori : densityDensity)({ orbitals, U, J });

@@ -133,3 +133,13 @@ export function refuseKeys<Table extends object>(
   const key = keys.find((name) => values[name] !== undefined);
   if (key) throw new InputError(`${tableName}.${key}`, `it has no meaning ${reason}`, "Remove it");
 }
+
+/** The value of a key that the schema allows to be left out, but the rest of the input does not. */
+export function need<Value>(
+  value: Value | undefined,
+  key: string,
+  remedy = "This method or system needs it",
+): Value {
+  if (value !== undefined) return value;
+  throw new InputError(key, "this key is missing", remedy);
+}

@@ -7,11 +7,11 @@ import {
 import { bosonSiteSpectrum, polaronDmft } from "../../kpm/bath/polaron-dmft.js";
 import * as C from "../../linalg/complex.js";
 import { InputError } from "../../runtime/errors.js";
+import { need } from "../input/validate.js";
 import {
   type Calculation,
   type Chart,
   chart,
-  need,
   orderOptions,
   type Planner,
   pointsOf,

@@ -13,10 +13,10 @@ import { chainCurrent, chainHamiltonian } from "../../models/electron-phonon.js"
 import type { SpinAxis } from "../../models/pauli-sum.js";
 import { spinWave } from "../../models/spin-models.js";
 import { InputError } from "../../runtime/errors.js";
+import { need } from "../input/validate.js";
 import {
   type Calculation,
   chart,
-  need,
   type Outcome,
   type Planner,
   pointsOf,

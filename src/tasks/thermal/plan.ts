@@ -7,10 +7,10 @@ import { sampleHamiltonian } from "../../lattice/sample/sample.js";
 import type { Estimate } from "../../linalg/statistics.js";
 import { spinObservable } from "../../models/spin-models.js";
 import { InputError } from "../../runtime/errors.js";
+import { need } from "../input/validate.js";
 import {
   type Calculation,
   chart,
-  need,
   type Outcome,
   type Planner,
   pointsOf,

@@ -4,8 +4,7 @@
 import { range } from "../../linalg/arrays.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import { sparseToDense } from "../../linalg/sparse/matrix.js";
-import type { Vector3 } from "../../linalg/vector3.js";
-import { combined, cross, dot, norm, stretched } from "../../linalg/vector3.js";
+import { combined, cross, dot, norm, stretched, type Vector3 } from "../../linalg/vector3.js";
 import { CHARGE_OVER_HBAR, KINETIC_ENERGY } from "../../models/constants.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Device } from "../device.js";

@@ -4,8 +4,7 @@ import * as C from "../../linalg/complex.js";
 import { entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
 import { forEachEntry, SparseBuilder } from "../../linalg/sparse/builder.js";
 import type { SparseMatrix } from "../../linalg/sparse/matrix.js";
-import type { Vector3 } from "../../linalg/vector3.js";
-import { combined, cross, dot } from "../../linalg/vector3.js";
+import { combined, cross, dot, type Vector3 } from "../../linalg/vector3.js";
 import type { Device, Lead } from "../device.js";
 
 export interface PlacedLead extends Lead {

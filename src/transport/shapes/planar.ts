@@ -3,8 +3,7 @@
 import { cartesian, cellVolume, type UnitCell } from "../../lattice/sample/unit-cells.js";
 import { SparseBuilder } from "../../linalg/sparse/builder.js";
 import { sparseToDense } from "../../linalg/sparse/matrix.js";
-import type { Vector3 } from "../../linalg/vector3.js";
-import { dot } from "../../linalg/vector3.js";
+import { dot, type Vector3 } from "../../linalg/vector3.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Device, MAX_LEAD_ORBITALS } from "../device.js";
 import { inMagneticField, type PlacedLead } from "./magnetic-field.js";

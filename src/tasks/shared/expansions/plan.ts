@@ -1,7 +1,12 @@
 import type { StoredGroup } from "../../../archive/values.js";
 import type { ResolutionOptions } from "../../../kpm/projector.js";
-import type { System } from "../../../kpm/system.js";
-import { isSample, productCost, storedEntries, systemDimension } from "../../../kpm/system.js";
+import {
+  isSample,
+  productCost,
+  type System,
+  storedEntries,
+  systemDimension,
+} from "../../../kpm/system.js";
 import { DEFAULT_VECTORS, type TraceOptions } from "../../../kpm/trace.js";
 import type { Context } from "../../../kpm/workers.js";
 import type { Bounds } from "../../../linalg/arrays.js";
@@ -65,11 +70,6 @@ export type Planner<Input> = (
   input: Input & { readonly kpm: KpmInput },
   folder: string,
 ) => Calculation;
-
-export function need<Value>(value: Value | undefined, key: string): Value {
-  if (value !== undefined) return value;
-  throw new InputError(key, "this key is missing", "This method or system needs it");
-}
 
 export function pointsOf(grid: Grid, key: string, lowest?: "positive" | "zero"): number[] {
   if (!Array.isArray(grid)) {

@@ -23,10 +23,10 @@ import {
   xxzModel,
 } from "../../../models/spin-models.js";
 import { InputError } from "../../../runtime/errors.js";
+import { need } from "../../input/validate.js";
 import { fingerprint } from "../physics.js";
 import { readHermitian } from "../sheets/matrices.js";
 import type { SystemInput } from "./keys.js";
-import { need } from "./plan.js";
 
 export interface BuiltSystem {
   readonly system: System;

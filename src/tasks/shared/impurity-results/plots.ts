@@ -1,3 +1,4 @@
+import { extremes, largestModulus } from "../../../linalg/arrays.js";
 import type { Axis, Curve, Plot } from "../../plot.js";
 import type { Selection } from "../../task.js";
 import type { Results } from "./results.js";
@@ -11,14 +12,10 @@ const VISIBLE_SPECTRUM = 4e-3;
 /** Orbitals and spins that differ by less than this fraction are drawn as one curve. */
 const INDISTINGUISHABLE = 1e-4;
 
-function largest(values: readonly number[]): number {
-  return values.reduce((best, value) => Math.max(best, value), Number.NEGATIVE_INFINITY);
-}
-
 function coincide(a: Series, b: Series): boolean {
   const [first, second] = [a, b].map(({ re, im }) => [...re, ...im]);
-  const difference = largest(first.map((value, index) => Math.abs(value - second[index])));
-  return difference <= INDISTINGUISHABLE * largest(first.map(Math.abs));
+  const difference = largestModulus(first.map((value, index) => value - second[index]));
+  return difference <= INDISTINGUISHABLE * largestModulus(first);
 }
 
 /** The selected element; by default, every distinct diagonal one. Labels are empty if one. */
@@ -69,20 +66,17 @@ export function frequencyWindow(results: Results): Range {
     x.filter((_, index) => re[index] * halfBandwidth > VISIBLE_SPECTRUM),
   );
   const { x } = spectra[0][1];
-  const reach = (sign: number): number =>
-    1.1 * largest([halfBandwidth, ...visible.map((omega) => sign * omega)]);
-  return [Math.max(-reach(-1), x[0]), Math.min(reach(1), x[x.length - 1])];
+  const { min, max } = extremes([-halfBandwidth, halfBandwidth, ...visible]);
+  return [Math.max(1.1 * min, x[0]), Math.min(1.1 * max, x[x.length - 1])];
 }
 
 /** From 0, or below, to a little past all that lies in the window. */
 function valueRange(curves: readonly Curve[], [from, to]: Range): Range {
   const values = curves.flatMap(({ x, y }) => y.filter((_, at) => x[at] >= from && x[at] <= to));
-  const [below, above] = [-1, 1].map((sign) =>
-    largest([0, ...values.map((value) => sign * value)]),
-  );
-  const margin = 0.05 * (below + above) || 1;
+  const { min, max } = extremes([0, ...values]);
+  const margin = 0.05 * (max - min) || 1;
   const padded = (extent: number): number => (extent > 0.02 * margin ? extent + margin : 0);
-  return [-padded(below), padded(above) || margin];
+  return [-padded(-min), padded(max) || margin];
 }
 
 interface FunctionPlot {

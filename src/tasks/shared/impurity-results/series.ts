@@ -1,5 +1,6 @@
 import { coordinates, toMatsubara } from "../../../gf/evaluate.js";
 import type { Gf } from "../../../gf/gf.js";
+import { applyStencil, lagrangeStencil } from "../../../gf/interpolation.js";
 import type { ImaginaryFrequencyMesh, MatsubaraMesh } from "../../../gf/mesh.js";
 import { spectralFunction } from "../../../gf/spectrum.js";
 import { fitMoments } from "../../../gf/tail.js";
@@ -76,16 +77,11 @@ function spectrumSeries(
 }
 
 /** Errors are not analytic, so they are interpolated linearly, and held beyond the ends. */
-function errorsAt(x: readonly number[], errors: Series): Series {
-  const known = errors.x;
+function errorsAt(x: readonly number[], { x: known, re, im }: Series): Series {
+  const inside = x.map((omega) => Math.max(known[0], Math.min(known[known.length - 1], omega)));
   const interpolated = (values: readonly number[]): number[] =>
-    x.map((omega) => {
-      const above = known.findIndex((point) => point >= omega);
-      if (above <= 0) return values[above === 0 ? 0 : values.length - 1];
-      const fraction = (omega - known[above - 1]) / (known[above] - known[above - 1]);
-      return values[above - 1] + fraction * (values[above] - values[above - 1]);
-    });
-  return { x, re: interpolated(errors.re), im: interpolated(errors.im) };
+    inside.map((omega) => applyStencil(lagrangeStencil(known, omega, 2), values, 1)[0]);
+  return { x, re: interpolated(re), im: interpolated(im) };
 }
 
 /** The β of a selection. At a finite temperature it cannot be chosen. */
