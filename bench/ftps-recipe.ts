@@ -1,5 +1,6 @@
 import type { DmftResult } from "../src/dmft/loop-types.js";
 import { complex } from "../src/linalg/complex.js";
+import { diagonalOf } from "../src/linalg/dense/matrix.js";
 import type { ImpurityProblem } from "../src/models/impurity-problem.js";
 import { c, cDag } from "../src/models/operator-sum.js";
 import { ForkTrotterStep } from "../src/mps/dynamics/fork-tebd.js";
@@ -9,9 +10,9 @@ import { applyOperator } from "../src/mps/operators/apply-operator.js";
 import { unpackState } from "../src/mps/packed-state.js";
 import { largestBond } from "../src/mps/tree-state.js";
 import { realTimeDynamics } from "../src/solvers/ftps/solver.js";
-import { discretizeBath } from "../src/solvers/tree/bath-job.js";
 import { lowestStateInSector } from "../src/solvers/tree/ground-state-job.js";
-import { quasiparticleFilling } from "../src/solvers/tree/sectors.js";
+import { discretizeBath } from "../src/solvers/tree/real-axis/bath-job.js";
+import { effectiveLevels, quasiparticleFilling } from "../src/solvers/tree/sectors.js";
 import { resolveSettings } from "../src/solvers/tree/settings.js";
 import { starModel } from "../src/solvers/tree/star-model.js";
 import { timed } from "./benchmark.js";
@@ -47,15 +48,11 @@ export async function recipeCost(
     scales,
     "standard",
   );
-  const bath = discretizeBath({
-    problem,
-    settings,
-    meshes,
-    scales,
-    selfEnergyGuess: run.lastCycle.inputSelfEnergy.imaginary,
-  });
+  const selfEnergy = run.lastCycle.inputSelfEnergy.imaginary;
+  const levels = effectiveLevels(problem, selfEnergy, 0.01 * scales.halfBandwidth);
+  const bath = discretizeBath({ problem, settings, meshes, effectiveLevels: levels });
   const model = starModel(bath.problem, { tree: "fork", modesPerSite: 1 }, scales.halfBandwidth);
-  const filling = quasiparticleFilling(model, bath.effectiveLevels);
+  const filling = quasiparticleFilling(model, diagonalOf(levels));
   const truncation = { discardedWeight: RECIPE.groundWeight, maxBond: PAPER_BOND };
   const ground = await timed(() =>
     lowestStateInSector({ model, filling, truncation, avoid: [], seed: 0 }, { report: () => {} }),

@@ -29,7 +29,7 @@ const START_SPREADS = [1, 0.4, 2, 0.15, 1, 3];
 const COLD_START_GAIN = 0.7;
 
 /** Δ(iω) = Σ V V†/(iω − ε). A level's parameters are x with ε = reach · tanh x, Re V and Im V. */
-class LevelModel {
+export class LevelModel {
   readonly size: number;
   /**
    * A particle-hole symmetric scalar Δ is imaginary, and ±ε contribute equally to its imaginary
@@ -37,16 +37,20 @@ class LevelModel {
    */
   readonly isMirrored: boolean;
   private readonly isComplex: boolean;
-  private readonly stride: number;
+  /** Parameters for each level. */
+  readonly stride: number;
 
   constructor(
     private readonly target: FitTarget,
     private readonly reach: number,
+    mayMirror = true,
   ) {
     const threshold = NEGLIGIBLE_PART * largestEntry(target.values);
     this.size = target.values[0].rows;
     this.isMirrored =
-      this.size === 1 && target.values.every(({ data }) => Math.abs(data[0]) <= threshold);
+      mayMirror &&
+      this.size === 1 &&
+      target.values.every(({ data }) => Math.abs(data[0]) <= threshold);
     this.isComplex = !hasRealCouplings(target.values);
     this.stride = 1 + this.size * (this.isComplex ? 2 : 1);
   }

@@ -1,6 +1,6 @@
 import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
-import { type Gf, valueAt } from "../gf/gf.js";
-import { coordinate, type FrequencyMesh } from "../gf/mesh.js";
+import { valueAt } from "../gf/gf.js";
+import { coordinate } from "../gf/mesh.js";
 import { addScaled, range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
@@ -9,7 +9,7 @@ import { applyTo, frobeniusNorm, linearCombination, realPart } from "../linalg/d
 import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../linalg/least-squares-fit.js";
 import { BathSpectrum, type Pole } from "./bath-spectrum.js";
-import { hasRealCouplings, type Level, NEGLIGIBLE_PART } from "./level.js";
+import { alongDirection, hasRealCouplings, type Level, NEGLIGIBLE_PART } from "./level.js";
 import {
   imaginaryTargets,
   type ScalarHybridization,
@@ -44,18 +44,7 @@ const LOWEST_FREQUENCY = 1.5;
 
 /** u† Δ u. */
 function along(delta: MatrixHybridization, u: Vector): ScalarHybridization {
-  const weights = u.flatMap((a) => u.map((b) => C.multiply(C.conjugate(a), b)));
-  const project = <M extends FrequencyMesh>({ mesh, blocks: [block] }: Gf<M>): Gf<M> => {
-    const data = new Float64Array(2 * mesh.size);
-    for (let at = 0; at < block.data.length / 2; at++) {
-      const { re, im } = weights[at % weights.length];
-      const point = Math.floor(at / weights.length);
-      data[2 * point] += re * block.data[2 * at] - im * block.data[2 * at + 1];
-      data[2 * point + 1] += re * block.data[2 * at + 1] + im * block.data[2 * at];
-    }
-    return { mesh, blocks: [{ name: block.name, size: 1, data }] };
-  };
-  return { real: project(delta.real), imaginary: project(delta.imaginary) };
+  return { real: alongDirection(delta.real, u), imaginary: alongDirection(delta.imaginary, u) };
 }
 
 class MatrixBath {

@@ -21,6 +21,8 @@ export interface TimeFitOptions {
   readonly tolerance: number;
   /** h + Re Σ(0): with Δ, it fixes the phase shift at the Fermi level. */
   readonly effectiveLevel: number;
+  /** Low energies that act on Δ(t) through the ground state lie down to here. Default: 1/maxTime. */
+  readonly lowestScale?: number;
   /** An upper limit on the number of levels, which then shortens the time. */
   readonly maxLevels?: number;
 }
@@ -35,6 +37,8 @@ export interface Target {
 /** The fitted time as a fraction of the recurrence time 2π/spacing. */
 const USABLE_RECURRENCE = 0.85;
 const IMAGINARY_POINTS = 16;
+/** Energies far below 1/maxTime no longer show within that time. */
+const REFINEMENT = { min: 4, max: 100 };
 
 /** iΔ(t) = Σ weight · exp(−i · energy · t) */
 export function timeTargets(
@@ -151,18 +155,21 @@ export function fitBathInTime(delta: ScalarHybridization, options: TimeFitOption
   const { maxTime, tolerance, effectiveLevel, maxLevels = Number.POSITIVE_INFINITY } = options;
   const spectrum = new BathSpectrum(delta.real);
   const total = spectrum.totalWeight;
+  let spacing = (USABLE_RECURRENCE * 2 * Math.PI) / maxTime;
+  const wanted = spacing / (options.lowestScale ?? spacing);
+  const refinement = Math.max(REFINEMENT.min, Math.min(REFINEMENT.max, wanted));
   const combOf = (spacing: number): Comb => ({
     spacing,
-    offset: fermiLiquidOffset(delta, effectiveLevel, innermostSpacing(spacing) / 4),
+    refinement,
+    offset: fermiLiquidOffset(delta, effectiveLevel, innermostSpacing({ spacing, refinement }) / 4),
     minWeight: 0.3 * tolerance * total,
   });
-  let spacing = (USABLE_RECURRENCE * 2 * Math.PI) / maxTime;
   while (combLevels(spectrum, combOf(spacing)).length > maxLevels) spacing *= 1.02;
   const start = combLevels(spectrum, combOf(spacing));
   const validTime = (USABLE_RECURRENCE * 2 * Math.PI) / spacing;
   if (start.length === 0) return [];
 
-  const inner = innermostSpacing(spacing);
+  const inner = innermostSpacing({ spacing, refinement });
   const targets = [
     ...timeTargets(delta, validTime, total),
     ...imaginaryTargets(delta, 1.3 * inner, total),

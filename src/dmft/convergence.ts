@@ -1,12 +1,5 @@
-import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
-import type { FrequencyGf } from "../gf/gf.js";
-import { dot, range } from "../linalg/arrays.js";
-import { multiplyInto } from "../linalg/dense/small-matrix.js";
+import type { GreenNorm } from "./green-norm.js";
 import type { JointSolution } from "./joint-solution.js";
-
-/** The first Matsubara frequencies judge convergence; some higher ones help the mixer. */
-const JUDGED_FREQUENCIES = 20;
-const HIGHER_FREQUENCIES = 8;
 
 /**
  * The largest of 20 noisy values lies near 2.5 standard errors, and the lattice G carries the noise
@@ -23,96 +16,17 @@ const MAX_EXCUSED = 0.1;
 /** Successive changes of Σ with a larger cosine than this point the same way. */
 const ALIGNED = 0.5;
 
-export function probeFrequencies(beta: number): number[] {
-  const higher = Array.from(
-    { length: HIGHER_FREQUENCIES },
-    (_, step) => JUDGED_FREQUENCIES * 1.5 ** (step + 0.5),
-  );
-  return [...range(JUDGED_FREQUENCIES), ...higher].map(
-    (n) => ((2 * Math.round(n) + 1) * Math.PI) / beta,
-  );
-}
+/** The share of an error target that the distance from self-consistency may take. */
+const DISTANCE_SHARE = 0.35;
 
-export function minus(a: Float64Array, b: Float64Array): Float64Array {
-  return a.map((value, at) => value - b[at]);
-}
-
-/** Measures local functions at the probe frequencies, on the scale of the lattice G. */
-export class GreenNorm {
-  /** One representative of each set of equivalent blocks. */
-  readonly blocks: readonly number[];
-  /** Where the matrix of each probe and block lies in a sample. */
-  private readonly matrices: { probe: number; start: number; size: number }[] = [];
-  private readonly green: Float64Array;
-
-  /** @param sources for each block, its representative */
-  constructor(
-    private readonly probes: readonly number[],
-    localGreen: FrequencyGf,
-    readonly sources: readonly number[],
-  ) {
-    this.blocks = [...new Set(sources)];
-    let start = 0;
-    for (const probe of probes.keys()) {
-      for (const block of this.blocks) {
-        const { size } = localGreen.imaginary.blocks[block];
-        this.matrices.push({ probe, start, size });
-        start += 2 * size ** 2;
-      }
-    }
-    this.green = this.sample(localGreen);
-  }
-
-  /** Indexed [probe][block][row][column][re, im]. */
-  sample({ imaginary }: FrequencyGf): Float64Array {
-    return Float64Array.from(
-      this.probes.flatMap((omega) => {
-        const values = evaluateOnImaginaryAxis(imaginary, omega);
-        return this.blocks.flatMap((block) => [...values[block].data]);
-      }),
-    );
-  }
-
-  /** G·δΣ·G: the change in G that samples of δΣ cause. */
-  weigh(change: Float64Array): Float64Array {
-    const result = new Float64Array(change.length);
-    for (const { start, size } of this.matrices) {
-      const [green, half] = [this.green.subarray(start), new Float64Array(2 * size ** 2)];
-      multiplyInto(half, green, change.subarray(start), size);
-      multiplyInto(result.subarray(start), half, green, size);
-    }
-    return result;
-  }
-
-  /** The largest |δG_ab|/√|G_aa G_bb| at the judged frequencies. */
-  relative(change: Float64Array): number {
-    const { green } = this;
-    let largest = 0;
-    for (const { probe, start, size } of this.matrices) {
-      if (probe >= JUDGED_FREQUENCIES) break;
-      const modulus = (data: Float64Array, row: number, column: number): number => {
-        const at = start + 2 * (row * size + column);
-        return Math.hypot(data[at], data[at + 1]);
-      };
-      for (let a = 0; a < size; a++) {
-        for (let b = 0; b < size; b++) {
-          const scale = Math.sqrt(modulus(green, a, a) * modulus(green, b, b));
-          largest = Math.max(largest, modulus(change, a, b) / scale);
-        }
-      }
-    }
-    return largest;
-  }
-
-  difference(green: FrequencyGf): number {
-    return this.relative(minus(this.sample(green), this.green));
-  }
-
-  /** Whether two changes of Σ point the same way. */
-  areAligned(first: Float64Array, second: Float64Array): boolean {
-    const [a, b] = [this.weigh(first), this.weigh(second)];
-    return dot(a, b) > ALIGNED * Math.sqrt(dot(a, a) * dot(b, b));
-  }
+/** Where the solver has error targets: the errors of a cycle, each over its target. */
+export interface TargetAssessment {
+  /** From the distance to self-consistency alone. */
+  readonly distance: number;
+  /** With the solver's error too, as the loop amplifies it. */
+  readonly total: number;
+  /** Whether the spectrum is the furthest from its target, and not the imaginary axis. */
+  readonly isOfSpectrum: boolean;
 }
 
 /** What one cycle contributes to the verdict, whatever the tolerance. */
@@ -125,6 +39,9 @@ export interface Assessment {
   readonly change: number;
   /** Whether Σ moved the same way as in the cycle before. */
   readonly keptDirection: boolean;
+  /** Whether it moved the opposite way. */
+  readonly turnedBack?: boolean;
+  readonly targets?: TargetAssessment;
   readonly isStochastic: boolean;
   readonly solverConverged: boolean;
 }
@@ -141,11 +58,13 @@ export function assess(
   previousResidual?: Float64Array,
 ): Assessment {
   const error = norm.relative(norm.sample(solution.errors.green));
+  const alignment = previousResidual ? norm.alignment(residual, previousResidual) : 0;
   return {
     difference: norm.difference(solution.green),
     solverError: isStochastic(solution) ? NOISE_ALLOWANCE * error : Math.min(error, MAX_EXCUSED),
     change: norm.relative(norm.weigh(residual)),
-    keptDirection: previousResidual !== undefined && norm.areAligned(residual, previousResidual),
+    keptDirection: alignment > ALIGNED,
+    turnedBack: alignment < -ALIGNED,
     isStochastic: isStochastic(solution),
     solverConverged: solution.converged,
   };
@@ -187,15 +106,29 @@ export function settledCycles(history: readonly Assessment[], tolerance: number)
     // Noise keeps its direction now and then, so it takes two such steps to end a settled stretch.
     const drifts = cycle.keptDirection && (count === 0 || history[index - 1].keptDirection);
     const excused = drifts ? 0 : excusedChange(history.slice(0, index + 1), tolerance);
-    const agrees = cycle.difference <= thresholdOf(cycle, tolerance);
+    const isNear = (cycle.targets?.distance ?? 0) <= DISTANCE_SHARE;
+    const agrees = isNear && cycle.difference <= thresholdOf(cycle, tolerance);
     count = agrees && cycle.change <= Math.max(tolerance, excused) ? count + 1 : 0;
   }
   return count;
 }
 
-/** The settled cycles since the solver last missed its own target. */
+/** Whether the last changes of Σ went back and forth, and have not died away. */
+export function isOscillating(history: readonly Assessment[]): boolean {
+  const recent = history.slice(-3);
+  return (
+    recent.length === 3 &&
+    recent.every(({ turnedBack }) => turnedBack) &&
+    recent[2].change > 0.7 * recent[0].change
+  );
+}
+
+export function isAccurate({ solverConverged, targets }: Assessment): boolean {
+  return solverConverged && (targets?.total ?? 0) <= 1;
+}
+
+/** The settled cycles since the accuracy was last missed. */
 export function convergedCycles(history: readonly Assessment[], tolerance: number): number {
-  const sinceFailure =
-    history.length - 1 - history.findLastIndex((cycle) => !cycle.solverConverged);
+  const sinceFailure = history.length - 1 - history.findLastIndex((cycle) => !isAccurate(cycle));
   return Math.min(sinceFailure, settledCycles(history, tolerance));
 }

@@ -1,5 +1,6 @@
+import { onAxes } from "../gf/arithmetic.js";
 import { totalDensity } from "../gf/density.js";
-import type { FrequencyGf } from "../gf/gf.js";
+import { axesOf, type FrequencyGf } from "../gf/gf.js";
 import { shiftSites, splitBySite } from "../lattice/sites.js";
 import { identity } from "../linalg/dense/matrix.js";
 import { linearCombination } from "../linalg/dense/operations.js";
@@ -9,13 +10,14 @@ import type { Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
 import { hybridizationWarnings, solutionWarnings } from "../solvers/causality-check.js";
 import { weightsOfSolution } from "../solvers/solve-impurity.js";
-import type { Accuracy, ImpuritySolution, SolveContext } from "../solvers/solver.js";
+import type { ImpuritySolution, SolveContext } from "../solvers/solver.js";
 import { findChemicalPotential, isOnPlateau, isWhole } from "./chemical-potential.js";
 import { interactingSites } from "./interacting-sites.js";
 import { solutionFields, solutionsOf } from "./joint-solution.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftCycle, DmftProblem, QuasiparticleWeights } from "./loop-types.js";
 import { centreOfMottGap } from "./mott-gap.js";
+import type { Stage } from "./stages.js";
 import { brokenSymmetryWarnings, symmetrizeSolution } from "./symmetrize.js";
 
 /** A cycle before it has been judged. */
@@ -23,9 +25,14 @@ export type SolvedCycle = Omit<DmftCycle, "difference" | "threshold" | "converge
 
 export interface CyclePlan {
   readonly selfEnergy: FrequencyGf;
-  readonly accuracy: Accuracy;
+  readonly stage: Stage;
+  /** The error that the loop is known to add for each unit of the solver's error in G. */
+  readonly amplification?: number;
   readonly previous?: DmftCycle;
 }
+
+/** The share of an error target that is left to the solver, with what the loop makes of its error. */
+const SOLVER_SHARE = 0.85;
 
 /** μ always comes from the imaginary axis, where no broadening can bias the filling. */
 function chemicalPotential(
@@ -128,12 +135,10 @@ function embed(
   mu: number,
 ): { localGreen: FrequencyGf; hybridization: FrequencyGf } {
   const { lattice } = problem;
-  const imaginary = lattice.localFunctions(selfEnergy.imaginary, mu);
-  const real = selfEnergy.real && lattice.localFunctions(selfEnergy.real, mu);
-  const [localGreen, hybridization] = (["green", "hybridization"] as const).map((key) => ({
-    imaginary: imaginary[key],
-    ...(real && { real: real[key] }),
-  }));
+  const local = new Map(axesOf(selfEnergy).map((gf) => [gf.mesh, lattice.localFunctions(gf, mu)]));
+  const [localGreen, hybridization] = (["green", "hybridization"] as const).map((key) =>
+    onAxes([selfEnergy], (gf) => local.get(gf.mesh)?.[key] as typeof gf),
+  );
   return { localGreen, hybridization };
 }
 
@@ -163,8 +168,11 @@ export async function solveCycle(
   plan: CyclePlan,
   { signal, onProgress }: Hooks,
 ): Promise<SolvedCycle> {
-  const { problem, executor, scales, meshes, settings } = setup;
-  const { selfEnergy, accuracy, previous } = plan;
+  const { problem, executor, scales, settings } = setup;
+  const { selfEnergy, stage, amplification = 0, previous } = plan;
+  const { accuracy, meshes } = stage;
+  const target =
+    stage.target === undefined ? undefined : { error: SOLVER_SHARE * stage.target, amplification };
   const { sites } = problem.lattice;
   const index = (previous?.index ?? 0) + 1;
   onProgress?.({ phase: "lattice" });
@@ -179,7 +187,7 @@ export async function solveCycle(
   const solved = [];
   for (const [site, impurity] of impuritiesOf(problem, embedding).entries()) {
     const context = {
-      ...{ signal, onProgress, executor, scales, meshes, accuracy, site },
+      ...{ signal, onProgress, executor, scales, meshes, accuracy, target, site },
       seed: random.integer(2 ** 31),
       warmStart: previous && solutionsOf(previous)[site].state,
       selfEnergyGuess: guesses[site],

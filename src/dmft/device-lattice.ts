@@ -79,12 +79,12 @@ export class DeviceSites {
 
   /** Computes Δ on the workers. On other meshes it is computed when it is needed. */
   async tabulate(
-    { imaginary, real }: FrequencyMeshes,
+    { imaginary, real, fine }: FrequencyMeshes,
     context: Hooks & { readonly executor: Executor },
   ): Promise<void> {
     const { device, sites } = this;
-    for (const mesh of real ? [imaginary, real] : [imaginary]) {
-      if (this.tableOn(mesh)) continue;
+    for (const mesh of [imaginary, real, fine]) {
+      if (!mesh || this.tableOn(mesh)) continue;
       const values = await inBatches(
         hybridizationJob,
         this.energiesOf(mesh),

@@ -1,24 +1,33 @@
-import { meshesOf, sameMeshes } from "../gf/arithmetic.js";
+import { mapValues, onAxes, subtract } from "../gf/arithmetic.js";
+import { highFrequencyLimit } from "../gf/evaluate.js";
 import type { FrequencyGf } from "../gf/gf.js";
+import { addScaled, largestModulus } from "../linalg/arrays.js";
 import type { PlainData } from "../runtime/executor.js";
-import type { Accuracy } from "../solvers/solver.js";
 import { type CycleSample, sampleOf } from "./averaging.js";
 import { anticipateCharge } from "./charge-mode.js";
 import {
   type Assessment,
   assess,
   convergedCycles,
-  GreenNorm,
   isStochastic,
-  minus,
   settledCycles,
   thresholdOf,
 } from "./convergence.js";
 import { onLattice, type SolvedCycle } from "./cycle.js";
+import { GreenNorm, minus, RelativeNorm, wholeAxisProbes } from "./green-norm.js";
 import { type JointSolution, jointSolution, solutionsOf } from "./joint-solution.js";
+import {
+  assessTargets,
+  type CycleErrors,
+  cycleErrors,
+  remainingShare,
+  spectrumResidual,
+} from "./loop-errors.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftState } from "./loop-types.js";
-import { type MixerHistory, mixAnderson, mixLinearly } from "./mixing.js";
+import { type MixerHistory, type MixingInput, mixAnderson, mixLinearly } from "./mixing.js";
+import { type ResponseHistory, withCycle } from "./response.js";
+import { type Stage, stageOf } from "./stages.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
 
 /** What `DmftState.memory` holds. */
@@ -31,6 +40,11 @@ export interface LoopMemory {
   readonly mixer: MixerHistory;
   /** The latest converged cycles of a stochastic solver. */
   readonly samples: readonly CycleSample[];
+  readonly response?: ResponseHistory;
+  /** The error that the loop adds for each unit of the solver's error in G. */
+  readonly amplification?: number;
+  /** ∫ |δA| dω between the impurities and the lattice in the last cycle, and its `remainingShare`. */
+  readonly spectrum?: { readonly residual?: number; readonly remaining: number };
 }
 
 /** Earlier stages only have to come close. */
@@ -39,77 +53,202 @@ const EARLY_TOLERANCE = 5;
 /** The share of a deterministic solver's error that is taken to vary from cycle to cycle. */
 const ERRATIC_SHARE = 0.05;
 
-export function toleranceAt({ solver, settings }: LoopSetup, accuracy: Accuracy): number {
-  return settings.tolerance * (accuracy === solver.stages.at(-1) ? 1 : EARLY_TOLERANCE);
+export function toleranceAt({ stages, settings }: LoopSetup, stage: Stage): number {
+  return settings.tolerance * (stage === stages.at(-1) ? 1 : EARLY_TOLERANCE);
 }
 
 /** The memory of a state, less whatever the present meshes and probes make meaningless. */
-export function restoreMemory(setup: LoopSetup, state?: DmftState): LoopMemory {
-  const { convergenceBeta } = setup.settings;
+export function restoreMemory({ settings, stages }: LoopSetup, state?: DmftState): LoopMemory {
+  const { convergenceBeta } = settings;
   const memory = state?.memory as unknown as LoopMemory;
   const fits =
     state &&
-    sameMeshes(meshesOf(state.nextSelfEnergy), setup.meshes) &&
+    stages.some(({ accuracy }) => stageOf(stages, { ...state.cycle, accuracy })) &&
     memory.convergenceBeta === convergenceBeta;
   return fits ? memory : { convergenceBeta, history: [], mixer: { steps: [] }, samples: [] };
 }
 
-/** At a new accuracy, only the mixer's knowledge of how Σ responds stays true. */
-export function forNewStage({ convergenceBeta, mixer }: LoopMemory): LoopMemory {
-  return { convergenceBeta, history: [], mixer: { steps: mixer.steps }, samples: [] };
+/** With other settings of the solver, only the knowledge of how Σ responds stays true. */
+export function forNewStage({
+  convergenceBeta,
+  mixer,
+  response,
+  amplification,
+}: LoopMemory): LoopMemory {
+  const known = {
+    mixer: { steps: mixer.steps },
+    response: { steps: response?.steps ?? [] },
+    amplification,
+  };
+  return { convergenceBeta, history: [], samples: [], ...known };
+}
+
+/** The norm that mixing and the response go by. */
+function mixingNorm(
+  { solver, probes, meshes, scales, blockSources }: LoopSetup,
+  localGreen: FrequencyGf,
+): GreenNorm {
+  if (!solver.errorTargets) return new GreenNorm(probes, localGreen, blockSources);
+  return new RelativeNorm(
+    wholeAxisProbes(meshes.imaginary, scales.spectralRadius),
+    localGreen,
+    blockSources,
+  );
+}
+
+/** The solutions as one, with Σ as the lattice takes it. */
+function latticeSolution(setup: LoopSetup, cycle: SolvedCycle): JointSolution {
+  const joint = jointSolution(solutionsOf(cycle));
+  return { ...joint, selfEnergy: onLattice(setup, joint).selfEnergy };
+}
+
+/** Those of the last cycle of a deterministic solver. */
+export function errorsOf(
+  setup: LoopSetup,
+  cycle: SolvedCycle,
+  { response = { steps: [] }, spectrum }: LoopMemory,
+): CycleErrors {
+  const norm = mixingNorm(setup, cycle.localGreen);
+  const remaining = spectrum?.remaining ?? remainingShare();
+  return cycleErrors(setup, cycle, latticeSolution(setup, cycle), { norm, response, remaining });
+}
+
+/** The real axes take a linear step, and the constant of the imaginary axis. */
+function mixImaginaryAxis(
+  step: MixingInput,
+  history: MixerHistory,
+): ReturnType<typeof mixAnderson> {
+  const [input, output] = [step.input, step.output].map(({ imaginary }) => ({ imaginary }));
+  const mixed = mixAnderson({ ...step, input, output }, history);
+  const linear = mixLinearly(step);
+  const shifts = highFrequencyLimit(subtract(mixed.next.imaginary, linear.imaginary));
+  const shifted = onAxes([linear], (gf) =>
+    mapValues(gf, ({ data }, _, block) => addScaled(data, 1, shifts[block].data)),
+  );
+  return { ...mixed, next: { ...shifted, ...mixed.next } };
 }
 
 function mix(
   setup: LoopSetup,
   cycle: SolvedCycle,
   solution: JointSolution,
-  norm: GreenNorm,
+  { norm, noise }: Pick<MixingInput, "norm" | "noise">,
   { history, isAveraging }: { history: MixerHistory; isAveraging: boolean },
 ): { next: FrequencyGf; history: MixerHistory } {
   const { mixing, mixingFactor: factor } = setup.settings;
   const input = cycle.inputSelfEnergy;
   const output = anticipateCharge(setup, cycle, solution.selfEnergy);
-  const error = Math.hypot(...norm.sample(solution.errors.green));
-  const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
   const step = { input, output, norm, factor, noise };
   // Steps across a move of μ would mislead Anderson's extrapolation.
   if (cycle.isCentring) return { next: output, history: { steps: [] } };
-  if (mixing === "anderson" && !isAveraging) return mixAnderson(step, history);
-  return { next: mixLinearly(step), history: { steps: history.steps } };
+  if (mixing === "linear" || isAveraging)
+    return { next: mixLinearly(step), history: { steps: history.steps } };
+  return (setup.solver.errorTargets ? mixImaginaryAxis : mixAnderson)(step, history);
 }
 
 /** Judges a solved cycle, and makes the Σ for the next one. */
 export function concludeCycle(
   setup: LoopSetup,
+  stage: Stage,
   solved: SolvedCycle,
   memory: LoopMemory,
   seconds: number,
 ): DmftState {
-  const { settings, solver } = setup;
-  const { accuracy } = solved;
-  const joint = jointSolution(solutionsOf(solved));
-  const solution = { ...joint, selfEnergy: onLattice(setup, joint).selfEnergy };
-  const norm = new GreenNorm(setup.probes, solved.localGreen, setup.blockSources);
-  const residual = minus(norm.sample(solution.selfEnergy), norm.sample(solved.inputSelfEnergy));
-  const assessed = assess(norm, solution, residual, memory.residual);
+  const { settings, stages } = setup;
+  const solution = latticeSolution(setup, solved);
+  const residualIn = (norm: GreenNorm): Float64Array =>
+    minus(norm.sample(solution.selfEnergy), norm.sample(solved.inputSelfEnergy));
+  const norm = mixingNorm(setup, solved.localGreen);
+  const error = Math.hypot(...norm.scaled(norm.sample(solution.errors.green)));
+  const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
+  const ofSpectrum = spectrumResidual(solved, solution);
+  const measured: LoopMemory = {
+    ...memory,
+    response: withCycle(memory.response ?? { steps: [] }, {
+      norm,
+      noise,
+      mu: solved.mu,
+      solution,
+      residual: norm.weigh(residualIn(norm)),
+    }),
+    spectrum: {
+      residual: ofSpectrum,
+      remaining: remainingShare(ofSpectrum, memory.spectrum?.residual),
+    },
+  };
+  const judged =
+    stage.target === undefined
+      ? undefined
+      : assessTargets(
+          setup,
+          stage,
+          solved,
+          errorsOf(setup, solved, measured),
+          measured.response as ResponseHistory,
+        );
+
+  const matsubaraNorm = new GreenNorm(setup.probes, solved.localGreen, setup.blockSources);
+  const residual = residualIn(matsubaraNorm);
+  const assessed = {
+    ...assess(matsubaraNorm, solution, residual, memory.residual),
+    targets: judged?.targets,
+  };
   // However large the error of the solver, a μ that is still moving is not a result.
   const assessment = solved.isCentring
     ? { ...assessed, change: Number.POSITIVE_INFINITY }
     : assessed;
   const history = [...memory.history, assessment];
-  const tolerance = toleranceAt(setup, accuracy);
-  const isFinal = accuracy === solver.stages.at(-1);
+  const tolerance = toleranceAt(setup, stage);
+  const isFinal = stage === stages.at(-1);
   const converged = (isFinal ? convergedCycles : settledCycles)(history, tolerance) > 0;
+  if (process.env.FL)
+    console.log(
+      "  loop",
+      solved.index,
+      stage.accuracy,
+      stage.meshes.real ? "real" : "imag",
+      "Z",
+      solved.z.values[0].toPrecision(4),
+      "mu",
+      solved.mu.toFixed(4),
+      "diff",
+      assessment.difference.toExponential(1),
+      "res",
+      largestModulus(norm.weigh(residualIn(norm))).toExponential(1),
+      "A",
+      judged?.amplification.toFixed(1),
+      "dist",
+      judged?.targets.distance.toFixed(2),
+      "total",
+      judged?.targets.total.toFixed(2),
+      "spec",
+      ofSpectrum?.toFixed(3),
+      "steps",
+      measured.response?.steps.length,
+      seconds.toFixed(1) + "s",
+    );
 
   const isAveraging = converged && isFinal && isStochastic(solution);
   const samples = isAveraging
-    ? [...memory.samples, sampleOf(solved.mu, joint)].slice(-settings.averagedCycles)
+    ? [...memory.samples, sampleOf(solved.mu, jointSolution(solutionsOf(solved)))].slice(
+        -settings.averagedCycles,
+      )
     : [];
-  const { next, history: mixer } = mix(setup, solved, solution, norm, {
-    history: memory.mixer,
-    isAveraging,
-  });
-  const updated: LoopMemory = { ...memory, history, residual, mixer, samples };
+  const { next, history: mixer } = mix(
+    setup,
+    solved,
+    solution,
+    { norm, noise },
+    { history: memory.mixer, isAveraging },
+  );
+  const updated: LoopMemory = {
+    ...measured,
+    history,
+    residual,
+    mixer,
+    samples,
+    amplification: judged?.amplification,
+  };
   const { difference } = assessment;
   const threshold = thresholdOf(assessment, tolerance);
   return {

@@ -4,7 +4,7 @@ import type { DmftOptions } from "./loop-types.js";
 export const LOOP_RULES = {
   maxIterations: optional(
     countUpTo(10_000),
-    "The most cycles, those of earlier runs into the archive included. Default 30",
+    "The most cycles, those of earlier runs into the archive included. Default 30, for the tree solvers 60",
   ),
   tolerance: optional(
     POSITIVE,

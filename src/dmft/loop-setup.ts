@@ -5,12 +5,13 @@ import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
 import { checkOptions, checkValue, FINITE, keyOf } from "../runtime/options.js";
 import type { ImpuritySolver } from "../solvers/solver.js";
-import { probeFrequencies } from "./convergence.js";
 import { type DoubleCounting, doubleCountingRule } from "./double-counting.js";
+import { probeFrequencies } from "./green-norm.js";
 import { doubleCountingType, interactingSites } from "./interacting-sites.js";
 import { latticeScales } from "./lattice-scales.js";
 import { LOOP_RULES } from "./loop-options.js";
 import type { DmftOptions, DmftProblem, MixingMethod } from "./loop-types.js";
+import { type Stage, stagesOf } from "./stages.js";
 import { type Impurity, problemSymmetry } from "./symmetrize.js";
 
 export interface LoopSettings {
@@ -30,7 +31,9 @@ export interface LoopSetup {
   readonly executor: Executor;
   readonly settings: LoopSettings;
   readonly scales: EnergyScales;
+  /** Those of the result. */
   readonly meshes: FrequencyMeshes;
+  readonly stages: readonly Stage[];
   readonly impurities: readonly Impurity[];
   readonly doubleCounting: DoubleCounting["type"];
   /** For each block, its representative: in a paramagnet, spin up. */
@@ -95,7 +98,7 @@ export function setUpLoop(
   const meshes = solver.meshes(scales);
   const mixing = options.mixing ?? "anderson";
   const settings = {
-    maxIterations: options.maxIterations ?? 30,
+    maxIterations: options.maxIterations ?? (solver.errorTargets ? 60 : 30),
     tolerance: options.tolerance ?? 1e-3,
     mixing,
     mixingFactor: options.mixingFactor ?? (mixing === "linear" ? 0.7 : 1),
@@ -113,6 +116,7 @@ export function setUpLoop(
     settings,
     scales,
     meshes,
+    stages: stagesOf(solver, meshes),
     impurities: interactingSites(problem).map((each, index) => ({
       ...each,
       symmetry: problemSymmetry(problem, each),

@@ -4,7 +4,7 @@ import type { EnergyScales } from "../models/energy-scales.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
 import type { QuasiparticleWeights } from "../solvers/quasiparticle.js";
-import type { Accuracy, ImpuritySolution } from "../solvers/solver.js";
+import type { Accuracy, ImpuritySolution, Status } from "../solvers/solver.js";
 import type { DoubleCounting } from "./double-counting.js";
 
 export type { QuasiparticleWeights };
@@ -26,7 +26,7 @@ export type MixingMethod = "anderson" | "linear";
 
 export interface DmftOptions {
   readonly executor: Executor;
-  /** Most cycles in all, those before a resumed `state` included. Default 30. */
+  /** Most cycles in all, those before a resumed `state` included. Default 30, for the tree solvers 60. */
   readonly maxIterations?: number;
   /** Bound on `DmftCycle.difference`. Default 1e-3. */
   readonly tolerance?: number;
@@ -100,6 +100,8 @@ export interface DmftState {
 }
 
 export interface DmftResult {
+  readonly status: Status;
+  /** Whether the status is "converged". */
   readonly converged: boolean;
   /** One sentence: why the run counts as converged, or why not and what to try. */
   readonly verdict: string;

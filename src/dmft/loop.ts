@@ -1,58 +1,72 @@
 import type { FrequencyGf } from "../gf/gf.js";
 import { resample } from "../gf/resample.js";
 import { throwIfAborted } from "../runtime/errors.js";
-import type { Accuracy, ImpuritySolver } from "../solvers/solver.js";
-import { convergedCycles, hasStalled, isStochastic, settledCycles } from "./convergence.js";
+import type { ImpuritySolver } from "../solvers/solver.js";
+import {
+  convergedCycles,
+  hasStalled,
+  isAccurate,
+  isStochastic,
+  settledCycles,
+} from "./convergence.js";
 import { solveCycle } from "./cycle.js";
 import { initialSelfEnergy, withSeed } from "./initial-guess.js";
 import { concludeCycle, forNewStage, restoreMemory, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
+import { type Stage, stageAfter, stageOf } from "./stages.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
 import { resultOf } from "./verdict.js";
 
-const BY_RANK: readonly Accuracy[] = ["draft", "standard", "high"];
-
-/** The accuracy of the next cycle. The last cycles that are allowed go to the final stage. */
-function nextAccuracy(setup: LoopSetup, state?: DmftState): Accuracy {
-  const { stages } = setup.solver;
-  const { maxIterations } = setup.settings;
-  const final = stages[stages.length - 1];
-  const reserved = maxIterations >= 4 ? 2 : 1;
-  if (maxIterations - (state?.cycle.index ?? 0) <= reserved) return final;
+/** The stage of the next cycle. The last cycles that are allowed go to the final one. */
+function nextStage(setup: LoopSetup, state?: DmftState): Stage {
+  const { stages, settings } = setup;
+  const reserved = settings.maxIterations >= 4 ? 2 : 1;
+  if (settings.maxIterations - (state?.cycle.index ?? 0) <= reserved)
+    return stages[stages.length - 1];
   if (!state) return stages[0];
 
-  const { accuracy } = state.cycle;
+  const stage = stageOf(stages, state.cycle);
   const { history } = restoreMemory(setup, state);
-  const isDone = settledCycles(history, toleranceAt(setup, accuracy)) > 0 || hasStalled(history);
-  if (stages.includes(accuracy) && !isDone) return accuracy;
-  return stages.find((stage) => BY_RANK.indexOf(stage) > BY_RANK.indexOf(accuracy)) ?? final;
+  // The solver's noise may keep the loop from settling, but a slow drift is no reason to go on.
+  const isStuck = hasStalled(history) && (history.at(-1)?.targets?.distance ?? 0) <= 1;
+  if (stage && !isStuck && settledCycles(history, toleranceAt(setup, stage)) === 0) return stage;
+  return stageAfter(stages, state.cycle);
 }
 
-/** Whether the state is a result at the final accuracy, either good or as good as is allowed. */
+function isAtFinalStage({ stages }: LoopSetup, { cycle }: DmftState): boolean {
+  return stageOf(stages, cycle) === stages.at(-1);
+}
+
+/** Whether the state is a result of the final stage, either good or as good as is allowed. */
 function isFinished(setup: LoopSetup, state: DmftState): boolean {
   const { tolerance, maxIterations, averagedCycles } = setup.settings;
   const { cycle } = state;
   const { history } = restoreMemory(setup, state);
-  if (cycle.accuracy !== setup.solver.stages.at(-1) || history.length === 0) return false;
+  if (!isAtFinalStage(setup, state) || history.length === 0) return false;
   const needed = isStochastic(cycle.solution) ? averagedCycles : 1;
   return cycle.index >= maxIterations || convergedCycles(history, tolerance) >= needed;
 }
 
-/** Whether the loop has settled on a problem that the solver keeps failing at. */
+/** Whether the loop has settled at an accuracy that keeps missing its target. */
 function isSolverLimited(setup: LoopSetup, state: DmftState): boolean {
   const { history } = restoreMemory(setup, state);
+  const settled = settledCycles(history, setup.settings.tolerance);
+  // A solver that meets its own target may yet refine, once it is told of a larger amplification.
+  const hasFailed = history.slice(-2).every(({ solverConverged }) => !solverConverged);
   return (
-    state.cycle.accuracy === setup.solver.stages.at(-1) &&
-    settledCycles(history, setup.settings.tolerance) >= 2 &&
-    history.slice(-2).every(({ solverConverged }) => !solverConverged)
+    isAtFinalStage(setup, state) &&
+    settled >= (hasFailed ? 2 : 4) &&
+    !history.slice(-2).some(isAccurate)
   );
 }
 
 function firstSelfEnergy(setup: LoopSetup, { state, start }: DmftOptions): FrequencyGf {
-  const given = state?.nextSelfEnergy ?? start;
-  const selfEnergy = given ? resample(given, setup.meshes) : initialSelfEnergy(setup);
-  return symmetrizeSelfEnergy(state ? selfEnergy : withSeed(setup, selfEnergy), setup.impurities);
+  if (state) return state.nextSelfEnergy;
+  return withSeed(
+    setup,
+    start ? resample(start, nextStage(setup).meshes) : initialSelfEnergy(setup),
+  );
 }
 
 /**
@@ -73,13 +87,16 @@ export async function runDmft(
   while (!state || !isFinished(setup, state)) {
     throwIfAborted(hooks.signal);
     const started = performance.now();
-    const accuracy = nextAccuracy(setup, state);
+    const stage = nextStage(setup, state);
     const previous = state?.cycle;
     const restored = restoreMemory(setup, state);
-    const memory = accuracy === previous?.accuracy ? restored : forNewStage(restored);
+    const memory =
+      previous && stageOf(setup.stages, previous) === stage ? restored : forNewStage(restored);
+    const input = symmetrizeSelfEnergy(resample(selfEnergy, stage.meshes), setup.impurities);
 
-    const solved = await solveCycle(setup, { selfEnergy, accuracy, previous }, hooks);
-    state = concludeCycle(setup, solved, memory, (performance.now() - started) / 1000);
+    const plan = { selfEnergy: input, stage, amplification: memory.amplification, previous };
+    const solved = await solveCycle(setup, plan, hooks);
+    state = concludeCycle(setup, stage, solved, memory, (performance.now() - started) / 1000);
     selfEnergy = state.nextSelfEnergy;
     await hooks.onCycle?.(state.cycle, state);
     if (isSolverLimited(setup, state)) break;

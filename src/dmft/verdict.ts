@@ -4,17 +4,54 @@ import { splitBySite } from "../lattice/sites.js";
 import { sumOf } from "../linalg/arrays.js";
 import { mean, standardError } from "../linalg/statistics.js";
 import { interactionScales } from "../models/hartree-fock.js";
-import type { ImpuritySolution } from "../solvers/solver.js";
+import { percent } from "../solvers/accuracy.js";
+import type { ImpuritySolution, Status } from "../solvers/solver.js";
 import { averageSolutions } from "./averaging.js";
-import { type Assessment, convergedCycles, settledCycles, thresholdOf } from "./convergence.js";
+import {
+  type Assessment,
+  convergedCycles,
+  isOscillating,
+  isStochastic,
+  settledCycles,
+  thresholdOf,
+} from "./convergence.js";
 import { labelled, onLattice, weightsOfSites } from "./cycle.js";
 import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";
-import { restoreMemory } from "./loop-memory.js";
+import { withErrors } from "./loop-errors.js";
+import { errorsOf, type LoopMemory, restoreMemory } from "./loop-memory.js";
 import { type LoopSetup, settingsByKey } from "./loop-setup.js";
 import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";
 
-function describe({ settings }: LoopSetup, history: readonly Assessment[], cycles: number): string {
-  const { tolerance } = settings;
+function statusOf({ settings: { tolerance } }: LoopSetup, history: readonly Assessment[]): Status {
+  if (convergedCycles(history, tolerance) > 0) return "converged";
+  if (settledCycles(history, tolerance) > 0) return "solver-limited";
+  return isOscillating(history) ? "oscillating" : "not-converged";
+}
+
+/** Why a self-consistent result is not accurate enough. */
+function limitation(
+  { stages }: LoopSetup,
+  { solverConverged, targets }: Assessment,
+  amplification = 0,
+): string {
+  const { target = 0, spectrumTarget = 0 } = stages[stages.length - 1];
+  if (!solverConverged || !targets)
+    return "the impurity solver missed its own accuracy target; see its warnings";
+  const [quantity, bound] = targets.isOfSpectrum
+    ? ["the spectrum", spectrumTarget]
+    : ["Z and G(iω)", target];
+  const cause = targets.isOfSpectrum
+    ? ""
+    : `, since the loop amplifies the solver's error ${amplification.toPrecision(2)} times`;
+  return `the error of ${quantity} is ${percent(targets.total * bound)} and not ${percent(bound)}${cause}; raise solver.accuracy`;
+}
+
+function describe(
+  setup: LoopSetup,
+  { history, amplification }: LoopMemory,
+  cycles: number,
+): string {
+  const { tolerance } = setup.settings;
   const last = history[history.length - 1];
   const threshold = thresholdOf(last, tolerance);
   const bound = threshold > tolerance ? "the solver's error" : "the tolerance";
@@ -24,14 +61,16 @@ function describe({ settings }: LoopSetup, history: readonly Assessment[], cycle
     `the impurity and lattice G differ by ${last.difference.toExponential(1)}, ` +
     `${relation} ${bound} of ${threshold.toExponential(1)}`;
 
-  if (convergedCycles(history, tolerance) > 0) return `Converged ${after}: ${comparison}.`;
-  if (settledCycles(history, tolerance) > 0) {
-    const cause = "the impurity solver missed its own accuracy target; see its warnings";
-    return `Not converged ${after}: ${comparison}, but ${cause}.`;
+  const status = statusOf(setup, history);
+  if (status === "converged") return `Converged ${after}: ${comparison}.`;
+  if (status === "solver-limited")
+    return `Not converged ${after}: ${comparison}, but ${limitation(setup, last, amplification)}.`;
+  if (status === "oscillating") {
+    return `Not converged ${after}: ${comparison}, and the self-energy oscillates; lower dmft.mixing_factor, or allow for the order that the oscillation may stand for.`;
   }
   const drift = last.difference <= threshold ? ", but the self-energy has not settled" : "";
   const remedy =
-    last.change <= tolerance
+    last.change <= tolerance && !last.targets
       ? "the self-energy no longer changes, so raise solver.accuracy or dmft.tolerance"
       : "raise dmft.max_iterations and run again to go on";
   return `Not converged ${after}: ${comparison}${drift}; ${remedy}.`;
@@ -87,7 +126,9 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
     streak > 1 ? memory.samples.slice(-Math.min(streak, settings.averagedCycles)) : [];
   const { sites } = setup.problem.lattice;
   const last = solutionsOf(cycle);
-  const solutions = samples.length > 1 ? averageSolutions(last, sites, samples) : last;
+  const added = isStochastic(cycle.solution) ? [] : Object.values(errorsOf(setup, cycle, memory));
+  const solutions =
+    samples.length > 1 ? averageSolutions(last, sites, samples) : withErrors(last, sites, added);
   const ofCharge = labelled(
     splitBySite(cycle.localGreen, sites).map((green, site) =>
       chargeWarnings(solutions[site], green),
@@ -95,11 +136,15 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
   );
   const mus = samples.length > 1 ? samples.map(({ mu }) => mu) : [cycle.mu];
   return {
+    status: statusOf(setup, memory.history),
     converged: streak > 0,
-    verdict: describe(setup, memory.history, cycle.index),
+    verdict: describe(setup, memory, cycle.index),
     iterations: cycle.index,
     mu: mean(mus),
-    muError: mus.length > 1 ? standardError(mus) : systematicMuError(setup, solutions),
+    muError:
+      mus.length > 1
+        ? standardError(mus)
+        : Math.hypot(systematicMuError(setup, last), ...added.map(({ mu }) => mu)),
     ...solutionFields(solutions),
     doubleCounting: onLattice(setup, jointSolution(solutions)).doubleCounting,
     averagedCycles: mus.length,

@@ -8,16 +8,20 @@ import { type FrequencyMesh, frequency, type Mesh } from "./mesh.js";
 
 export function sameMesh(a: Mesh | undefined, b: Mesh | undefined): boolean {
   if (!a || !b) return a === b;
-  const other = new Map(Object.entries(b));
-  return Object.entries(a).every(([key, value]) => other.get(key) === value);
+  const [first, second] = [a, b].map((mesh) => new Map(Object.entries(mesh)));
+  return [...first.keys(), ...second.keys()].every((key) => first.get(key) === second.get(key));
 }
 
 export function sameMeshes(a: FrequencyMeshes, b: FrequencyMeshes): boolean {
-  return sameMesh(a.imaginary, b.imaginary) && sameMesh(a.real, b.real);
+  return sameMesh(a.imaginary, b.imaginary) && sameMesh(a.real, b.real) && sameMesh(a.fine, b.fine);
 }
 
-export function meshesOf({ imaginary, real }: FrequencyGf): FrequencyMeshes {
-  return real ? { imaginary: imaginary.mesh, real: real.mesh } : { imaginary: imaginary.mesh };
+export function meshesOf({ imaginary, real, fine }: FrequencyGf): FrequencyMeshes {
+  return {
+    imaginary: imaginary.mesh,
+    ...(real && { real: real.mesh }),
+    ...(fine && { fine: fine.mesh }),
+  };
 }
 
 function requireSameShape(a: Gf, b: Gf): void {
@@ -117,14 +121,29 @@ export function onAxes(
   operation: <M extends FrequencyMesh>(...values: Gf<M>[]) => Gf<M>,
 ): FrequencyGf {
   const imaginary = operation(...functions.map((gf) => gf.imaginary));
-  const real = functions.flatMap((gf) => gf.real ?? []);
-  return real.length === functions.length ? { imaginary, real: operation(...real) } : { imaginary };
+  const [real, fine] = (["real", "fine"] as const).map((axis) => {
+    const values = functions.flatMap((gf) => gf[axis] ?? []);
+    return values.length === functions.length ? operation(...values) : undefined;
+  });
+  return { imaginary, ...(real && { real }), ...(fine && { fine }) };
 }
 
-/** `combine` on both axes. */
+/** `combine` on all axes. */
 export function combineOnAxes(
   coefficients: readonly (number | Complex)[],
   functions: readonly FrequencyGf[],
 ): FrequencyGf {
   return onAxes(functions, (...values) => combine(coefficients, values));
+}
+
+/** √Σ x² of each real number: the sum of independent errors. */
+export function inQuadrature<M extends Mesh>(errors: readonly Gf<M>[]): Gf<M> {
+  const total = zeroGf(errors[0].mesh, errors[0].blocks);
+  for (const [index, { data }] of total.blocks.entries()) {
+    for (const { blocks } of errors) {
+      for (const [at, value] of blocks[index].data.entries()) data[at] += value * value;
+    }
+    for (const [at, square] of data.entries()) data[at] = Math.sqrt(square);
+  }
+  return total;
 }

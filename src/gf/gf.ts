@@ -21,12 +21,21 @@ export interface Gf<M extends Mesh = Mesh> {
 export interface FrequencyMeshes {
   readonly imaginary: ImaginaryFrequencyMesh;
   readonly real?: RealFrequencyMesh;
+  /** Beside `real`: on the axis itself, and dense near ω = 0. */
+  readonly fine?: RealFrequencyMesh;
 }
 
 /** One analytic function, sampled on `FrequencyMeshes`. The imaginary axis is never broadened. */
 export interface FrequencyGf {
   readonly imaginary: Gf<ImaginaryFrequencyMesh>;
   readonly real?: Gf<RealFrequencyMesh>;
+  /** Unbroadened, on a mesh that is dense near ω = 0. */
+  readonly fine?: Gf<RealFrequencyMesh>;
+}
+
+/** The function on each axis that it has, the imaginary one first. */
+export function axesOf({ imaginary, real, fine }: FrequencyGf): Gf<FrequencyMesh>[] {
+  return [imaginary, ...(real ? [real] : []), ...(fine ? [fine] : [])];
 }
 
 export function zeroGf<M extends Mesh>(mesh: M, shapes: readonly BlockShape[]): Gf<M> {
@@ -50,6 +59,10 @@ export function onMeshes(
   meshes: FrequencyMeshes,
   build: <M extends FrequencyMesh>(mesh: M) => Gf<M>,
 ): FrequencyGf {
-  const imaginary = build(meshes.imaginary);
-  return meshes.real ? { imaginary, real: build(meshes.real) } : { imaginary };
+  const { imaginary, real, fine } = meshes;
+  return {
+    imaginary: build(imaginary),
+    ...(real && { real: build(real) }),
+    ...(fine && { fine: build(fine) }),
+  };
 }

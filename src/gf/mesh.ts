@@ -1,12 +1,18 @@
 export type Statistic = "fermion" | "boson";
 
-/** Uniform points z = ω + i·broadening, with both ends included. */
+/** Points z = ω + i·broadening, with both ends included. They are uniform unless it says otherwise. */
 export interface RealFrequencyMesh {
   readonly kind: "real-frequency";
   readonly min: number;
   readonly max: number;
   readonly size: number;
   readonly broadening: number;
+  /**
+   * If these are set, min = −max, and the points are logarithmic for |ω| between them, and uniform
+   * below and above: ω = to · asinh(from/to · sinh u) for uniform u.
+   */
+  readonly logarithmicFrom?: number;
+  readonly logarithmicTo?: number;
 }
 
 /** Uniform times from 0 to `max`, with both ends included. */
@@ -55,12 +61,24 @@ export type ImaginaryFrequencyMesh = MatsubaraMesh | ImaginaryAxisMesh;
 export type FrequencyMesh = RealFrequencyMesh | ImaginaryFrequencyMesh;
 export type Mesh = FrequencyMesh | RealTimeMesh | ImaginaryTimeMesh | LegendreMesh;
 
+/** asinh(factor · sinh x), also where sinh x would overflow. */
+export function asinhOfSinh(factor: number, x: number): number {
+  if (Math.abs(x) > 300) return x + Math.sign(x) * Math.log(factor);
+  return Math.asinh(factor * Math.sinh(x));
+}
+
+function realCoordinate(mesh: RealFrequencyMesh, fraction: number): number {
+  const { min, max, logarithmicFrom: from, logarithmicTo: to } = mesh;
+  if (from === undefined || to === undefined) return min + (max - min) * fraction;
+  return to * asinhOfSinh(from / to, (2 * fraction - 1) * asinhOfSinh(to / from, max / to));
+}
+
 /** The real coordinate of a point: ω, t, ω_n, τ or l. */
 export function coordinate(mesh: Mesh, index: number): number {
   const fraction = mesh.size > 1 ? index / (mesh.size - 1) : 0;
   switch (mesh.kind) {
     case "real-frequency":
-      return mesh.min + (mesh.max - mesh.min) * fraction;
+      return realCoordinate(mesh, fraction);
     case "real-time":
       return mesh.max * fraction;
     case "matsubara":

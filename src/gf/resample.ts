@@ -1,5 +1,6 @@
-import { addScaled, dot } from "../linalg/arrays.js";
+import { nonNegativeFit } from "../linalg/least-squares-fit.js";
 import { mapWithFrequency } from "./arithmetic.js";
+import { fitCausalSelfEnergy, hatsOn, onRealMesh } from "./continuation/causal-self-energy.js";
 import {
   evaluateOnImaginaryAxis,
   highFrequencyLimit,
@@ -11,7 +12,6 @@ import { coordinate, type ImaginaryFrequencyMesh, type RealFrequencyMesh } from 
 
 const SAMPLES = 40;
 const PEAKS_PER_SIDE = 24;
-const SWEEPS = 2000;
 
 /** A Lorentzian of unit weight, 1/(z − centre + i·width). */
 interface Peak {
@@ -22,21 +22,6 @@ interface Peak {
 function peakValue({ centre, width }: Peak, re: number, im: number): [number, number] {
   const squared = (re - centre) ** 2 + (im + width) ** 2;
   return [(re - centre) / squared, -(im + width) / squared];
-}
-
-/** Weights ≥ 0 that minimise |Σ weight · column − target|, by coordinate descent. */
-function nonNegativeFit(columns: readonly Float64Array[], target: Float64Array): number[] {
-  const norms = columns.map((column) => dot(column, column));
-  const weights = columns.map(() => 0);
-  const residual = target.slice();
-  for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    for (const [index, column] of columns.entries()) {
-      const step = Math.max(-weights[index], dot(column, residual) / norms[index]);
-      weights[index] += step;
-      addScaled(residual, -step, column);
-    }
-  }
-  return weights;
 }
 
 /**
@@ -85,12 +70,43 @@ function roughContinuation(
   });
 }
 
+/** A smooth causal function on the real meshes that has the given values on the whole imaginary axis. */
+function smoothContinuation(
+  gf: Gf<ImaginaryFrequencyMesh>,
+  real: RealFrequencyMesh,
+  fine: RealFrequencyMesh,
+): Required<Omit<FrequencyGf, "imaginary">> {
+  const hats = hatsOn(fine);
+  const known = {
+    lowest: 10 * coordinate(gf.mesh, 0),
+    spectralRadius: real.max / 1.5,
+    isGapped: false,
+  };
+  const sources = gf.blocks.map(({ data }) =>
+    gf.blocks.findIndex((other) => `${other.data}` === `${data}`),
+  );
+  const distinct = [...new Set(sources)];
+  const fits = distinct.map((block) =>
+    fitCausalSelfEnergy({ ...known, imaginary: { ...gf, blocks: [gf.blocks[block]] } }, hats),
+  );
+  const on = (mesh: RealFrequencyMesh): Gf<RealFrequencyMesh> => {
+    const values = onRealMesh(fits, hats, mesh);
+    const dataOf = (block: number): Float64Array =>
+      values[distinct.indexOf(sources[block])].blocks[0].data.slice();
+    return { mesh, blocks: gf.blocks.map((block, index) => ({ ...block, data: dataOf(index) })) };
+  };
+  return { real: on(real), fine: on(fine) };
+}
+
 /** Carries a function from one run's meshes to another's, as a starting point. */
 export function resample(gf: FrequencyGf, meshes: FrequencyMeshes): FrequencyGf {
   const imaginary = resampleImaginary(gf.imaginary, meshes.imaginary);
-  if (!meshes.real) return { imaginary };
-  const real = gf.real
-    ? resampleReal(gf.real, meshes.real, highFrequencyLimit(gf.imaginary))
-    : roughContinuation(gf.imaginary, meshes.real);
-  return { imaginary, real };
+  const { real, fine } = meshes;
+  if (!real) return { imaginary };
+  if (fine && !gf.real) return { imaginary, ...smoothContinuation(imaginary, real, fine) };
+  const on = (mesh: RealFrequencyMesh, given = gf.real): Gf<RealFrequencyMesh> =>
+    given
+      ? resampleReal(given, mesh, highFrequencyLimit(gf.imaginary))
+      : roughContinuation(gf.imaginary, mesh);
+  return { imaginary, real: on(real), ...(fine && { fine: on(fine, gf.fine) }) };
 }

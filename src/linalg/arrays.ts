@@ -90,3 +90,9 @@ export function extremes(values: Iterable<number>): Bounds {
   }
   return { min, max };
 }
+
+/** From `first` to `last`, in equal ratios of at most `ratio`. */
+export function geometricRange(first: number, last: number, ratio: number): number[] {
+  const steps = Math.max(1, Math.ceil(Math.abs(Math.log(last / first)) / Math.log(ratio) - 1e-9));
+  return range(steps + 1).map((step) => first * (last / first) ** (step / steps));
+}

@@ -1,5 +1,5 @@
 import { NumericalError } from "../runtime/errors.js";
-import { dot } from "./arrays.js";
+import { addScaled, dot } from "./arrays.js";
 import { solve } from "./dense/factorize.js";
 import { columnVector, type Matrix, zeros } from "./dense/matrix.js";
 import { matmul, transpose } from "./dense/operations.js";
@@ -14,6 +14,8 @@ export interface FitOptions {
   readonly start: Float64Array;
   /** Where `needsJacobian` is false, a Jacobian is ignored and need not be computed. */
   evaluate(parameters: Float64Array, needsJacobian: boolean): Evaluation;
+  /** For each parameter, a change over which the residuals stay about linear. Default: Marquardt's. */
+  readonly ranges?: Float64Array;
   /** Default 200. */
   readonly maxIterations?: number;
   /** Stops when a step lowers the cost by less than this fraction. Default 1e-10. */
@@ -96,8 +98,10 @@ export function levenbergMarquardt(options: FitOptions): FitResult {
     const transposed = transpose(jacobian);
     const curvature = matmul(transposed, jacobian);
     const gradient = matmul(transposed, columnVector(best.residuals)).data;
-    scales = scales.map((old, at) => Math.max(old, curvature.data[at * (curvature.rows + 1)]));
-    const floor = 1e-12 * Math.max(...scales) || 1;
+    scales =
+      options.ranges?.map((each) => each ** -2) ??
+      scales.map((old, at) => Math.max(old, curvature.data[at * (curvature.rows + 1)]));
+    const floor = options.ranges ? 0 : 1e-12 * Math.max(...scales) || 1;
 
     for (let growth = 2; !converged; growth *= 2) {
       const diagonal = scales.map((scale) => damping * Math.max(scale, floor));
@@ -116,4 +120,21 @@ export function levenbergMarquardt(options: FitOptions): FitResult {
     }
   }
   return { ...best, iterations, converged };
+}
+
+const DESCENT_SWEEPS = 2000;
+
+/** Weights ≥ 0 that minimise |Σ weight · column − target|, by coordinate descent. */
+export function nonNegativeFit(columns: readonly Float64Array[], target: Float64Array): number[] {
+  const norms = columns.map((column) => dot(column, column) || 1);
+  const weights = columns.map(() => 0);
+  const residual = target.slice();
+  for (let sweep = 0; sweep < DESCENT_SWEEPS; sweep++) {
+    for (const [index, column] of columns.entries()) {
+      const step = Math.max(-weights[index], dot(column, residual) / norms[index]);
+      weights[index] += step;
+      addScaled(residual, -step, column);
+    }
+  }
+  return weights;
 }

@@ -1,5 +1,12 @@
 import { sameMesh } from "../gf/arithmetic.js";
-import { type FrequencyGf, type FrequencyMeshes, type Gf, onMeshes, zeroGf } from "../gf/gf.js";
+import {
+  axesOf,
+  type FrequencyGf,
+  type FrequencyMeshes,
+  type Gf,
+  onMeshes,
+  zeroGf,
+} from "../gf/gf.js";
 import { type FrequencyMesh, frequency } from "../gf/mesh.js";
 import * as C from "../linalg/complex.js";
 import { blockDiagonal } from "../linalg/dense/blocks.js";
@@ -79,9 +86,8 @@ export function hybridizationOf(
   if (!("kind" in target)) return onMeshes(target, (mesh) => hybridizationOf(problem, mesh));
   const { bath } = problem;
   if (bath.kind === "levels") return discreteHybridization(problem, bath, target);
-  const { imaginary, real } = bath.hybridization;
-  const given = target.kind === "real-frequency" ? real : imaginary;
-  if (given && sameMesh(given.mesh, target)) return given;
+  const given = axesOf(bath.hybridization).find(({ mesh }) => sameMesh(mesh, target));
+  if (given) return given;
   const remedy = "Give the hybridization on the solver's meshes, or give explicit levels";
   throw new InputError("bath", `is not known on the ${target.kind} mesh in use`, remedy);
 }

@@ -1,5 +1,6 @@
 import * as C from "../linalg/complex.js";
 import { lowestEigenpair } from "../linalg/krylov/lanczos.js";
+import { davidson } from "../linalg/krylov/preconditioned.js";
 import { Random } from "../runtime/random.js";
 import { type Slot, withProgram } from "../tensor/block-program.js";
 import { SlotSpace } from "../tensor/slot-space.js";
@@ -10,6 +11,7 @@ import { splitAfterTwoSiteStep, splitWithMixing } from "./bond-updates.js";
 import { Environments } from "./environments.js";
 import { expectation, identityOn } from "./measure.js";
 import type { TreeOperator } from "./operators/tree-operator.js";
+import { nodePreconditioner } from "./preconditioner.js";
 import { Sweeper, type SweepSteps } from "./sweeper.js";
 import { compress, largestBond, normalize, type TreeState } from "./tree-state.js";
 
@@ -26,6 +28,8 @@ export interface DmrgOptions {
   readonly energyTolerance: number;
   /** A typical excitation energy; it turns weights into energies. */
   readonly energyScale: number;
+  /** The lowest excitation energy, if that lies far below. The local problems are then preconditioned. */
+  readonly lowestScale?: number;
   readonly maxSweeps?: number;
   /** How many times less a cold start discards in each sweep. A lattice bears more than a bath. */
   readonly tightening?: number;
@@ -50,6 +54,7 @@ export interface DmrgResult {
 
 const MAX_SWEEPS = 60;
 const LANCZOS_VECTORS = 9;
+const DAVIDSON_VECTORS = 5;
 /** A cold start discards this weight at first, and `TIGHTENING` times less in each later sweep. */
 const FIRST_DISCARDED_WEIGHT = 1e-6;
 const TIGHTENING = 5;
@@ -83,12 +88,12 @@ class Optimizer {
   }
 
   sweep(truncation: Truncation, kind: Expansion["kind"]): number {
-    const { energyScale } = this.options;
-    const residual = 0.1 * energyScale * Math.sqrt(truncation.discardedWeight);
+    const { energyScale, lowestScale = energyScale } = this.options;
+    const amplitude = Math.sqrt(truncation.discardedWeight);
     const steps: SweepSteps = {
       truncation,
-      expansion: { kind, growth: 0.3, extra: 2, neglect: residual ** 2 },
-      atNode: (node, tensor) => this.optimize(node, tensor, residual),
+      expansion: { kind, growth: 0.3, extra: 2, neglect: (0.1 * lowestScale * amplitude) ** 2 },
+      atNode: (node, tensor) => this.optimize(node, tensor, amplitude),
       atBond: (node, leg, matrix) => {
         for (const { state, overlaps } of this.avoided) {
           overlaps.advance(node, leg, this.sweeper.tensors[node], state.tensors[node]);
@@ -121,7 +126,8 @@ class Optimizer {
     };
   }
 
-  private optimize(node: number, tensor: Tensor, tolerance: number): Tensor {
+  /** @param amplitude of what truncation will discard */
+  private optimize(node: number, tensor: Tensor, amplitude: number): Tensor {
     const { environments } = this.sweeper;
     const isComplex =
       tensor.isComplex ||
@@ -142,8 +148,20 @@ class Optimizer {
           (sum, other) => space.axpy(C.scale(space.dot(other, vector), penalty), other, sum),
           hamiltonian(vector),
         );
-      const krylov = { tolerance, maxVectors: LANCZOS_VECTORS };
-      const lowest = lowestEigenpair(space, apply, program.load(tensor), krylov);
+      const { lowestScale, energyScale } = this.options;
+      const start = program.load(tensor);
+      const lowest = lowestScale
+        ? davidson(
+            space,
+            apply,
+            nodePreconditioner(environments, node, tensor, { program, space }, lowestScale),
+            start,
+            { tolerance: 0.3 * amplitude, maxVectors: DAVIDSON_VECTORS },
+          )
+        : lowestEigenpair(space, apply, start, {
+            tolerance: 0.1 * energyScale * amplitude,
+            maxVectors: LANCZOS_VECTORS,
+          });
       this.energy = lowest.value;
       return program.read(lowest.vector);
     });

@@ -1,3 +1,4 @@
+import { range } from "../linalg/arrays.js";
 import type { FermionTopology } from "./fermion-network.js";
 
 /** The parents of a matrix product state: each node hangs from the one before. */
@@ -65,4 +66,20 @@ export function branchedTopology(arms: readonly Arm[], modesPerSite = 1): Fermio
   // The root needs three bonds too: a bare matrix between two would leave no room to expand them.
   addBranch(-1, arms.length === 4 ? [[arms[0]], [arms[1]], arms.slice(2)] : divide(arms, 3, 2));
   return { parents: builder.parents, modes: builder.modes };
+}
+
+/**
+ * One chain for all arms: their impurities on the first node, and then one level of each on every
+ * node, aligned at the far end. With levels in falling order of |ε|, each bond separates two energy
+ * scales, as on Wilson's chain. The bonds grow quickly with the number of arms.
+ */
+export function ladderTopology(arms: readonly Arm[]): FermionTopology {
+  const length = Math.max(...arms.map(({ bath }) => bath.length));
+  const rungs = range(length).map((rung) =>
+    arms.flatMap(({ bath }) => bath.at(rung - length) ?? []),
+  );
+  return {
+    parents: chainParents(length + 1),
+    modes: [arms.map(({ impurity }) => impurity), ...rungs],
+  };
 }

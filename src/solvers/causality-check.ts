@@ -1,4 +1,4 @@
-import type { FrequencyGf } from "../gf/gf.js";
+import { axesOf, type FrequencyGf } from "../gf/gf.js";
 import { causalityViolation } from "../gf/spectrum.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import { NumericalError } from "../runtime/errors.js";
@@ -8,9 +8,9 @@ import type { ImpuritySolution } from "./solver.js";
 const NEGLIGIBLE = 1e-6;
 
 function check(name: string, gf: FrequencyGf, unit: number): string[] {
-  return [gf.imaginary, ...(gf.real ? [gf.real] : [])].flatMap((values) => {
+  return axesOf(gf).flatMap((values) => {
     const { size, block, omega } = causalityViolation(values);
-    const axis = values === gf.real ? "real" : "imaginary";
+    const axis = values === gf.imaginary ? "imaginary" : "real";
     const place = `in block ${block} at ω = ${omega.toPrecision(3)} on the ${axis} axis`;
     if (!Number.isFinite(size)) throw new NumericalError(`${name} is not finite ${place}.`);
     if (size <= NEGLIGIBLE * unit) return [];

@@ -6,7 +6,7 @@ import {
   plusModeMatrix,
   resolvent,
 } from "../gf/arithmetic.js";
-import type { FrequencyGf, Gf } from "../gf/gf.js";
+import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 
@@ -36,4 +36,25 @@ export function greenErrorOf(green: FrequencyGf, selfEnergyError: FrequencyGf): 
   return onAxes([green, selfEnergyError], (g, error) =>
     multiply(modulus(g), multiply(error, modulus(g))),
   );
+}
+
+/** The errors of Re G and Im G from δG = G δΣ G, for independent errors of all parts of Σ. */
+export function propagatedError<M extends Mesh>(green: Gf<M>, selfEnergyError: Gf<M>): Gf<M> {
+  return mapValues(green, ({ data, rows: size }, point, block) => {
+    const g = valueAt(green.blocks[block], point).data;
+    const error = valueAt(selfEnergyError.blocks[block], point).data;
+    data.fill(0);
+    for (let inner = 0; inner < size * size; inner++) {
+      const [ofReal, ofImaginary] = [error[2 * inner] ** 2, error[2 * inner + 1] ** 2];
+      for (let outer = 0; outer < size * size && ofReal + ofImaginary > 0; outer++) {
+        const left = 2 * (Math.floor(outer / size) * size + Math.floor(inner / size));
+        const right = 2 * ((inner % size) * size + (outer % size));
+        const re = (g[left] * g[right] - g[left + 1] * g[right + 1]) ** 2;
+        const im = (g[left] * g[right + 1] + g[left + 1] * g[right]) ** 2;
+        data[2 * outer] += re * ofReal + im * ofImaginary;
+        data[2 * outer + 1] += im * ofReal + re * ofImaginary;
+      }
+    }
+    for (const [at, variance] of data.entries()) data[at] = Math.sqrt(variance);
+  });
 }

@@ -1,5 +1,10 @@
 import type { FrequencyMeshes } from "../gf/gf.js";
-import type { MatsubaraMesh, RealFrequencyMesh } from "../gf/mesh.js";
+import {
+  asinhOfSinh,
+  type ImaginaryAxisMesh,
+  type MatsubaraMesh,
+  type RealFrequencyMesh,
+} from "../gf/mesh.js";
 import type { EnergyScales } from "../models/energy-scales.js";
 import { InputError } from "../runtime/errors.js";
 import { checkValue, POSITIVE } from "../runtime/options.js";
@@ -37,6 +42,38 @@ export function zeroTemperatureMeshes(scales: EnergyScales, broadening: number):
       size: 185,
     },
     real: realMesh(scales, broadening),
+  };
+}
+
+/** In half bandwidths, the lowest frequency of the meshes that reach every energy scale. */
+const LOWEST_FREQUENCY = 1e-8;
+/** Neighbours on the logarithmic part of the fine mesh differ by this fraction … */
+const FINE_RATIO = 0.06;
+/** … and on its uniform part by this many half bandwidths at most. */
+const FINE_STEP = 0.01;
+/** Its distance from the real axis, over the lowest frequency. It keeps band edges finite. */
+const FINE_DISTANCE = 1e-3;
+
+/** Twelve decades of the imaginary axis. */
+export function wholeImaginaryAxis({ halfBandwidth }: EnergyScales): ImaginaryAxisMesh {
+  const [min, max] = [LOWEST_FREQUENCY * halfBandwidth, 1e4 * halfBandwidth];
+  return { kind: "imaginary-axis", min, max, size: 277 };
+}
+
+/** The real axis itself, over the range of `real`: as dense as that, and denser towards ω = 0. */
+export function fineMesh(
+  { halfBandwidth }: EnergyScales,
+  real: RealFrequencyMesh,
+): RealFrequencyMesh {
+  const from = LOWEST_FREQUENCY * halfBandwidth;
+  const to = Math.min(real.broadening / 2, FINE_STEP * halfBandwidth) / FINE_RATIO;
+  const size = 2 * Math.ceil(asinhOfSinh(to / from, real.max / to) / FINE_RATIO) + 1;
+  return {
+    ...real,
+    size,
+    broadening: FINE_DISTANCE * from,
+    logarithmicFrom: from,
+    logarithmicTo: to,
   };
 }
 

@@ -2,6 +2,7 @@ import { evaluateOnImaginaryAxis } from "../gf/evaluate.js";
 import type { Gf } from "../gf/gf.js";
 import { coordinate, type ImaginaryFrequencyMesh } from "../gf/mesh.js";
 import { sumOf } from "../linalg/arrays.js";
+import type { Phase } from "./solver.js";
 
 /** Z of each orbital, averaged over the blocks. */
 export interface QuasiparticleWeights {
@@ -67,4 +68,20 @@ export function quasiparticleWeights(
     return { z, error: z ** 2 * Math.hypot(error, (noise?.[orbital] ?? 0) / errorScale) };
   });
   return { values: weights.map(({ z }) => z), errors: weights.map(({ error }) => error) };
+}
+
+/** Z = 1/(1 − Im Σ(iω)/ω) at the lowest frequency, of a Σ that holds there. It is 0 in a Mott insulator. */
+export function limitingWeights(
+  selfEnergy: Gf<ImaginaryFrequencyMesh>,
+  selfEnergyError: Gf<ImaginaryFrequencyMesh>,
+  phases: readonly Phase[],
+): QuasiparticleWeights {
+  const omega = coordinate(selfEnergy.mesh, 0);
+  const [parts, errors] = [selfEnergy, selfEnergyError].map((gf) =>
+    imaginaryParts(gf, phases.length, omega),
+  );
+  const values = parts.map((part, orbital) =>
+    phases[orbital] === "mott-insulator" ? 0 : 1 / (1 - part / omega),
+  );
+  return { values, errors: values.map((z, orbital) => (z ** 2 * errors[orbital]) / omega) };
 }

@@ -5,13 +5,18 @@ import type { ImpurityProblem } from "../models/impurity-problem.js";
 import { throwIfAborted } from "../runtime/errors.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
 import { hybridizationWarnings, solutionWarnings } from "./causality-check.js";
-import { type QuasiparticleWeights, quasiparticleWeights } from "./quasiparticle.js";
-import type { ImpuritySolution, ImpuritySolver } from "./solver.js";
+import {
+  limitingWeights,
+  type QuasiparticleWeights,
+  quasiparticleWeights,
+} from "./quasiparticle.js";
+import type { ImpuritySolution, ImpuritySolver, Status } from "./solver.js";
 
 export function weightsOfSolution(
-  { selfEnergy, greenTime, errors, observables }: ImpuritySolution,
+  { selfEnergy, greenTime, errors, observables, phases }: ImpuritySolution,
   { halfBandwidth }: EnergyScales,
 ): QuasiparticleWeights {
+  if (phases) return limitingWeights(selfEnergy.imaginary, errors.selfEnergy.imaginary, phases);
   const orbitals = observables.occupations.length / 2;
   const shell = { orbitals, halfBandwidth, resolution: greenTime && 2 / greenTime.mesh.max };
   return quasiparticleWeights(selfEnergy.imaginary, shell, errors.selfEnergy.imaginary);
@@ -43,7 +48,16 @@ export async function solveImpurity(
   });
   const warnings = [...ofBath, ...solution.warnings, ...solutionWarnings(solution, scales)];
   const z = weightsOfSolution(solution, scales);
-  return { solution, z, scales, meshes, seconds: (performance.now() - started) / 1000, warnings };
+  const status = solution.converged ? "converged" : "solver-limited";
+  return {
+    status,
+    solution,
+    z,
+    scales,
+    meshes,
+    seconds: (performance.now() - started) / 1000,
+    warnings,
+  };
 }
 
 export interface ImpurityOptions {
@@ -57,6 +71,7 @@ export interface ImpurityOptions {
 }
 
 export interface ImpurityResult {
+  readonly status: Status;
   readonly solution: ImpuritySolution;
   readonly z: QuasiparticleWeights;
   readonly scales: EnergyScales;

@@ -13,6 +13,12 @@ export interface SolveContext extends Hooks {
   readonly meshes: FrequencyMeshes;
   /** One of `ImpuritySolver.stages`. */
   readonly accuracy: Accuracy;
+  /**
+   * For a solver with `errorTargets`, what the DMFT loop needs on the imaginary axis: the bound on the
+   * errors, and the further error that the loop makes of each unit of error in G. Default: the target of
+   * `accuracy`, and 0.
+   */
+  readonly target?: { readonly error: number; readonly amplification: number };
   readonly seed: number;
   /** The `state` of an earlier solution or checkpoint. A solver ignores one that does not fit. */
   readonly warmStart?: PlainData;
@@ -34,6 +40,18 @@ export interface Observables {
   readonly averageSign?: number;
 }
 
+/**
+ * How a run ended. "solver-limited": it is self-consistent, but less accurate than was asked for.
+ * "oscillating": the loop goes back and forth.
+ */
+export type Status = "converged" | "solver-limited" | "oscillating" | "not-converged" | "stopped";
+
+/**
+ * What an orbital is as ω → 0. "unresolved": a metal whose Fermi liquid, if it has one, lies below the
+ * lowest frequency that was resolved. "discrete": the bath is a list of levels.
+ */
+export type Phase = "fermi-liquid" | "unresolved" | "mott-insulator" | "insulator" | "discrete";
+
 export interface ImpuritySolution {
   readonly green: FrequencyGf;
   /** Includes the Hartree part. */
@@ -41,6 +59,8 @@ export interface ImpuritySolution {
   /** The undamped retarded G(t), as far as it was computed. */
   readonly greenTime?: Gf<RealTimeMesh>;
   readonly observables: Observables;
+  /** Of each orbital. Given if Σ holds down to the lowest frequency of its imaginary axis. */
+  readonly phases?: readonly Phase[];
   /** Errors of the above; in a `Gf`, those of the real and imaginary part stand in their places. */
   readonly errors: {
     readonly green: FrequencyGf;
@@ -80,6 +100,13 @@ export interface ImpuritySolver {
   readonly name: string;
   /** The loop converges at each accuracy in turn. The last one is what the user asked for. */
   readonly stages: readonly Accuracy[];
+  /**
+   * Given if `accuracy` is an error target at every frequency. Such a solver also solves on the
+   * imaginary axis alone, if its context has no real meshes.
+   */
+  readonly errorTargets?: Readonly<Record<Accuracy, number>>;
+  /** Whether these targets bound ∫ |δA| dω too. */
+  readonly targetsSpectrum?: boolean;
   /** The same at every stage. Matsubara meshes mean T = 1/β; an imaginary-axis mesh means T = 0. */
   meshes(scales: EnergyScales): FrequencyMeshes;
   /** Throws an `InputError` if the solver cannot treat the problem. Quick. */

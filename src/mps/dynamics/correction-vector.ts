@@ -1,15 +1,18 @@
 import * as C from "../../linalg/complex.js";
 import { gmres } from "../../linalg/krylov/gmres.js";
+import { conjugateGradients } from "../../linalg/krylov/preconditioned.js";
 import { Random } from "../../runtime/random.js";
-import { type Slot, withProgram } from "../../tensor/block-program.js";
+import { type BlockProgram, type Slot, withProgram } from "../../tensor/block-program.js";
 import { SlotSpace } from "../../tensor/slot-space.js";
 import type { Tensor } from "../../tensor/tensor.js";
 import type { Truncation } from "../../tensor/truncation.js";
+import type { Expansion } from "../bond-expansion.js";
 import { Environments } from "../environments.js";
 import { identityOn, matrixElement, overlap } from "../measure.js";
 import type { TreeOperator } from "../operators/tree-operator.js";
+import { nodePreconditioner } from "../preconditioner.js";
 import { Sweeper } from "../sweeper.js";
-import { conjugateState, stateNorm, type TreeState } from "../tree-state.js";
+import { conjugateState, stateNorm, type TreeState, type Truncated } from "../tree-state.js";
 
 export interface CorrectionVectorOptions {
   readonly truncation: Truncation;
@@ -36,6 +39,7 @@ export interface CorrectionVector {
 
 const MAX_SWEEPS = 20;
 const GMRES_VECTORS = 40;
+const GRADIENT_STEPS = 5;
 
 /** Whether conjugating a state turns z into z*, and t into −t. */
 export function isRealProblem(hamiltonian: TreeOperator, { tensors }: TreeState): boolean {
@@ -60,6 +64,71 @@ function measure(
   return { value: C.subtract(C.scale(direct, 2), form), derivative: C.scale(square, -1) };
 }
 
+/** The equation at the centre node: its effective H, and the source within the present bases. */
+interface LocalEquation {
+  readonly node: number;
+  readonly centre: Tensor;
+  readonly program: BlockProgram;
+  readonly space: SlotSpace;
+  readonly hamiltonian: (vector: Slot) => Slot;
+  readonly source: Slot;
+}
+
+/** Sweeps for a linear equation in H. */
+class LinearSweeper {
+  readonly sweeper: Sweeper;
+  private readonly right: readonly Tensor[];
+  private readonly overlaps: Environments;
+
+  constructor(
+    hamiltonian: TreeOperator,
+    source: TreeState,
+    guess: TreeState,
+    private readonly isComplex: boolean,
+  ) {
+    this.sweeper = new Sweeper(hamiltonian, guess, new Random(0));
+    // Copies, because `Environments` takes a shared tensor for an isometry in every direction.
+    this.right = source.tensors.map((tensor) => ({ ...tensor }));
+    this.overlaps = new Environments(identityOn(source.network));
+    this.overlaps.advanceToRoot(this.sweeper.tensors, this.right);
+  }
+
+  /**
+   * Returns the discarded weight.
+   * @param distance from the equation's energy to the spectrum
+   */
+  sweep(
+    truncation: Truncation,
+    kind: Expansion["kind"],
+    distance: number,
+    solve: (equation: LocalEquation) => Slot,
+  ): number {
+    const { sweeper, overlaps, right } = this;
+    return sweeper.sweep({
+      truncation,
+      expansion: {
+        kind,
+        growth: 0.3,
+        extra: 2,
+        neglect: distance ** 2 * truncation.discardedWeight,
+      },
+      atNode: (node, centre) =>
+        withProgram(this.isComplex, (program) => {
+          const source = program.zeros(centre.layout);
+          overlaps.recordAction(program, node, program.load(right[node]), source);
+          program.run();
+          const space = new SlotSpace(program);
+          const hamiltonian = sweeper.environments.nodeMap(program, space, node, centre.layout);
+          return program.read(solve({ node, centre, program, space, hamiltonian, source }));
+        }),
+      atBond: (node, leg, matrix) => {
+        overlaps.advance(node, leg, sweeper.tensors[node], right[node]);
+        return matrix;
+      },
+    });
+  }
+}
+
 /**
  * Solves (z − H)|x⟩ = |source⟩ by sweeps of local GMRES (Kleine, 2010, section 2.5).
  * @param source not zero
@@ -71,42 +140,19 @@ export function correctionVector(
   z: C.Complex,
   { truncation, tolerance, guess = source }: CorrectionVectorOptions,
 ): CorrectionVector {
-  const sweeper = new Sweeper(hamiltonian, guess, new Random(0));
-  // Copies, because `Environments` takes a shared tensor for an isometry in every direction.
-  const right = source.tensors.map((tensor) => ({ ...tensor }));
-  const overlaps = new Environments(identityOn(source.network));
-  overlaps.advanceToRoot(sweeper.tensors, right);
+  const linear = new LinearSweeper(hamiltonian, source, guess, true);
   const residual = stateNorm(source) * Math.max(1e-13, Math.sqrt(truncation.discardedWeight));
-
-  const solveLocally = (node: number, tensor: Tensor): Tensor =>
-    withProgram(true, (program) => {
-      const projection = program.zeros(tensor.layout);
-      overlaps.recordAction(program, node, program.load(right[node]), projection);
-      program.run();
-      const space = new SlotSpace(program);
-      const effective = sweeper.environments.nodeMap(program, space, node, tensor.layout);
-      const apply = (x: Slot): Slot => space.axpy(z, x, space.scale(-1, effective(x)));
-      const krylov = { tolerance: residual, maxVectors: GMRES_VECTORS };
-      return program.read(gmres(space, apply, projection, program.load(tensor), krylov).vector);
-    });
+  const solveLocally = ({ centre, program, space, ...local }: LocalEquation): Slot => {
+    const apply = (x: Slot): Slot => space.axpy(z, x, space.scale(-1, local.hamiltonian(x)));
+    const krylov = { tolerance: residual, maxVectors: GMRES_VECTORS };
+    return gmres(space, apply, local.source, program.load(centre), krylov).vector;
+  };
 
   let previous = C.complex(Number.POSITIVE_INFINITY);
   for (let sweeps = 1; ; sweeps++) {
-    const discardedWeight = sweeper.sweep({
-      truncation,
-      expansion: {
-        kind: sweeps % 2 === 1 ? "one-site" : "two-site",
-        growth: 0.3,
-        extra: 2,
-        neglect: z.im ** 2 * truncation.discardedWeight,
-      },
-      atNode: solveLocally,
-      atBond: (node, leg, matrix) => {
-        overlaps.advance(node, leg, sweeper.tensors[node], right[node]);
-        return matrix;
-      },
-    });
-    const { state } = sweeper;
+    const kind = sweeps % 2 === 1 ? "one-site" : "two-site";
+    const discardedWeight = linear.sweep(truncation, kind, z.im, solveLocally);
+    const { state } = linear.sweeper;
     const measured = measure(hamiltonian, source, z, state);
     const change = C.abs(C.subtract(measured.value, previous)) / C.abs(measured.value);
     const converged = change <= tolerance;
@@ -115,4 +161,40 @@ export function correctionVector(
     }
     previous = measured.value;
   }
+}
+
+export interface ShiftedInverseOptions {
+  readonly truncation: Truncation;
+  /** The vector of a nearby energy, in any normalisation. */
+  readonly guess: TreeState;
+  /** The lowest excitation energy of H. */
+  readonly lowestScale: number;
+}
+
+/**
+ * One sweep towards (H − energy)⁻¹|source⟩, for an energy below the spectrum. The equation is then
+ * positive, and real if H is, so that a few preconditioned conjugate gradients solve each node.
+ */
+export function shiftedInverse(
+  hamiltonian: TreeOperator,
+  source: TreeState,
+  energy: number,
+  { truncation, guess, lowestScale }: ShiftedInverseOptions,
+): Truncated {
+  const linear = new LinearSweeper(hamiltonian, source, guess, !isRealProblem(hamiltonian, source));
+  const { environments } = linear.sweeper;
+  const krylov = { tolerance: Math.sqrt(truncation.discardedWeight), maxVectors: GRADIENT_STEPS };
+  const discardedWeight = linear.sweep(truncation, "one-site", lowestScale, (local) => {
+    const { node, centre, program, space } = local;
+    const precondition = nodePreconditioner(environments, node, centre, local, lowestScale);
+    return conjugateGradients(
+      space,
+      (x) => space.axpy(C.complex(-energy), x, local.hamiltonian(x)),
+      (residual) => precondition(residual, energy),
+      local.source,
+      program.load(centre),
+      krylov,
+    );
+  });
+  return { state: linear.sweeper.state, discardedWeight };
 }

@@ -1,10 +1,10 @@
 import * as C from "../../linalg/complex.js";
 import { eigh } from "../../linalg/dense/factorize.js";
-import { diagonalMatrix, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
+import { diagonalMatrix, entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
 import { adjoint, linearCombination, matmul, submatrix } from "../../linalg/dense/operations.js";
 import { identityOn, matrixElement } from "../measure.js";
 import type { TreeOperator } from "../operators/tree-operator.js";
-import { conjugateState, normalize, type TreeState } from "../tree-state.js";
+import { conjugateState, normalize, stateNorm, type TreeState } from "../tree-state.js";
 
 export interface RitzSpectrum {
   readonly energies: Float64Array;
@@ -62,5 +62,24 @@ export function ritzSpectrum(
   return {
     energies: levels.values,
     amplitudes: matmul(adjoint(matmul(orthonormal, levels.vectors)), given),
+  };
+}
+
+/** ⟨a| f(H) |b⟩ for the states with which the list behind the spectrum began. */
+export function ritzFunction(
+  { energies, amplitudes }: RitzSpectrum,
+  states: readonly TreeState[],
+  f: (energy: number) => C.Complex,
+): (a: number, b: number) => C.Complex {
+  const values = Array.from(energies, f);
+  const norms = states.map(stateNorm);
+  return (a, b) => {
+    const terms = values.map((value, level) =>
+      C.multiply(
+        value,
+        C.multiply(C.conjugate(entry(amplitudes, level, a)), entry(amplitudes, level, b)),
+      ),
+    );
+    return C.scale(terms.reduce(C.add), norms[a] * norms[b]);
   };
 }

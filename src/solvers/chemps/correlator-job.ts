@@ -8,8 +8,8 @@ import { ChebyshevRecursion, GROWTH_TOLERANCE } from "../../mps/dynamics/chebysh
 import { overlap } from "../../mps/measure.js";
 import { normalize, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
-import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
-import { Excitations } from "../tree/excitations.js";
+import type { CorrelatorOutput } from "../tree/excitations.js";
+import { type CorrelatorInput, ExcitationsInTime } from "../tree/real-axis/correlator.js";
 
 /** By row and column. */
 type Moment = readonly (readonly C.Complex[])[];
@@ -63,7 +63,7 @@ export function expandCorrelator(
   context: JobContext,
 ): CorrelatorOutput {
   const { discardedWeight, maxBond, maxTime } = input.settings;
-  const excitations = new Excitations(input);
+  const excitations = new ExcitationsInTime(input);
   const { hamiltonian, groundEnergy, shifts } = excitations;
   if (excitations.starts.length === 0) return excitations.vanishing();
   const norms = excitations.starts.map(stateNorm);

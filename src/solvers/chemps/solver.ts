@@ -1,7 +1,6 @@
 import { checkOptions } from "../../runtime/options.js";
 import type { ImpuritySolver } from "../solver.js";
 import { treeSolver } from "../tree/solver.js";
-import { spectraJob } from "../tree/spectra-job.js";
 import { correlatorJob } from "./correlator-job.js";
 import { type ChempsOptions, WINDOW_RULES } from "./options.js";
 
@@ -20,7 +19,6 @@ export function chempsSolver({ window, ...options }: ChempsOptions = {}): Impuri
     // The recursion takes many more steps than TDVP, and so must lose less in each.
     weightFactor: 0.1,
     correlatorJob,
-    spectraJob,
     ownSettings: ({ maxTime }) => ({ ...(window && { window }), max_time: maxTime }),
   });
 }

@@ -1,11 +1,10 @@
 import * as C from "../../linalg/complex.js";
-import { entry } from "../../linalg/dense/matrix.js";
 import { correctionVector } from "../../mps/dynamics/correction-vector.js";
-import { ritzSpectrum } from "../../mps/dynamics/ritz-spectrum.js";
-import { largestBond, stateNorm, type TreeState } from "../../mps/tree-state.js";
+import { ritzFunction, ritzSpectrum } from "../../mps/dynamics/ritz-spectrum.js";
+import { largestBond, type TreeState } from "../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
-import type { CorrelatorInput, CorrelatorOutput } from "../tree/correlator.js";
-import { Excitations } from "../tree/excitations.js";
+import type { CorrelatorOutput } from "../tree/excitations.js";
+import { type CorrelatorInput, ExcitationsInTime } from "../tree/real-axis/correlator.js";
 import { LONGEST_BATH_TIME } from "../tree/settings.js";
 
 /** Frequencies lie this many η apart, and further at high energies, where there is little weight. */
@@ -36,7 +35,7 @@ export function interpolateCorrelator(
   context: JobContext,
 ): CorrelatorOutput {
   const { discardedWeight, maxBond, maxTime } = input.settings;
-  const excitations = new Excitations(input);
+  const excitations = new ExcitationsInTime(input);
   const { hamiltonian, groundEnergy, starts, shifts } = excitations;
   if (starts.length === 0) return excitations.vanishing();
   const above = frequenciesOf(LONGEST_BATH_TIME / maxTime, input.spectralRadius);
@@ -65,17 +64,10 @@ export function interpolateCorrelator(
       });
     }
   }
-  const { energies, amplitudes } = ritzSpectrum(hamiltonian, [...starts, ...vectors]);
-  const series = excitations.sampled((time) => (a, b) => {
-    const terms = Array.from(energies, (energy, level) => {
-      const residue = C.multiply(
-        C.conjugate(entry(amplitudes, level, a)),
-        entry(amplitudes, level, b),
-      );
-      return C.multiply(residue, C.exp(C.complex(0, (groundEnergy - energy) * time)));
-    });
-    return C.scale(terms.reduce(C.add), stateNorm(starts[a]) * stateNorm(starts[b]));
-  });
+  const levels = ritzSpectrum(hamiltonian, [...starts, ...vectors]);
+  const series = excitations.sampled((time) =>
+    ritzFunction(levels, starts, (energy) => C.exp(C.complex(0, (groundEnergy - energy) * time))),
+  );
   return {
     series,
     shifts,

@@ -1,7 +1,6 @@
 import type { ImpuritySolver } from "../solver.js";
 import type { TreeOptions } from "../tree/settings.js";
 import { treeSolver } from "../tree/solver.js";
-import { spectraJob } from "../tree/spectra-job.js";
 import { correlatorJob } from "./correlator-job.js";
 
 /** The default `broadening` is a fifth of the half bandwidth. Halving it costs over ten times more. */
@@ -20,7 +19,6 @@ export function correctionVectorSolver(options: CorrectionVectorOptions = {}): I
     relativeBroadening: 0.2,
     isBroadened: true,
     correlatorJob,
-    spectraJob,
     ownSettings: () => ({}),
   });
 }

@@ -7,15 +7,19 @@ import { Tdvp } from "../../mps/dynamics/tdvp.js";
 import { overlap } from "../../mps/measure.js";
 import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
-import { CENTRE_ANGLE, type CorrelatorInput, type CorrelatorOutput } from "../tree/correlator.js";
-import { Excitations } from "../tree/excitations.js";
+import type { CorrelatorOutput } from "../tree/excitations.js";
+import {
+  CENTRE_ANGLE,
+  type CorrelatorInput,
+  ExcitationsInTime,
+} from "../tree/real-axis/correlator.js";
 
 export type Propagator = "tdvp" | "tebd" | "krylov";
 
 /** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
 function evolutionMaker(
   { model, settings, own: propagator, seed }: CorrelatorInput<Propagator>,
-  { network, hamiltonian }: Excitations,
+  { network, hamiltonian }: ExcitationsInTime,
   direction: number,
 ): (start: TreeState) => Evolution {
   const { discardedWeight, maxBond, stepsPerSample } = settings;
@@ -42,7 +46,7 @@ export function evolveCorrelator(
   context: JobContext,
 ): CorrelatorOutput {
   const { addsElectron } = input;
-  const excitations = new Excitations(input);
+  const excitations = new ExcitationsInTime(input);
   const { starts, shifts, interval, steps } = excitations;
   const isReal = !excitations.hamiltonian.isComplex;
   const [forwards, backwards = []] = (isReal ? [1] : [1, -1]).map((direction) =>

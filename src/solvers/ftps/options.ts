@@ -5,7 +5,7 @@ const EVOLUTION_METHODS = ["tdvp", "tebd", "krylov", "imaginary"] as const;
 
 /** `accuracy` sets all that is left out. Energies and times are in the input's unit. */
 export interface FtpsOptions extends TreeOptions {
-  /** Default "tdvp". "imaginary" evolves in imaginary time, and gives no real axis. */
+  /** Default "tdvp". "imaginary" leaves out real time, and gives no real axis. */
   readonly method?: (typeof EVOLUTION_METHODS)[number];
 }
 

@@ -6,9 +6,7 @@ import type { Dynamics } from "../tree/dynamics.js";
 import { hasDiagonalHybridization } from "../tree/mode-matrices.js";
 import type { TreeSettings } from "../tree/settings.js";
 import { treeSolver } from "../tree/solver.js";
-import { spectraJob } from "../tree/spectra-job.js";
 import { correlatorJob, type Propagator } from "./correlator-job.js";
-import * as imaginaryTime from "./imaginary-time.js";
 import { FTPS_RULES, type FtpsOptions } from "./options.js";
 
 /** In units of 1/spectralRadius. */
@@ -30,7 +28,7 @@ export function realTimeDynamics(propagator: Propagator): Dynamics<Propagator> {
     axis: "real",
     own: propagator,
     correlatorJob,
-    spectraJob,
+    targetsSpectrum: true,
     ownSettings: settingsWith(propagator),
   } as const;
   // Swap gates need one mode per node.
@@ -39,14 +37,10 @@ export function realTimeDynamics(propagator: Propagator): Dynamics<Propagator> {
     : { ...shared, modesPerSite: 3 };
 }
 
-const IMAGINARY_TIME: Dynamics = {
-  name: "ftps",
+const IMAGINARY_AXIS_ALONE: Dynamics<Propagator> = {
+  ...realTimeDynamics("tdvp"),
   axis: "imaginary",
-  own: undefined,
-  modesPerSite: 3,
-  correlatorJob: imaginaryTime.correlatorJob,
-  spectraJob: imaginaryTime.spectraJob,
-  ownSettings: settingsWith("imaginary"),
+  ownSettings: () => ({ method: "imaginary" }),
 };
 
 /**
@@ -56,6 +50,6 @@ const IMAGINARY_TIME: Dynamics = {
 export function ftpsSolver({ method = "tdvp", ...options }: FtpsOptions = {}): ImpuritySolver {
   checkOptions({ method }, FTPS_RULES, "solver");
   return method === "imaginary"
-    ? treeSolver(options, IMAGINARY_TIME)
+    ? treeSolver(options, IMAGINARY_AXIS_ALONE)
     : treeSolver(options, realTimeDynamics(method));
 }

@@ -92,3 +92,19 @@ export function averageOverMultiplet(
     return total / (multiplet.degeneracy * model.symmetries.length);
   });
 }
+
+/** Builds a part for each set of modes, unless a symmetry maps an earlier part onto it. */
+export function withEquivalents<Part extends { readonly modes: readonly number[] }>(
+  sets: readonly (readonly number[])[],
+  symmetries: StarModel["symmetries"],
+  build: (modes: readonly number[]) => Part,
+): Part[] {
+  const parts: Part[] = [];
+  for (const modes of sets) {
+    const images = parts.flatMap((part) =>
+      symmetries.map((image) => ({ ...part, modes: part.modes.map((mode) => image[mode]) })),
+    );
+    parts.push(images.find((moved) => moved.modes.includes(modes[0])) ?? build(modes));
+  }
+  return parts;
+}

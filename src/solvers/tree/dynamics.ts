@@ -1,9 +1,9 @@
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { Job } from "../../runtime/executor.js";
 import type { ImpuritySolution } from "../solver.js";
-import type { CorrelatorInput, CorrelatorOutput } from "./correlator.js";
+import type { CorrelatorOutput } from "./excitations.js";
+import type { CorrelatorInput } from "./real-axis/correlator.js";
 import type { DynamicsDefaults, TreeSettings } from "./settings.js";
-import type { SpectraInput, SpectraOutput } from "./spectra-job.js";
 
 /** How a solver on the tree gets the correlators of a ground state. All else is shared. */
 export interface Dynamics<Own = unknown> extends DynamicsDefaults {
@@ -14,7 +14,8 @@ export interface Dynamics<Own = unknown> extends DynamicsDefaults {
   /** Bath modes in one node of the tree. Fewer, larger nodes halve the overhead of a sweep. */
   readonly modesPerSite: number;
   readonly correlatorJob: Job<CorrelatorInput<Own>, CorrelatorOutput>;
-  readonly spectraJob: Job<SpectraInput, SpectraOutput>;
+  /** Whether `accuracy` bounds ∫ |δA| dω, and the settings are refined to meet it. */
+  readonly targetsSpectrum?: boolean;
   /** Throws an `InputError` if the method cannot treat the problem. */
   check?(problem: ImpurityProblem): void;
   /** The resolved settings that not every method has, under their input keys. */

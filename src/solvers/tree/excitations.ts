@@ -14,9 +14,31 @@ import { FermionNetwork } from "../../mps/fermion-network.js";
 import { expectation } from "../../mps/measure.js";
 import { applyOperator } from "../../mps/operators/apply-operator.js";
 import type { TreeOperator } from "../../mps/operators/tree-operator.js";
-import { unpackState } from "../../mps/packed-state.js";
+import { type PackedState, unpackState } from "../../mps/packed-state.js";
 import { stateNorm, type TreeState } from "../../mps/tree-state.js";
-import type { CorrelatorInput, CorrelatorOutput } from "./correlator.js";
+import type { StarModel } from "./star-model.js";
+
+/** One part of a correlator: of one block of modes, in one ground state. */
+export interface ExcitationInput {
+  readonly model: StarModel;
+  readonly ground: { readonly state: PackedState; readonly energy: number };
+  readonly modes: readonly number[];
+  /** Whether an electron is added (G>) or removed (G<). */
+  readonly addsElectron: boolean;
+}
+
+export interface CorrelatorOutput {
+  /**
+   * That part of ⟨{A, B†}⟩ for A and B among (c_1 … c_n, q_1 … q_n), with q = [c, H_int] − shift · c.
+   * The first sample is the value at equal times; the others are at later times, or at frequencies.
+   */
+  readonly series: MatrixSeries;
+  /** For each mode, its static self-energy in this ground state. */
+  readonly shifts: readonly number[];
+  /** The most that any of the states lost. */
+  readonly discardedWeight: number;
+  readonly largestBond: number;
+}
 
 /** A start with less norm than this adds nothing that could be seen. */
 const NEGLIGIBLE_NORM = 1e-9;
@@ -31,14 +53,15 @@ export class Excitations {
   readonly shifts: readonly number[];
   /** Those that do not vanish. */
   readonly starts: readonly TreeState[];
-  /** The time between two measurements, and their number after t = 0 on the way to maxTime/2. */
-  readonly interval: number;
-  readonly steps: number;
   /** The place of each start among (c_1 … c_n, q_1 … q_n). */
   private readonly places: readonly number[];
 
-  constructor(private readonly input: CorrelatorInput) {
-    const { model, settings, modes, addsElectron } = input;
+  /** @param discardedWeight that of the dynamics to come */
+  constructor(
+    private readonly input: ExcitationInput,
+    discardedWeight: number,
+  ) {
+    const { model, modes, addsElectron } = input;
     const network = new FermionNetwork(model.topology, model.charges);
     const ground = unpackState(network, input.ground.state);
     const forces = modes.map((mode) => commutator(c(mode), model.interaction));
@@ -50,7 +73,7 @@ export class Excitations {
     );
     const excite = (operator: OperatorSum): TreeState =>
       applyOperator(network.operator(addsElectron ? adjoint(operator) : operator), ground, {
-        discardedWeight: 1e-2 * settings.discardedWeight,
+        discardedWeight: 1e-2 * discardedWeight,
       }).state;
     const all = [
       ...modes.map(c),
@@ -58,21 +81,13 @@ export class Excitations {
     ].map(excite);
     this.places = [...all.keys()].filter((place) => stateNorm(all[place]) > NEGLIGIBLE_NORM);
     this.starts = this.places.map((place) => all[place]);
-    this.interval = settings.timeStep * settings.stepsPerSample;
-    this.steps = Math.round(settings.maxTime / (2 * this.interval));
   }
 
   emptySeries(samples: number): MatrixSeries {
     return zeroSeries(2 * this.input.modes.length, samples);
   }
 
-  /** The result where there are no starts: the block is full, or empty. */
-  vanishing(): CorrelatorOutput {
-    const series = this.emptySeries(4 * this.steps + 1);
-    return { series, shifts: this.shifts, discardedWeight: 0, largestBond: 0 };
-  }
-
-  /** Stores ⟨start_row| exp(−i(H − E₀)t) |start_column⟩, of which ⟨B† A(t)⟩ is the conjugate. */
+  /** Stores ⟨start_row| f(H − E₀) |start_column⟩. For a removed electron, its conjugate is meant. */
   record(
     series: MatrixSeries,
     sample: number,
@@ -84,15 +99,17 @@ export class Excitations {
     series.data.set([value.re, this.input.addsElectron ? value.im : -value.im], at);
   }
 
-  /** The series of a correlator that is known at every time, twice per interval. */
-  sampled(valueAt: (time: number) => (row: number, column: number) => C.Complex): MatrixSeries {
-    const series = this.emptySeries(4 * this.steps + 1);
-    for (let sample = 0; sample <= 4 * this.steps; sample++) {
-      const element = valueAt((sample * this.interval) / 2);
+  /** The series of a correlator that is known at every sample. */
+  tabulated(
+    samples: number,
+    valueAt: (sample: number) => (row: number, column: number) => C.Complex,
+  ): MatrixSeries {
+    const series = this.emptySeries(samples);
+    for (let sample = 0; sample < samples && this.starts.length > 0; sample++) {
+      const element = valueAt(sample);
       for (const row of this.starts.keys()) {
-        for (const column of this.starts.keys()) {
+        for (const column of this.starts.keys())
           this.record(series, sample, row, column, element(row, column));
-        }
       }
     }
     return series;

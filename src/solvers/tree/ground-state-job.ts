@@ -25,6 +25,8 @@ export interface GroundStateInput {
   readonly model: StarModel;
   readonly filling: Filling;
   readonly truncation: Truncation;
+  /** The level spacing at the Fermi energy, if it lies far below the model's scale. */
+  readonly lowestScale?: number;
   readonly start?: PackedState;
   /** Lower states of the same sector, to find the next one. */
   readonly avoid: readonly PackedState[];
@@ -74,7 +76,7 @@ function randomStart(
 }
 
 export function lowestStateInSector(input: GroundStateInput, context: JobContext): SectorState {
-  const { model, filling, truncation, start, seed } = input;
+  const { model, filling, truncation, lowestScale, start, seed } = input;
   const { energyScale } = model;
   const network = new FermionNetwork(model.topology, model.charges);
   const avoided = input.avoid.map((state) => unpackState(network, state));
@@ -84,6 +86,7 @@ export function lowestStateInSector(input: GroundStateInput, context: JobContext
     {
       truncation,
       energyScale,
+      lowestScale,
       energyTolerance: energyScale * Math.max(ROUNDING, 10 * truncation.discardedWeight),
       isWarm: start !== undefined,
       avoid: { states: avoided, penalty: energyScale },

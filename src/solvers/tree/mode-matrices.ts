@@ -1,4 +1,4 @@
-import { type Gf, valueAt } from "../../gf/gf.js";
+import { type BlockShape, type Gf, valueAt, zeroGf } from "../../gf/gf.js";
 import type { Mesh } from "../../gf/mesh.js";
 import { abs } from "../../linalg/complex.js";
 import { columnOf } from "../../linalg/dense/matrix.js";
@@ -56,4 +56,17 @@ export function hasDiagonalHybridization({ bath }: ImpurityProblem): boolean {
   return blocks.every((block) =>
     points.every((point) => isDiagonal(valueAt(block, point).data, block.size)),
   );
+}
+
+/** A function over all modes, from one block for each class of equivalent sets of modes. */
+export function fromClasses<M extends Mesh>(
+  shapes: readonly BlockShape[],
+  classes: readonly { readonly blocks: readonly (readonly number[])[] }[],
+  values: readonly Gf<M>[],
+): Gf<M> {
+  const whole = zeroGf(values[0].mesh, shapes);
+  for (const [index, { blocks }] of classes.entries()) {
+    for (const modes of blocks) copyModes(values[index], [...modes.keys()], whole, modes);
+  }
+  return whole;
 }

@@ -1,4 +1,4 @@
-import { leastBy } from "../../linalg/arrays.js";
+import { leastBy, range } from "../../linalg/arrays.js";
 import type { PackedState } from "../../mps/packed-state.js";
 import type { Executor, Hooks } from "../../runtime/executor.js";
 import type { Truncation } from "../../tensor/truncation.js";
@@ -29,9 +29,15 @@ export type EarlierStates = readonly { readonly filling: Filling; readonly state
 export interface SearchOptions extends Hooks {
   readonly executor: Executor;
   readonly truncation: Truncation;
+  readonly lowestScale?: number;
   readonly seed: number;
   /** Where the search starts. */
   readonly guess: Filling;
+  /**
+   * The arms whose filling is searched. Default: all. In a metal Friedel's sum rule fixes it, and the
+   * sectors around it lie closer than a survey could tell.
+   */
+  readonly searchedModes?: readonly number[];
   readonly earlier: EarlierStates;
   /**
    * False where the last problem had a unique ground state. A level crossing then shows first in
@@ -63,7 +69,8 @@ class MultipletSearch {
   async run(): Promise<GroundMultiplet> {
     const { model, options, known } = this;
     const changes = options.isThorough ? 2 : 1;
-    let frontier = [options.guess, ...neighbourFillings(model, options.guess, changes)];
+    const modes = options.searchedModes ?? range(model.arms.length);
+    let frontier = [options.guess, ...neighbourFillings(model, options.guess, changes, modes)];
     for (;;) {
       const surveyed = await this.survey(frontier);
       const lowest = leastBy([...known.values()], ({ energy }) => energy);
@@ -71,7 +78,7 @@ class MultipletSearch {
       const hasMoved =
         rivals.length > 1 || this.classOf(lowest.filling) !== this.classOf(options.guess);
       frontier = rivals.flatMap(({ filling }) =>
-        neighbourFillings(model, filling, hasMoved ? 2 : changes),
+        neighbourFillings(model, filling, hasMoved ? 2 : changes, modes),
       );
       if (surveyed > 0) continue;
       const coarse = rivals.filter((state) => !this.refined.has(state));
@@ -99,9 +106,9 @@ class MultipletSearch {
     start?: PackedState,
     avoid: readonly PackedState[] = [],
   ): Promise<SectorState> {
-    const { executor, signal, onProgress } = this.options;
+    const { executor, signal, onProgress, lowestScale } = this.options;
     const seed = this.options.seed + avoid.length;
-    const input = { model: this.model, filling, truncation, start, avoid, seed };
+    const input = { model: this.model, filling, truncation, lowestScale, start, avoid, seed };
     return executor.run(groundStateJob, input, { signal, onProgress });
   }
 
@@ -134,7 +141,9 @@ class MultipletSearch {
   /** The states of one sector that are degenerate with the lowest of all. */
   private async withinSector(first: SectorState, lowest: SectorState): Promise<SectorState[]> {
     const states = [first];
-    while (this.options.isThorough && states.length < MAX_STATES_PER_SECTOR) {
+    const { isThorough, searchedModes = this.model.arms } = this.options;
+    const isGapped = searchedModes.length === this.model.arms.length;
+    while (isThorough && isGapped && states.length < MAX_STATES_PER_SECTOR) {
       const avoid = states.map(({ state }) => state);
       let next = await this.solve(first.filling, SURVEY, undefined, avoid);
       if (this.mayEqual(next, lowest)) {
@@ -177,4 +186,24 @@ export function findGroundMultiplet(
   options: SearchOptions,
 ): Promise<GroundMultiplet> {
   return new MultipletSearch(model, options).run();
+}
+
+/** The same states, each optimised again at another truncation. */
+export async function retruncated(
+  model: StarModel,
+  multiplet: GroundMultiplet,
+  { executor, signal, truncation, lowestScale, seed }: SearchOptions,
+): Promise<GroundMultiplet> {
+  const members: Promise<MultipletMember>[] = [];
+  for (const [index, { filling, state: start, copies }] of multiplet.members.entries()) {
+    const lower = multiplet.members
+      .slice(0, index)
+      .filter((other) => `${other.filling}` === `${filling}`);
+    const avoid = lower.map(({ state }) => state);
+    const input = { model, filling, truncation, lowestScale, start, avoid, seed };
+    members.push(
+      executor.run(groundStateJob, input, { signal }).then((found) => ({ ...found, copies })),
+    );
+  }
+  return { ...multiplet, members: await Promise.all(members) };
 }

@@ -1,4 +1,12 @@
+import { evaluateOnImaginaryAxis } from "../../gf/evaluate.js";
+import type { Gf } from "../../gf/gf.js";
+import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
+import { blockDiagonal } from "../../linalg/dense/blocks.js";
+import { type Matrix, square } from "../../linalg/dense/matrix.js";
+import { asComplex, plus } from "../../linalg/dense/operations.js";
+import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import { reduceCharge } from "../../models/charges.js";
+import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { StarModel } from "./star-model.js";
 
 /** Electrons in each arm, impurity included: one configuration that represents its charge sector. */
@@ -8,7 +16,10 @@ export type Filling = readonly number[];
 export function occupiedModes({ arms }: StarModel, filling: Filling): number[] {
   return arms.flatMap(({ impurity, bath, energies }, mode) => {
     const belowZero = energies.filter((energy) => energy < 0).length;
-    return bath.toSpliced(belowZero, 0, impurity).slice(0, filling[mode]);
+    const ascending = [...bath.keys()]
+      .sort((a, b) => energies[a] - energies[b])
+      .map((at) => bath[at]);
+    return ascending.toSpliced(belowZero, 0, impurity).slice(0, filling[mode]);
   });
 }
 
@@ -36,11 +47,16 @@ export function sectorOrbit(model: StarModel, filling: Filling): string[] {
   return [...new Set(keys)].sort();
 }
 
-/** The fillings reached by adding or removing an electron in each of up to `changes` arms. */
-export function neighbourFillings(model: StarModel, filling: Filling, changes: 1 | 2): Filling[] {
+/** The fillings reached by adding or removing an electron in each of up to `changes` of these arms. */
+export function neighbourFillings(
+  model: StarModel,
+  filling: Filling,
+  changes: 1 | 2,
+  modes: readonly number[],
+): Filling[] {
   const step = (from: Filling, firstMode: number): { mode: number; next: Filling }[] =>
     model.arms
-      .slice(firstMode)
+      .filter(({ impurity }) => impurity >= firstMode && modes.includes(impurity))
       .flatMap(({ impurity: mode, bath }) =>
         [from[mode] - 1, from[mode] + 1]
           .filter((electrons) => electrons >= 0 && electrons <= bath.length + 1)
@@ -52,20 +68,29 @@ export function neighbourFillings(model: StarModel, filling: Filling, changes: 1
 }
 
 /**
- * The filling of non-interacting arms whose impurity levels are `effectiveLevels`. Their
+ * The filling of non-interacting arms whose impurity levels are `levels`. Their
  * eigenvalues interlace the bath's, so only the one next to zero is in doubt.
  */
-export function quasiparticleFilling(
-  { arms }: StarModel,
-  effectiveLevels: readonly number[],
-): Filling {
+export function quasiparticleFilling({ arms }: StarModel, levels: readonly number[]): Filling {
   return arms.map(({ energies, couplings }, mode) => {
     const belowZero = energies.filter((energy) => energy < 0).length;
     const inverseGreen = energies.reduce(
       (sum, energy, level) =>
         sum + (couplings[level].re ** 2 + couplings[level].im ** 2) / (energy + 0),
-      -effectiveLevels[mode],
+      -levels[mode],
     );
     return belowZero + (inverseGreen > 0 ? 1 : 0);
   });
+}
+
+/** h + Re Σ(iω) over all modes. */
+export function effectiveLevels(
+  { oneBody }: ImpurityProblem,
+  selfEnergy: Gf<ImaginaryFrequencyMesh>,
+  omega: number,
+): Matrix {
+  const { data, rows } = asComplex(
+    plus(oneBody, blockDiagonal(evaluateOnImaginaryAxis(selfEnergy, omega))),
+  );
+  return square(hermitianPart(data, rows));
 }

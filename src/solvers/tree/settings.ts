@@ -6,7 +6,6 @@ import { InputError } from "../../runtime/errors.js";
 import {
   BOOLEAN,
   checkOptions,
-  checkValue,
   numberIn,
   oneOf,
   optional,
@@ -44,6 +43,8 @@ export interface TreeOptions {
   readonly groundDiscardedWeight?: number;
   /** How Σ(t) is continued beyond `maxTime`. Default "exponential", for explicit levels the other. */
   readonly extrapolation?: (typeof EXTRAPOLATIONS)[number];
+  /** The most wall time that one solve may spend on reaching its target. Default 60, 300 or 1800. */
+  readonly seconds?: number;
   /** Whether to compute the local spin and charge susceptibilities too. Default false. */
   readonly susceptibilities?: boolean;
 }
@@ -68,6 +69,7 @@ export const TREE_RULES = {
   extrapolation: optional(oneOf(EXTRAPOLATIONS), "How Σ(t) is continued beyond max_time"),
   maxTime: optional(POSITIVE, "The last time of G(t); states go half as far"),
   timeStep: optional(POSITIVE, "The step of the time evolution"),
+  seconds: optional(POSITIVE, "The most wall time that one solve may spend on reaching its target"),
   susceptibilities: optional(BOOLEAN, "Also compute the local spin and charge χ(ω). Default false"),
 } satisfies Rules<TreeOptions>;
 
@@ -129,7 +131,7 @@ const BATH_TOLERANCE: Readonly<Record<Accuracy, number>> = {
   standard: 3e-3,
   high: 1e-3,
 };
-const IMAGINARY_AXIS_SITES: Readonly<Record<Accuracy, number>> = { draft: 5, standard: 7, high: 9 };
+const SECONDS: Readonly<Record<Accuracy, number>> = { draft: 60, standard: 300, high: 1800 };
 const EQUAL_WEIGHT_SITES: Readonly<Record<Accuracy, number>> = {
   draft: 29,
   standard: 59,
@@ -144,15 +146,18 @@ const LONGEST_SAMPLE_STEP = 4;
 const MIN_SAMPLES = 24;
 /** Linear prediction, the default for explicit levels, costs the cube of their number. */
 const DEFAULT_MAX_SAMPLES = { explicit: 170, continuous: 300 };
-const MAX_SAMPLES = 2000;
+export const MAX_SAMPLES = 2000;
 /** Δ(t) is known from Δ(ω + iη) up to about this time, in units of 1/η. */
 export const LONGEST_BATH_TIME = 3;
-/** More levels than this cannot be told apart on the imaginary axis. */
-const IMAGINARY_AXIS_RANGE = wholeNumber(3, 20);
 
 function roundDown(value: number, digits: number): number {
   const unit = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
   return Number((Math.floor(value / unit + 1e-9) * unit).toPrecision(digits));
+}
+
+/** The next time at or above this one that is an even number of intervals. */
+export function onSamples(time: number, interval: number): number {
+  return Number((2 * interval * Math.ceil(time / (2 * interval) - 1e-9)).toPrecision(12));
 }
 
 export function broadeningOf(
@@ -163,8 +168,7 @@ export function broadeningOf(
   return broadening ?? Number((relativeBroadening * scales.halfBandwidth).toPrecision(1));
 }
 
-function checkImaginaryTime({ susceptibilities, bathMethod, bathSites }: TreeOptions): void {
-  if (bathSites !== undefined) checkValue("solver.bath_sites", bathSites, IMAGINARY_AXIS_RANGE);
+function checkImaginaryAxis({ susceptibilities, bathMethod }: TreeOptions): void {
   if (!susceptibilities && bathMethod !== "equal-weight") return;
   const key = susceptibilities ? "solver.susceptibilities" : "solver.bath_method";
   throw new InputError(key, "needs the real axis", 'Leave it out, or use solver.method = "tdvp"');
@@ -172,7 +176,7 @@ function checkImaginaryTime({ susceptibilities, bathMethod, bathSites }: TreeOpt
 
 export function checkTreeOptions(options: TreeOptions, { axis }: DynamicsDefaults): void {
   checkOptions(options, TREE_RULES, "solver");
-  if (axis === "imaginary") checkImaginaryTime(options);
+  if (axis === "imaginary") checkImaginaryAxis(options);
 }
 
 function checkTimes(settings: TreeSettings, problem: ImpurityProblem, scales: EnergyScales): void {
@@ -236,8 +240,7 @@ export function resolveSettings(
       longestTime,
     );
 
-  const realTimeSites = bathMethod === "fit" ? undefined : EQUAL_WEIGHT_SITES;
-  const defaultSites = axis === "imaginary" ? IMAGINARY_AXIS_SITES : realTimeSites;
+  const defaultSites = bathMethod === "fit" ? undefined : EQUAL_WEIGHT_SITES;
   const settings: TreeSettings = {
     accuracy,
     broadening,
@@ -249,7 +252,8 @@ export function resolveSettings(
     bathTolerance: BATH_TOLERANCE[accuracy],
     timeStep,
     stepsPerSample,
-    maxTime: Number((2 * interval * Math.ceil(wantedTime / (2 * interval) - 1e-9)).toPrecision(12)),
+    maxTime: onSamples(wantedTime, interval),
+    seconds: options.seconds ?? SECONDS[options.accuracy ?? "standard"],
     maxBond: options.maxBond ?? preset.maxBond,
     // A short step feeds a new state with a weight ∝ Δt², which truncation must not take at once.
     discardedWeight:

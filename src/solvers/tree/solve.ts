@@ -1,111 +1,111 @@
+import { resampleImaginary } from "../../gf/evaluate.js";
+import type { ImaginaryAxisMesh } from "../../gf/mesh.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
-import type { Progress } from "../../runtime/executor.js";
+import type { PlainData } from "../../runtime/executor.js";
+import { wholeImaginaryAxis } from "../meshes.js";
 import type { ImpuritySolution, SolveContext } from "../solver.js";
-import { bathJob } from "./bath-job.js";
-import { blockClasses, type Component } from "./components.js";
-import type { CorrelatorOutput } from "./correlator.js";
 import type { Dynamics } from "./dynamics.js";
-import { measurementJob } from "./ground-state-job.js";
-import { findGroundMultiplet, type GroundMultiplet } from "./multiplet.js";
-import { quasiparticleFilling } from "./sectors.js";
+import { ResolutionRules } from "./imaginary-axis/resolution.js";
+import { type ImaginaryWarmStart, solveImaginaryAxis } from "./imaginary-axis/solve.js";
+import { solveRealAxis } from "./real-axis/solve.js";
+import { measureSusceptibilities } from "./real-axis/susceptibilities.js";
 import { resolveSettings, type TreeOptions, type TreeSettings } from "./settings.js";
 import { assembleSolution } from "./solution.js";
-import type { MeasuredClass } from "./spectra-job.js";
-import { type StarModel, starModel } from "./star-model.js";
-import { measureSusceptibilities } from "./susceptibilities.js";
-import { readWarmStart, writeWarmStart } from "./warm-start.js";
+import type { SavedGroundStates } from "./warm-start.js";
 
-/** Evolves every inequivalent component, with an added and with a removed electron, all at once. */
-function measureCorrelators<Own>(
-  { correlatorJob, own }: Dynamics<Own>,
-  model: StarModel,
-  multiplet: GroundMultiplet,
-  settings: TreeSettings,
-  { executor, meshes, scales, signal, onProgress, seed }: SolveContext,
-): Promise<MeasuredClass[]> {
-  const fractions: number[] = [];
-  const start = (
-    { member, modes }: Component,
-    addsElectron: boolean,
-  ): Promise<CorrelatorOutput> => {
-    const index = fractions.push(0) - 1;
-    const report = (progress: Progress): void => {
-      fractions[index] = progress.fraction ?? 0;
-      onProgress?.({ ...progress, fraction: fractions.reduce((a, b) => a + b) / fractions.length });
-    };
-    const ground = { state: member.state, energy: member.energy };
-    const input = {
-      model,
-      settings,
-      own,
-      ground,
-      modes,
-      addsElectron,
-      mesh: meshes.imaginary,
-      spectralRadius: scales.spectralRadius,
-      seed,
-    };
-    return executor.run(correlatorJob, input, { signal, onProgress: report });
-  };
-  const started = new Map<Component, Promise<CorrelatorOutput>[]>();
-  const classes = blockClasses(model, multiplet).map(async ({ blocks, shares }) => {
-    const parts = shares.flatMap(({ component, places, weight }) => {
-      const jobs = started.get(component) ?? [start(component, true), start(component, false)];
-      started.set(component, jobs);
-      return jobs.map(async (job) => ({ correlator: await job, places, weight }));
-    });
-    return { blocks, parts: await Promise.all(parts) };
-  });
-  return Promise.all(classes);
+interface WarmStart {
+  /** The options and the shape of the problem that it was made for. */
+  readonly origin: string;
+  readonly imaginary: ImaginaryWarmStart;
+  readonly real?: { readonly settings: TreeSettings; readonly ground?: SavedGroundStates };
 }
 
-/** Bath levels, ground multiplet, time evolution, spectra: each a job for the executor. */
+/** With a real axis to follow, the imaginary one may use this share of the time. */
+const IMAGINARY_SHARE = 0.5;
+
+/** The problem with its Δ on the imaginary axis of T = 0, if it came on Matsubara frequencies. */
+function onZeroTemperatureAxis(problem: ImpurityProblem, mesh: ImaginaryAxisMesh): ImpurityProblem {
+  if (problem.bath.kind === "levels") return problem;
+  const { hybridization: given } = problem.bath;
+  const hybridization = { ...given, imaginary: resampleImaginary(given.imaginary, mesh) };
+  return { ...problem, bath: { kind: "hybridization", hybridization } };
+}
+
+/** Low energies from the imaginary axis, and then high ones from real time. */
 export async function solveOnTree<Own>(
-  problem: ImpurityProblem,
+  given: ImpurityProblem,
   options: TreeOptions,
   dynamics: Dynamics<Own>,
-  context: SolveContext,
+  outer: SolveContext,
 ): Promise<ImpuritySolution> {
-  const { executor, meshes, scales, signal, onProgress, seed } = context;
-  const settings = resolveSettings(options, dynamics, problem, scales, context.accuracy);
+  const started = performance.now();
+  const { scales, accuracy } = outer;
+  const wanted = outer.meshes.imaginary;
+  const mesh = wanted.kind === "imaginary-axis" ? wanted : wholeImaginaryAxis(scales);
+  const context = { ...outer, meshes: { ...outer.meshes, imaginary: mesh } };
+  const problem = onZeroTemperatureAxis(given, mesh);
+  const preset = resolveSettings(options, dynamics, problem, scales, accuracy);
+  const hasRealAxis = dynamics.axis === "real" && context.meshes.real !== undefined;
+  const deadlineAt = (share: number): number => started + 1000 * share * preset.seconds;
 
-  onProgress?.({ phase: "bath" });
-  const selfEnergyGuess = context.selfEnergyGuess?.imaginary;
-  const bath = await executor.run(
-    bathJob,
-    { problem, settings, meshes, scales, selfEnergyGuess },
-    { signal },
-  );
-  const shape = { tree: settings.tree, modesPerSite: dynamics.modesPerSite };
-  const model = starModel(bath.problem, shape, scales.halfBandwidth);
-
-  const multiplet = await findGroundMultiplet(model, {
-    executor,
-    signal,
-    onProgress,
-    seed,
-    truncation: { discardedWeight: settings.groundDiscardedWeight, maxBond: settings.maxBond },
-    guess: quasiparticleFilling(model, bath.effectiveLevels),
-    ...readWarmStart(model, context.warmStart),
-  });
-  const state = writeWarmStart(model, multiplet);
-  await context.onCheckpoint?.(state);
-
-  // The measurements queue behind the evolutions, for the thread that is free first.
-  const [classes, susceptibilities, ...measurements] = await Promise.all([
-    measureCorrelators(dynamics, model, multiplet, settings, context),
-    measureSusceptibilities(model, multiplet, settings, context),
-    ...multiplet.members.map((member) =>
-      executor.run(measurementJob, { model, state: member.state }, { signal }),
-    ),
+  const origin = JSON.stringify([
+    { ...options, accuracy: 0, seconds: 0 },
+    dynamics.own,
+    scales,
+    problem.orbitals,
+    problem.bath.kind,
   ]);
-  onProgress?.({ phase: "self-energy" });
-  const spectra = await executor.run(
-    dynamics.spectraJob,
-    { problem, settings, meshes, classes },
-    { signal },
+  const saved = context.warmStart as Partial<WarmStart> | undefined;
+  const warmStart = saved?.origin === origin ? saved : undefined;
+  const stateOf = (
+    { resolution, coarseness, sets, ground }: ImaginaryWarmStart,
+    real?: WarmStart["real"],
+  ): PlainData =>
+    ({ origin, imaginary: { resolution, coarseness, sets, ground }, real }) as unknown as PlainData;
+
+  const imaginary = await solveImaginaryAxis(
+    {
+      problem,
+      mesh,
+      settings: preset,
+      rules: new ResolutionRules(problem, options, preset, mesh, context),
+      shape: { tree: preset.tree, modesPerSite: dynamics.modesPerSite },
+      warmStart: warmStart?.imaginary,
+      deadline: deadlineAt(hasRealAxis ? IMAGINARY_SHARE : 1),
+      onGroundState: (found) => context.onCheckpoint?.(stateOf(found, warmStart?.real)),
+    },
+    context,
   );
-  const setting = { dynamics, problem, settings, bath, model };
-  const found = { multiplet, classes, measurements, spectra, susceptibilities, state };
-  return assembleSolution({ ...setting, ...found });
+  const common = { problem, dynamics, imaginary, mesh: wanted };
+  if (!hasRealAxis)
+    return assembleSolution({ ...common, settings: preset, state: stateOf(imaginary.attempt) });
+
+  const earlier = warmStart?.real;
+  const first =
+    earlier?.settings.accuracy === accuracy
+      ? { ...earlier.settings, seconds: preset.seconds }
+      : preset;
+  const request = {
+    problem,
+    options,
+    dynamics,
+    settings: first,
+    imaginary: imaginary.attempt,
+    ground: earlier?.ground,
+    deadline: deadlineAt(1),
+  };
+  const real = await solveRealAxis(request, context);
+  const { resolution: settings, attempt } = real;
+  return assembleSolution({
+    ...common,
+    settings,
+    real,
+    susceptibilities: await measureSusceptibilities(
+      attempt.model,
+      attempt.multiplet,
+      settings,
+      context,
+    ),
+    state: stateOf(imaginary.attempt, { settings, ground: attempt.ground }),
+  });
 }

@@ -4,7 +4,8 @@ import { checkImpurityProblem } from "../../models/check-problem.js";
 import type { EnergyScales } from "../../models/energy-scales.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import { InputError } from "../../runtime/errors.js";
-import { zeroTemperatureMeshes } from "../meshes.js";
+import { ERROR_TARGETS } from "../accuracy.js";
+import { fineMesh, realMesh, wholeImaginaryAxis } from "../meshes.js";
 import type { ImpuritySolver } from "../solver.js";
 import type { Dynamics } from "./dynamics.js";
 import { estimateSolve } from "./estimate.js";
@@ -36,9 +37,13 @@ export function treeSolver<Own>(options: TreeOptions, dynamics: Dynamics<Own>): 
   return {
     name: dynamics.name,
     stages: ACCURACIES.slice(0, ACCURACIES.indexOf(accuracy) + 1),
+    errorTargets: ERROR_TARGETS,
+    targetsSpectrum: dynamics.targetsSpectrum,
     meshes: (scales: EnergyScales): FrequencyMeshes => {
-      const meshes = zeroTemperatureMeshes(scales, broadeningOf(options, dynamics, scales));
-      return dynamics.axis === "imaginary" ? { imaginary: meshes.imaginary } : meshes;
+      const imaginary = wholeImaginaryAxis(scales);
+      if (dynamics.axis === "imaginary") return { imaginary };
+      const real = realMesh(scales, broadeningOf(options, dynamics, scales));
+      return { imaginary, real, fine: fineMesh(scales, real) };
     },
     check: (problem) => checkProblem(problem, dynamics),
     estimate: (problem, context) => estimateSolve(problem, options, dynamics, context),

@@ -1,4 +1,5 @@
 import { bathOf, type Level } from "../../bath/level.js";
+import { leastBy, range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { columnOf } from "../../linalg/dense/matrix.js";
 import {
@@ -11,11 +12,11 @@ import type { OperatorSum } from "../../models/operator-sum.js";
 import { coupledModes, modePermutationSymmetries } from "../../models/symmetries.js";
 import type { StarArm } from "../../mps/dynamics/fork-tebd.js";
 import type { FermionTopology } from "../../mps/fermion-network.js";
-import { branchedTopology, forkTopology } from "../../mps/topologies.js";
+import { branchedTopology, forkTopology, ladderTopology } from "../../mps/topologies.js";
 
 /** An impurity problem laid out on a tree, as plain data for the jobs. */
 export interface StarModel {
-  /** By impurity mode, each with its levels in ascending order of energy. */
+  /** By impurity mode, each with its levels in the order of the tree. */
   readonly arms: readonly StarArm[];
   readonly hamiltonian: OperatorSum;
   readonly local: OperatorSum;
@@ -33,8 +34,10 @@ export interface StarModel {
 }
 
 export interface TreeShape {
-  readonly tree: "branched" | "fork";
+  readonly tree: "branched" | "fork" | "ladder";
   readonly modesPerSite: number;
+  /** Whether an arm's levels go from high to low |ε|. Default false: by ascending ε. */
+  readonly isByScale?: boolean;
 }
 
 interface BathLevel extends Level {
@@ -74,6 +77,17 @@ function activeLevels({ bath }: DiscreteProblem): {
   return { levels: levels.sort((a, b) => a.arm - b.arm || a.energy - b.energy), offset };
 }
 
+/**
+ * Levels of ascending energy, from both ends in turn towards the one nearest to zero. Unlike a sorting
+ * by |ε|, this order does not change when two levels ±ε move a little.
+ */
+function outsideIn(levels: readonly BathLevel[]): BathLevel[] {
+  if (levels.length === 0) return [];
+  const centre = levels.indexOf(leastBy(levels, ({ energy }) => Math.abs(energy)));
+  const order = range(levels.length).sort((a, b) => Math.abs(b - centre) - Math.abs(a - centre));
+  return order.map((index) => levels[index]);
+}
+
 function mapsArmsOntoEachOther(
   arms: readonly StarArm[],
   image: readonly number[],
@@ -94,7 +108,10 @@ export function starModel(
 ): StarModel {
   const { orbitals } = given;
   const modes = [...Array(2 * orbitals).keys()];
-  const { levels, offset } = activeLevels(given);
+  const { levels: ascending, offset } = activeLevels(given);
+  const levels = shape.isByScale
+    ? modes.flatMap((mode) => outsideIn(ascending.filter(({ arm }) => arm === mode)))
+    : ascending;
   const problem: DiscreteProblem = { ...given, bath: bathOf(levels, modes.length) };
 
   const arms = modes.map((impurity): StarArm => {
@@ -107,7 +124,9 @@ export function starModel(
     };
   });
   const spinsAdjacent = modes.map((place) => arms[(place % 2) * orbitals + (place >> 1)]);
-  const join = shape.tree === "fork" ? forkTopology : branchedTopology;
+  const join = { fork: forkTopology, branched: branchedTopology, ladder: ladderTopology }[
+    shape.tree
+  ];
   const hamiltonian = andersonHamiltonian(problem);
   return {
     arms,

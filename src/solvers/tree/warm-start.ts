@@ -1,38 +1,35 @@
 import { createHash } from "node:crypto";
-import type { PlainData } from "../../runtime/executor.js";
 import type { EarlierStates, GroundMultiplet, SearchOptions } from "./multiplet.js";
 import type { StarModel } from "./star-model.js";
 
-type WarmStart = {
+export interface SavedGroundStates {
   /** States can be reused only on the same tree with the same charges. */
   readonly network: string;
   readonly degeneracy: number;
   readonly states: EarlierStates;
-};
+}
 
 function networkSignature({ topology, charges }: StarModel): string {
-  const digest = createHash("sha256")
+  return createHash("sha256")
     .update(JSON.stringify([topology, charges]))
     .digest("hex");
-  return `ftps 1 ${digest}`;
 }
 
-export function writeWarmStart(
+export function saveGroundStates(
   model: StarModel,
   { members, degeneracy }: GroundMultiplet,
-): PlainData {
+): SavedGroundStates {
   const states = members.map(({ filling, state }) => ({ filling, state }));
-  return { network: networkSignature(model), degeneracy, states } satisfies WarmStart;
+  return { network: networkSignature(model), degeneracy, states };
 }
 
-export function readWarmStart(
+export function readGroundStates(
   model: StarModel,
-  data?: PlainData,
+  saved?: SavedGroundStates,
 ): Pick<SearchOptions, "earlier" | "isThorough"> {
-  const saved = data as Partial<WarmStart> | undefined;
-  const states = saved?.network === networkSignature(model) ? (saved.states ?? []) : [];
+  const states = saved?.network === networkSignature(model) ? saved.states : [];
   return {
     earlier: states.map(({ filling, state }) => ({ filling: Array.from(filling), state })),
-    isThorough: saved?.network?.startsWith("ftps") !== true || saved.degeneracy !== 1,
+    isThorough: saved?.degeneracy !== 1,
   };
 }

@@ -180,6 +180,8 @@ function withCheckpoints(solver: ImpuritySolver, session: Session): ImpuritySolv
   return {
     name: solver.name,
     stages: solver.stages,
+    errorTargets: solver.errorTargets,
+    targetsSpectrum: solver.targetsSpectrum,
     meshes: (scales) => solver.meshes(scales),
     check: (problem) => solver.check(problem),
     solve(problem, context): ReturnType<ImpuritySolver["solve"]> {

@@ -7,7 +7,7 @@ import { kanamori } from "../../../src/models/interactions.js";
 import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
 import { ftpsSolver, realTimeDynamics } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
-import { discretizeBath } from "../../../src/solvers/tree/bath-job.js";
+import { discretizeBath } from "../../../src/solvers/tree/real-axis/bath-job.js";
 import { resolveSettings } from "../../../src/solvers/tree/settings.js";
 import { bothSpins } from "../../../validate/problems/benchmarks.js";
 import { exactReference } from "../../../validate/problems/exact-references.js";

@@ -1,21 +1,21 @@
-import { type Gf, zeroGf } from "../../gf/gf.js";
-import type { RealFrequencyMesh } from "../../gf/mesh.js";
-import { refineCorrelator, sampleCount, zeroSeries } from "../../gf/time/matrix-series.js";
-import { evaluatePoles, exponentialModel, predictionModel } from "../../gf/time/pole-model.js";
-import { addScaled } from "../../linalg/arrays.js";
-import * as C from "../../linalg/complex.js";
-import { n, product, sum } from "../../models/operator-sum.js";
-import { Tdvp } from "../../mps/dynamics/tdvp.js";
-import { FermionNetwork } from "../../mps/fermion-network.js";
-import { expectation, overlap } from "../../mps/measure.js";
-import { applyOperator } from "../../mps/operators/apply-operator.js";
-import { unpackState } from "../../mps/packed-state.js";
-import { conjugateState, stateNorm } from "../../mps/tree-state.js";
-import { defineJob, type JobContext } from "../../runtime/executor.js";
+import { type Gf, zeroGf } from "../../../gf/gf.js";
+import type { RealFrequencyMesh } from "../../../gf/mesh.js";
+import { refineCorrelator, sampleCount, zeroSeries } from "../../../gf/time/matrix-series.js";
+import { evaluatePoles, exponentialModel, predictionModel } from "../../../gf/time/pole-model.js";
+import { addScaled } from "../../../linalg/arrays.js";
+import * as C from "../../../linalg/complex.js";
+import { n, product, sum } from "../../../models/operator-sum.js";
+import { Tdvp } from "../../../mps/dynamics/tdvp.js";
+import { FermionNetwork } from "../../../mps/fermion-network.js";
+import { expectation, overlap } from "../../../mps/measure.js";
+import { applyOperator } from "../../../mps/operators/apply-operator.js";
+import { unpackState } from "../../../mps/packed-state.js";
+import { conjugateState, stateNorm } from "../../../mps/tree-state.js";
+import { defineJob, type JobContext } from "../../../runtime/executor.js";
+import type { SectorState } from "../ground-state-job.js";
+import type { TreeSettings } from "../settings.js";
+import type { StarModel } from "../star-model.js";
 import { CENTRE_ANGLE } from "./correlator.js";
-import type { SectorState } from "./ground-state-job.js";
-import type { TreeSettings } from "./settings.js";
-import type { StarModel } from "./star-model.js";
 
 export interface SusceptibilityInput {
   readonly model: StarModel;

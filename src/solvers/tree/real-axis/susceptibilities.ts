@@ -1,8 +1,8 @@
-import type { Gf } from "../../gf/gf.js";
-import type { SolveContext } from "../solver.js";
-import type { GroundMultiplet } from "./multiplet.js";
-import type { TreeSettings } from "./settings.js";
-import type { StarModel } from "./star-model.js";
+import type { Gf } from "../../../gf/gf.js";
+import type { SolveContext } from "../../solver.js";
+import type { GroundMultiplet } from "../multiplet.js";
+import type { TreeSettings } from "../settings.js";
+import type { StarModel } from "../star-model.js";
 import { susceptibilityJob } from "./susceptibility-job.js";
 
 /** What an electron with spin up and with spin down adds to N and to S_z. */

@@ -1,0 +1,68 @@
+import { meshesOf, sameMeshes } from "../gf/arithmetic.js";
+import type { FrequencyMeshes } from "../gf/gf.js";
+import type { Accuracy, ImpuritySolver } from "../solvers/solver.js";
+import type { DmftCycle } from "./loop-types.js";
+
+/** A stretch of cycles with the same settings of the solver. */
+export interface Stage {
+  readonly accuracy: Accuracy;
+  readonly meshes: FrequencyMeshes;
+  /** For a solver with error targets: the bound on the final errors of Z and G(iω) … */
+  readonly target?: number;
+  /** … and on ∫ |δA| dω. */
+  readonly spectrumTarget?: number;
+}
+
+const BY_RANK: readonly Accuracy[] = ["draft", "standard", "high"];
+
+/**
+ * The loop converges at each of the solver's accuracies in turn. The imaginary axis closes on itself and
+ * is cheap, so if the solver can, that comes first. The real axis then follows from a rough spectrum to
+ * the final one, while the imaginary axis keeps its full accuracy.
+ */
+export function stagesOf(
+  { stages, errorTargets, targetsSpectrum }: ImpuritySolver,
+  meshes: FrequencyMeshes,
+): Stage[] {
+  if (!errorTargets) return stages.map((accuracy) => ({ accuracy, meshes }));
+  const { imaginary } = meshes;
+  const first = stages.map((accuracy) => ({
+    accuracy,
+    meshes: { imaginary },
+    target: errorTargets[accuracy],
+  }));
+  if (!meshes.real) return first;
+  const { target } = first[first.length - 1];
+  const spectrumTargets = targetsSpectrum ? errorTargets : undefined;
+  return [
+    ...first,
+    ...stages.map((accuracy) => ({
+      accuracy,
+      meshes,
+      target,
+      spectrumTarget: spectrumTargets?.[accuracy],
+    })),
+  ];
+}
+
+type CycleShape = Pick<DmftCycle, "accuracy" | "inputSelfEnergy">;
+
+/** The stage of a cycle, unless the settings have changed since. */
+export function stageOf(
+  stages: readonly Stage[],
+  { accuracy, inputSelfEnergy }: CycleShape,
+): Stage | undefined {
+  return stages.find(
+    (stage) => stage.accuracy === accuracy && sameMeshes(stage.meshes, meshesOf(inputSelfEnergy)),
+  );
+}
+
+/** The stage that follows a cycle. After a change of the meshes, that of the same accuracy. */
+export function stageAfter(stages: readonly Stage[], cycle: CycleShape): Stage {
+  const own = stageOf(stages, cycle);
+  const isAsAccurate = ({ accuracy }: Stage): boolean =>
+    BY_RANK.indexOf(accuracy) >= BY_RANK.indexOf(cycle.accuracy);
+  return (
+    (own ? stages[stages.indexOf(own) + 1] : stages.find(isAsAccurate)) ?? stages[stages.length - 1]
+  );
+}

@@ -1,0 +1,236 @@
+// Σ(t) up to a time T, and Σ(iω) at all ω, are both linear in one density ρ(x) ≥ 0. The first resolves
+// 1/T at all energies, and the second a fixed fraction of |x| however small that is. Here
+// ρ = model · exp f. The model holds the fine structure that the times show; f is smooth in ln |x|, and is
+// fitted to both.
+import { dot, range } from "../../linalg/arrays.js";
+import * as C from "../../linalg/complex.js";
+import { zeros } from "../../linalg/dense/matrix.js";
+import { type Evaluation, levenbergMarquardt } from "../../linalg/least-squares-fit.js";
+import type { HatFunctions } from "../hat-functions.js";
+import type { ExponentialTerm } from "../time/exponential-fit.js";
+
+export interface ImaginarySample {
+  readonly omega: number;
+  /** ∫ ρ(x) dx/(iω − x) */
+  readonly value: C.Complex;
+  /** Of each part. */
+  readonly error: C.Complex;
+}
+
+export interface TimeData {
+  readonly step: number;
+  /** ∫ ρ(x) exp(−ixt) dx at t = 0, step, …, as (re, im) pairs. */
+  readonly values: Float64Array;
+  /** Exponentials that fit and continue them. */
+  readonly terms: readonly ExponentialTerm[];
+}
+
+export interface JointData {
+  /** Ascending, with a constant ratio. */
+  readonly imaginary: readonly ImaginarySample[];
+  readonly time?: TimeData;
+  /** The density ends here, unless the times say otherwise. */
+  readonly spectralRadius: number;
+  /** Whether ρ has a gap or is a set of lines, and so no Fermi-liquid form at low energy. */
+  readonly isGapped: boolean;
+}
+
+export interface JointFit {
+  /** At each node. */
+  readonly density: Float64Array;
+  /** What the density leaves of the time data. */
+  readonly timeResidual: Float64Array;
+}
+
+const G = globalThis as any;
+/** The distance between the knots of f, in ln |x|. */
+const KNOT_SPACING = 0.4;
+/** The expected size of f, and of its second difference between knots. */
+const EXPECTED = { value: 1.5, curvature: 0.3 };
+/** The times give the model above this multiple of 1/T. */
+const CROSSOVER = 2.5;
+/** The expected error of the time data, as a fraction of the weight. */
+const TIME_ERROR = 0.02;
+/** Where the times give less than this share of the smooth estimate, that stands in. */
+const LEAST_SHARE = { metal: 3e-3, gapped: 1e-6 };
+
+/**
+ * −(ω²/π) d/dω [Im Σ(iω)/ω] is ρ smoothed over about a decade, and exact where ρ ∝ x². It is cut off at
+ * the spectral radius, beyond which it would fall only as 1/|x|.
+ */
+function smoothDensity(
+  { imaginary, spectralRadius }: JointData,
+  nodes: Float64Array,
+): Float64Array {
+  const logStep = Math.log(imaginary[1].omega / imaginary[0].omega);
+  const estimates = imaginary.slice(1).map((upper, at) => {
+    const lower = imaginary[at];
+    const rise = upper.value.im / upper.omega - lower.value.im / lower.omega;
+    const floor = (1e-3 * Math.abs(upper.value.im) * upper.omega) / (upper.omega + spectralRadius);
+    return Math.max(floor, (Math.sqrt(upper.omega * lower.omega) * rise) / logStep) / Math.PI;
+  });
+  return nodes.map((node) => {
+    const position = Math.log(Math.abs(node) / imaginary[0].omega) / logStep - 0.5;
+    if (position < 0) return estimates[0] * Math.exp(2 * logStep * position);
+    const below = Math.min(Math.floor(position), estimates.length - 2);
+    const ratio = (estimates[below + 1] / estimates[below] || 1) ** Math.min(1, position - below);
+    return (estimates[below] * ratio) / (1 + (node / (0.7 * spectralRadius)) ** 8);
+  });
+}
+
+/** The density of the exponentials, averaged under each hat, so that the sharpest keep their weight. */
+function densityOfTerms(terms: readonly ExponentialTerm[], hats: HatFunctions): Float64Array {
+  const density = new Float64Array(hats.nodes.length);
+  const transforms = new Float64Array(2 * density.length);
+  for (const { amplitude, pole } of terms) {
+    hats.transforms(C.complex(pole.re, Math.abs(pole.im)), transforms);
+    for (let at = 0; at < density.length; at++) {
+      const part = amplitude.im * transforms[2 * at] - amplitude.re * transforms[2 * at + 1];
+      density[at] += part / (Math.PI * hats.weights[at]);
+    }
+  }
+  return density;
+}
+
+function modelOf(data: JointData, hats: HatFunctions): Float64Array {
+  const { time, isGapped } = data;
+  const smooth = smoothDensity(data, hats.nodes);
+  if (!time) return smooth;
+  const crossover = (G.cross ?? CROSSOVER) / (time.step * (time.values.length / 2 - 1));
+  return densityOfTerms(time.terms, hats).map((resolved, at) => {
+    const share = isGapped ? 0 : 1 / (1 + (hats.nodes[at] / crossover) ** 4);
+    const least = LEAST_SHARE[isGapped ? "gapped" : "metal"] * smooth[at];
+    return share * smooth[at] + (1 - share) * Math.max(least, resolved);
+  });
+}
+
+/** The real data, each over its error, and how each depends on the density at the nodes. */
+function equationsOf(
+  { imaginary, time }: JointData,
+  hats: HatFunctions,
+): { targets: number[]; rows: Float64Array[]; timeError: number } {
+  const { nodes, weights } = hats;
+  const targets: number[] = [];
+  const rows: Float64Array[] = [];
+  const add = (value: number, error: number, kernel: (node: number) => number): void => {
+    targets.push(value / error);
+    rows.push(nodes.map((_, at) => kernel(at) / error));
+  };
+  for (const { omega, value, error } of imaginary) {
+    const transforms = hats.transforms(C.complex(0, omega));
+    add(value.re, error.re, (at) => transforms[2 * at]);
+    add(value.im, error.im, (at) => transforms[2 * at + 1]);
+  }
+  if (!time) return { targets, rows, timeError: 0 };
+  const timeError = (G.te ?? TIME_ERROR) * time.values[0];
+  for (let sample = 0; sample < time.values.length / 2; sample++) {
+    const t = sample * time.step;
+    const sizes = weights.map((weight) => weight * Math.exp(-((weight * t) ** 2) / 12));
+    add(time.values[2 * sample], timeError, (at) => sizes[at] * Math.cos(nodes[at] * t));
+    add(time.values[2 * sample + 1], timeError, (at) => -sizes[at] * Math.sin(nodes[at] * t));
+  }
+  return { targets, rows, timeError };
+}
+
+/** Quadratic B-splines that are uniform in asinh(x/lowest). Each node lies under three of them. */
+class Splines {
+  readonly count: number;
+  private readonly firsts: Int32Array;
+  private readonly values: Float64Array;
+
+  constructor(nodes: Float64Array, lowest: number) {
+    const positions = nodes.map((node) => Math.asinh(node / lowest) / (G.knot ?? KNOT_SPACING));
+    const outermost = Math.round(positions[nodes.length - 1]);
+    this.count = 2 * outermost + 3;
+    this.firsts = Int32Array.from(positions, (x) => Math.max(0, Math.round(x) + outermost));
+    this.values = Float64Array.from(
+      [...positions].flatMap((position) => {
+        const x = position - Math.round(position);
+        return [(x - 0.5) ** 2 / 2, 0.75 - x * x, (x + 0.5) ** 2 / 2];
+      }),
+    );
+  }
+
+  at(coefficients: Float64Array, node: number): number {
+    const first = this.firsts[node];
+    return dot(
+      coefficients.subarray(first, first + 3),
+      this.values.subarray(3 * node, 3 * node + 3),
+    );
+  }
+
+  /** into[k] = Σ_i a_i b_i B_k(x_i) */
+  project(a: Float64Array, b: Float64Array, into: Float64Array): void {
+    const { firsts, values } = this;
+    for (let node = 0; node < firsts.length; node++) {
+      const product = a[node] * b[node];
+      into[firsts[node]] += product * values[3 * node];
+      into[firsts[node] + 1] += product * values[3 * node + 1];
+      into[firsts[node] + 2] += product * values[3 * node + 2];
+    }
+  }
+}
+
+/** The penalty on the size and the curvature of f, as rows of a matrix. */
+function penaltiesOf(count: number): Float64Array[] {
+  const row = (first: number, stencil: readonly number[], size: number): Float64Array => {
+    const values = new Float64Array(count);
+    values.set(
+      stencil.map((weight) => weight / size),
+      first,
+    );
+    return values;
+  };
+  return [
+    ...range(count).map((knot) => row(knot, [1], G.ev ?? EXPECTED.value)),
+    ...range(count - 2).map((knot) => row(knot, [1, -2, 1], G.ec ?? EXPECTED.curvature)),
+  ];
+}
+
+/** The density on symmetric nodes that fits imaginary frequencies and, if there are any, real times. */
+export function fitJointly(data: JointData, hats: HatFunctions): JointFit {
+  const model = modelOf(data, hats);
+  const { targets, rows, timeError } = equationsOf(data, hats);
+  const splines = new Splines(hats.nodes, 3 * data.imaginary[0].omega);
+  const penalties = penaltiesOf(splines.count);
+  const densityOf = (coefficients: Float64Array): Float64Array =>
+    model.map((value, node) => value * Math.exp(splines.at(coefficients, node)));
+
+  const evaluate = (coefficients: Float64Array, needsJacobian: boolean): Evaluation => {
+    const density = densityOf(coefficients);
+    const residuals = Float64Array.from([
+      ...rows.map((row, at) => dot(row, density) - targets[at]),
+      ...penalties.map((row) => dot(row, coefficients)),
+    ]);
+    if (!needsJacobian) return { residuals };
+    const jacobian = zeros(residuals.length, splines.count);
+    for (const [at, row] of rows.entries())
+      splines.project(row, density, jacobian.data.subarray(at * splines.count));
+    for (const [at, row] of penalties.entries())
+      jacobian.data.set(row, (rows.length + at) * splines.count);
+    return { residuals, jacobian };
+  };
+  const start = new Float64Array(splines.count);
+  const ranges = start.map(() => 1e-3);
+  const { parameters, residuals, iterations, cost } = levenbergMarquardt({
+    start,
+    ranges,
+    evaluate,
+    maxIterations: 150,
+    tolerance: 1e-4,
+  });
+  if (G.verbose)
+    console.log(
+      "fit",
+      iterations,
+      cost.toFixed(0),
+      "imag",
+      Math.hypot(...residuals.slice(0, 2 * data.imaginary.length)).toFixed(1),
+      rows.length,
+      splines.count,
+    );
+  const timeResidual = residuals
+    .slice(2 * data.imaginary.length, rows.length)
+    .map((value) => -timeError * value);
+  return { density: densityOf(parameters), timeResidual };
+}

@@ -1,0 +1,106 @@
+import { mapWithFrequency } from "../gf/arithmetic.js";
+import { coordinates } from "../gf/evaluate.js";
+import { type Gf, type GfBlock, valueAt, zeroGf } from "../gf/gf.js";
+import { applyStencil, lagrangeStencil } from "../gf/interpolation.js";
+import type { ImaginaryFrequencyMesh, RealFrequencyMesh } from "../gf/mesh.js";
+import { range } from "../linalg/arrays.js";
+import * as C from "../linalg/complex.js";
+import { entry } from "../linalg/dense/matrix.js";
+import type { QuasiparticleWeights } from "./quasiparticle.js";
+import type { Accuracy } from "./solver.js";
+
+/** Bounds the relative errors of Z and of G(iω) at every ω, and ∫ |δA| dω. */
+export const ERROR_TARGETS: Readonly<Record<Accuracy, number>> = {
+  draft: 0.1,
+  standard: 0.03,
+  high: 0.01,
+};
+
+/** G vanishes at ω = 0 in many a gap. There its error counts against this share of its maximum. */
+const LEAST_GREEN = 0.1;
+
+/** By point and mode: |G_aa(iω)|, unless that has fallen far below its values at higher ω. */
+export function greenScales(values: readonly { data: Float64Array; rows: number }[]): number[][] {
+  const scales: number[][] = [];
+  let largest = range(values[0].rows).map(() => 0);
+  for (const { data, rows } of values.toReversed()) {
+    const own = range(rows).map((a) =>
+      Math.hypot(data[2 * a * (rows + 1)], data[2 * a * (rows + 1) + 1]),
+    );
+    largest = largest.map((size, a) => Math.max(size, own[a]));
+    scales.push(own.map((size, a) => Math.max(size, LEAST_GREEN * largest[a])));
+  }
+  return scales.reverse();
+}
+
+/** The largest |δG_ab|/√|G_aa G_bb| on the imaginary axis. */
+export function relativeGreenError(
+  green: Gf<ImaginaryFrequencyMesh>,
+  error: Gf<ImaginaryFrequencyMesh>,
+): number {
+  let largest = 0;
+  for (const [index, block] of green.blocks.entries()) {
+    const scales = greenScales(range(green.mesh.size).map((point) => valueAt(block, point)));
+    for (const [point, ofModes] of scales.entries()) {
+      const value = valueAt(error.blocks[index], point);
+      for (const [a, first] of ofModes.entries()) {
+        for (const [b, second] of ofModes.entries()) {
+          largest = Math.max(largest, C.abs(entry(value, a, b)) / Math.sqrt(first * second));
+        }
+      }
+    }
+  }
+  return largest;
+}
+
+/** A smaller Z is that of a pole of Σ at ω = 0, and has no relative error. */
+const LEAST_WEIGHT = 1e-9;
+
+/** The largest δZ/Z. */
+export function relativeWeightError({ values, errors }: QuasiparticleWeights): number {
+  return Math.max(...values.map((z, orbital) => (z > LEAST_WEIGHT ? errors[orbital] / z : 0)));
+}
+
+/** The largest ∫ |δA| dω of a spin-orbital, for an error or a change of G on a uniform mesh. */
+export function spectrumError({ mesh, blocks }: Gf<RealFrequencyMesh>): number {
+  const step = (mesh.max - mesh.min) / (mesh.size - 1);
+  const integral = ({ size, data }: GfBlock, mode: number): number => {
+    let sum = 0;
+    for (let at = 2 * mode * (size + 1) + 1; at < data.length; at += 2 * size * size)
+      sum += Math.abs(data[at]);
+    return (sum * step) / Math.PI;
+  };
+  return Math.max(
+    ...blocks.flatMap((block) => range(block.size).map((mode) => integral(block, mode))),
+  );
+}
+
+/** A fraction as a percentage of two digits. */
+export function percent(fraction: number): string {
+  return `${Number((100 * fraction).toPrecision(2))}%`;
+}
+
+/**
+ * The error of Σ(iω), taken as that of Σ(z) at |z| = ω, up to about `range`. On the real axis the error
+ * of its slope lies in Re Σ.
+ */
+export function lowEnergyError(
+  error: Gf<ImaginaryFrequencyMesh>,
+  mesh: RealFrequencyMesh,
+  range: number,
+): Gf<RealFrequencyMesh> {
+  const omegas = coordinates(error.mesh);
+  return mapWithFrequency(zeroGf(mesh, error.blocks), ({ data }, z, block) => {
+    const omega = Math.min(omegas[omegas.length - 1], Math.max(omegas[0], Math.hypot(z.re, z.im)));
+    const own = applyStencil(
+      lagrangeStencil(omegas, omega, 2),
+      error.blocks[block].data,
+      data.length,
+    );
+    const share = 1 / (1 + (omega / range) ** 2);
+    for (let at = 0; at < data.length; at += 2) {
+      const [ofLevel, ofSlope] = [share * own[at], (share * own[at + 1]) / omega];
+      data.set([Math.hypot(ofLevel, ofSlope * z.re), Math.abs(ofSlope * z.im)], at);
+    }
+  });
+}

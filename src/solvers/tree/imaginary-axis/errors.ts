@@ -1,0 +1,173 @@
+// The errors of one solve on the imaginary axis, by their source.
+import { mapValues, mapWithFrequency, subtract } from "../../../gf/arithmetic.js";
+import { densityMatrix } from "../../../gf/density.js";
+import { evaluateOnImaginaryAxis, highFrequencyLimit } from "../../../gf/evaluate.js";
+import { type Gf, valueAt } from "../../../gf/gf.js";
+import { coordinate, type ImaginaryAxisMesh } from "../../../gf/mesh.js";
+import { range } from "../../../linalg/arrays.js";
+import * as C from "../../../linalg/complex.js";
+import { diagonalOf, entry } from "../../../linalg/dense/matrix.js";
+import { frobeniusNorm } from "../../../linalg/dense/operations.js";
+import type { Observables } from "../../solver.js";
+import type { LevelSolution } from "./levels.js";
+
+type OnAxis = Gf<ImaginaryAxisMesh>;
+
+export interface Evidence {
+  readonly fine: LevelSolution;
+  /** The same problem at the next coarser truncation. */
+  readonly coarse: LevelSolution;
+  /** With the bath as it was given, and its Δ. */
+  readonly green: OnAxis;
+  readonly hybridization: OnAxis;
+  /** The relative error of Δ(iω), or of the resolvents' span if that is larger. */
+  readonly misfit: number;
+  readonly spacing: number;
+  /** The spacing over the lowest scale of the problem, roughly. */
+  readonly coarseness: number;
+  readonly isContinuum: boolean;
+  readonly energyScale: number;
+}
+
+/** The relative error of Σ per relative error of Δ. The misfit oscillates in ln ω, and Σ averages it. */
+const MISFIT_SHARE = 0.6;
+/** Differences pass through zero, so each takes the largest within this many points of the mesh. */
+const NEIGHBOURS = 6;
+
+/** The relative error that remains in Z after a correction by this fraction: its next order. */
+export function remainderOf(coarseness: number): number {
+  return Math.min(1, coarseness * (0.1 + 3 * coarseness));
+}
+
+/** The inverse of `remainderOf`. */
+export function coarsenessFor(error: number): number {
+  return (Math.sqrt(0.01 + 12 * error) - 0.1) / 6;
+}
+
+/**
+ * The error of the finer of two results, over their difference. Errors go as the square root of the
+ * discarded weight, or faster.
+ */
+function errorPerDifference({ fine, coarse }: Evidence): number {
+  const ratio = Math.sqrt(coarse.discardedWeight / fine.discardedWeight);
+  return ratio > 1.5 ? Math.max(0.3, 1 / (ratio - 1)) : 2;
+}
+
+function bondError(evidence: Evidence): OnAxis {
+  const { selfEnergy } = evidence.fine;
+  const { mesh, blocks } = subtract(selfEnergy, evidence.coarse.selfEnergy);
+  const factor = errorPerDifference(evidence);
+  return mapValues(selfEnergy, ({ data }, point, block) => {
+    data.fill(0);
+    for (
+      let other = Math.max(0, point - NEIGHBOURS);
+      other <= Math.min(mesh.size - 1, point + NEIGHBOURS);
+      other++
+    ) {
+      // Im Σ may go as ω or as 1/ω, and a neighbour must not count for more than itself then.
+      const ratio = coordinate(mesh, point) / coordinate(mesh, other);
+      const difference = valueAt(blocks[block], other).data;
+      for (const [at, value] of data.entries()) {
+        data[at] = Math.max(value, factor * Math.min(ratio, 1 / ratio) * Math.abs(difference[at]));
+      }
+    }
+  });
+}
+
+/** Σ follows Δ in proportion. Friedel's sum rule ties Re Σ to Δ, so its error is no larger than Δ's. */
+function bathError({ fine: { selfEnergy }, hybridization, misfit }: Evidence): OnAxis {
+  const limits = highFrequencyLimit(selfEnergy);
+  return mapValues(selfEnergy, ({ data }, point, block) => {
+    const delta =
+      frobeniusNorm(valueAt(hybridization.blocks[block], point)) / Math.sqrt(limits[block].rows);
+    for (let at = 0; at < data.length; at += 2) {
+      const size = Math.hypot(
+        data[at] - limits[block].data[at],
+        data[at + 1] - limits[block].data[at + 1],
+      );
+      const ofImaginary = Math.min(size, Math.abs(data[at + 1] - limits[block].data[at + 1]));
+      data.set(
+        [Math.min(size, delta), ofImaginary].map((part) => MISFIT_SHARE * misfit * part),
+        at,
+      );
+    }
+  });
+}
+
+/** It is a fraction of the slope of Σ below the spacing, and falls as 1/ω above. */
+function spacingError({ fine: { selfEnergy }, spacing, coarseness }: Evidence): OnAxis {
+  const limits = highFrequencyLimit(selfEnergy);
+  const atSpacing = evaluateOnImaginaryAxis(selfEnergy, spacing);
+  return mapWithFrequency(selfEnergy, ({ data }, z, block) => {
+    const fraction = remainderOf(coarseness) / (1 + z.im / spacing);
+    for (let at = 0; at < data.length; at += 2) {
+      const damping = (values: Float64Array): number =>
+        fraction * Math.abs(values[at + 1] - limits[block].data[at + 1]);
+      data.set([damping(atSpacing[block].data), damping(data)], at);
+    }
+  });
+}
+
+export function selfEnergyErrors(evidence: Evidence): Record<"spacing" | "bath" | "bond", OnAxis> {
+  return { spacing: spacingError(evidence), bath: bathError(evidence), bond: bondError(evidence) };
+}
+
+export function observableErrors(evidence: Evidence): Observables {
+  const { fine, coarse, green, misfit, coarseness, isContinuum, energyScale } = evidence;
+  const { occupations, doubleOccupancies } = fine.observables;
+  const factor = errorPerDifference(evidence);
+  const truncation =
+    fine.variance / energyScale ** 2 +
+    Math.max(...fine.multiplet.members.map(({ discardedWeight }) => discardedWeight));
+  // Levels in place of a continuum show as a difference between ⟨n⟩ and the filling of G.
+  const ofGreen = densityMatrix(green).flatMap(diagonalOf);
+  const ofBath = occupations.map((value, mode) =>
+    isContinuum ? Math.abs(value - ofGreen[mode]) : 0,
+  );
+  const relative = isContinuum ? 0.05 * misfit + 0.2 * Math.min(1, coarseness) ** 2 : 0;
+  return {
+    occupations: occupations.map((value, mode) =>
+      Math.hypot(factor * (value - coarse.observables.occupations[mode]), ofBath[mode], truncation),
+    ),
+    doubleOccupancies: doubleOccupancies.map((value, orbital) => {
+      const modes = [orbital, doubleOccupancies.length + orbital];
+      const ofCharge = modes.map(
+        (mode) => (value * ofBath[mode]) / Math.max(occupations[mode], 1e-3),
+      );
+      const ofBond = factor * (value - coarse.observables.doubleOccupancies[orbital]);
+      return Math.hypot(ofBond, ofCharge[0] + ofCharge[1], relative * value, truncation);
+    }),
+    groundEnergy: Math.max(
+      fine.variance / energyScale,
+      ...fine.multiplet.members.map(({ energyError }) => energyError),
+    ),
+  };
+}
+
+/**
+ * How far G changes below the fitted frequencies, where the levels cannot follow it. For a gapped mode
+ * the levels may hold there too, and only the effect of their misfit counts.
+ */
+export function hiddenStructure(
+  green: OnAxis,
+  missedHybridization: OnAxis,
+  metallicModes: readonly number[],
+  lowest: number,
+): number {
+  const atLowest = evaluateOnImaginaryAxis(green, lowest);
+  const points = range(green.mesh.size).filter((point) => coordinate(green.mesh, point) < lowest);
+  const changes = green.blocks.flatMap((block, index) =>
+    range(block.size).flatMap((a) =>
+      points.map((point) => {
+        const value = entry(valueAt(block, point), a, a);
+        if (!metallicModes.includes(index * block.size + a)) {
+          return C.abs(
+            C.multiply(value, entry(valueAt(missedHybridization.blocks[index], point), a, a)),
+          );
+        }
+        return C.abs(C.subtract(value, entry(atLowest[index], a, a))) / C.abs(value);
+      }),
+    ),
+  );
+  return Math.max(0, ...changes);
+}

@@ -1,0 +1,143 @@
+// The solution of one problem with discrete levels, at one truncation.
+import type { BlockShape, Gf } from "../../../gf/gf.js";
+import type { ImaginaryAxisMesh } from "../../../gf/mesh.js";
+import { leastBy, sumOf } from "../../../linalg/arrays.js";
+import type { Truncation } from "../../../tensor/truncation.js";
+import type { Observables, SolveContext } from "../../solver.js";
+import { averageOverMultiplet } from "../components.js";
+import { measurementJob } from "../ground-state-job.js";
+import { correlatorsOf, type MeasuredClass, measureClasses } from "../measured-classes.js";
+import { fromClasses } from "../mode-matrices.js";
+import type { GroundMultiplet } from "../multiplet.js";
+import type { Filling } from "../sectors.js";
+import type { StarModel } from "../star-model.js";
+import type { FittedSet } from "./bath-job.js";
+import { type ResolventInput, type ResolventOutput, resolventJob } from "./resolvent-job.js";
+import { continuumLimit, gappedLimit, selfEnergyOfLevels } from "./self-energy.js";
+
+export interface LevelPlan extends Pick<ResolventInput, "model" | "mesh" | "shiftRatio"> {
+  readonly shapes: readonly BlockShape[];
+  /** The modes whose bath stands for a continuum at the Fermi level, and its level spacing there. */
+  readonly metallicModes: readonly number[];
+  readonly spacing: number;
+}
+
+export interface LevelSolution {
+  readonly multiplet: GroundMultiplet;
+  readonly classes: readonly MeasuredClass<ResolventOutput>[];
+  /** In a metal, with the effect of the level spacing taken out. */
+  readonly selfEnergy: Gf<ImaginaryAxisMesh>;
+  /** The largest such effect on a Z, as a fraction of it. */
+  readonly correction: number;
+  /** The spacing, or without a continuum the gap. */
+  readonly lowestScale: number;
+  readonly observables: Observables;
+  /** ⟨H²⟩ − ⟨H⟩² of the ground states. */
+  readonly variance: number;
+  /** The most that any state lost. */
+  readonly discardedWeight: number;
+}
+
+/** Without a continuum, excitations are followed down to the gap, within these many energy scales. */
+const GAP_RANGE = { min: 1e-7, max: 0.5 };
+
+/**
+ * The filling that gives each set of modes the charge of the continuum: its levels below the Fermi
+ * energy, and one more electron for each channel with a central level, or else that channel's charge.
+ */
+export function friedelFilling(
+  { arms }: StarModel,
+  sets: readonly FittedSet[],
+  occupations: readonly number[],
+): Filling {
+  const filling = arms.map(({ energies }) => energies.filter((energy) => energy < 0).length);
+  for (const { modes, levels, charges } of sets) {
+    const bound = charges.map((charge, channel) => {
+      const central = levels.find((level) => level.isCentral && level.channel === channel);
+      return central ? Number(central.energy >= 0) : charge;
+    });
+    const byOccupation = modes.toSorted((a, b) => occupations[b] - occupations[a]);
+    for (const mode of byOccupation.slice(0, Math.round(sumOf(bound)))) filling[mode]++;
+  }
+  return filling;
+}
+
+export async function solveLevels(
+  { model, mesh, shiftRatio, shapes, metallicModes, spacing }: LevelPlan,
+  multiplet: GroundMultiplet,
+  truncation: Truncation,
+  context: SolveContext,
+): Promise<LevelSolution> {
+  const { executor, signal, scales } = context;
+  const gap = Math.max(GAP_RANGE.min, Math.min(GAP_RANGE.max, multiplet.gap / model.energyScale));
+  const lowestScale = metallicModes.length > 0 ? spacing : gap * model.energyScale;
+  const shared = {
+    mesh,
+    truncation,
+    lowestScale,
+    shiftRatio,
+    spectralRadius: scales.spectralRadius,
+  };
+  // The measurements queue behind the resolvents, for the thread that is free first.
+  const [classes, ...measurements] = await Promise.all([
+    measureClasses(model, multiplet, context, (input, hooks) =>
+      executor.run(resolventJob, { ...input, ...shared }, hooks),
+    ),
+    ...multiplet.members.map(({ state }) =>
+      executor.run(measurementJob, { model, state }, { signal }),
+    ),
+  ]);
+  const limits = classes.map((measured) => {
+    const sigma = selfEnergyOfLevels(measured, mesh);
+    if (measured.blocks[0].some((mode) => metallicModes.includes(mode)))
+      return continuumLimit(sigma, spacing);
+    const own = Math.min(
+      model.energyScale,
+      ...measured.parts.map(({ correlator }) => correlator.lowestExcitation),
+    );
+    return { selfEnergy: own > 100 * mesh.min ? gappedLimit(sigma, own) : sigma, correction: 0 };
+  });
+  const average = (name: "occupations" | "doubleOccupancies"): number[] =>
+    averageOverMultiplet(
+      model,
+      multiplet,
+      measurements.map((measurement) => measurement[name]),
+    );
+  return {
+    multiplet,
+    classes,
+    selfEnergy: fromClasses(
+      shapes,
+      classes,
+      limits.map(({ selfEnergy }) => selfEnergy),
+    ),
+    correction: Math.max(...limits.map(({ correction }) => correction)),
+    lowestScale,
+    observables: {
+      occupations: average("occupations"),
+      doubleOccupancies: average("doubleOccupancies"),
+      groundEnergy: Math.min(...multiplet.members.map(({ energy }) => energy)),
+    },
+    variance: Math.max(...measurements.map(({ variance }) => variance)),
+    discardedWeight: Math.max(
+      ...[...correlatorsOf(classes), ...multiplet.members].map(
+        ({ discardedWeight }) => discardedWeight,
+      ),
+    ),
+  };
+}
+
+/** The filling with one electron more or less, if that lowers the energy by a good part of the spacing. */
+export function lowerFilling(
+  { multiplet, classes }: LevelSolution,
+  { metallicModes, spacing }: LevelPlan,
+): Filling | undefined {
+  const { lowestExcitation, modes, addsElectron } = leastBy(
+    correlatorsOf(classes),
+    (each) => each.lowestExcitation,
+  );
+  const mode = modes.find((each) => metallicModes.includes(each));
+  if (mode === undefined || lowestExcitation > -0.1 * spacing) return undefined;
+  const { filling } = multiplet.members[0];
+  return filling.with(mode, filling[mode] + (addsElectron ? 1 : -1));
+}

@@ -1,0 +1,180 @@
+import type { ImaginaryAxisMesh } from "../../../gf/mesh.js";
+import { hasDiscreteBath } from "../../../models/anderson-model.js";
+import type { ImpurityProblem } from "../../../models/impurity-problem.js";
+import type { Truncation } from "../../../tensor/truncation.js";
+import { ERROR_TARGETS } from "../../accuracy.js";
+import type { SolveContext } from "../../solver.js";
+import {
+  BOND_GROWTH,
+  type ErrorBudget,
+  type Refinement,
+  type Source,
+  WEIGHT_STEP,
+} from "../refinement.js";
+import type { TreeOptions, TreeSettings } from "../settings.js";
+import { coarsenessFor } from "./errors.js";
+
+/** The three things that a solve on the imaginary axis can refine. */
+export interface Resolution {
+  /** Of the bath levels at the Fermi energy. */
+  readonly spacing: number;
+  /** The relative error of Δ(iω) that the bath aims at. */
+  readonly tolerance: number;
+  /** How many times the bonds have been enlarged. */
+  readonly bondLevel: number;
+}
+
+/** With the spacing above this fraction of the lowest scale, no limit ω → 0 can be taken. */
+export const UNRESOLVED = 0.3;
+
+/** In half bandwidths. */
+const SPACING = { first: 0.02, largest: 0.04 };
+/** The spacing stays this many times above the lowest frequency of the mesh. */
+const LEAST_SPACING = 10;
+/** One refinement divides the spacing by at least and at most these. */
+const SPACING_STEP = { min: 1.5, max: 12 };
+/** The shares of the target that the spacing and the fit are chosen for. The bonds cost most. */
+const SHARE = { spacing: 0.5, bath: 0.4 };
+const LADDER_AIM = 0.4;
+const LEAST_TOLERANCE = 1e-4;
+/** The first bond of a chain with both spins on each node, and of a tree. */
+const FIRST_BOND = { ladder: 90, tree: 30 };
+/** Discarding a weight w costs the energy w D, which must stay far below the spacing. */
+const WEIGHT_PER_SPACING = 1e-4;
+const WEIGHT_RANGE = { min: 1e-14, max: 1e-7 };
+
+/** Where a solve on the imaginary axis starts, and how it goes on. */
+export class ResolutionRules {
+  readonly target: number;
+  /** A chain is so cheap that it is refined further. */
+  readonly aim: number;
+  /** The further error that the DMFT loop makes of a unit of error in G. */
+  readonly amplification: number;
+  private readonly halfBandwidth: number;
+
+  constructor(
+    private readonly problem: ImpurityProblem,
+    private readonly options: TreeOptions,
+    private readonly settings: TreeSettings,
+    private readonly mesh: ImaginaryAxisMesh,
+    { target, accuracy, scales }: SolveContext,
+  ) {
+    this.target = target?.error ?? ERROR_TARGETS[accuracy];
+    this.aim = this.target * (problem.orbitals === 1 ? LADDER_AIM : 1);
+    this.amplification = target?.amplification ?? 0;
+    this.halfBandwidth = scales.halfBandwidth;
+  }
+
+  /** The coarseness at which the spacing has its share of the target. */
+  private get wantedCoarseness(): number {
+    return coarsenessFor(SHARE.spacing * this.aim);
+  }
+
+  /** That of a similar problem is kept, so that Σ stays a smooth function of Δ, unless it is wasteful. */
+  first(earlier?: { readonly resolution: Resolution; readonly coarseness: number }): Resolution {
+    const tolerance = SHARE.bath * this.aim;
+    if (!earlier) return { spacing: SPACING.first * this.halfBandwidth, tolerance, bondLevel: 0 };
+    const { resolution, coarseness } = earlier;
+    const largest = SPACING.largest * this.halfBandwidth;
+    const isWasteful = coarseness < this.wantedCoarseness / 4 && 2 * resolution.spacing <= largest;
+    return {
+      spacing: resolution.spacing * (isWasteful ? 2 : 1),
+      tolerance: Math.min(resolution.tolerance, tolerance),
+      bondLevel: resolution.bondLevel,
+    };
+  }
+
+  /** The relative error of Σ that the finite number of resolvents leaves. */
+  spanError({ tolerance }: Resolution): number {
+    return tolerance / (hasDiscreteBath(this.problem) ? 30 : 5);
+  }
+
+  shiftRatio(resolution: Resolution): number {
+    return Math.exp(-(Math.PI ** 2) / Math.log(this.spanError(resolution)));
+  }
+
+  /** @param coarser how many steps below the resolution */
+  truncations(
+    { spacing, bondLevel }: Resolution,
+    coarser: number,
+  ): { ground: Truncation; dynamics: Truncation } {
+    const { problem, options, settings } = this;
+    const isExplicit = hasDiscreteBath(problem);
+    const firstBond = isExplicit
+      ? settings.maxBond
+      : FIRST_BOND[problem.orbitals === 1 ? "ladder" : "tree"];
+    const bond = Math.min(
+      firstBond * BOND_GROWTH ** bondLevel,
+      options.maxBond ?? Number.POSITIVE_INFINITY,
+    );
+    const maxBond = Math.max(1, Math.round(bond / BOND_GROWTH ** coarser));
+    const ofSpacing = Math.min(
+      WEIGHT_RANGE.max,
+      (WEIGHT_PER_SPACING * spacing) / this.halfBandwidth,
+    );
+    const at = (first: number, given?: number): Truncation => ({
+      maxBond,
+      discardedWeight:
+        (given ?? Math.max(WEIGHT_RANGE.min, first / WEIGHT_STEP ** bondLevel)) *
+        WEIGHT_STEP ** coarser,
+    });
+    return {
+      ground: at(
+        isExplicit ? settings.groundDiscardedWeight : ofSpacing,
+        options.groundDiscardedWeight,
+      ),
+      dynamics: at(
+        isExplicit ? settings.groundDiscardedWeight : ofSpacing,
+        options.groundDiscardedWeight,
+      ),
+    };
+  }
+
+  refine(
+    resolution: Resolution,
+    source: Source,
+    attempt: { readonly budget: ErrorBudget; readonly coarseness: number; readonly misfit: number },
+  ): Refinement<Resolution> {
+    const excess = (attempt.budget[source] as number) / this.aim;
+    if (source === "spacing") return this.withFinerSpacing(resolution, attempt.coarseness, excess);
+    if (source === "bond") return this.withLargerBonds(resolution);
+    if (this.options.bathSites !== undefined && attempt.misfit > 2 * resolution.tolerance) {
+      return { remedy: "Raise solver.bath_sites" };
+    }
+    const tolerance = resolution.tolerance * Math.max(0.1, Math.min(0.5, SHARE.bath / excess));
+    if (tolerance < LEAST_TOLERANCE)
+      return { remedy: "Check that Δ is causal and smooth on the imaginary axis" };
+    return { resolution: { ...resolution, tolerance }, cost: 1.5 };
+  }
+
+  private withFinerSpacing(
+    resolution: Resolution,
+    coarseness: number,
+    excess: number,
+  ): Refinement<Resolution> {
+    const least = LEAST_SPACING * this.mesh.min;
+    if (resolution.spacing <= least) {
+      return {
+        remedy: `No Fermi liquid forms above ${least.toPrecision(1)}, the lowest scale within reach; trust G and Σ above it`,
+      };
+    }
+    const needed =
+      coarseness > UNRESOLVED
+        ? (3 * coarseness) / this.wantedCoarseness
+        : Math.max(coarseness / this.wantedCoarseness, Math.sqrt(excess / SHARE.spacing));
+    const step = Math.max(SPACING_STEP.min, Math.min(SPACING_STEP.max, needed));
+    const spacing = Math.max(least, resolution.spacing / step);
+    return { resolution: { ...resolution, spacing }, cost: step ** 0.3 };
+  }
+
+  private withLargerBonds(resolution: Resolution): Refinement<Resolution> {
+    const next = { ...resolution, bondLevel: resolution.bondLevel + 1 };
+    const [now, then] = [resolution, next].map((each) => this.truncations(each, 0).ground);
+    if (then.maxBond === now.maxBond) return { remedy: "Raise solver.max_bond" };
+    if (this.options.groundDiscardedWeight !== undefined && next.bondLevel > MAX_PINNED_LEVEL) {
+      return { remedy: "Lower solver.ground_discarded_weight" };
+    }
+    return { resolution: next, cost: this.problem.orbitals === 1 ? 1.7 : 2.5 };
+  }
+}
+const MAX_PINNED_LEVEL = 4;

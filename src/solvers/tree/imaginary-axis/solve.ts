@@ -1,0 +1,337 @@
+import { LOWEST_FITTED } from "../../../bath/logarithmic-fit.js";
+import { inQuadrature, subtract } from "../../../gf/arithmetic.js";
+import { densityMatrix } from "../../../gf/density.js";
+import { resampleImaginary } from "../../../gf/evaluate.js";
+import type { Gf } from "../../../gf/gf.js";
+import type { ImaginaryAxisMesh } from "../../../gf/mesh.js";
+import { range } from "../../../linalg/arrays.js";
+import { diagonalOf } from "../../../linalg/dense/matrix.js";
+import { hasDiscreteBath, hybridizationOf } from "../../../models/anderson-model.js";
+import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
+import type { Truncation } from "../../../tensor/truncation.js";
+import { relativeGreenError, relativeWeightError } from "../../accuracy.js";
+import { impurityGreen, propagatedError } from "../../impurity-dyson.js";
+import { limitingWeights } from "../../quasiparticle.js";
+import type { Observables, Phase, SolveContext } from "../../solver.js";
+import { meanField } from "../mean-field.js";
+import { correlatorsOf } from "../measured-classes.js";
+import { restrictToModes } from "../mode-matrices.js";
+import { findGroundMultiplet, retruncated, type SearchOptions } from "../multiplet.js";
+import { type ErrorBudget, type Refined, refineToTarget } from "../refinement.js";
+import { effectiveLevels, type Filling, quasiparticleFilling } from "../sectors.js";
+import type { TreeSettings } from "../settings.js";
+import { starModel, type TreeShape } from "../star-model.js";
+import { readGroundStates, type SavedGroundStates, saveGroundStates } from "../warm-start.js";
+import { type FittedSet, logarithmicBathJob, scatteringChannels } from "./bath-job.js";
+import { type Evidence, hiddenStructure, observableErrors, selfEnergyErrors } from "./errors.js";
+import {
+  friedelFilling,
+  type LevelPlan,
+  type LevelSolution,
+  lowerFilling,
+  solveLevels,
+} from "./levels.js";
+import { type Resolution, type ResolutionRules, UNRESOLVED } from "./resolution.js";
+
+type OnAxis = Gf<ImaginaryAxisMesh>;
+
+/** What the next solve of a similar problem starts from. */
+export interface ImaginaryWarmStart {
+  readonly resolution: Resolution;
+  readonly coarseness: number;
+  readonly sets: readonly FittedSet[];
+  readonly ground: SavedGroundStates;
+}
+
+export interface ImaginaryAttempt extends Evidence, ImaginaryWarmStart {
+  readonly plan: LevelPlan;
+  readonly truncation: Truncation;
+  readonly phases: readonly Phase[];
+  readonly selfEnergyError: OnAxis;
+  readonly observableErrors: Observables;
+  readonly budget: ErrorBudget;
+}
+
+export interface ImaginaryRequest {
+  readonly problem: ImpurityProblem;
+  readonly mesh: ImaginaryAxisMesh;
+  readonly settings: TreeSettings;
+  readonly rules: ResolutionRules;
+  /** For explicit levels, whose ground state serves the real axis too. */
+  readonly shape: TreeShape;
+  readonly warmStart?: ImaginaryWarmStart;
+  readonly deadline: number;
+  onGroundState(warmStart: ImaginaryWarmStart): void | Promise<void>;
+}
+
+/** A phase shift that was assumed is revised if it turns out wrong by more than this many π. */
+const PHASE_TOLERANCE = 0.1;
+const MAX_REVISIONS = 3;
+/** An orbital with more electrons than this, and more holes, can carry a local moment. */
+const OPEN_ORBITAL = 0.1;
+
+function phasesOf(
+  isContinuum: boolean,
+  metallicModes: readonly number[],
+  { multiplet, observables }: LevelSolution,
+  coarseness: number,
+): Phase[] {
+  const { occupations, doubleOccupancies } = observables;
+  return doubleOccupancies.map((_, orbital) => {
+    const modes = [orbital, doubleOccupancies.length + orbital];
+    if (!isContinuum) return "discrete";
+    if (modes.some((mode) => metallicModes.includes(mode)))
+      return coarseness > UNRESOLVED ? "unresolved" : "fermi-liquid";
+    const electrons = occupations[modes[0]] + occupations[modes[1]];
+    const hasMoment = multiplet.degeneracy > 1 && Math.min(electrons, 2 - electrons) > OPEN_ORBITAL;
+    return hasMoment ? "mott-insulator" : "insulator";
+  });
+}
+
+/** One solve after another of the same problem, each from what the last one found. */
+class ImaginarySolver {
+  private readonly hybridization: OnAxis;
+  private selfEnergy: OnAxis;
+  private saved: ImaginaryWarmStart | undefined;
+
+  constructor(
+    private readonly request: ImaginaryRequest,
+    private readonly context: SolveContext,
+  ) {
+    const { problem, mesh } = request;
+    const guess = context.selfEnergyGuess?.imaginary;
+    this.hybridization = hybridizationOf(problem, mesh);
+    this.selfEnergy = guess ? resampleImaginary(guess, mesh) : meanField(problem, mesh);
+    this.saved = request.warmStart;
+  }
+
+  private greenOf(selfEnergy: OnAxis): OnAxis {
+    const [delta, sigma] = [this.hybridization, selfEnergy].map((imaginary) => ({ imaginary }));
+    return impurityGreen(this.request.problem.oneBody, delta, sigma).imaginary as OnAxis;
+  }
+
+  /** The levels on their tree, and where to look for the ground state. */
+  private async discretize(
+    resolution: Resolution,
+  ): Promise<{ plan: LevelPlan; sets: readonly FittedSet[]; guess: Filling; fitted: OnAxis }> {
+    const { problem, mesh, settings, shape, rules } = this.request;
+    const { executor, signal, scales, onProgress } = this.context;
+    const { spacing } = resolution;
+    const common = {
+      mesh,
+      spacing,
+      shapes: blockShapes(problem),
+      shiftRatio: rules.shiftRatio(resolution),
+    };
+    if (hasDiscreteBath(problem)) {
+      const model = starModel(problem, shape, scales.halfBandwidth);
+      const guess = quasiparticleFilling(
+        model,
+        diagonalOf(effectiveLevels(problem, this.selfEnergy, 0.01 * scales.halfBandwidth)),
+      );
+      return {
+        plan: { ...common, model, metallicModes: [] },
+        sets: [],
+        guess,
+        fitted: this.hybridization,
+      };
+    }
+    onProgress?.({ phase: "bath" });
+    const green = this.greenOf(this.selfEnergy);
+    const comb = {
+      ...resolution,
+      reach: 1.5 * scales.spectralRadius,
+      maxLevels: settings.bathSites,
+    };
+    const earlier = this.saved?.resolution;
+    const previous =
+      earlier?.spacing === spacing && earlier.tolerance === resolution.tolerance
+        ? (this.saved?.sets ?? [])
+        : [];
+    const { problem: discrete, sets } = await executor.run(
+      logarithmicBathJob,
+      { problem, green, comb, previous },
+      { signal },
+    );
+    const tree = problem.orbitals === 1 ? "ladder" : settings.tree;
+    const model = starModel(
+      discrete,
+      { tree, modesPerSite: 3, isByScale: true },
+      scales.halfBandwidth,
+    );
+    const metallicModes = sets.flatMap(({ modes, levels }) =>
+      levels.some(({ isCentral }) => isCentral) ? modes : [],
+    );
+    const guess = friedelFilling(model, sets, densityMatrix(green).flatMap(diagonalOf));
+    return {
+      plan: { ...common, model, metallicModes },
+      sets,
+      guess,
+      fitted: hybridizationOf(discrete, mesh),
+    };
+  }
+
+  /** @param known the solution of the same levels at the next coarser truncation */
+  private async solveTwice(
+    plan: LevelPlan,
+    sets: readonly FittedSet[],
+    guess: Filling,
+    resolution: Resolution,
+    known?: LevelSolution,
+  ): Promise<{ fine: LevelSolution; coarse: LevelSolution }> {
+    const { request, context } = this;
+    const { model, metallicModes } = plan;
+    const [fine, coarse] = [0, 1].map((steps) => request.rules.truncations(resolution, steps));
+    const search: SearchOptions = {
+      ...context,
+      ...readGroundStates(model, this.saved?.ground),
+      truncation: fine.ground,
+      lowestScale: metallicModes.length > 0 ? plan.spacing : undefined,
+      guess,
+      searchedModes: range(model.arms.length).filter((mode) => !metallicModes.includes(mode)),
+    };
+    const multiplet = await findGroundMultiplet(model, search);
+    this.saved = {
+      coarseness: 0,
+      ...this.saved,
+      resolution,
+      sets,
+      ground: saveGroundStates(model, multiplet),
+    };
+    await request.onGroundState(this.saved);
+    const solveCoarsely = async (): Promise<LevelSolution> => {
+      const states = await retruncated(model, multiplet, { ...search, truncation: coarse.ground });
+      return solveLevels(plan, states, coarse.dynamics, { ...context, onProgress: undefined });
+    };
+    const [first, second] = await Promise.all([
+      known ?? solveCoarsely(),
+      solveLevels(plan, multiplet, fine.dynamics, context),
+    ]);
+    return { coarse: first, fine: second };
+  }
+
+  /** Whether the phase shifts that placed the levels agree with those that came out. */
+  private holdsPhases(sets: readonly FittedSet[], green: OnAxis, spacing: number): boolean {
+    return sets.every(({ modes, levels, charges }) => {
+      const [own, delta] = [green, this.hybridization].map((gf) => restrictToModes(gf, modes));
+      const found = scatteringChannels(own, delta, spacing);
+      return levels.every(
+        ({ isCentral, channel }) =>
+          !isCentral || Math.abs(found[channel].charge - charges[channel]) < PHASE_TOLERANCE,
+      );
+    });
+  }
+
+  async attempt(resolution: Resolution, previous?: ImaginaryAttempt): Promise<ImaginaryAttempt> {
+    const { problem, rules } = this.request;
+    const isContinuum = !hasDiscreteBath(problem);
+    const hasSameLevels =
+      previous?.spacing === resolution.spacing &&
+      previous.resolution.tolerance === resolution.tolerance;
+    let levels = await this.discretize(resolution);
+    for (let revision = 0; ; revision++) {
+      const { plan, sets, guess, fitted } = levels;
+      const known = hasSameLevels && revision === 0 ? previous.fine : undefined;
+      const { fine, coarse } = await this.solveTwice(plan, sets, guess, resolution, known);
+      const green = this.greenOf(fine.selfEnergy);
+      const missed = subtract(fitted, this.hybridization);
+      const structure = isContinuum
+        ? hiddenStructure(green, missed, plan.metallicModes, LOWEST_FITTED * plan.spacing)
+        : 0;
+      const coarseness = Math.max(fine.correction, structure / 3);
+      this.selfEnergy = fine.selfEnergy;
+
+      const mayRevise = revision < MAX_REVISIONS && coarseness <= UNRESOLVED;
+      const lower = lowerFilling(fine, plan);
+      if (mayRevise && !this.holdsPhases(sets, green, plan.spacing))
+        levels = await this.discretize(resolution);
+      else if (mayRevise && lower) levels = { ...levels, guess: lower };
+      else {
+        const misfit = Math.max(rules.spanError(resolution), ...sets.map((set) => set.misfit));
+        const evidence = {
+          fine,
+          coarse,
+          green,
+          hybridization: this.hybridization,
+          misfit,
+          spacing: plan.spacing,
+          coarseness,
+          isContinuum,
+          energyScale: plan.model.energyScale,
+        };
+        return this.judged(evidence, plan, resolution);
+      }
+    }
+  }
+
+  private judged(evidence: Evidence, plan: LevelPlan, resolution: Resolution): ImaginaryAttempt {
+    const { fine, green, coarseness, isContinuum } = evidence;
+    const { rules } = this.request;
+    const phases = phasesOf(isContinuum, plan.metallicModes, fine, coarseness);
+    const errors = selfEnergyErrors(evidence);
+    const sizeOf = (error: OnAxis): number => {
+      const ofWeights = relativeWeightError(limitingWeights(fine.selfEnergy, error, phases));
+      const ofGreen = relativeGreenError(green, propagatedError(green, error));
+      return Math.hypot(Math.max(ofWeights, ofGreen), rules.amplification * ofGreen);
+    };
+    // Until the lowest scale is resolved, the other errors say little.
+    const budget =
+      coarseness > UNRESOLVED
+        ? { spacing: Math.max(sizeOf(errors.spacing), 1) }
+        : { spacing: sizeOf(errors.spacing), bath: sizeOf(errors.bath), bond: sizeOf(errors.bond) };
+    if (process.env.FD)
+      console.log(
+        "imag",
+        JSON.stringify(resolution),
+        "N",
+        plan.model.arms[0].bath.length,
+        "bond",
+        fine.multiplet.members[0].largestBond,
+        "deg",
+        fine.multiplet.degeneracy,
+        "k",
+        fine.correction.toFixed(3),
+        coarseness.toFixed(3),
+        "Z",
+        limitingWeights(fine.selfEnergy, errors.bond, phases).values[0].toPrecision(4),
+        Object.entries(budget)
+          .map(([k, v]) => `${k} ${v.toExponential(1)}`)
+          .join(" "),
+        correlatorsOf(fine.classes)
+          .map((c) => (c.lowestExcitation / plan.spacing).toFixed(2))
+          .join(),
+        "w",
+        fine.discardedWeight.toExponential(0),
+        evidence.coarse.discardedWeight.toExponential(0),
+        (performance.now() / 1000).toFixed(1),
+      );
+    return {
+      ...evidence,
+      ...(this.saved as ImaginaryWarmStart),
+      coarseness,
+      plan,
+      truncation: rules.truncations(resolution, 0).ground,
+      phases,
+      selfEnergyError: inQuadrature(Object.values(errors)),
+      observableErrors: observableErrors(evidence),
+      budget,
+    };
+  }
+}
+
+/** Σ(iω) at every ω, with the bath and the bonds refined until its errors meet the target. */
+export function solveImaginaryAxis(
+  request: ImaginaryRequest,
+  context: SolveContext,
+): Promise<Refined<Resolution, ImaginaryAttempt>> {
+  const { rules, warmStart, deadline } = request;
+  const solver = new ImaginarySolver(request, context);
+  return refineToTarget(rules.first(warmStart), {
+    quantity: rules.amplification > 0 ? "Z and G(iω), as the loop amplifies it," : "Z and G(iω)",
+    target: rules.target,
+    aim: rules.aim,
+    deadline,
+    attempt: (resolution, previous?: ImaginaryAttempt) => solver.attempt(resolution, previous),
+    refine: (resolution, source, attempt) => rules.refine(resolution, source, attempt),
+  });
+}

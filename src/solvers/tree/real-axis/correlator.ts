@@ -1,0 +1,43 @@
+import type { MatrixSeries } from "../../../gf/time/matrix-series.js";
+import type { Complex } from "../../../linalg/complex.js";
+import { type CorrelatorOutput, type ExcitationInput, Excitations } from "../excitations.js";
+import type { TreeSettings } from "../settings.js";
+
+export interface CorrelatorInput<Own = unknown> extends ExcitationInput {
+  readonly settings: TreeSettings;
+  /** The options of the method that computes the dynamics. */
+  readonly own: Own;
+  readonly spectralRadius: number;
+  readonly seed: number;
+}
+
+/**
+ * An added electron has energies above zero only, and q reaches far beyond the spectrum of G. So the
+ * samples are interpolated about this ω Δt, as high as still keeps ω = 0 in range.
+ */
+export const CENTRE_ANGLE = 2.2;
+
+/** Excitations whose series is ⟨A(t) B†⟩ or ⟨B† A(t)⟩, twice per interval up to `maxTime`. */
+export class ExcitationsInTime extends Excitations {
+  /** The time between two measurements, and their number after t = 0 on the way to maxTime/2. */
+  readonly interval: number;
+  readonly steps: number;
+
+  constructor(input: CorrelatorInput) {
+    const { discardedWeight, timeStep, stepsPerSample, maxTime } = input.settings;
+    super(input, discardedWeight);
+    this.interval = timeStep * stepsPerSample;
+    this.steps = Math.round(maxTime / (2 * this.interval));
+  }
+
+  /** The result where there are no starts: the block is full, or empty. */
+  vanishing(): CorrelatorOutput {
+    const series = this.emptySeries(4 * this.steps + 1);
+    return { series, shifts: this.shifts, discardedWeight: 0, largestBond: 0 };
+  }
+
+  /** The series of a correlator that is known at every time. */
+  sampled(valueAt: (time: number) => (row: number, column: number) => Complex): MatrixSeries {
+    return this.tabulated(4 * this.steps + 1, (sample) => valueAt((sample * this.interval) / 2));
+  }
+}

@@ -1,0 +1,131 @@
+import { combine } from "../../../gf/arithmetic.js";
+import {
+  type CausalSelfEnergy,
+  fitCausalSelfEnergy,
+  onRealMesh,
+  type SelfEnergyData,
+} from "../../../gf/continuation/causal-self-energy.js";
+import { type Gf, zeroGf } from "../../../gf/gf.js";
+import type { HatFunctions } from "../../../gf/hat-functions.js";
+import { type FrequencyMesh, frequency, type RealFrequencyMesh } from "../../../gf/mesh.js";
+import { type MatrixSeries, sampleCount } from "../../../gf/time/matrix-series.js";
+import {
+  type Extrapolator,
+  exponentialModel,
+  type PoleModel,
+  predictionModel,
+} from "../../../gf/time/pole-model.js";
+import { selfEnergyInTime } from "../../../gf/time/self-energy-in-time.js";
+import { scale } from "../../../linalg/complex.js";
+import type { TreeSettings } from "../settings.js";
+
+/** Σ of one block, and how it changes with each thing that is uncertain. */
+export interface RealSelfEnergy {
+  readonly value: Gf<RealFrequencyMesh>;
+  /** If the evolution ends early. */
+  readonly window: Gf<RealFrequencyMesh>;
+  /** With the other estimator, which only truncation tells apart. */
+  readonly bond: Gf<RealFrequencyMesh>;
+  /** By what real time and the imaginary axis cannot agree on. */
+  readonly step: Gf<RealFrequencyMesh>;
+}
+
+interface Extrapolation {
+  readonly extrapolate: Extrapolator;
+  /** The model is the mean of fits to these fractions of the time window, which evens out their quirks. */
+  readonly windows: readonly number[];
+  /** What changes if the evolution ends this early is taken as the error of the window. */
+  readonly shortWindows: readonly number[];
+}
+
+const EXTRAPOLATIONS: Readonly<Record<TreeSettings["extrapolation"], Extrapolation>> = {
+  exponential: {
+    extrapolate: exponentialModel,
+    windows: [1, 0.96, 0.92, 0.88],
+    shortWindows: [0.76, 0.72, 0.68],
+  },
+  "linear-prediction": { extrapolate: predictionModel, windows: [1], shortWindows: [0.72] },
+};
+
+/** ∫ f(t) exp(izt) dt, tapered to zero at the last time. */
+function taperedTransform<M extends FrequencyMesh>(
+  series: MatrixSeries,
+  timeStep: number,
+  mesh: M,
+): Gf<M> {
+  const gf = zeroGf(mesh, [{ name: "block", size: series.size }]);
+  const { data } = gf.blocks[0];
+  const samples = sampleCount(series);
+  const length = 2 * series.size ** 2;
+  for (let point = 0; point < mesh.size; point++) {
+    const z = frequency(mesh, point);
+    const damping = Math.exp(-z.im * timeStep);
+    const [stepRe, stepIm] = [
+      damping * Math.cos(z.re * timeStep),
+      damping * Math.sin(z.re * timeStep),
+    ];
+    // Far above the sampling rate the integral falls as 1/z, while the sum would repeat itself.
+    let re = timeStep / Math.max(1, (Math.hypot(z.re, z.im) * timeStep) / Math.PI);
+    let im = 0;
+    for (let sample = 0; sample < samples; sample++) {
+      const taper = 1 - (sample / samples) ** 2;
+      for (let at = 0; at < length; at += 2) {
+        const [a, b] = [series.data[sample * length + at], series.data[sample * length + at + 1]];
+        data[point * length + at] += taper * (a * re - b * im);
+        data[point * length + at + 1] += taper * (a * im + b * re);
+      }
+      [re, im] = [re * stepRe - im * stepIm, re * stepIm + im * stepRe];
+    }
+  }
+  return gf;
+}
+
+function meanModel(models: readonly PoleModel[]): PoleModel {
+  return models[0].map((_, element) =>
+    models.flatMap((model) =>
+      model[element].map(({ amplitude, pole }) => ({
+        amplitude: scale(amplitude, 1 / models.length),
+        pole,
+      })),
+    ),
+  );
+}
+
+/**
+ * Joins the correlator of (c, q) in real time with Σ on the imaginary axis, and evaluates the result on
+ * each of the meshes.
+ */
+export function joinedSelfEnergy(
+  correlator: MatrixSeries,
+  known: SelfEnergyData,
+  { maxTime, extrapolation }: TreeSettings,
+  hats: HatFunctions,
+  meshes: readonly RealFrequencyMesh[],
+): RealSelfEnergy[] {
+  const step = maxTime / (sampleCount(correlator) - 1);
+  const { symmetric, oneSided } = selfEnergyInTime(correlator, step);
+  const { extrapolate, windows, shortWindows } = EXTRAPOLATIONS[extrapolation];
+  const [full, short] = [windows, shortWindows].map((fractions): CausalSelfEnergy => {
+    const lengths = fractions.map((fraction) => Math.round(fraction * sampleCount(symmetric)));
+    const model = meanModel(
+      lengths.map((length) => extrapolate(symmetric, length, step, meshes[0])),
+    );
+    const series = {
+      ...symmetric,
+      data: symmetric.data.subarray(0, 2 * symmetric.size ** 2 * lengths[0]),
+    };
+    return fitCausalSelfEnergy({ ...known, time: { series, step, model } }, hats);
+  });
+  const mismatch = {
+    ...symmetric,
+    data: symmetric.data.map((value, at) => oneSided.data[at] - value),
+  };
+  return meshes.map((mesh) => {
+    const [value, early] = onRealMesh([full, short], hats, mesh);
+    // The series are iΣ(t).
+    const [bond, misfit] = [mismatch, full.timeResidual].map((series) =>
+      combine([{ re: 0, im: -1 }], [taperedTransform(series, step, mesh)]),
+    );
+    return { value, window: combine([1, -1], [early, value]), bond, step: misfit };
+  });
+}

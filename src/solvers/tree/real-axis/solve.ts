@@ -1,0 +1,192 @@
+import type { RealFrequencyMesh } from "../../../gf/mesh.js";
+import { range } from "../../../linalg/arrays.js";
+import { diagonalOf } from "../../../linalg/dense/matrix.js";
+import { hasDiscreteBath } from "../../../models/anderson-model.js";
+import type { ImpurityProblem } from "../../../models/impurity-problem.js";
+import { ERROR_TARGETS, spectrumError } from "../../accuracy.js";
+import { realMesh } from "../../meshes.js";
+import type { SolveContext } from "../../solver.js";
+import type { Dynamics } from "../dynamics.js";
+import type { ImaginaryAttempt } from "../imaginary-axis/solve.js";
+import { type MeasuredClass, measureClasses } from "../measured-classes.js";
+import { hasDiagonalHybridization } from "../mode-matrices.js";
+import { findGroundMultiplet, type GroundMultiplet } from "../multiplet.js";
+import { type ErrorBudget, type Refined, refineToTarget, totalOf } from "../refinement.js";
+import { effectiveLevels, quasiparticleFilling } from "../sectors.js";
+import { LONGEST_BATH_TIME, type TreeOptions, type TreeSettings } from "../settings.js";
+import { type StarModel, starModel } from "../star-model.js";
+import { readGroundStates, type SavedGroundStates, saveGroundStates } from "../warm-start.js";
+import { bathJob } from "./bath-job.js";
+import { refineSettings } from "./resolution.js";
+import { type SpectraOutput, spectraJob } from "./spectra-job.js";
+
+export interface RealAxisRequest<Own> {
+  readonly problem: ImpurityProblem;
+  readonly options: TreeOptions;
+  readonly dynamics: Dynamics<Own>;
+  /** The first to try. */
+  readonly settings: TreeSettings;
+  readonly imaginary: ImaginaryAttempt;
+  readonly ground?: SavedGroundStates;
+  readonly deadline: number;
+}
+
+/** The levels for real time, and their ground states. */
+interface Prepared {
+  readonly model: StarModel;
+  readonly multiplet: GroundMultiplet;
+  /** The largest error of Δ(t)/Δ(0) in the time window. */
+  readonly misfit: number;
+}
+
+export interface RealAxisAttempt extends Prepared, SpectraOutput {
+  readonly ground: SavedGroundStates;
+  readonly classes: readonly MeasuredClass[];
+  readonly budget: ErrorBudget;
+}
+
+/** The level spacing at the Fermi energy, over the lowest scale of the problem, that real time aims at. */
+const COARSENESS = 0.3;
+/** ∫ |δA| dω per relative error of Δ(t). */
+const MISFIT_SHARE = 0.3;
+/** In the DMFT loop, the share of the target that the solver may use. */
+const LOOP_SHARE = 0.9;
+/** Σ(iω) is joined down to this fraction of the level spacing, or of a gap. */
+const LOWEST_JOINED = 0.1;
+
+async function prepare<Own>(
+  { problem, dynamics, imaginary }: RealAxisRequest<Own>,
+  settings: TreeSettings,
+  ground: SavedGroundStates | undefined,
+  context: SolveContext,
+): Promise<Prepared> {
+  if (hasDiscreteBath(problem))
+    return { model: imaginary.plan.model, multiplet: imaginary.fine.multiplet, misfit: 0 };
+  const { executor, meshes, scales, signal, onProgress } = context;
+  const { metallicModes, spacing } = imaginary.plan;
+  onProgress?.({ phase: "bath" });
+  const levels = effectiveLevels(problem, imaginary.fine.selfEnergy, spacing);
+  const isMetal = metallicModes.length > 0;
+  const lowestScale = isMetal
+    ? (Number(process.env.CO ?? COARSENESS) * spacing) / imaginary.coarseness
+    : undefined;
+  const bath = await executor.run(
+    bathJob,
+    { problem, settings, meshes, effectiveLevels: levels, lowestScale },
+    { signal },
+  );
+  const shape = { tree: settings.tree, modesPerSite: dynamics.modesPerSite };
+  const model = starModel(bath.problem, shape, scales.halfBandwidth);
+  // Only these levels are placed by the exact phase shift, which fixes their filling.
+  const placedModes =
+    settings.bathMethod === "fit" && hasDiagonalHybridization(problem) ? metallicModes : [];
+  const multiplet = await findGroundMultiplet(model, {
+    ...context,
+    ...readGroundStates(model, ground),
+    truncation: { discardedWeight: settings.groundDiscardedWeight, maxBond: settings.maxBond },
+    guess: quasiparticleFilling(model, diagonalOf(levels)),
+    searchedModes: range(model.arms.length).filter((mode) => !placedModes.includes(mode)),
+  });
+  return { model, multiplet, misfit: bath.misfit };
+}
+
+/**
+ * The mesh on which ∫ |δA| is judged. The lines of explicit levels have no width of their own, so
+ * unless the user has set one, they are judged at the width that the first time window resolves.
+ */
+function judgedMesh<Own>(
+  { problem, options, settings }: RealAxisRequest<Own>,
+  { meshes, scales }: SolveContext,
+): RealFrequencyMesh {
+  const resolved = LONGEST_BATH_TIME / settings.maxTime;
+  const isOwn =
+    !hasDiscreteBath(problem) ||
+    options.broadening !== undefined ||
+    resolved <= settings.broadening;
+  return isOwn ? (meshes.real as RealFrequencyMesh) : realMesh(scales, resolved);
+}
+
+async function attemptAt<Own>(
+  request: RealAxisRequest<Own>,
+  settings: TreeSettings,
+  ground: SavedGroundStates | undefined,
+  context: SolveContext,
+): Promise<RealAxisAttempt> {
+  const { problem, dynamics, imaginary } = request;
+  const { executor, scales, signal, onProgress, seed } = context;
+  const prepared = await prepare(request, settings, ground, context);
+  const { model, multiplet } = prepared;
+  const shared = { settings, own: dynamics.own, spectralRadius: scales.spectralRadius, seed };
+  const classes = await measureClasses(model, multiplet, context, (input, hooks) =>
+    executor.run(dynamics.correlatorJob, { ...input, ...shared }, hooks),
+  );
+  onProgress?.({ phase: "self-energy" });
+  const { metallicModes } = imaginary.plan;
+  const low = {
+    selfEnergy: imaginary.fine.selfEnergy,
+    error: imaginary.selfEnergyError,
+    metallicModes,
+    lowest: LOWEST_JOINED * imaginary.fine.lowestScale,
+  };
+  const { real, fine } = context.meshes;
+  const judged = judgedMesh(request, context);
+  const meshes = [...new Set([real as RealFrequencyMesh, ...(fine ? [fine] : []), judged])];
+  if (process.env.FDUMP)
+    (await import("node:fs")).writeFileSync(
+      process.env.FDUMP,
+      (await import("node:v8")).serialize({ problem, settings, scales, meshes, classes, low }),
+    );
+  const output = await executor.run(
+    spectraJob,
+    { problem, settings, scales, meshes, classes, low },
+    { signal },
+  );
+  const { budget: parts, greenError } = output.spectra[meshes.indexOf(judged)];
+  // The parts are scaled to the integral of the error that is stated.
+  const factor = spectrumError(greenError) / (totalOf(parts) || 1);
+  const budget = {
+    ...Object.fromEntries(Object.entries(parts).map(([source, error]) => [source, factor * error])),
+    bath: MISFIT_SHARE * prepared.misfit,
+  };
+  if (process.env.FD)
+    console.log(
+      "real",
+      "T",
+      settings.maxTime,
+      "dt",
+      settings.timeStep,
+      "bond",
+      settings.maxBond,
+      "N",
+      model.arms[0].bath.length,
+      "deg",
+      multiplet.degeneracy,
+      Object.entries(budget)
+        .map(([k, v]) => `${k} ${v.toExponential(1)}`)
+        .join(" "),
+      "f",
+      factor.toFixed(2),
+      "lost",
+      classes[0].parts.map((p) => p.correlator.discardedWeight.toExponential(0)).join(),
+      (performance.now() / 1000).toFixed(1),
+    );
+  return { ...prepared, ...output, ground: saveGroundStates(model, multiplet), classes, budget };
+}
+
+/** The spectrum from real time, joined to the imaginary axis, and refined if the method has a target. */
+export function solveRealAxis<Own>(
+  request: RealAxisRequest<Own>,
+  context: SolveContext,
+): Promise<Refined<TreeSettings, RealAxisAttempt>> {
+  const { problem, options, dynamics, deadline } = request;
+  const target = ERROR_TARGETS[context.accuracy] * (context.target ? LOOP_SHARE : 1);
+  return refineToTarget(request.settings, {
+    quantity: "the spectrum, ∫ |δA| dω,",
+    target: dynamics.targetsSpectrum && !process.env.NOREF ? target : Number.POSITIVE_INFINITY,
+    deadline,
+    attempt: (settings, previous?: RealAxisAttempt) =>
+      attemptAt(request, settings, previous?.ground ?? request.ground, context),
+    refine: (settings, source, attempt) =>
+      refineSettings(settings, source, { problem, options, attempt }),
+  });
+}

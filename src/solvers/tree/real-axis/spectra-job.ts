@@ -1,0 +1,141 @@
+import {
+  combine,
+  inQuadrature,
+  multiply,
+  plusModeMatrix,
+  resolvent,
+} from "../../../gf/arithmetic.js";
+import { hatsOn } from "../../../gf/continuation/causal-self-energy.js";
+import type { Gf } from "../../../gf/gf.js";
+import type { ImaginaryAxisMesh, RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
+import {
+  type MatrixSeries,
+  refineCorrelator,
+  sampleCount,
+  subSeries,
+} from "../../../gf/time/matrix-series.js";
+import { timesImaginary } from "../../../linalg/arrays.js";
+import { hybridizationOf } from "../../../models/anderson-model.js";
+import type { EnergyScales } from "../../../models/energy-scales.js";
+import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
+import { defineJob } from "../../../runtime/executor.js";
+import { lowEnergyError, spectrumError } from "../../accuracy.js";
+import { propagatedError } from "../../impurity-dyson.js";
+import { fineMesh } from "../../meshes.js";
+import { type MeasuredClass, splitStaticPart } from "../measured-classes.js";
+import { fromClasses, restrictToModes } from "../mode-matrices.js";
+import type { ErrorBudget } from "../refinement.js";
+import type { TreeSettings } from "../settings.js";
+import { joinedSelfEnergy } from "./self-energy.js";
+
+type OnRealAxis = Gf<RealFrequencyMesh>;
+
+/** What the solve on the imaginary axis found. */
+export interface LowEnergies {
+  readonly selfEnergy: Gf<ImaginaryAxisMesh>;
+  readonly error: Gf<ImaginaryAxisMesh>;
+  readonly metallicModes: readonly number[];
+  /** Σ(iω) has no structure below this frequency. */
+  readonly lowest: number;
+}
+
+export interface SpectraInput {
+  /** With the bath as it was given. */
+  readonly problem: ImpurityProblem;
+  readonly settings: TreeSettings;
+  readonly scales: EnergyScales;
+  /** The first is uniform. The bath must be known on all. */
+  readonly meshes: readonly RealFrequencyMesh[];
+  readonly classes: readonly MeasuredClass[];
+  readonly low: LowEnergies;
+}
+
+export interface Spectra {
+  readonly green: OnRealAxis;
+  readonly selfEnergy: OnRealAxis;
+  readonly greenError: OnRealAxis;
+  readonly selfEnergyError: OnRealAxis;
+  /** ∫ |δA| dω from each source. It has a meaning on a uniform mesh only. */
+  readonly budget: ErrorBudget;
+}
+
+export interface SpectraOutput {
+  /** On each of the meshes. */
+  readonly spectra: readonly Spectra[];
+  readonly greenTime: Gf<RealTimeMesh>;
+}
+
+const SOURCES = ["window", "bond", "step"] as const;
+
+/** Output times include round numbers, and are close enough to interpolate linearly. */
+function outputRefinement(interval: number): number {
+  const decade = 10 ** Math.floor(Math.log10(interval) + 1e-9);
+  const factors = [10, 20].map((parts) => (parts * interval) / decade);
+  return Math.round(factors.find((factor) => Math.abs(factor - Math.round(factor)) < 1e-6) ?? 10);
+}
+
+/** G(t) = −i ⟨{c(t), c†}⟩ as one block. */
+function greenInTime(correlator: MatrixSeries, settings: TreeSettings): Gf<RealTimeMesh> {
+  const c = [...Array(correlator.size / 2).keys()];
+  const factor = outputRefinement(settings.maxTime / (sampleCount(correlator) - 1));
+  const fine = refineCorrelator(subSeries(correlator, c, c), factor);
+  const data = timesImaginary(-1, fine.data);
+  const mesh = { kind: "real-time", max: settings.maxTime, size: sampleCount(fine) } as const;
+  return { mesh, blocks: [{ name: "block", size: c.length, data }] };
+}
+
+/**
+ * Σ comes from the measured correlators, and G from Dyson's equation with the bath as given: a
+ * continuous bath thus leaves no trace of its levels in G beyond what they did to Σ.
+ */
+export function spectraFromTime({
+  problem,
+  settings,
+  scales,
+  meshes,
+  classes,
+  low,
+}: SpectraInput): SpectraOutput {
+  const shapes = blockShapes(problem);
+  const hats = hatsOn(fineMesh(scales, meshes[0]));
+  const correlators = classes.map((measured) => splitStaticPart(measured).dynamic);
+  const joined = classes.map(({ blocks: [modes] }, index) => {
+    const known = {
+      imaginary: restrictToModes(low.selfEnergy, modes),
+      error: restrictToModes(low.error, modes),
+      lowest: low.lowest,
+      spectralRadius: scales.spectralRadius,
+      isGapped: !modes.some((mode) => low.metallicModes.includes(mode)),
+    };
+    return joinedSelfEnergy(correlators[index], known, settings, hats, meshes);
+  });
+
+  const spectra = meshes.map((mesh, index): Spectra => {
+    const whole = (name: "value" | (typeof SOURCES)[number]): OnRealAxis =>
+      fromClasses(
+        shapes,
+        classes,
+        joined.map((ofClass) => ofClass[index][name]),
+      );
+    const selfEnergy = whole("value");
+    const potential = plusModeMatrix(
+      combine([1, 1], [hybridizationOf(problem, mesh), selfEnergy]),
+      problem.oneBody,
+    );
+    const green = resolvent(potential);
+    const changes = SOURCES.map(whole);
+    const ofGreen = changes.map((change) => multiply(green, multiply(change, green)));
+    const atLowEnergy = lowEnergyError(low.error, mesh, 3 / settings.maxTime);
+    return {
+      green,
+      selfEnergy,
+      greenError: inQuadrature([...ofGreen, propagatedError(green, atLowEnergy)]),
+      selfEnergyError: inQuadrature([...changes, atLowEnergy]),
+      budget: Object.fromEntries(SOURCES.map((source, at) => [source, spectrumError(ofGreen[at])])),
+    };
+  });
+  const inTime = correlators.map((correlator) => greenInTime(correlator, settings));
+  return { spectra, greenTime: fromClasses(shapes, classes, inTime) };
+}
+
+export const spectraJob = defineJob(import.meta.url, spectraFromTime);
