@@ -37,6 +37,7 @@ export function figureEntries(figures: Figures & { readonly errors?: Figures }):
     const values = [figure].flat();
     const errors = [figures.errors?.[name]].flat() as (number | undefined)[];
     if (values.length === 0 || values.length > LONGEST_LIST) return [];
+    if (name === "phases") return [[name, values.join(",  ")]];
     if (!values.every((value) => typeof value === "number")) return [];
     if (name === "seconds") return [["time", duration(values[0])]];
     const texts = values.map((value, index) => withError(value, errors[index]));

@@ -35,9 +35,21 @@ function columnText({ notes, columns }: Table, separator: string): string {
 }
 
 export async function exportQuantity(args: ExportArguments): Promise<void> {
-  const { archive, quantity, output, site, iteration, beta, path, axis, height, samples } = args;
+  const {
+    archive,
+    quantity,
+    output,
+    site,
+    iteration,
+    beta,
+    broadening,
+    path,
+    axis,
+    height,
+    samples,
+  } = args;
   const selection: Selection = {
-    ...{ site, iteration, beta, path, axis, height, samples },
+    ...{ site, iteration, beta, broadening, path, axis, height, samples },
     orbitals: parseOrbitals(args.orbitals),
     spin: parseSpin(args.spin),
     continuation: args.continuation?.toLowerCase() as Selection["continuation"],

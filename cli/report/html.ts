@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { builtFile } from "../../src/runtime/package-files.js";
+import { statusOf } from "../../src/tasks/task.js";
 import type { Entry } from "../format.js";
 import type { Report, RunSection } from "./collect.js";
 import { dependencyFile } from "./dependency-file.js";
@@ -29,7 +30,7 @@ function entryList(entries: readonly Entry[]): string {
 }
 
 function summarySection({ title, summary, figures }: RunSection, isAlone: boolean): string {
-  const status = summary.converged ? "converged" : "not converged";
+  const status = statusOf(summary).replace("not-", "not ");
   return `<section class="card">
 ${isAlone ? "" : `<h2>${escapeHtml(title)}</h2>`}
 <p><span class="status ${summary.converged ? "good" : "bad"}">${status}</span>

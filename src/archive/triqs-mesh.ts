@@ -1,3 +1,4 @@
+import { coordinates } from "../gf/evaluate.js";
 import type { Mesh, Statistic } from "../gf/mesh.js";
 import { childDataset, createGroup, type Group, tagOf, writeScalar } from "./hdf5.js";
 
@@ -11,8 +12,13 @@ const MESH_TAGS: Record<Mesh["kind"], string | undefined> = {
   "imaginary-axis": undefined,
 };
 
+/** Nor has a real mesh that is dense near ω = 0. */
+function tagFor(mesh: Mesh): string | undefined {
+  return "logarithmicFrom" in mesh ? undefined : MESH_TAGS[mesh.kind];
+}
+
 export function isTriqsMesh(mesh: Mesh): boolean {
-  return MESH_TAGS[mesh.kind] !== undefined;
+  return tagFor(mesh) !== undefined;
 }
 
 /** TRIQS stores both signs of the Matsubara frequencies; a boson's ω = 0 is there once. */
@@ -38,11 +44,15 @@ function writeDomain(group: Group, beta: number, statistic: Statistic): Group {
 }
 
 export function writeMesh(parent: Group, mesh: Mesh, name = "mesh"): void {
-  const group = createGroup(parent, name, MESH_TAGS[mesh.kind]);
+  const group = createGroup(parent, name, tagFor(mesh));
   switch (mesh.kind) {
     case "real-frequency":
       writeRange(group, mesh.min, mesh.max, mesh.size);
       writeScalar(group, "broadening", "float64", mesh.broadening);
+      if (mesh.logarithmicFrom === undefined || mesh.logarithmicTo === undefined) break;
+      writeScalar(group, "logarithmic_from", "float64", mesh.logarithmicFrom);
+      writeScalar(group, "logarithmic_to", "float64", mesh.logarithmicTo);
+      group.create_dataset({ name: "omega", data: coordinates(mesh) });
       break;
     case "real-time":
       writeRange(group, 0, mesh.max, mesh.size);
@@ -95,7 +105,14 @@ export function readMesh(group: Group): Mesh {
     case "MeshLegendre":
       return { kind: "legendre", ...domain(), size: number("max_n") };
     case undefined:
-      return { kind: "imaginary-axis", ...range() };
+      if (!group.keys().includes("omega")) return { kind: "imaginary-axis", ...range() };
+      return {
+        kind: "real-frequency",
+        ...range(),
+        broadening: number("broadening"),
+        logarithmicFrom: number("logarithmic_from"),
+        logarithmicTo: number("logarithmic_to"),
+      };
     default:
       throw new TypeError(`${group.path} is a mesh of the unknown type ${tag}`);
   }

@@ -4,6 +4,7 @@ import type { EnergyScales } from "../models/energy-scales.js";
 import { uniformHartreeFock } from "../models/hartree-fock.js";
 import type { OperatorSum } from "../models/operator-sum.js";
 import type { Executor, Hooks } from "../runtime/executor.js";
+import { withoutRealAxis } from "../solvers/solve-impurity.js";
 import type { ImpuritySolution, ImpuritySolver } from "../solvers/solver.js";
 import type { Device } from "../transport/device.js";
 import { impurityAt } from "./cycle.js";
@@ -68,7 +69,9 @@ export class ImpuritySites extends DeviceSites {
 
   async solve(gate: number, options: CorrelatedOptions): Promise<SolvedDevice> {
     const { executor, seed, signal, onProgress, tolerance, selfConsistent = true } = options;
-    const { interaction, solver } = this.problem;
+    const { interaction } = this.problem;
+    // The linear conductance at T = 0 needs Σ(0) alone.
+    const solver = withoutRealAxis(this.problem.solver);
     const scales = this.energyScales;
     const meshes = solver.meshes(scales);
     await this.tabulate(meshes, { executor, signal, onProgress });

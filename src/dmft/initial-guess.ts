@@ -13,7 +13,7 @@ import { entry, identity, type Matrix, setEntry } from "../linalg/dense/matrix.j
 import { linearCombination } from "../linalg/dense/operations.js";
 import { addToDiagonal } from "../linalg/dense/small-matrix.js";
 import { hartreeFock, interactionScales, uniformHartreeFock } from "../models/hartree-fock.js";
-import { findChemicalPotential, findRisingZero } from "./chemical-potential.js";
+import { findChemicalPotential, findRisingZero, isWhole } from "./chemical-potential.js";
 import { hasUncorrelatedBands } from "./interacting-sites.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { Impurity } from "./symmetrize.js";
@@ -73,7 +73,14 @@ function meanField(
   const [pairEnergy, electrons] = [rise / (modes - 1), totalDensity(green)];
   const atomicLevel = Math.max(0, Math.min(rise, pairEnergy * (electrons - 0.5)));
   const localization = pairEnergy / (pairEnergy + halfBandwidth);
-  addToDiagonal(field.data, modes, localization * (atomicLevel - (rise * electrons) / modes));
+  const hartree = (rise * electrons) / modes;
+  const level = hartree + localization * (atomicLevel - hartree);
+  // Away from a whole filling, μ lies in the Hubbard band between the two nearest charges.
+  const band = pairEnergy * Math.floor(electrons);
+  const width = isWhole(electrons)
+    ? Number.POSITIVE_INFINITY
+    : halfBandwidth * Math.sqrt(site.orbitals);
+  addToDiagonal(field.data, modes, Math.max(band - width, Math.min(band + width, level)) - hartree);
   return field;
 }
 

@@ -178,7 +178,7 @@ export function assessTargets(
   );
   return {
     targets: {
-      distance: Math.max(isMeasured ? 0 : 1, ...overTargets(alone(ofDistance))),
+      distance: Math.max(isMeasured ? 0 : 2, ...overTargets(alone(ofDistance))),
       total: Math.max(ofImaginary, ofSpectrum),
       isOfSpectrum: ofSpectrum > ofImaginary,
     },

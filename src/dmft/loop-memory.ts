@@ -4,7 +4,7 @@ import type { FrequencyGf } from "../gf/gf.js";
 import { addScaled, largestModulus } from "../linalg/arrays.js";
 import type { PlainData } from "../runtime/executor.js";
 import { type CycleSample, sampleOf } from "./averaging.js";
-import { anticipateCharge } from "./charge-mode.js";
+import { anticipateCharge, type ChargeStep, missingCharge, nextChargeStep } from "./charge-mode.js";
 import {
   type Assessment,
   assess,
@@ -40,6 +40,7 @@ export interface LoopMemory {
   readonly mixer: MixerHistory;
   /** The latest converged cycles of a stochastic solver. */
   readonly samples: readonly CycleSample[];
+  readonly charge?: ChargeStep;
   readonly response?: ResponseHistory;
   /** The error that the loop adds for each unit of the solver's error in G. */
   readonly amplification?: number;
@@ -49,6 +50,9 @@ export interface LoopMemory {
 
 /** Earlier stages only have to come close. */
 const EARLY_TOLERANCE = 5;
+
+/** From this missing charge and this relative residual on, the loop is far from its fixed point. */
+const FAR = { charge: 0.01, residual: 0.2 };
 
 /** The share of a deterministic solver's error that is taken to vary from cycle to cycle. */
 const ERRATIC_SHARE = 0.05;
@@ -128,22 +132,33 @@ function mixImaginaryAxis(
   return { ...mixed, next: { ...shifted, ...mixed.next } };
 }
 
+/** The next Σ, and what the mixer keeps. */
 function mix(
   setup: LoopSetup,
   cycle: SolvedCycle,
   solution: JointSolution,
   { norm, noise }: Pick<MixingInput, "norm" | "noise">,
-  { history, isAveraging }: { history: MixerHistory; isAveraging: boolean },
-): { next: FrequencyGf; history: MixerHistory } {
+  { mixer, charge: lastCharge, response }: LoopMemory,
+  isAveraging: boolean,
+): { next: FrequencyGf } & Pick<LoopMemory, "mixer" | "charge"> {
   const { mixing, mixingFactor: factor } = setup.settings;
-  const input = cycle.inputSelfEnergy;
-  const output = anticipateCharge(setup, cycle, solution.selfEnergy);
-  const step = { input, output, norm, factor, noise };
+  const { errorTargets } = setup.solver;
+  const missing = missingCharge(setup, cycle, solution.selfEnergy);
+  // Far from self-consistency the charge is not linear in Σ, and an extrapolation stalls.
+  const isFar =
+    errorTargets &&
+    Math.abs(missing) > FAR.charge &&
+    largestModulus(response?.last?.residual ?? []) > FAR.residual;
+  const charge = isFar ? nextChargeStep(missing, lastCharge) : undefined;
+  const output = anticipateCharge(setup, solution.selfEnergy, charge ?? { missing, boost: 1 });
+  const step = { input: cycle.inputSelfEnergy, output, norm, factor, noise };
   // Steps across a move of μ would mislead Anderson's extrapolation.
-  if (cycle.isCentring) return { next: output, history: { steps: [] } };
+  if (cycle.isCentring) return { next: output, mixer: { steps: [] }, charge };
+  if (isFar) return { next: mixLinearly(step), mixer: { steps: [] }, charge };
   if (mixing === "linear" || isAveraging)
-    return { next: mixLinearly(step), history: { steps: history.steps } };
-  return (setup.solver.errorTargets ? mixImaginaryAxis : mixAnderson)(step, history);
+    return { next: mixLinearly(step), mixer: { steps: mixer.steps }, charge };
+  const { next, history } = (errorTargets ? mixImaginaryAxis : mixAnderson)(step, mixer);
+  return { next, mixer: history, charge };
 }
 
 /** Judges a solved cycle, and makes the Σ for the next one. */
@@ -234,21 +249,11 @@ export function concludeCycle(
         -settings.averagedCycles,
       )
     : [];
-  const { next, history: mixer } = mix(
-    setup,
-    solved,
-    solution,
-    { norm, noise },
-    { history: memory.mixer, isAveraging },
-  );
-  const updated: LoopMemory = {
-    ...measured,
-    history,
-    residual,
-    mixer,
-    samples,
-    amplification: judged?.amplification,
-  };
+  const { next, ...mixed } = mix(setup, solved, solution, { norm, noise }, measured, isAveraging);
+  // Far from the fixed point the amplification is not that of the result, and no reason to refine.
+  const amplification =
+    judged && judged.targets.distance < 2 ? judged.amplification : memory.amplification;
+  const updated: LoopMemory = { ...measured, ...mixed, history, residual, samples, amplification };
   const { difference } = assessment;
   const threshold = thresholdOf(assessment, tolerance);
   return {

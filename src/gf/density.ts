@@ -1,5 +1,5 @@
 import { addScaled, sumOf } from "../linalg/arrays.js";
-import { diagonalOf, identity, type Matrix } from "../linalg/dense/matrix.js";
+import { diagonalOf, entry, identity, type Matrix } from "../linalg/dense/matrix.js";
 import { asComplex } from "../linalg/dense/operations.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
@@ -70,4 +70,19 @@ export function densityMatrix(gf: Gf<ImaginaryFrequencyMesh>): Matrix[] {
 /** The trace of the density matrix over all blocks. */
 export function totalDensity(gf: Gf<ImaginaryFrequencyMesh>): number {
   return sumOf(densityMatrix(gf).flatMap(diagonalOf));
+}
+
+/** How far each occupation may be off if G(iω) is off by so much: (1/π) ∫ δG dω. */
+export function densityErrors({ mesh, blocks }: Gf<ImaginaryFrequencyMesh>): number[] {
+  const widthAt = (point: number): number =>
+    (coordinate(mesh, point + 1) - coordinate(mesh, point - 1)) / 2;
+  return blocks.flatMap((block) =>
+    Array.from({ length: block.size }, (_, index) => {
+      let integral = 0;
+      for (let point = 0; point < mesh.size; point++) {
+        integral += widthAt(point) * entry(valueAt(block, point), index, index).re;
+      }
+      return Math.min(1, integral / Math.PI);
+    }),
+  );
 }

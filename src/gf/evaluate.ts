@@ -102,7 +102,7 @@ export function toMatsubara(
 export function resampleReal(
   gf: Gf<RealFrequencyMesh>,
   mesh: RealFrequencyMesh,
-  limits: readonly Matrix[],
+  limits?: readonly Matrix[],
 ): Gf<RealFrequencyMesh> {
   if (sameMesh(gf.mesh, mesh)) return gf;
   const nodes = coordinates(gf.mesh);
@@ -113,7 +113,7 @@ export function resampleReal(
     const share = inside === omega ? 1 : (inside - centre) / (omega - centre);
     const stencil = lagrangeStencil(nodes, inside, 2);
     addScaled(value.data, share, applyStencil(stencil, gf.blocks[block].data, value.data.length));
-    addScaled(value.data, 1 - share, limits[block].data);
+    if (limits) addScaled(value.data, 1 - share, limits[block].data);
   });
 }
 

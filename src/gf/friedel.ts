@@ -1,8 +1,10 @@
-import { addScaled, timesImaginary } from "../linalg/arrays.js";
+import { addScaled, range, sumOf, timesImaginary } from "../linalg/arrays.js";
+import { lu } from "../linalg/dense/factorize.js";
+import { entry, type Matrix } from "../linalg/dense/matrix.js";
 import { mapValues, multiply } from "./arithmetic.js";
 import { totalDensity } from "./density.js";
 import { coordinates } from "./evaluate.js";
-import { type Gf, valueAt } from "./gf.js";
+import { type Gf, type GfBlock, valueAt } from "./gf.js";
 import type { ImaginaryAxisMesh } from "./mesh.js";
 
 /** Weights of f(ln ω ± j·step) in the derivative, to sixth order. */
@@ -45,4 +47,27 @@ export function displacedCharge(
   hybridization: Gf<ImaginaryAxisMesh>,
 ): number {
   return totalDensity(green) - integralWithDerivative(green, hybridization);
+}
+
+/** arg det a, up to whole turns. */
+function phaseOfDeterminant(a: Matrix): number {
+  const { factors, pivots } = lu(a);
+  const phases = range(a.rows).map((at) => {
+    const { re, im } = entry(factors, at, at);
+    return Math.atan2(im, re) + (pivots[at] === at ? 0 : Math.PI);
+  });
+  return sumOf(phases);
+}
+
+/** The sum of the phase shifts at the Fermi level, over π: arg det(−G)/π, followed down from ω = ∞. */
+export function phaseShifts({ mesh, blocks }: Gf<ImaginaryAxisMesh>): number {
+  const ofBlock = (block: GfBlock): number => {
+    let phase = (-block.size * Math.PI) / 2;
+    for (let point = mesh.size - 1; point >= 0; point--) {
+      const next = phaseOfDeterminant(valueAt(block, point));
+      phase = next + 2 * Math.PI * Math.round((phase - next) / (2 * Math.PI));
+    }
+    return block.size + phase / Math.PI;
+  };
+  return sumOf(blocks.map(ofBlock));
 }

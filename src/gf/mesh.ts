@@ -73,6 +73,21 @@ function realCoordinate(mesh: RealFrequencyMesh, fraction: number): number {
   return to * asinhOfSinh(from / to, (2 * fraction - 1) * asinhOfSinh(to / from, max / to));
 }
 
+/** The point at or below ω, and ω's share of the way to the next. Beyond the mesh, its nearer end. */
+export function intervalOf(
+  mesh: RealFrequencyMesh,
+  omega: number,
+): { point: number; share: number } {
+  const { min, max, size, logarithmicFrom: from, logarithmicTo: to } = mesh;
+  const fraction =
+    from === undefined || to === undefined
+      ? (omega - min) / (max - min)
+      : (1 + asinhOfSinh(to / from, omega / to) / asinhOfSinh(to / from, max / to)) / 2;
+  const place = Math.max(0, Math.min(1, fraction)) * (size - 1);
+  const point = Math.min(Math.floor(place), size - 2);
+  return { point, share: place - point };
+}
+
 /** The real coordinate of a point: ω, t, ω_n, τ or l. */
 export function coordinate(mesh: Mesh, index: number): number {
   const fraction = mesh.size > 1 ? index / (mesh.size - 1) : 0;

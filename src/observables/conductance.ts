@@ -3,7 +3,7 @@
 
 import type { SolvedDevice } from "../dmft/correlated-device.js";
 import { type FrequencyGf, valueAt } from "../gf/gf.js";
-import { coordinate } from "../gf/mesh.js";
+import { coordinate, intervalOf } from "../gf/mesh.js";
 import { complex } from "../linalg/complex.js";
 import { blockDiagonal } from "../linalg/dense/blocks.js";
 import { identity, type Matrix } from "../linalg/dense/matrix.js";
@@ -21,6 +21,7 @@ import { dressedJob } from "../transport/interacting.js";
 import { fermiWindow, weightedTransmission } from "../transport/landauer.js";
 import { inBatches } from "../transport/sweep.js";
 import { localMoments } from "./local-moments.js";
+import { temperatureOf } from "./solved-site.js";
 
 export type CorrelatedPoint = {
   /** [to][from], the mean of both spins. */
@@ -86,7 +87,13 @@ function atFermiLevel(
   return { sigma, error: times(complex(best.real, best.imaginary), identity(sigma.rows, true)) };
 }
 
-function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): QuadratureNode[] {
+function nodesOf({ selfEnergy, lowEnergy }: ImpuritySolution): QuadratureNode[] {
+  if (lowEnergy)
+    return [{ omega: 0, weight: 1, read: withError((gf, spin) => imaginaryAt(gf, spin, 0)) }];
+  const {
+    imaginary: { mesh },
+    real,
+  } = selfEnergy;
   if (mesh.kind === "imaginary-axis") return [{ omega: 0, weight: 1, read: atFermiLevel }];
   const temperature = 1 / mesh.beta;
   if (!real) {
@@ -106,13 +113,12 @@ function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): QuadratureNode[] {
   const { indices, weights } = fermiWindow(0, temperature, step);
   return indices.map((index, at) => {
     const omega = index * step;
-    const place = Math.min(Math.max((omega - real.mesh.min) / spacing, 0), real.mesh.size - 1);
-    const below = Math.min(Math.floor(place), real.mesh.size - 2);
+    const { point: below, share } = intervalOf(real.mesh, omega);
     const read = withError((gf, spin) => {
       const [lower, upper] = [below, below + 1].map((point) =>
         valueAt((gf.real ?? real).blocks[spin], point),
       );
-      return linearCombination(below + 1 - place, lower, place - below, upper);
+      return linearCombination(1 - share, lower, share, upper);
     });
     return { omega, weight: weights[at], read };
   });
@@ -121,7 +127,7 @@ function nodesOf({ imaginary: { mesh }, real }: FrequencyGf): QuadratureNode[] {
 const LARGEST_ERROR = 0.1;
 const UNRESOLVED =
   `The solver does not resolve Σ at the Fermi level: T is uncertain by more than ${LARGEST_ERROR}. ` +
-  "Raise solver.accuracy, or solver.max_time if it has one.";
+  "Raise solver.accuracy.";
 
 const CONSTANT_SELF_ENERGY =
   "This solver has no real axis, so Σ is extrapolated to ω = 0 and held there across the Fermi " +
@@ -133,7 +139,7 @@ export async function correlatedConductance(
   options: Hooks & { readonly executor: Executor },
 ): Promise<CorrelatedPoint> {
   const { sites, gate, solutions, iterations } = solved;
-  const nodes = nodesOf(solutions[0].selfEnergy);
+  const nodes = nodesOf(solutions[0]);
   const points = nodes.map(({ omega, read }) => ({
     energy: sites.fermiEnergy + omega,
     // For each spin: Σ, then Σ moved by its real error, and by its imaginary one towards damping.
@@ -172,7 +178,8 @@ export async function correlatedConductance(
   const isResolved = error.flat().every((value) => value <= LARGEST_ERROR);
   const warnings = [...solved.warnings];
   if (!isResolved) warnings.push(UNRESOLVED);
-  if (!solutions[0].selfEnergy.real) warnings.push(CONSTANT_SELF_ENERGY);
+  if (!solutions[0].selfEnergy.real && temperatureOf(solutions[0]) > 0)
+    warnings.push(CONSTANT_SELF_ENERGY);
   return {
     transmission,
     error,

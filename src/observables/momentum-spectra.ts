@@ -1,5 +1,5 @@
 import type { Gf } from "../gf/gf.js";
-import type { RealFrequencyMesh } from "../gf/mesh.js";
+import { intervalOf, type RealFrequencyMesh } from "../gf/mesh.js";
 import { hamiltonianAt } from "../lattice/band-model.js";
 import type { HoppingTable } from "../lattice/hopping-table.js";
 import { timesImaginary } from "../linalg/arrays.js";
@@ -26,9 +26,7 @@ export class MomentumSpectrum {
     const { green, size } = this;
     const { mesh, blocks } = this.selfEnergy;
     const { data } = blocks[this.channel];
-    const fraction = Math.max(0, Math.min(1, (omega - mesh.min) / (mesh.max - mesh.min)));
-    const point = Math.min(Math.floor(fraction * (mesh.size - 1)), mesh.size - 2);
-    const share = fraction * (mesh.size - 1) - point;
+    const { point, share } = intervalOf(mesh, omega);
     for (let at = 0, from = point * green.length; at < green.length; at++, from++) {
       green[at] = -hamiltonian[at] - (1 - share) * data[from] - share * data[from + green.length];
     }

@@ -11,11 +11,17 @@ import { weightsOfSolution } from "../solvers/solve-impurity.js";
 import type { ImpuritySolution } from "../solvers/solver.js";
 import { diagonalOf, type SolvedSite } from "./solved-site.js";
 
-/** By orbital. */
+interface ByOrbital {
+  readonly values: number[];
+  readonly errors: number[];
+}
+
 export interface Quasiparticles {
   readonly z: QuasiparticleWeights;
   /** Γ = −Im Σ(0). */
-  readonly scatteringRates: { readonly values: number[]; readonly errors: number[] };
+  readonly scatteringRates: ByOrbital;
+  /** The energy at which a quasiparticle's half width equals its energy. 0 if no Fermi liquid was found. */
+  readonly fermiLiquidScales: ByOrbital;
 }
 
 /** Lagrange weights that extrapolate from ω₀, ω₁ = 3ω₀ and ω₂ = 5ω₀ to ω = 0. */
@@ -48,34 +54,63 @@ function solutionOfSpin(solution: ImpuritySolution, spin: Spin): ImpuritySolutio
   };
 }
 
-/**
- * Z and Γ of one spin, or from the spin average of Σ. Γ is extrapolated quadratically; its error
- * holds the solver's, and the difference from the linear extrapolation.
- */
-export function quasiparticles(site: SolvedSite, spin?: Spin): Quasiparticles {
-  const { problem, scales, matsubara } = site;
-  const solution = spin ? solutionOfSpin(site.solution, spin) : site.solution;
-  const weightedSum = ({ imaginary }: FrequencyGf, weights: readonly number[]): number[] => {
-    const samples = weights.map((_, n) =>
-      diagonalOf(
-        evaluateOnImaginaryAxis(imaginary, ((2 * n + 1) * Math.PI) / matsubara.beta),
-        "im",
-      ),
-    );
-    return range(problem.orbitals).map((up) =>
-      sumOf(
-        samples.map((modes, n) => (weights[n] * (modes[up] + modes[up + problem.orbitals])) / 2),
-      ),
-    );
+/** Im f(iω) of each orbital, averaged over spin. */
+function dampingAt({ imaginary }: FrequencyGf, omega: number): number[] {
+  const modes = diagonalOf(evaluateOnImaginaryAxis(imaginary, omega), "im");
+  return range(modes.length / 2).map((up) => (modes[up] + modes[up + modes.length / 2]) / 2);
+}
+
+/** Extrapolated quadratically. The error holds the solver's, and the difference from a straight line. */
+function scatteringRates({ selfEnergy, errors }: ImpuritySolution, lowest: number): ByOrbital {
+  const weightedSum = (gf: FrequencyGf, weights: readonly number[]): number[] => {
+    const samples = weights.map((_, n) => dampingAt(gf, (2 * n + 1) * lowest));
+    return samples[0].map((_, at) => sumOf(samples.map((values, n) => weights[n] * values[at])));
   };
-  const quadratic = weightedSum(solution.selfEnergy, QUADRATIC_EXTRAPOLATION);
-  const linear = weightedSum(solution.selfEnergy, LINEAR_EXTRAPOLATION);
-  const noise = weightedSum(solution.errors.selfEnergy, QUADRATIC_EXTRAPOLATION.map(Math.abs));
+  const quadratic = weightedSum(selfEnergy, QUADRATIC_EXTRAPOLATION);
+  const linear = weightedSum(selfEnergy, LINEAR_EXTRAPOLATION);
+  const noise = weightedSum(errors.selfEnergy, QUADRATIC_EXTRAPOLATION.map(Math.abs));
   return {
-    z: weightsOfSolution(solution, scales),
-    scatteringRates: {
-      values: quadratic.map((value) => -value),
-      errors: quadratic.map((value, at) => Math.hypot(value - linear[at], noise[at])),
-    },
+    values: quadratic.map((value) => -value),
+    errors: quadratic.map((value, at) => Math.hypot(value - linear[at], noise[at])),
+  };
+}
+
+/**
+ * Im Σ(ω) = −ω²/ZE on the real axis gives [1 − Im Σ(iω)/ω]⁻¹ = Z (1 + ω/E) on the imaginary one. The slope
+ * is taken at the lowest resolved frequency; its error is the change over two octaves, and that of Z.
+ */
+function fermiLiquidScales(
+  { selfEnergy, lowEnergy }: ImpuritySolution,
+  z: QuasiparticleWeights,
+): ByOrbital {
+  const { phases = [], lowestScale = 1 } = lowEnergy ?? {};
+  const weightsAt = (omega: number): number[] =>
+    dampingAt(selfEnergy, omega).map((part) => 1 / (1 - part / omega));
+  const [near, far] = [lowestScale / 2, 2 * lowestScale].map((omega) => {
+    const [lower, upper] = [omega, 2 * omega].map(weightsAt);
+    return z.values.map((weight, at) => (weight * omega) / (upper[at] - lower[at]));
+  });
+  const values = near.map((scale, at) =>
+    phases[at] === "fermi-liquid" && scale > 0 && Number.isFinite(scale) ? scale : 0,
+  );
+  const errors = values.map(
+    (scale, at) => scale && Math.hypot(far[at] - scale, (2 * scale * z.errors[at]) / z.values[at]),
+  );
+  return { values, errors };
+}
+
+/** Of one spin, or from the spin average of Σ. Only frequencies that the solver resolves are used. */
+export function quasiparticles(site: SolvedSite, spin?: Spin): Quasiparticles {
+  const solution = spin ? solutionOfSpin(site.solution, spin) : site.solution;
+  const { phases = [], lowestScale = 0 } = solution.lowEnergy ?? {};
+  const isMetal = phases.some((phase) => phase === "fermi-liquid" || phase === "unresolved");
+  const z = weightsOfSolution(solution, site.scales);
+  return {
+    z,
+    scatteringRates: scatteringRates(
+      solution,
+      isMetal ? lowestScale / 2 : Math.PI / site.matsubara.beta,
+    ),
+    fermiLiquidScales: fermiLiquidScales(solution, z),
   };
 }

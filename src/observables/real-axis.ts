@@ -1,8 +1,12 @@
+import { combine } from "../gf/arithmetic.js";
+import { broadened } from "../gf/broadening.js";
 import { type ContinuationMethod, continueToRealAxis } from "../gf/continuation/continue.js";
 import { continueSusceptibility } from "../gf/continuation/susceptibility.js";
-import { resampleImaginary } from "../gf/evaluate.js";
+import { resampleImaginary, resampleReal } from "../gf/evaluate.js";
 import type { FrequencyGf, Gf } from "../gf/gf.js";
 import type { MatsubaraMesh, RealFrequencyMesh } from "../gf/mesh.js";
+import { hybridizationOf } from "../models/anderson-model.js";
+import { dysonGreen, propagatedError } from "../solvers/impurity-dyson.js";
 import { realMesh } from "../solvers/meshes.js";
 import type { SolvedSite } from "./solved-site.js";
 
@@ -37,6 +41,35 @@ export function solvedFunction(site: SolvedSite, name: FunctionName): RealAxisFu
     chi_charge: susceptibility,
   }[name];
   return values && { values, errors: error };
+}
+
+/**
+ * G, Σ or the local G at any η ≥ 0 on the fine mesh, if the site has one. The error of Σ passes linearly
+ * from that on the axis to that at the run's own η.
+ */
+export function fineFunction(
+  site: SolvedSite,
+  name: FunctionName,
+  broadening: number,
+): RealAxisFunction | undefined {
+  const { problem, solution, localGreen } = site;
+  const { fine } = solution.selfEnergy;
+  const { real: ownError, fine: fineError } = solution.errors.selfEnergy;
+  if (!fine || !ownError || !fineError || name.startsWith("chi")) return undefined;
+  if (name === "G_loc")
+    return localGreen?.fine && { values: broadened(localGreen.fine, broadening) };
+
+  const selfEnergy = broadened(fine, broadening);
+  const { mesh } = selfEnergy;
+  const share = Math.min(1, broadening / ownError.mesh.broadening);
+  const parts = [fineError, resampleReal(ownError, fine.mesh)];
+  const errors = { ...combine([1 - share, share], parts), mesh };
+  if (name === "Sigma") return { values: selfEnergy, errors };
+  const { bath } = problem;
+  const given = bath.kind === "levels" ? undefined : bath.hybridization.fine;
+  const hybridization = given ? broadened(given, broadening) : hybridizationOf(problem, mesh);
+  const green = dysonGreen(problem.oneBody, hybridization, selfEnergy);
+  return { values: green, errors: propagatedError(green, errors) };
 }
 
 /** The analytic continuation of the function, if the site has it. χ is always by maximum entropy. */

@@ -7,18 +7,25 @@ import {
   resolvent,
 } from "../gf/arithmetic.js";
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
-import type { Mesh } from "../gf/mesh.js";
+import type { FrequencyMesh, Mesh } from "../gf/mesh.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 
 /** G = [z − h − Δ − Σ]⁻¹ */
+export function dysonGreen<M extends FrequencyMesh>(
+  oneBody: Matrix,
+  hybridization: Gf<M>,
+  selfEnergy: Gf<M>,
+): Gf<M> {
+  return resolvent(plusModeMatrix(combine([1, 1], [hybridization, selfEnergy]), oneBody));
+}
+
+/** The same on every axis. */
 export function impurityGreen(
   oneBody: Matrix,
   hybridization: FrequencyGf,
   selfEnergy: FrequencyGf,
 ): FrequencyGf {
-  return onAxes([hybridization, selfEnergy], (delta, sigma) =>
-    resolvent(plusModeMatrix(combine([1, 1], [delta, sigma]), oneBody)),
-  );
+  return onAxes([hybridization, selfEnergy], (delta, sigma) => dysonGreen(oneBody, delta, sigma));
 }
 
 /** |f| of each element, as a real value. */

@@ -13,13 +13,20 @@ import {
 import type { ImpuritySolution, ImpuritySolver, Status } from "./solver.js";
 
 export function weightsOfSolution(
-  { selfEnergy, greenTime, errors, observables, phases }: ImpuritySolution,
+  { selfEnergy, greenTime, errors, observables, lowEnergy }: ImpuritySolution,
   { halfBandwidth }: EnergyScales,
 ): QuasiparticleWeights {
-  if (phases) return limitingWeights(selfEnergy.imaginary, errors.selfEnergy.imaginary, phases);
+  if (lowEnergy)
+    return limitingWeights(selfEnergy.imaginary, errors.selfEnergy.imaginary, lowEnergy.phases);
   const orbitals = observables.occupations.length / 2;
   const shell = { orbitals, halfBandwidth, resolution: greenTime && 2 / greenTime.mesh.max };
   return quasiparticleWeights(selfEnergy.imaginary, shell, errors.selfEnergy.imaginary);
+}
+
+/** The solver on the imaginary axis alone, if it can do without the real one. */
+export function withoutRealAxis(solver: ImpuritySolver): ImpuritySolver {
+  if (!solver.errorTargets) return solver;
+  return { ...solver, meshes: (scales) => ({ imaginary: solver.meshes(scales).imaginary }) };
 }
 
 /** Solves one problem at the solver's final accuracy. A continuous bath brings its own meshes. */

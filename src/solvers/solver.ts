@@ -52,6 +52,13 @@ export type Status = "converged" | "solver-limited" | "oscillating" | "not-conve
  */
 export type Phase = "fermi-liquid" | "unresolved" | "mott-insulator" | "insulator" | "discrete";
 
+export interface LowEnergyLimit {
+  /** Of each orbital. */
+  readonly phases: readonly Phase[];
+  /** The level spacing of the bath at the Fermi energy, or the gap. Below it Σ has its limiting form. */
+  readonly lowestScale: number;
+}
+
 export interface ImpuritySolution {
   readonly green: FrequencyGf;
   /** Includes the Hartree part. */
@@ -59,8 +66,8 @@ export interface ImpuritySolution {
   /** The undamped retarded G(t), as far as it was computed. */
   readonly greenTime?: Gf<RealTimeMesh>;
   readonly observables: Observables;
-  /** Of each orbital. Given if Σ holds down to the lowest frequency of its imaginary axis. */
-  readonly phases?: readonly Phase[];
+  /** Given if Σ holds down to the lowest frequency of its imaginary axis, at T = 0. */
+  readonly lowEnergy?: LowEnergyLimit;
   /** Errors of the above; in a `Gf`, those of the real and imaginary part stand in their places. */
   readonly errors: {
     readonly green: FrequencyGf;

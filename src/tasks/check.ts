@@ -1,5 +1,5 @@
 import { withArchive } from "../archive/archive.js";
-import type { Finding } from "../observables/sum-rules.js";
+import type { Finding } from "../observables/finding.js";
 import { InputError } from "../runtime/errors.js";
 import type { Hooks } from "../runtime/executor.js";
 import { type ComputeOptions, startWorkers } from "./compute.js";

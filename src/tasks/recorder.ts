@@ -6,7 +6,7 @@ import { ArchiveWriter } from "../archive/writer.js";
 import { InputError } from "../runtime/errors.js";
 import type { PlainData } from "../runtime/executor.js";
 import { type LoadedInput, resolvedInput } from "./load-input.js";
-import type { Figures, Plan, Snapshot, Summary } from "./task.js";
+import { type Figures, type Plan, type Snapshot, type Summary, statusOf } from "./task.js";
 
 /** Checkpoints reach the disk at most this often. */
 const CHECKPOINT_INTERVAL_MS = 20_000;
@@ -100,11 +100,15 @@ export class Recorder {
     this.writer.addIteration({ ...results, summary, settings });
     // Only the final snapshot can say that the run as a whole has converged.
     const verdict = "The run had not finished when this was saved; run it again to resume.";
-    this.save({ ...snapshot, summary: { ...summary, converged: false, verdict } });
+    this.save({
+      ...snapshot,
+      summary: { ...summary, converged: false, status: "stopped", verdict },
+    });
   }
 
   save({ summary, results, settings, state }: Snapshot): void {
-    this.#entries = { ...this.#header(settings), summary, results, resume: pack(state) };
+    const judged = { ...summary, status: statusOf(summary) };
+    this.#entries = { ...this.#header(settings), summary: judged, results, resume: pack(state) };
     this.#write(undefined);
   }
 

@@ -4,10 +4,11 @@ import { lockArchive } from "../archive/lock.js";
 import type { StoredGroup } from "../archive/values.js";
 import { CancelledError, InputError } from "../runtime/errors.js";
 import type { Hooks } from "../runtime/executor.js";
+import type { Status } from "../solvers/solver.js";
 import { type ComputeOptions, memoryLimit, startWorkers, type Workers } from "./compute.js";
 import { type LoadedInput, loadInput, locatedIn, resolvedInput } from "./load-input.js";
 import { checkSamePhysics, isResumed, Recorder } from "./recorder.js";
-import type { Estimate, Session, Summary } from "./task.js";
+import { type Estimate, type Session, type Summary, statusOf } from "./task.js";
 
 export interface RunOptions extends ComputeOptions {
   /** Default: the input's name with `.h5`, in the current folder. */
@@ -46,6 +47,7 @@ export interface RunHooks extends Hooks {
 
 /** What `forkdmft run --json` prints. */
 export type RunResult = Summary & {
+  readonly status: Status;
   readonly backend: string;
   readonly seconds: number;
   readonly archive: string;
@@ -125,7 +127,7 @@ async function runToEnd(launch: Launch, recorder: Recorder, hooks: RunHooks): Pr
     recorder.saveCheckpoint();
     if (!(error instanceof CancelledError && recorder.isOnDisk)) throw error;
     const verdict = "The run was stopped and saved; run it again to resume.";
-    return { warnings: [], ...recorder.summary, converged: false, verdict };
+    return { warnings: [], ...recorder.summary, converged: false, status: "stopped", verdict };
   }
 }
 
@@ -151,7 +153,8 @@ export async function runInput(
       throw locatedIn(file, error);
     });
     const warnings = [...input.warnings, ...summary.warnings];
-    return { ...summary, warnings, backend, seconds: (performance.now() - start) / 1000, archive };
+    const seconds = (performance.now() - start) / 1000;
+    return { ...summary, status: statusOf(summary), warnings, backend, seconds, archive };
   } finally {
     unlock();
     await workers.close();

@@ -12,8 +12,6 @@ interface SolverEntry<Keys extends z.ZodRawShape = z.ZodRawShape> {
   readonly keys: Keys;
   /** The papers that a user of this solver should cite. */
   readonly citations: readonly string[];
-  /** Whether it reads a continuous Δ on the real axis, which Matsubara data cannot supply. */
-  readonly needsRealAxis?: boolean;
   /** Imports the solver, so that a command loads only the one it needs. */
   create(options: Options<Values<Keys>>): Promise<ImpuritySolver>;
 }
@@ -35,7 +33,6 @@ const temperature = z
 export const solvers: Record<string, SolverEntry> = {
   ftps: entry({
     keys: keysFor(FTPS_RULES),
-    needsRealAxis: true,
     citations: [
       "D. Bauernfeind, M. Zingl, R. Triebl, M. Aichhorn and H. G. Evertz (2017), arXiv:1612.05587: fork tensor-product states",
     ],
@@ -43,7 +40,6 @@ export const solvers: Record<string, SolverEntry> = {
   }),
   chemps: entry({
     keys: { ...treeKeys, max_time, ...keysFor(WINDOW_RULES) },
-    needsRealAxis: true,
     citations: [
       "A. Holzner, A. Weichselbaum, I. P. McCulloch, U. Schollwöck and J. von Delft (2011): Chebyshev matrix product states",
     ],
@@ -51,7 +47,6 @@ export const solvers: Record<string, SolverEntry> = {
   }),
   "correction-vector": entry({
     keys: treeKeys,
-    needsRealAxis: true,
     citations: [
       "A. Kleine (2010), Simulating Quantum Systems on Classical Computers with Matrix Product States (thesis)",
     ],

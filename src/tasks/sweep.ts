@@ -6,7 +6,15 @@ import type { PlainData } from "../runtime/executor.js";
 import { count, real, table } from "./input/schema.js";
 import { exactlyOne, refuseKeys } from "./input/validate.js";
 import type { Plot } from "./plot.js";
-import type { Figures, Plan, Session, Snapshot, Summary, Table } from "./task.js";
+import {
+  type Figures,
+  type Plan,
+  type Session,
+  type Snapshot,
+  type Summary,
+  statusOf,
+  type Table,
+} from "./task.js";
 
 // A sweep runs one plan after another. Each finished point is one iteration of the archive.
 
@@ -61,14 +69,21 @@ export function sweepValues(input: SweepInput): Value[] {
 
 function wholeSummary(key: string, { summaries, values }: SweepState): Summary {
   const failed = values.filter((_, point) => !summaries[point].converged);
+  const statuses = summaries.map(statusOf).filter((status) => status !== "converged");
+  const status = statuses.find((each) => each !== "solver-limited") ?? statuses[0] ?? "converged";
+  const remedy =
+    status === "solver-limited"
+      ? "see the warnings"
+      : "raise dmft.max_iterations and run with --fresh";
   const verdict =
     failed.length === 0
       ? `All ${values.length} points converged; these figures are of the last, and \`forkdmft export ARCHIVE sweep\` lists all.`
-      : `Not converged at ${key} = ${failed.join(", ")}; raise dmft.max_iterations and run with --fresh.`;
+      : `Not converged at ${key} = ${failed.join(", ")}; ${remedy}.`;
   return {
     ...summaries[summaries.length - 1],
     sweep: summaries as unknown as PlainData,
     converged: failed.length === 0,
+    status,
     verdict,
     warnings: summaries.flatMap(({ warnings }) => warnings),
   };
@@ -98,7 +113,10 @@ async function runPoint(
     },
     offerCheckpoint: () => {},
   });
-  const warnings = snapshot.summary.warnings.map((warning) => `At ${key} = ${value}: ${warning}`);
+  const { converged, verdict = [] } = snapshot.summary;
+  const warnings = snapshot.summary.warnings
+    .concat(converged ? [] : verdict)
+    .map((warning) => `At ${key} = ${value}: ${warning}`);
   const { difference, threshold } = lastCycle ?? snapshot.summary;
   const numeric = typeof value === "number" ? value : Number.parseFloat(value);
   const own = {

@@ -3,8 +3,9 @@ import type { Archive } from "../archive/archive.js";
 import type { StoredGroup } from "../archive/values.js";
 import type { ContinuationMethod } from "../gf/continuation/continue.js";
 import type { Spin } from "../models/impurity-problem.js";
-import type { Finding } from "../observables/sum-rules.js";
+import type { Finding } from "../observables/finding.js";
 import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
+import type { Status } from "../solvers/solver.js";
 import type { Plot } from "./plot.js";
 
 /** Numbers by their names in the JSON output, such as `mu` or `occupations`. */
@@ -13,12 +14,18 @@ export type Figures = { readonly [name: string]: PlainData | undefined };
 /** The figures of a run, or of one of its iterations. */
 export type Summary = Figures & {
   readonly converged: boolean;
+  /** If a task gives none, it is "converged" or "not-converged". Archives of format 1 have none. */
+  readonly status?: Status;
   /** Standard errors, under the names of their figures. */
   readonly errors?: Figures;
   /** One sentence on why the run counts as converged, or not. */
   readonly verdict?: string;
   readonly warnings: readonly string[];
 };
+
+export function statusOf({ status, converged }: Summary): Status {
+  return status ?? (converged ? "converged" : "not-converged");
+}
 
 /** What a task has reached. Each one replaces the last in the archive. */
 export interface Snapshot {
@@ -79,6 +86,8 @@ export interface Selection {
   readonly iteration?: number;
   /** Evaluates a zero-temperature result on this Matsubara or τ mesh. */
   readonly beta?: number;
+  /** η of real-frequency functions, down to 0 if the run has a fine mesh. Default: the run's own. */
+  readonly broadening?: number;
   /** How real frequencies follow from imaginary ones. Default "maxent", where the solver has none. */
   readonly continuation?: ContinuationMethod;
   /** The corners of `akw` in reduced coordinates, such as "G=0,0,0 X=1/2,0,0". */

@@ -7,11 +7,12 @@ import {
   onAxes,
   subtract,
 } from "../../gf/arithmetic.js";
+import { densityErrors } from "../../gf/density.js";
 import { highFrequencyLimit } from "../../gf/evaluate.js";
 import { type FrequencyGf, type Gf, valueAt } from "../../gf/gf.js";
-import { coordinate, type ImaginaryFrequencyMesh, type Mesh } from "../../gf/mesh.js";
+import type { Mesh } from "../../gf/mesh.js";
 import { addScaled } from "../../linalg/arrays.js";
-import { entry, type Matrix } from "../../linalg/dense/matrix.js";
+import type { Matrix } from "../../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../../linalg/dense/operations.js";
 import { greenErrorOf, impurityGreen, modulus } from "../impurity-dyson.js";
 import type { Results } from "./discrete-solution.js";
@@ -40,21 +41,6 @@ function misfitError<M extends Mesh>(dynamicPart: Gf<M>, local: Gf<M>, misfit: n
     const fraction = Math.min(1, here + 2 * misfit);
     for (let at = 0; at < data.length; at += 2) data.fill(fraction * data[at], at, at + 2);
   });
-}
-
-/** How far each occupation may be off if G(iω) is off by so much: (1/π) ∫ δG dω. */
-function densityErrors({ mesh, blocks }: Gf<ImaginaryFrequencyMesh>): number[] {
-  const widthAt = (point: number): number =>
-    (coordinate(mesh, point + 1) - coordinate(mesh, point - 1)) / 2;
-  return blocks.flatMap((block) =>
-    Array.from({ length: block.size }, (_, index) => {
-      let integral = 0;
-      for (let point = 0; point < mesh.size; point++) {
-        integral += widthAt(point) * entry(valueAt(block, point), index, index).re;
-      }
-      return Math.min(1, integral / Math.PI);
-    }),
-  );
 }
 
 export interface Discretization {

@@ -58,7 +58,6 @@ function imaginaryDiagnostics({
   return {
     bath_sites: longestArm(plan.model),
     bath_misfit: misfit,
-    lowest_scale: fine.lowestScale,
     sectors_searched: multiplet.sectorsSearched,
     degeneracy: multiplet.degeneracy,
     degeneracy_threshold: multiplet.threshold,
@@ -171,7 +170,10 @@ export function assembleSolution(findings: Findings): ImpuritySolution {
     greenTime: real?.greenTime,
     extraFunctions: findings.susceptibilities,
     observables: attempt.fine.observables,
-    phases: findings.mesh.kind === "imaginary-axis" ? attempt.phases : undefined,
+    lowEnergy:
+      findings.mesh.kind === "imaginary-axis"
+        ? { phases: attempt.phases, lowestScale: attempt.fine.lowestScale }
+        : undefined,
     errors: {
       green: onAllAxes(propagatedError(attempt.green, attempt.selfEnergyError), "greenError"),
       selfEnergy: onAllAxes(attempt.selfEnergyError, "selfEnergyError"),

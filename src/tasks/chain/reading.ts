@@ -1,6 +1,6 @@
 import { type Archive, iterationPath } from "../../archive/archive.js";
 import { range } from "../../linalg/arrays.js";
-import type { Finding } from "../../observables/sum-rules.js";
+import type { Finding } from "../../observables/finding.js";
 import { InputError } from "../../runtime/errors.js";
 import type { Selection, Table, Task } from "../task.js";
 import type { StateRecord } from "./ground-job.js";

@@ -4,7 +4,7 @@ import { withArchive } from "../../archive/archive.js";
 import { impuritiesOf } from "../../dmft/cycle.js";
 import { embeddingWarnings } from "../../dmft/embedding-warnings.js";
 import { doubleCountingType } from "../../dmft/interacting-sites.js";
-import { jointSolution, solutionsOf } from "../../dmft/joint-solution.js";
+import { solutionsOf } from "../../dmft/joint-solution.js";
 import { runDmft } from "../../dmft/loop.js";
 import { forNewStage, type LoopMemory } from "../../dmft/loop-memory.js";
 import { type LoopSetup, settingsByKey, setUpLoop } from "../../dmft/loop-setup.js";
@@ -129,7 +129,7 @@ function snapshotOf(
   const { sites, bandModel } = problem.lattice;
   const solutions = solutionsOf(outcome);
   const isMagnetic = sites.some(({ spins }) => spins !== "alike");
-  const { values, errors } = solutionFigures(jointSolution(solutions), z, isMagnetic);
+  const { values, errors } = solutionFigures(solutions, z, isMagnetic);
   const { accuracy, filling, difference, threshold, seconds } = cycle;
   const isFinal = "verdict" in outcome;
   const localGreen = splitBySite(cycle.localGreen, sites);
@@ -151,7 +151,9 @@ function snapshotOf(
       // The energy of an auxiliary impurity and its bath says nothing about the lattice.
       ...{ ...values, ground_energy: undefined },
       errors: { mu: isFinal ? outcome.muError : undefined, ...errors, ground_energy: undefined },
-      ...(isFinal ? { verdict: outcome.verdict } : { accuracy, difference, threshold, seconds }),
+      ...(isFinal
+        ? { status: outcome.status, verdict: outcome.verdict }
+        : { accuracy, difference, threshold, seconds }),
       warnings,
     },
     results: {

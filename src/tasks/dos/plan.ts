@@ -11,7 +11,7 @@ import { DEFAULT_MOMENTS } from "../../kpm/projector.js";
 import { systemDimension } from "../../kpm/system.js";
 import type { Scaling } from "../../linalg/krylov/chebyshev.js";
 import type { Estimate } from "../../linalg/statistics.js";
-import type { Finding } from "../../observables/sum-rules.js";
+import type { Finding } from "../../observables/finding.js";
 import { need } from "../input/validate.js";
 import {
   type Chart,

@@ -24,14 +24,14 @@ const schema = table({
 type Input = z.output<typeof schema>;
 
 function snapshotOf(problem: ImpurityProblem, result: ImpurityResult): Snapshot {
-  const { solution, z, scales, warnings } = result;
-  const { values, errors } = solutionFigures(solution, z);
+  const { status, solution, z, scales, warnings } = result;
+  const { values, errors } = solutionFigures([solution], z);
   const { converged } = solution;
   const verdict = converged
     ? "The solver met its accuracy target."
     : "Not converged: the solver missed its accuracy target; see its warnings.";
   return {
-    summary: { converged, ...values, errors, verdict, warnings },
+    summary: { converged, status, ...values, errors, verdict, warnings },
     results: solutionRecord(problem, solution, scales),
     settings: { solver: solution.settings },
     state: {},

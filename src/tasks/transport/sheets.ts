@@ -1,4 +1,4 @@
-import type { Finding } from "../../observables/sum-rules.js";
+import type { Finding } from "../../observables/finding.js";
 import { NumericalError } from "../../runtime/errors.js";
 import type { Device } from "../../transport/device.js";
 import { leadVoltages } from "../../transport/landauer.js";

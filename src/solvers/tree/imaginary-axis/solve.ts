@@ -10,7 +10,7 @@ import { hasDiscreteBath, hybridizationOf } from "../../../models/anderson-model
 import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
 import type { Truncation } from "../../../tensor/truncation.js";
 import { relativeGreenError, relativeWeightError } from "../../accuracy.js";
-import { impurityGreen, propagatedError } from "../../impurity-dyson.js";
+import { dysonGreen, propagatedError } from "../../impurity-dyson.js";
 import { limitingWeights } from "../../quasiparticle.js";
 import type { Observables, Phase, SolveContext } from "../../solver.js";
 import { meanField } from "../mean-field.js";
@@ -106,8 +106,7 @@ class ImaginarySolver {
   }
 
   private greenOf(selfEnergy: OnAxis): OnAxis {
-    const [delta, sigma] = [this.hybridization, selfEnergy].map((imaginary) => ({ imaginary }));
-    return impurityGreen(this.request.problem.oneBody, delta, sigma).imaginary as OnAxis;
+    return dysonGreen(this.request.problem.oneBody, this.hybridization, selfEnergy);
   }
 
   /** The levels on their tree, and where to look for the ground state. */

@@ -1,10 +1,4 @@
-import {
-  combine,
-  inQuadrature,
-  multiply,
-  plusModeMatrix,
-  resolvent,
-} from "../../../gf/arithmetic.js";
+import { inQuadrature, multiply } from "../../../gf/arithmetic.js";
 import { hatsOn } from "../../../gf/continuation/causal-self-energy.js";
 import type { Gf } from "../../../gf/gf.js";
 import type { ImaginaryAxisMesh, RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
@@ -20,7 +14,7 @@ import type { EnergyScales } from "../../../models/energy-scales.js";
 import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
 import { defineJob } from "../../../runtime/executor.js";
 import { lowEnergyError, spectrumError } from "../../accuracy.js";
-import { propagatedError } from "../../impurity-dyson.js";
+import { dysonGreen, propagatedError } from "../../impurity-dyson.js";
 import { fineMesh } from "../../meshes.js";
 import { type MeasuredClass, splitStaticPart } from "../measured-classes.js";
 import { fromClasses, restrictToModes } from "../mode-matrices.js";
@@ -118,11 +112,7 @@ export function spectraFromTime({
         joined.map((ofClass) => ofClass[index][name]),
       );
     const selfEnergy = whole("value");
-    const potential = plusModeMatrix(
-      combine([1, 1], [hybridizationOf(problem, mesh), selfEnergy]),
-      problem.oneBody,
-    );
-    const green = resolvent(potential);
+    const green = dysonGreen(problem.oneBody, hybridizationOf(problem, mesh), selfEnergy);
     const changes = SOURCES.map(whole);
     const ofGreen = changes.map((change) => multiply(green, multiply(change, green)));
     const atLowEnergy = lowEnergyError(low.error, mesh, 3 / settings.maxTime);

@@ -11,7 +11,7 @@ import { DEFAULT_VECTORS, type TraceOptions } from "../../../kpm/trace.js";
 import type { Context } from "../../../kpm/workers.js";
 import type { Bounds } from "../../../linalg/arrays.js";
 import type { Estimate } from "../../../linalg/statistics.js";
-import type { Finding } from "../../../observables/sum-rules.js";
+import type { Finding } from "../../../observables/finding.js";
 import { InputError, NumericalError } from "../../../runtime/errors.js";
 import type { Figures, Plan, Setting } from "../../task.js";
 import { physicsOf } from "../physics.js";

@@ -1,7 +1,7 @@
 // What dos, conductivity, spectrum and thermal share. Their numerics load only when one runs.
 import type { z } from "zod";
 import type { Archive } from "../../../archive/archive.js";
-import type { Finding } from "../../../observables/sum-rules.js";
+import type { Finding } from "../../../observables/finding.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { Plot } from "../../plot.js";
 import type { Selection, Table, Task } from "../../task.js";

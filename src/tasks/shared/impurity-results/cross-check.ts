@@ -1,20 +1,16 @@
 import type { z } from "zod";
-import { fitBath } from "../../../bath/imaginary-axis-fit.js";
 import { resample } from "../../../gf/resample.js";
 import type { ImpurityProblem } from "../../../models/impurity-problem.js";
 import { compareSolutions } from "../../../observables/comparison.js";
-import type { Finding } from "../../../observables/sum-rules.js";
+import type { Finding } from "../../../observables/finding.js";
 import type { Executor, Hooks } from "../../../runtime/executor.js";
-import { solveImpurity } from "../../../solvers/solve-impurity.js";
+import { solveImpurity, withoutRealAxis } from "../../../solvers/solve-impurity.js";
 import type { ImpuritySolver } from "../../../solvers/solver.js";
 import { isTable, table } from "../../input/schema.js";
 import { applySetting } from "../../input/toml.js";
 import { validate } from "../../input/validate.js";
 import { createSolver, type SolverInput, solverSchema, solvers } from "../../solvers.js";
 import type { Results } from "./results.js";
-
-/** Levels per spin-orbital that are fitted to a Δ known only on Matsubara frequencies. */
-const FITTED_LEVELS = 9;
 
 export interface CrossCheckOptions {
   /** The name of the second solver. */
@@ -37,11 +33,7 @@ function solverInput(results: Results, { against, set = [] }: CrossCheckOptions)
 function problemFor(results: Results, solver: ImpuritySolver): ImpurityProblem {
   const { problem, scales } = results.site;
   if (problem.bath.kind === "levels") return problem;
-  const given = problem.bath.hybridization;
-  if (solvers[solver.name].needsRealAxis && !given.real) {
-    return { ...problem, bath: fitBath(given.imaginary, { sites: FITTED_LEVELS, scales }) };
-  }
-  const hybridization = resample(given, solver.meshes(scales));
+  const hybridization = resample(problem.bath.hybridization, solver.meshes(scales));
   return { ...problem, bath: { kind: "hybridization", hybridization } };
 }
 
@@ -51,7 +43,7 @@ export async function crossCheck(
   options: CrossCheckOptions & { readonly executor: Executor },
   hooks: Hooks,
 ): Promise<{ findings: Finding[]; warnings: readonly string[] }> {
-  const solver = await createSolver(solverInput(results, options));
+  const solver = withoutRealAxis(await createSolver(solverInput(results, options)));
   const { executor, seed } = options;
   const settings = { executor, seed, scales: results.site.scales };
   const { solution, warnings } = await solveImpurity(

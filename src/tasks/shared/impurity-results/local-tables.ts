@@ -13,10 +13,16 @@ export function columnsOf(named: Record<string, readonly number[]>): Table["colu
 }
 
 function quasiparticleTable({ site, selection }: Results): Table {
-  const { z, scatteringRates } = quasiparticles(site, selection.spin);
+  const { z, scatteringRates, fermiLiquidScales } = quasiparticles(site, selection.spin);
+  const { lowEnergy } = site.solution;
+  const ofLimit = [
+    "E_FL is the Fermi-liquid scale, at which -Z Im Sigma(omega) = omega; it is 0 without a Fermi liquid",
+    `phases: ${lowEnergy?.phases.join(", ")}`,
+  ];
   return {
     notes: [
       "Z, the scattering rate Gamma = -Im Sigma(0) and the quasiparticles' half width Z Gamma, of a metal",
+      ...(lowEnergy ? ofLimit : []),
     ],
     columns: columnsOf({
       orbital: range(site.problem.orbitals),
@@ -25,6 +31,7 @@ function quasiparticleTable({ site, selection }: Results): Table {
       Z_Gamma: scatteringRates.values.map((rate, at) => rate * z.values[at]),
       error_Z: z.errors,
       error_Gamma: scatteringRates.errors,
+      ...(lowEnergy && { E_FL: fermiLiquidScales.values, error_E_FL: fermiLiquidScales.errors }),
     }),
   };
 }

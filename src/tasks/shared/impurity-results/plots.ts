@@ -1,7 +1,8 @@
 import { extremes, largestModulus } from "../../../linalg/arrays.js";
+import { quasiparticles } from "../../../observables/quasiparticles.js";
 import type { Axis, Curve, Plot } from "../../plot.js";
 import type { Selection } from "../../task.js";
-import type { Results } from "./results.js";
+import { Results } from "./results.js";
 import { SERIES, type Series, selectedBeta } from "./series.js";
 
 type Range = readonly [number, number];
@@ -155,6 +156,28 @@ const PLOTS: Record<string, FunctionPlot> = {
   },
 };
 
-export const functionPlots = Object.fromEntries(
-  Object.keys(PLOTS).map((name) => [name, (results: Results) => functionPlot(name, results)]),
-);
+/** The quasiparticle peak is shown over this many of its Fermi-liquid scales to each side. */
+const PEAK_RANGE = 4;
+
+/** The unbroadened spectrum of a metal, on the scale of its narrowest peak. */
+function peakPlot({ archive, selection, site }: Results): Plot | undefined {
+  const scales = quasiparticles(site).fermiLiquidScales.values.filter((scale) => scale > 0);
+  if (!site.solution.green.fine || scales.length === 0) return undefined;
+  const sharp = new Results(archive, { broadening: 0, ...selection });
+  const plot = functionPlot("spectrum", sharp) as Plot;
+  const edge = Math.min(PEAK_RANGE * Math.min(...scales), site.scales.halfBandwidth / 2);
+  const range = [-edge, edge] as const;
+  return {
+    ...plot,
+    title: "Spectrum at low energy",
+    x: { ...plot.x, range },
+    y: { ...plot.y, range: valueRange(plot.curves, range) },
+  };
+}
+
+export const functionPlots: Record<string, (results: Results) => Plot | undefined> = {
+  low_energy: peakPlot,
+  ...Object.fromEntries(
+    Object.keys(PLOTS).map((name) => [name, (results: Results) => functionPlot(name, results)]),
+  ),
+};

@@ -58,6 +58,9 @@ const QUANTITIES: Record<string, Quantity> = {
 };
 
 function meshNote(results: Results, { axis }: Quantity, selection: Selection): string[] {
+  if (axis !== "omega" && selection.broadening !== undefined) {
+    throw new InputError("--broadening", "it applies only to real frequencies", "Leave it out");
+  }
   if (axis === "omega_n" || axis === "tau") {
     const origin = results.isAtZeroTemperature ? ", evaluated from a result at T = 0" : "";
     return [`beta = ${selectedBeta(results)}${origin}`];

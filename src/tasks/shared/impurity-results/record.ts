@@ -1,6 +1,6 @@
 import { pack } from "../../../archive/packed.js";
 import type { StoredGroup } from "../../../archive/values.js";
-import type { JointSolution } from "../../../dmft/joint-solution.js";
+import { jointSolution } from "../../../dmft/joint-solution.js";
 import { toMatsubara } from "../../../gf/evaluate.js";
 import type { FrequencyGf } from "../../../gf/gf.js";
 import type { EnergyScales } from "../../../models/energy-scales.js";
@@ -18,6 +18,7 @@ const STORED_MATSUBARA = 512;
 
 /** Suffixes of a function's name, by axis. */
 export const REAL_AXIS = "_w";
+export const FINE_AXIS = "_w_fine";
 export const MATSUBARA = "_iw";
 export const IMAGINARY_AXIS = "_imaginary_axis";
 
@@ -32,8 +33,9 @@ export function siteGroup(site: number): string {
 /** Each function under its name, with the suffix of each axis that it has. */
 export function axisEntries(functions: Record<string, FrequencyGf>): StoredGroup {
   return Object.fromEntries(
-    Object.entries(functions).flatMap(([name, { real, imaginary }]) => [
+    Object.entries(functions).flatMap(([name, { real, fine, imaginary }]) => [
       [name + REAL_AXIS, real],
+      [name + FINE_AXIS, fine],
       [name + (imaginary.mesh.kind === "matsubara" ? MATSUBARA : IMAGINARY_AXIS), imaginary],
     ]),
   );
@@ -63,6 +65,8 @@ export function solutionRecord(
     ...Object.fromEntries(extras.filter(([name]) => !name.endsWith(ERROR))),
     G_t: solution.greenTime,
     mode_occupations: solution.observables.occupations,
+    phases: solution.lowEnergy?.phases,
+    lowest_scale: solution.lowEnergy?.lowestScale,
     errors: {
       ...axisEntries({ G: errors.green, Sigma: errors.selfEnergy }),
       ...Object.fromEntries(extraErrors),
@@ -76,7 +80,7 @@ export function solutionRecord(
 }
 
 export function solutionFigures(
-  solution: JointSolution,
+  solutions: readonly ImpuritySolution[],
   z: QuasiparticleWeights,
   isMagnetic = false,
 ): { readonly values: Figures; readonly errors: Figures } {
@@ -87,11 +91,13 @@ export function solutionFigures(
     magnetizations: isMagnetic ? magnetizations : undefined,
     double_occupancies: observables.doubleOccupancies,
   });
-  const { observables, errors, green } = solution;
+  const { observables, errors, green } = jointSolution(solutions);
+  const phases = solutions.flatMap(({ lowEnergy }) => lowEnergy?.phases ?? []);
   return {
     values: {
       ...figures(observables, localMoments(observables).magnetizations),
       z: z.values,
+      phases: phases.length > 0 ? phases : undefined,
       broadening: green.real?.mesh.broadening,
     },
     // The errors of n↑ and n↓ are added for both n and m, which bounds them whatever their correlation.

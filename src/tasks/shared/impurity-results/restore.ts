@@ -7,9 +7,9 @@ import type { MatsubaraMesh } from "../../../gf/mesh.js";
 import type { BandModel } from "../../../lattice/band-model.js";
 import type { ImpurityProblem } from "../../../models/impurity-problem.js";
 import type { SolvedSite } from "../../../observables/solved-site.js";
-import type { ImpuritySolution, Observables } from "../../../solvers/solver.js";
+import type { ImpuritySolution, Observables, Phase } from "../../../solvers/solver.js";
 import type { Figures, Summary } from "../../task.js";
-import { ERROR, IMAGINARY_AXIS, MATSUBARA, REAL_AXIS, siteGroup } from "./record.js";
+import { ERROR, FINE_AXIS, IMAGINARY_AXIS, MATSUBARA, REAL_AXIS, siteGroup } from "./record.js";
 import { type BandPath, unpackBandModel } from "./stored-model.js";
 
 export interface RestoredSite extends SolvedSite {
@@ -29,11 +29,12 @@ export interface RestoredResult {
 }
 
 /** The stored functions that have a field of their own in a solution or its problem. */
-const MAIN_FUNCTION = /^(G_t|(G|Sigma|Delta|G_loc)_(w|iw|imaginary_axis))$/;
+const MAIN_FUNCTION = /^(G_t|(G|Sigma|Delta|G_loc)_(w|w_fine|iw|imaginary_axis))$/;
 
 function onStoredAxes(group: StoredGroup, name: string): FrequencyGf {
   const imaginary = group[name + IMAGINARY_AXIS] ?? group[name + MATSUBARA];
-  return { imaginary, real: group[name + REAL_AXIS] } as FrequencyGf;
+  const fine = group[name + FINE_AXIS];
+  return { imaginary, real: group[name + REAL_AXIS], ...(fine && { fine }) } as FrequencyGf;
 }
 
 function extraFunctions(group: StoredGroup, suffix = ""): [string, Gf][] {
@@ -61,6 +62,9 @@ function restoreSolution(group: StoredGroup, summary: Summary, first: number): I
   return {
     ...measured(group, summary, first),
     errors: measured(errors, summary.errors ?? {}, first),
+    lowEnergy: group.phases
+      ? { phases: group.phases as Phase[], lowestScale: group.lowest_scale as number }
+      : undefined,
     greenTime: group.G_t as ImpuritySolution["greenTime"],
     extraFunctions: Object.fromEntries([
       ...extraFunctions(group),

@@ -1,5 +1,6 @@
 import { type Archive, iterationPath } from "../../../archive/archive.js";
 import { onAxes, shift } from "../../../gf/arithmetic.js";
+import { broadened } from "../../../gf/broadening.js";
 import { CONTINUATION_METHODS } from "../../../gf/continuation/continue.js";
 import type { FrequencyGf } from "../../../gf/gf.js";
 import { joinSites } from "../../../lattice/sites.js";
@@ -8,6 +9,7 @@ import {
   continuedBroadening,
   continuedFunction,
   type FunctionName,
+  fineFunction,
   type RealAxisFunction,
   solvedFunction,
 } from "../../../observables/real-axis.js";
@@ -43,7 +45,7 @@ export class Results {
     readonly archive: Archive,
     readonly selection: Selection = {},
   ) {
-    const { iteration, site = 0, continuation } = selection;
+    const { iteration, site = 0, continuation, broadening = 0 } = selection;
     const count = archive.iterationCount;
     if (count === 0) {
       const problem = "the run was stopped before its first result";
@@ -58,6 +60,9 @@ export class Results {
     if (continuation !== undefined && !CONTINUATION_METHODS.includes(continuation)) {
       const remedy = `Give ${CONTINUATION_METHODS.join(" or ")}`;
       throw new InputError("--continuation", `is "${continuation}"`, remedy);
+    }
+    if (!(broadening >= 0 && Number.isFinite(broadening))) {
+      throw new InputError("--broadening", `is ${broadening}`, "Give a number of at least 0");
     }
     this.#group = iteration === undefined ? "results" : iterationPath(iteration);
     const { sites, lattice } = cached(archive, this.#group, () =>
@@ -80,6 +85,23 @@ export class Results {
   }
 
   onRealAxis(name: FunctionName, site = this.site): RealAxisFunction | undefined {
+    const { broadening } = this.selection;
+    if (broadening === undefined) return this.#atOwnBroadening(name, site);
+    const key = `${this.#group} ${this.sites.indexOf(site)} ${broadening} ${name}`;
+    const fine =
+      this.#ownRealAxis && cached(this.archive, key, () => fineFunction(site, name, broadening));
+    if (fine) return fine;
+    const own = this.#atOwnBroadening(name, site);
+    const least = own?.values.mesh.broadening ?? 0;
+    if (broadening < least * (1 - 1e-9)) {
+      const problem = `is ${broadening}, but this run has ${name} only at η = ${least}`;
+      const remedy = "Give at least that; ftps gives G and Σ down to 0";
+      throw new InputError("--broadening", problem, remedy);
+    }
+    return own && { ...own, values: broadened(own.values, broadening) };
+  }
+
+  #atOwnBroadening(name: FunctionName, site: RestoredSite): RealAxisFunction | undefined {
     if (this.#ownRealAxis) return solvedFunction(site, name);
     const { continuation = "maxent" } = this.selection;
     const key = `${this.#group} ${this.sites.indexOf(site)} ${continuation} ${name}`;
@@ -93,7 +115,11 @@ export class Results {
 
   /** η of the functions on the real axis. */
   get broadening(): number {
-    return this.#ownRealAxis?.mesh.broadening ?? continuedBroadening(this.site);
+    return (
+      this.selection.broadening ??
+      this.#ownRealAxis?.mesh.broadening ??
+      continuedBroadening(this.site)
+    );
   }
 
   /** A note on the continuations that were read so far, if there were any. */

@@ -1,6 +1,6 @@
 // How the tasks of transport and dynamics store their results, and how those are read back.
 import { type Archive, iterationPath } from "../../../archive/archive.js";
-import type { Finding } from "../../../observables/sum-rules.js";
+import type { Finding } from "../../../observables/finding.js";
 import { InputError } from "../../../runtime/errors.js";
 import type { HeatMap, Plot } from "../../plot.js";
 import type { Selection, Session, Snapshot, Summary, Table, Task } from "../../task.js";
