@@ -42,13 +42,12 @@ export interface JointFit {
   readonly timeResidual: Float64Array;
 }
 
-const G = globalThis as any;
 /** The distance between the knots of f, in ln |x|. */
 const KNOT_SPACING = 0.4;
 /** The expected size of f, and of its second difference between knots. */
 const EXPECTED = { value: 1.5, curvature: 0.3 };
-/** The times give the model above this multiple of 1/T. */
-const CROSSOVER = 2.5;
+/** In units of 1/T. The times give the model where they resolve more than the knots: π/T. */
+const CROSSOVER = Math.PI / KNOT_SPACING;
 /** The expected error of the time data, as a fraction of the weight. */
 const TIME_ERROR = 0.02;
 /** Where the times give less than this share of the smooth estimate, that stands in. */
@@ -96,7 +95,7 @@ function modelOf(data: JointData, hats: HatFunctions): Float64Array {
   const { time, isGapped } = data;
   const smooth = smoothDensity(data, hats.nodes);
   if (!time) return smooth;
-  const crossover = (G.cross ?? CROSSOVER) / (time.step * (time.values.length / 2 - 1));
+  const crossover = CROSSOVER / (time.step * (time.values.length / 2 - 1));
   return densityOfTerms(time.terms, hats).map((resolved, at) => {
     const share = isGapped ? 0 : 1 / (1 + (hats.nodes[at] / crossover) ** 4);
     const least = LEAST_SHARE[isGapped ? "gapped" : "metal"] * smooth[at];
@@ -122,7 +121,7 @@ function equationsOf(
     add(value.im, error.im, (at) => transforms[2 * at + 1]);
   }
   if (!time) return { targets, rows, timeError: 0 };
-  const timeError = (G.te ?? TIME_ERROR) * time.values[0];
+  const timeError = TIME_ERROR * time.values[0];
   for (let sample = 0; sample < time.values.length / 2; sample++) {
     const t = sample * time.step;
     const sizes = weights.map((weight) => weight * Math.exp(-((weight * t) ** 2) / 12));
@@ -139,7 +138,7 @@ class Splines {
   private readonly values: Float64Array;
 
   constructor(nodes: Float64Array, lowest: number) {
-    const positions = nodes.map((node) => Math.asinh(node / lowest) / (G.knot ?? KNOT_SPACING));
+    const positions = nodes.map((node) => Math.asinh(node / lowest) / KNOT_SPACING);
     const outermost = Math.round(positions[nodes.length - 1]);
     this.count = 2 * outermost + 3;
     this.firsts = Int32Array.from(positions, (x) => Math.max(0, Math.round(x) + outermost));
@@ -182,8 +181,8 @@ function penaltiesOf(count: number): Float64Array[] {
     return values;
   };
   return [
-    ...range(count).map((knot) => row(knot, [1], G.ev ?? EXPECTED.value)),
-    ...range(count - 2).map((knot) => row(knot, [1, -2, 1], G.ec ?? EXPECTED.curvature)),
+    ...range(count).map((knot) => row(knot, [1], EXPECTED.value)),
+    ...range(count - 2).map((knot) => row(knot, [1, -2, 1], EXPECTED.curvature)),
   ];
 }
 
@@ -212,23 +211,13 @@ export function fitJointly(data: JointData, hats: HatFunctions): JointFit {
   };
   const start = new Float64Array(splines.count);
   const ranges = start.map(() => 1e-3);
-  const { parameters, residuals, iterations, cost } = levenbergMarquardt({
+  const { parameters, residuals } = levenbergMarquardt({
     start,
     ranges,
     evaluate,
     maxIterations: 150,
     tolerance: 1e-4,
   });
-  if (G.verbose)
-    console.log(
-      "fit",
-      iterations,
-      cost.toFixed(0),
-      "imag",
-      Math.hypot(...residuals.slice(0, 2 * data.imaginary.length)).toFixed(1),
-      rows.length,
-      splines.count,
-    );
   const timeResidual = residuals
     .slice(2 * data.imaginary.length, rows.length)
     .map((value) => -timeError * value);

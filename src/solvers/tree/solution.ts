@@ -11,6 +11,7 @@ import type { Dynamics } from "./dynamics.js";
 import type { Resolution } from "./imaginary-axis/resolution.js";
 import type { ImaginaryAttempt } from "./imaginary-axis/solve.js";
 import { correlatorsOf } from "./measured-classes.js";
+import { MAX_LOST_WEIGHT } from "./real-axis/resolution.js";
 import type { RealAxisAttempt } from "./real-axis/solve.js";
 import type { Spectra } from "./real-axis/spectra-job.js";
 import type { ErrorBudget, Refined } from "./refinement.js";
@@ -31,9 +32,6 @@ export interface Findings {
 }
 
 type Diagnostics = Readonly<Record<string, number>>;
-
-/** Past this loss in real time a result is not converged, whatever its estimated error. */
-const MAX_DISCARDED_WEIGHT = 0.2;
 
 function longestArm({ arms }: StarModel): number {
   return Math.max(...arms.map(({ bath }) => bath.length));
@@ -122,7 +120,7 @@ function failuresOf({ imaginary, real }: Findings, diagnostics: Diagnostics): st
   if (!members.every(({ converged }) => converged)) {
     failures.push("DMRG did not converge. Raise solver.accuracy or solver.max_bond.");
   }
-  if (!(diagnostics.discarded_weight <= MAX_DISCARDED_WEIGHT)) {
+  if (!(diagnostics.discarded_weight <= MAX_LOST_WEIGHT)) {
     const weight = diagnostics.discarded_weight.toPrecision(2);
     failures.push(
       `Time evolution discarded a weight of ${weight}. Raise solver.max_bond, or shorten solver.max_time.`,

@@ -10,6 +10,9 @@ import {
   type TreeSettings,
 } from "../settings.js";
 
+/** Past this loss in real time a result is not converged, whatever its estimated error. */
+export const MAX_LOST_WEIGHT = 0.2;
+
 const WINDOW_GROWTH = 1.4;
 const STEP_SHRINKAGE = 0.7;
 const LEAST_BATH_TOLERANCE = 1e-4;
@@ -21,10 +24,8 @@ interface Situation {
   readonly attempt: { readonly classes: readonly MeasuredClass[] };
 }
 
-function withLongerWindow(
-  settings: TreeSettings,
-  { problem, options }: Situation,
-): Refinement<TreeSettings> {
+function withLongerWindow(settings: TreeSettings, situation: Situation): Refinement<TreeSettings> {
+  const { problem, options, attempt } = situation;
   if (options.maxTime !== undefined)
     return { remedy: "Raise solver.max_time, or solver.broadening" };
   const interval = settings.timeStep * settings.stepsPerSample;
@@ -33,10 +34,13 @@ function withLongerWindow(
     : LONGEST_BATH_TIME / settings.broadening;
   const wanted = Math.min(WINDOW_GROWTH * settings.maxTime, ofBath, MAX_SAMPLES * interval);
   if (wanted < 1.1 * settings.maxTime) return { remedy: "Raise solver.broadening" };
-  return {
-    resolution: { ...settings, maxTime: onSamples(wanted, interval) },
-    cost: (wanted / settings.maxTime) ** 2.5,
-  };
+  const growth = wanted / settings.maxTime;
+  // The weight that is lost grows as T². Later times are of no use if truncation spoils them.
+  const lost = Math.max(
+    ...correlatorsOf(attempt.classes).map(({ discardedWeight }) => discardedWeight),
+  );
+  if (lost * growth ** 2 > MAX_LOST_WEIGHT) return withLargerBonds(settings, situation);
+  return { resolution: { ...settings, maxTime: onSamples(wanted, interval) }, cost: growth ** 2 };
 }
 
 function withLargerBonds(

@@ -17,6 +17,7 @@ import {
 } from "../../../gf/time/pole-model.js";
 import { selfEnergyInTime } from "../../../gf/time/self-energy-in-time.js";
 import { scale } from "../../../linalg/complex.js";
+import { mean } from "../../../linalg/statistics.js";
 import type { TreeSettings } from "../settings.js";
 
 /** Σ of one block, and how it changes with each thing that is uncertain. */
@@ -34,7 +35,7 @@ interface Extrapolation {
   readonly extrapolate: Extrapolator;
   /** The model is the mean of fits to these fractions of the time window, which evens out their quirks. */
   readonly windows: readonly number[];
-  /** What changes if the evolution ends this early is taken as the error of the window. */
+  /** What changes if the evolution ends this early gives the error of the window. */
   readonly shortWindows: readonly number[];
 }
 
@@ -120,12 +121,14 @@ export function joinedSelfEnergy(
     ...symmetric,
     data: symmetric.data.map((value, at) => oneSided.data[at] - value),
   };
+  // The two windows have independent errors, which fall at least as 1/T.
+  const share = 1 / Math.hypot(1, 1 / mean(shortWindows));
   return meshes.map((mesh) => {
     const [value, early] = onRealMesh([full, short], hats, mesh);
     // The series are iΣ(t).
     const [bond, misfit] = [mismatch, full.timeResidual].map((series) =>
       combine([{ re: 0, im: -1 }], [taperedTransform(series, step, mesh)]),
     );
-    return { value, window: combine([1, -1], [early, value]), bond, step: misfit };
+    return { value, window: combine([share, -share], [early, value]), bond, step: misfit };
   });
 }
