@@ -16,14 +16,11 @@ const MAX_EXCUSED = 0.1;
 /** Successive changes of Σ with a larger cosine than this point the same way. */
 const ALIGNED = 0.5;
 
-/** The share of an error target that the distance from self-consistency may take. */
-const DISTANCE_SHARE = 0.35;
-
-/** Where the solver has error targets: the errors of a cycle, each over its target. */
+/** Where the solver has error targets: the errors of a cycle. */
 export interface TargetAssessment {
-  /** From the distance to self-consistency alone. */
+  /** From the distance to self-consistency alone, over the share of the target that it may take. */
   readonly distance: number;
-  /** With the solver's error too, as the loop amplifies it. */
+  /** With the solver's error too, as the loop amplifies it, over the target. */
   readonly total: number;
   /** Whether the spectrum is the furthest from its target, and not the imaginary axis. */
   readonly isOfSpectrum: boolean;
@@ -106,7 +103,7 @@ export function settledCycles(history: readonly Assessment[], tolerance: number)
     // Noise keeps its direction now and then, so it takes two such steps to end a settled stretch.
     const drifts = cycle.keptDirection && (count === 0 || history[index - 1].keptDirection);
     const excused = drifts ? 0 : excusedChange(history.slice(0, index + 1), tolerance);
-    const isNear = (cycle.targets?.distance ?? 0) <= DISTANCE_SHARE;
+    const isNear = (cycle.targets?.distance ?? 0) <= 1;
     const agrees = isNear && cycle.difference <= thresholdOf(cycle, tolerance);
     count = agrees && cycle.change <= Math.max(tolerance, excused) ? count + 1 : 0;
   }

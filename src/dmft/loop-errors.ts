@@ -27,29 +27,14 @@ export interface CycleErrors {
   readonly ofDistance: LoopErrors;
 }
 
-/** Spectra are taken to approach self-consistency by this factor in a cycle, until it is measured. */
-const SPECTRUM_CONTRACTION = { min: 0.3, assumed: 0.5, max: 0.8 };
+/** The shares of an error target that the distance from self-consistency may take. */
+const DISTANCE_SHARE = { imaginary: 0.35, spectrum: 0.6 };
+/** A `distance` from which on the loop is far from its fixed point. */
+export const FAR = 6;
 /** One step cannot tell a slow direction from a fast one. */
 const LEAST_STEPS = 2;
 /** A residual this small is converged even if the loop amplifies it a thousand times. */
 const NEGLIGIBLE_RESIDUAL = 1e-6;
-
-/** ∫ |δA| dω between the impurities and the lattice, if the cycle has a real axis. */
-export function spectrumResidual(
-  { localGreen }: SolvedCycle,
-  { green }: JointSolution,
-): number | undefined {
-  return (
-    green.real && localGreen.real && spectrumError(combine([1, -1], [green.real, localGreen.real]))
-  );
-}
-
-/** The distance of the spectrum from its fixed point, over its residual: r/(1 − r) for the contraction r. */
-export function remainingShare(residual?: number, previous?: number): number {
-  const { min, assumed, max } = SPECTRUM_CONTRACTION;
-  const ratio = residual && previous ? Math.max(min, Math.min(max, residual / previous)) : assumed;
-  return ratio / (1 - ratio);
-}
 
 function withRealAxes(errors: LoopErrors, green: FrequencyGf, halfBandwidth: number): LoopErrors {
   const on = (values: Gf<RealFrequencyMesh>): Gf<RealFrequencyMesh> =>
@@ -89,7 +74,7 @@ function addErrors(parts: readonly Measured[]): Measured {
 
 /**
  * @param solution with its Σ as the lattice takes it
- * @param remaining the `remainingShare` of the real axis
+ * @param remaining of the real axis, as in `SpectrumStep`
  */
 export function cycleErrors(
   { scales }: LoopSetup,
@@ -176,9 +161,16 @@ export function assessTargets(
       relativeGreenError(green.imaginary, errors.green.imaginary),
     ),
   );
+  const distances = overTargets(alone(ofDistance));
+  // Where the solver misses the target, the loop can come no closer than its noise.
+  const [, spectrumNoise] = overTargets(solutions);
   return {
     targets: {
-      distance: Math.max(isMeasured ? 0 : 2, ...overTargets(alone(ofDistance))),
+      distance: Math.max(
+        isMeasured ? 0 : FAR,
+        distances[0] / DISTANCE_SHARE.imaginary,
+        distances[1] / Math.max(DISTANCE_SHARE.spectrum, spectrumNoise > 1 ? spectrumNoise : 0),
+      ),
       total: Math.max(ofImaginary, ofSpectrum),
       isOfSpectrum: ofSpectrum > ofImaginary,
     },

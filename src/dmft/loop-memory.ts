@@ -3,6 +3,7 @@ import { highFrequencyLimit } from "../gf/evaluate.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import { addScaled, largestModulus } from "../linalg/arrays.js";
 import type { PlainData } from "../runtime/executor.js";
+import { spectrumError } from "../solvers/accuracy.js";
 import { type CycleSample, sampleOf } from "./averaging.js";
 import { anticipateCharge, type ChargeStep, missingCharge, nextChargeStep } from "./charge-mode.js";
 import {
@@ -16,17 +17,12 @@ import {
 import { onLattice, type SolvedCycle } from "./cycle.js";
 import { GreenNorm, minus, RelativeNorm, wholeAxisProbes } from "./green-norm.js";
 import { type JointSolution, jointSolution, solutionsOf } from "./joint-solution.js";
-import {
-  assessTargets,
-  type CycleErrors,
-  cycleErrors,
-  remainingShare,
-  spectrumResidual,
-} from "./loop-errors.js";
+import { assessTargets, type CycleErrors, cycleErrors, FAR } from "./loop-errors.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftState } from "./loop-types.js";
 import { type MixerHistory, type MixingInput, mixAnderson, mixLinearly } from "./mixing.js";
 import { type ResponseHistory, withCycle } from "./response.js";
+import { FIRST_STEP, nextSpectrumStep, type SpectrumStep } from "./spectrum-step.js";
 import { type Stage, stageOf } from "./stages.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
 
@@ -44,15 +40,14 @@ export interface LoopMemory {
   readonly response?: ResponseHistory;
   /** The error that the loop adds for each unit of the solver's error in G. */
   readonly amplification?: number;
-  /** ∫ |δA| dω between the impurities and the lattice in the last cycle, and its `remainingShare`. */
-  readonly spectrum?: { readonly residual?: number; readonly remaining: number };
+  readonly spectrum?: SpectrumStep;
 }
 
 /** Earlier stages only have to come close. */
 const EARLY_TOLERANCE = 5;
 
 /** From this missing charge and this relative residual on, the loop is far from its fixed point. */
-const FAR = { charge: 0.01, residual: 0.2 };
+const NONLINEAR = { charge: 0.01, residual: 0.2 };
 
 /** The share of a deterministic solver's error that is taken to vary from cycle to cycle. */
 const ERRATIC_SHARE = 0.05;
@@ -78,11 +73,13 @@ export function forNewStage({
   mixer,
   response,
   amplification,
+  spectrum,
 }: LoopMemory): LoopMemory {
   const known = {
     mixer: { steps: mixer.steps },
     response: { steps: response?.steps ?? [] },
     amplification,
+    spectrum: spectrum && { ...spectrum, residual: undefined },
   };
   return { convergenceBeta, history: [], samples: [], ...known };
 }
@@ -110,10 +107,9 @@ function latticeSolution(setup: LoopSetup, cycle: SolvedCycle): JointSolution {
 export function errorsOf(
   setup: LoopSetup,
   cycle: SolvedCycle,
-  { response = { steps: [] }, spectrum }: LoopMemory,
+  { response = { steps: [] }, spectrum: { remaining } = FIRST_STEP }: LoopMemory,
 ): CycleErrors {
   const norm = mixingNorm(setup, cycle.localGreen);
-  const remaining = spectrum?.remaining ?? remainingShare();
   return cycleErrors(setup, cycle, latticeSolution(setup, cycle), { norm, response, remaining });
 }
 
@@ -121,10 +117,11 @@ export function errorsOf(
 function mixImaginaryAxis(
   step: MixingInput,
   history: MixerHistory,
+  { length }: SpectrumStep,
 ): ReturnType<typeof mixAnderson> {
   const [input, output] = [step.input, step.output].map(({ imaginary }) => ({ imaginary }));
   const mixed = mixAnderson({ ...step, input, output }, history);
-  const linear = mixLinearly(step);
+  const linear = mixLinearly({ ...step, factor: Math.min(step.factor, length) });
   const shifts = highFrequencyLimit(subtract(mixed.next.imaginary, linear.imaginary));
   const shifted = onAxes([linear], (gf) =>
     mapValues(gf, ({ data }, _, block) => addScaled(data, 1, shifts[block].data)),
@@ -138,7 +135,7 @@ function mix(
   cycle: SolvedCycle,
   solution: JointSolution,
   { norm, noise }: Pick<MixingInput, "norm" | "noise">,
-  { mixer, charge: lastCharge, response }: LoopMemory,
+  { mixer, charge: lastCharge, response, spectrum = FIRST_STEP }: LoopMemory,
   isAveraging: boolean,
 ): { next: FrequencyGf } & Pick<LoopMemory, "mixer" | "charge"> {
   const { mixing, mixingFactor: factor } = setup.settings;
@@ -147,8 +144,8 @@ function mix(
   // Far from self-consistency the charge is not linear in Σ, and an extrapolation stalls.
   const isFar =
     errorTargets &&
-    Math.abs(missing) > FAR.charge &&
-    largestModulus(response?.last?.residual ?? []) > FAR.residual;
+    Math.abs(missing) > NONLINEAR.charge &&
+    largestModulus(response?.last?.residual ?? []) > NONLINEAR.residual;
   const charge = isFar ? nextChargeStep(missing, lastCharge) : undefined;
   const output = anticipateCharge(setup, solution.selfEnergy, charge ?? { missing, boost: 1 });
   const step = { input: cycle.inputSelfEnergy, output, norm, factor, noise };
@@ -157,7 +154,9 @@ function mix(
   if (isFar) return { next: mixLinearly(step), mixer: { steps: [] }, charge };
   if (mixing === "linear" || isAveraging)
     return { next: mixLinearly(step), mixer: { steps: mixer.steps }, charge };
-  const { next, history } = (errorTargets ? mixImaginaryAxis : mixAnderson)(step, mixer);
+  const { next, history } = errorTargets
+    ? mixImaginaryAxis(step, mixer, spectrum)
+    : mixAnderson(step, mixer);
   return { next, mixer: history, charge };
 }
 
@@ -176,7 +175,6 @@ export function concludeCycle(
   const norm = mixingNorm(setup, solved.localGreen);
   const error = Math.hypot(...norm.scaled(norm.sample(solution.errors.green)));
   const noise = error * (isStochastic(solution) ? 2 : ERRATIC_SHARE);
-  const ofSpectrum = spectrumResidual(solved, solution);
   const measured: LoopMemory = {
     ...memory,
     response: withCycle(memory.response ?? { steps: [] }, {
@@ -186,10 +184,12 @@ export function concludeCycle(
       solution,
       residual: norm.weigh(residualIn(norm)),
     }),
-    spectrum: {
-      residual: ofSpectrum,
-      remaining: remainingShare(ofSpectrum, memory.spectrum?.residual),
-    },
+    spectrum: nextSpectrumStep(
+      memory.spectrum ?? FIRST_STEP,
+      solution.green,
+      solved.localGreen,
+      norm.blocks,
+    ),
   };
   const judged =
     stage.target === undefined
@@ -237,7 +237,11 @@ export function concludeCycle(
       "total",
       judged?.targets.total.toFixed(2),
       "spec",
-      ofSpectrum?.toFixed(3),
+      solution.green.real &&
+        solved.localGreen.real &&
+        spectrumError(subtract(solution.green.real, solved.localGreen.real)).toFixed(3),
+      measured.spectrum?.length.toFixed(2),
+      measured.spectrum?.remaining.toFixed(2),
       "steps",
       measured.response?.steps.length,
       seconds.toFixed(1) + "s",
@@ -252,7 +256,7 @@ export function concludeCycle(
   const { next, ...mixed } = mix(setup, solved, solution, { norm, noise }, measured, isAveraging);
   // Far from the fixed point the amplification is not that of the result, and no reason to refine.
   const amplification =
-    judged && judged.targets.distance < 2 ? judged.amplification : memory.amplification;
+    judged && judged.targets.distance < FAR ? judged.amplification : memory.amplification;
   const updated: LoopMemory = { ...measured, ...mixed, history, residual, samples, amplification };
   const { difference } = assessment;
   const threshold = thresholdOf(assessment, tolerance);

@@ -11,6 +11,7 @@ import {
 } from "./convergence.js";
 import { solveCycle } from "./cycle.js";
 import { initialSelfEnergy, withSeed } from "./initial-guess.js";
+import { FAR } from "./loop-errors.js";
 import { concludeCycle, forNewStage, restoreMemory, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";
@@ -29,7 +30,7 @@ function nextStage(setup: LoopSetup, state?: DmftState): Stage {
   const stage = stageOf(stages, state.cycle);
   const { history } = restoreMemory(setup, state);
   // The solver's noise may keep the loop from settling, but a slow drift is no reason to go on.
-  const isStuck = hasStalled(history) && (history.at(-1)?.targets?.distance ?? 0) <= 1;
+  const isStuck = hasStalled(history) && (history.at(-1)?.targets?.distance ?? 0) <= FAR / 2;
   if (stage && !isStuck && settledCycles(history, toleranceAt(setup, stage)) === 0) return stage;
   return stageAfter(stages, state.cycle);
 }

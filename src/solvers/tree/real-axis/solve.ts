@@ -50,7 +50,7 @@ const COARSENESS = 0.3;
 /** ∫ |δA| dω per relative error of Δ(t). */
 const MISFIT_SHARE = 0.3;
 /** In the DMFT loop, the share of the target that the solver may use. */
-const LOOP_SHARE = 0.9;
+const LOOP_SHARE = 0.8;
 /** Σ(iω) is joined down to this fraction of the level spacing, or of a gap. */
 const LOWEST_JOINED = 0.1;
 
