@@ -48,8 +48,8 @@ const KNOT_SPACING = 0.4;
 const EXPECTED = { value: 1.5, curvature: 0.3 };
 /** In units of 1/T. The times give the model where they resolve more than the knots: π/T. */
 const CROSSOVER = Math.PI / KNOT_SPACING;
-/** The expected error of the time data, as a fraction of the weight. */
-const TIME_ERROR = 0.02;
+/** The expected error of the time data at t = 0 and at T, as a fraction of the weight. It grows as t². */
+const TIME_ERROR = { first: 1e-3, last: 1.5e-2 };
 /** Where the times give less than this share of the smooth estimate, that stands in. */
 const LEAST_SHARE = { metal: 3e-3, gapped: 1e-6 };
 
@@ -107,7 +107,7 @@ function modelOf(data: JointData, hats: HatFunctions): Float64Array {
 function equationsOf(
   { imaginary, time }: JointData,
   hats: HatFunctions,
-): { targets: number[]; rows: Float64Array[]; timeError: number } {
+): { targets: number[]; rows: Float64Array[]; timeErrors: number[] } {
   const { nodes, weights } = hats;
   const targets: number[] = [];
   const rows: Float64Array[] = [];
@@ -120,15 +120,18 @@ function equationsOf(
     add(value.re, error.re, (at) => transforms[2 * at]);
     add(value.im, error.im, (at) => transforms[2 * at + 1]);
   }
-  if (!time) return { targets, rows, timeError: 0 };
-  const timeError = TIME_ERROR * time.values[0];
-  for (let sample = 0; sample < time.values.length / 2; sample++) {
+  if (!time) return { targets, rows, timeErrors: [] };
+  const samples = time.values.length / 2;
+  const timeErrors = range(samples).map(
+    (sample) => time.values[0] * (TIME_ERROR.first + TIME_ERROR.last * (sample / samples) ** 2),
+  );
+  for (const [sample, timeError] of timeErrors.entries()) {
     const t = sample * time.step;
     const sizes = weights.map((weight) => weight * Math.exp(-((weight * t) ** 2) / 12));
     add(time.values[2 * sample], timeError, (at) => sizes[at] * Math.cos(nodes[at] * t));
     add(time.values[2 * sample + 1], timeError, (at) => -sizes[at] * Math.sin(nodes[at] * t));
   }
-  return { targets, rows, timeError };
+  return { targets, rows, timeErrors };
 }
 
 /** Quadratic B-splines that are uniform in asinh(x/lowest). Each node lies under three of them. */
@@ -189,7 +192,7 @@ function penaltiesOf(count: number): Float64Array[] {
 /** The density on symmetric nodes that fits imaginary frequencies and, if there are any, real times. */
 export function fitJointly(data: JointData, hats: HatFunctions): JointFit {
   const model = modelOf(data, hats);
-  const { targets, rows, timeError } = equationsOf(data, hats);
+  const { targets, rows, timeErrors } = equationsOf(data, hats);
   const splines = new Splines(hats.nodes, 3 * data.imaginary[0].omega);
   const penalties = penaltiesOf(splines.count);
   const densityOf = (coefficients: Float64Array): Float64Array =>
@@ -220,6 +223,6 @@ export function fitJointly(data: JointData, hats: HatFunctions): JointFit {
   });
   const timeResidual = residuals
     .slice(2 * data.imaginary.length, rows.length)
-    .map((value) => -timeError * value);
+    .map((value, at) => -timeErrors[at >> 1] * value);
   return { density: densityOf(parameters), timeResidual };
 }

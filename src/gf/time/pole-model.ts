@@ -10,7 +10,7 @@ import {
   fitCommonExponentials,
 } from "./exponential-fit.js";
 import { positiveSpectrumRoots } from "./extrapolation.js";
-import { elementSeries, type MatrixSeries, refineCorrelator } from "./matrix-series.js";
+import { elementSeries, type MatrixSeries, refineCorrelator, sampleAt } from "./matrix-series.js";
 
 /** iΣ(t) = Σ a exp(−i p t), or Σ(z) = Σ a/(z − p), for each matrix element, row after row. */
 export type PoleModel = readonly (readonly ExponentialTerm[])[];
@@ -57,15 +57,15 @@ function widenWeakPoles(
   return fitAmplitudes(elements, ratios, timeStep);
 }
 
-/**
- * ESPRIT, which suits a continuous spectrum: it needs no positive floor under Im Σ(0) = 0. It knows
- * nothing of causality, though, so linear prediction stands in where no fit is nearly causal.
- */
-export const exponentialModel: Extrapolator = (series, samples, timeStep, mesh) => {
+/** The ESPRIT fit that is closest to the data and to causality, and its error of f(ω). */
+function bestExponentials(...[series, samples, timeStep, mesh]: Parameters<Extrapolator>): {
+  model: PoleModel;
+  flaw: number;
+} {
   const elements = perElement(series.size, (row, column) =>
     elementSeries(series, row, column, samples),
   );
-  const best = ESPRIT_TOLERANCES.map((tolerance) => {
+  return ESPRIT_TOLERANCES.map((tolerance) => {
     const found = fitCommonExponentials(elements, timeStep, { tolerance });
     const fits = widenWeakPoles(found, elements, timeStep);
     const model = fits.map(({ terms }) => terms);
@@ -75,10 +75,16 @@ export const exponentialModel: Extrapolator = (series, samples, timeStep, mesh) 
       causalityViolation(evaluatePoles(model, mesh)).size + 0.1 * residual * samples * timeStep;
     return { model, flaw };
   }).reduce((a, b) => (b.flaw < a.flaw ? b : a));
-  const scale = Math.sqrt(Math.max(...elements.map(([weight]) => weight)));
-  return best.flaw <= ACCEPTED_FLAW * scale
-    ? best.model
-    : predictionModel(series, samples, timeStep, mesh);
+}
+
+/** ESPRIT, which suits a continuous spectrum: it needs no positive floor under Im Σ(0) = 0. */
+export const exponentialModel: Extrapolator = (...data) => bestExponentials(...data).model;
+
+/** The same, with linear prediction standing in where no fit is nearly causal. */
+export const causalExponentialModel: Extrapolator = (series, ...rest) => {
+  const { model, flaw } = bestExponentials(series, ...rest);
+  const scale = Math.sqrt(Math.max(...sampleAt(series, 0)));
+  return flaw <= ACCEPTED_FLAW * scale ? model : predictionModel(series, ...rest);
 };
 
 /** There are as many roots as samples, so amplitudes are fitted between the samples too. */

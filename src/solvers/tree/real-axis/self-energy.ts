@@ -27,8 +27,9 @@ export interface RealSelfEnergy {
   readonly window: Gf<RealFrequencyMesh>;
   /** With the other estimator, which only truncation tells apart. */
   readonly bond: Gf<RealFrequencyMesh>;
-  /** By what real time and the imaginary axis cannot agree on. */
-  readonly step: Gf<RealFrequencyMesh>;
+  /** By what real time and the imaginary axis cannot agree on: at early times, and at late ones. */
+  readonly early: Gf<RealFrequencyMesh>;
+  readonly late: Gf<RealFrequencyMesh>;
 }
 
 interface Extrapolation {
@@ -123,12 +124,20 @@ export function joinedSelfEnergy(
   };
   // The two windows have independent errors, which fall at least as 1/T.
   const share = 1 / Math.hypot(1, 1 / mean(shortWindows));
+  const { timeResidual } = full;
+  const [earlyResidual, lateResidual] = [true, false].map((isEarly) => ({
+    ...timeResidual,
+    data: timeResidual.data.map((value, at, { length }) => {
+      const lateness = Math.min(1, (2 * at) / length);
+      return value * (isEarly ? 1 - lateness : lateness);
+    }),
+  }));
   return meshes.map((mesh) => {
-    const [value, early] = onRealMesh([full, short], hats, mesh);
+    const [value, ofShort] = onRealMesh([full, short], hats, mesh);
     // The series are iΣ(t).
-    const [bond, misfit] = [mismatch, full.timeResidual].map((series) =>
+    const [bond, early, late] = [mismatch, earlyResidual, lateResidual].map((series) =>
       combine([{ re: 0, im: -1 }], [taperedTransform(series, step, mesh)]),
     );
-    return { value, window: combine([share, -share], [early, value]), bond, step: misfit };
+    return { value, window: combine([share, -share], [ofShort, value]), bond, early, late };
   });
 }

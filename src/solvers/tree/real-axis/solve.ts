@@ -47,8 +47,6 @@ export interface RealAxisAttempt extends Prepared, SpectraOutput {
 
 /** The level spacing at the Fermi energy, over the lowest scale of the problem, that real time aims at. */
 const COARSENESS = 0.3;
-/** ∫ |δA| dω per relative error of Δ(t). */
-const MISFIT_SHARE = 0.3;
 /** In the DMFT loop, the share of the target that the solver may use. */
 const LOOP_SHARE = 0.8;
 /** Σ(iω) is joined down to this fraction of the level spacing, or of a gap. */
@@ -67,9 +65,7 @@ async function prepare<Own>(
   onProgress?.({ phase: "bath" });
   const levels = effectiveLevels(problem, imaginary.fine.selfEnergy, spacing);
   const isMetal = metallicModes.length > 0;
-  const lowestScale = isMetal
-    ? (Number(process.env.CO ?? COARSENESS) * spacing) / imaginary.coarseness
-    : undefined;
+  const lowestScale = isMetal ? (COARSENESS * spacing) / imaginary.coarseness : undefined;
   const bath = await executor.run(
     bathJob,
     { problem, settings, meshes, effectiveLevels: levels, lowestScale },
@@ -131,23 +127,17 @@ async function attemptAt<Own>(
   const { real, fine } = context.meshes;
   const judged = judgedMesh(request, context);
   const meshes = [...new Set([real as RealFrequencyMesh, ...(fine ? [fine] : []), judged])];
-  if (process.env.FDUMP)
-    (await import("node:fs")).writeFileSync(
-      process.env.FDUMP,
-      (await import("node:v8")).serialize({ problem, settings, scales, meshes, classes, low }),
-    );
   const output = await executor.run(
     spectraJob,
-    { problem, settings, scales, meshes, classes, low },
+    { problem, settings, scales, meshes, classes, low, misfit: prepared.misfit },
     { signal },
   );
   const { budget: parts, greenError } = output.spectra[meshes.indexOf(judged)];
   // The parts are scaled to the integral of the error that is stated.
   const factor = spectrumError(greenError) / (totalOf(parts) || 1);
-  const budget = {
-    ...Object.fromEntries(Object.entries(parts).map(([source, error]) => [source, factor * error])),
-    bath: MISFIT_SHARE * prepared.misfit,
-  };
+  const budget = Object.fromEntries(
+    Object.entries(parts).map(([source, error]) => [source, factor * error]),
+  );
   if (process.env.FD)
     console.log(
       "real",

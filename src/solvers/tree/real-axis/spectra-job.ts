@@ -1,4 +1,4 @@
-import { inQuadrature, multiply } from "../../../gf/arithmetic.js";
+import { inQuadrature, mapValues, multiply } from "../../../gf/arithmetic.js";
 import { hatsOn } from "../../../gf/continuation/causal-self-energy.js";
 import type { Gf } from "../../../gf/gf.js";
 import type { ImaginaryAxisMesh, RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
@@ -42,6 +42,8 @@ export interface SpectraInput {
   readonly meshes: readonly RealFrequencyMesh[];
   readonly classes: readonly MeasuredClass[];
   readonly low: LowEnergies;
+  /** The largest error of Δ(t)/Δ(0) in the time window. */
+  readonly misfit: number;
 }
 
 export interface Spectra {
@@ -59,7 +61,9 @@ export interface SpectraOutput {
   readonly greenTime: Gf<RealTimeMesh>;
 }
 
-const SOURCES = ["window", "bond", "step"] as const;
+const CHANGES = ["window", "bond", "early", "late"] as const;
+/** The relative error of a spectrum per relative error of Δ(t). */
+const MISFIT_SHARE = 0.3;
 
 /** Output times include round numbers, and are close enough to interpolate linearly. */
 function outputRefinement(interval: number): number {
@@ -89,6 +93,7 @@ export function spectraFromTime({
   meshes,
   classes,
   low,
+  misfit,
 }: SpectraInput): SpectraOutput {
   const shapes = blockShapes(problem);
   const hats = hatsOn(fineMesh(scales, meshes[0]));
@@ -105,7 +110,7 @@ export function spectraFromTime({
   });
 
   const spectra = meshes.map((mesh, index): Spectra => {
-    const whole = (name: "value" | (typeof SOURCES)[number]): OnRealAxis =>
+    const whole = (name: "value" | (typeof CHANGES)[number]): OnRealAxis =>
       fromClasses(
         shapes,
         classes,
@@ -113,15 +118,21 @@ export function spectraFromTime({
       );
     const selfEnergy = whole("value");
     const green = dysonGreen(problem.oneBody, hybridizationOf(problem, mesh), selfEnergy);
-    const changes = SOURCES.map(whole);
+    const ofBath = mapValues(selfEnergy, ({ data }) => {
+      for (let at = 0; at < data.length; at += 2)
+        data.fill(MISFIT_SHARE * misfit * data[at + 1], at, at + 2);
+    });
+    const changes = [...CHANGES.map(whole), ofBath];
     const ofGreen = changes.map((change) => multiply(green, multiply(change, green)));
+    const [window, bond, early, late, bath] = ofGreen.map(spectrumError);
     const atLowEnergy = lowEnergyError(low.error, mesh, 3 / settings.maxTime);
     return {
       green,
       selfEnergy,
       greenError: inQuadrature([...ofGreen, propagatedError(green, atLowEnergy)]),
       selfEnergyError: inQuadrature([...changes, atLowEnergy]),
-      budget: Object.fromEntries(SOURCES.map((source, at) => [source, spectrumError(ofGreen[at])])),
+      // A longer window also brings a bath that is denser at low energy.
+      budget: { window: Math.hypot(window, late), bond, step: early, bath },
     };
   });
   const inTime = correlators.map((correlator) => greenInTime(correlator, settings));

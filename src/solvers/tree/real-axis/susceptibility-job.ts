@@ -1,7 +1,11 @@
 import { type Gf, zeroGf } from "../../../gf/gf.js";
 import type { RealFrequencyMesh } from "../../../gf/mesh.js";
 import { refineCorrelator, sampleCount, zeroSeries } from "../../../gf/time/matrix-series.js";
-import { evaluatePoles, exponentialModel, predictionModel } from "../../../gf/time/pole-model.js";
+import {
+  causalExponentialModel,
+  evaluatePoles,
+  predictionModel,
+} from "../../../gf/time/pole-model.js";
 import { addScaled } from "../../../linalg/arrays.js";
 import * as C from "../../../linalg/complex.js";
 import { n, product, sum } from "../../../models/operator-sum.js";
@@ -107,7 +111,8 @@ export function evolveSusceptibility(
 
   const centre = Math.min(input.spectralRadius * interval, CENTRE_ANGLE);
   const series = refineCorrelator(measured, 2, centre);
-  const extrapolate = settings.extrapolation === "exponential" ? exponentialModel : predictionModel;
+  const extrapolate =
+    settings.extrapolation === "exponential" ? causalExponentialModel : predictionModel;
   const [whole, shortened] = [1, 0.75].map((fraction) => {
     const samples = Math.round(fraction * sampleCount(series));
     const [{ data }] = evaluatePoles(extrapolate(series, samples, interval / 2, mesh), mesh).blocks;
