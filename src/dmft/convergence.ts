@@ -24,6 +24,8 @@ export interface TargetAssessment {
   readonly total: number;
   /** Whether the spectrum is the furthest from its target, and not the imaginary axis. */
   readonly isOfSpectrum: boolean;
+  /** Whether further cycles could gain nothing that the target of the imaginary axis asks for. */
+  readonly isImaginaryAxisDone: boolean;
 }
 
 /** What one cycle contributes to the verdict, whatever the tolerance. */

@@ -161,6 +161,7 @@ export function assessTargets(
       relativeGreenError(green.imaginary, errors.green.imaginary),
     ),
   );
+  const hasFailed = solutions.some(({ converged }) => !converged);
   const distances = overTargets(alone(ofDistance));
   // Where the solver misses the target, the loop can come no closer than its noise.
   const [, spectrumNoise] = overTargets(solutions);
@@ -173,6 +174,8 @@ export function assessTargets(
       ),
       total: Math.max(ofImaginary, ofSpectrum),
       isOfSpectrum: ofSpectrum > ofImaginary,
+      isImaginaryAxisDone:
+        isMeasured && distances[0] <= DISTANCE_SHARE.imaginary && (ofImaginary <= 1 || hasFailed),
     },
     amplification: own > 0 ? imaginaryAxisError(alone(ofSolver), setup) / own : 0,
   };

@@ -113,14 +113,17 @@ export function errorsOf(
   return cycleErrors(setup, cycle, latticeSolution(setup, cycle), { norm, response, remaining });
 }
 
-/** The real axes take a linear step, and the constant of the imaginary axis. */
+/** The real axes take a linear step, and the constant of the imaginary axis. That may be held. */
 function mixImaginaryAxis(
   step: MixingInput,
   history: MixerHistory,
   { length }: SpectrumStep,
+  isHeld: boolean,
 ): ReturnType<typeof mixAnderson> {
   const [input, output] = [step.input, step.output].map(({ imaginary }) => ({ imaginary }));
-  const mixed = mixAnderson({ ...step, input, output }, history);
+  const mixed = isHeld
+    ? { next: input, history }
+    : mixAnderson({ ...step, input, output }, history);
   const linear = mixLinearly({ ...step, factor: Math.min(step.factor, length) });
   const shifts = highFrequencyLimit(subtract(mixed.next.imaginary, linear.imaginary));
   const shifted = onAxes([linear], (gf) =>
@@ -136,7 +139,7 @@ function mix(
   solution: JointSolution,
   { norm, noise }: Pick<MixingInput, "norm" | "noise">,
   { mixer, charge: lastCharge, response, spectrum = FIRST_STEP }: LoopMemory,
-  isAveraging: boolean,
+  { isAveraging, isHeld }: { readonly isAveraging: boolean; readonly isHeld: boolean },
 ): { next: FrequencyGf } & Pick<LoopMemory, "mixer" | "charge"> {
   const { mixing, mixingFactor: factor } = setup.settings;
   const { errorTargets } = setup.solver;
@@ -155,7 +158,7 @@ function mix(
   if (mixing === "linear" || isAveraging)
     return { next: mixLinearly(step), mixer: { steps: mixer.steps }, charge };
   const { next, history } = errorTargets
-    ? mixImaginaryAxis(step, mixer, spectrum)
+    ? mixImaginaryAxis(step, mixer, spectrum, isHeld)
     : mixAnderson(step, mixer);
   return { next, mixer: history, charge };
 }
@@ -253,7 +256,15 @@ export function concludeCycle(
         -settings.averagedCycles,
       )
     : [];
-  const { next, ...mixed } = mix(setup, solved, solution, { norm, noise }, measured, isAveraging);
+  // While only the real axis has yet to converge, the solver can keep its work on the imaginary one.
+  const isHeld =
+    stage.target === stages.at(-1)?.target &&
+    judged?.targets.isImaginaryAxisDone === true &&
+    Math.max(assessment.change, assessment.difference) <= settings.tolerance;
+  const { next, ...mixed } = mix(setup, solved, solution, { norm, noise }, measured, {
+    isAveraging,
+    isHeld,
+  });
   // Far from the fixed point the amplification is not that of the result, and no reason to refine.
   const amplification =
     judged && judged.targets.distance < FAR ? judged.amplification : memory.amplification;

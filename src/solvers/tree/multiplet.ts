@@ -207,3 +207,5 @@ export async function retruncated(
   }
   return { ...multiplet, members: await Promise.all(members) };
 }
+
+export const DMRG_FAILURE = "DMRG did not converge. Raise solver.accuracy or solver.max_bond.";

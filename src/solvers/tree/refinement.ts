@@ -48,6 +48,12 @@ export function totalOf(budget: ErrorBudget): number {
   return Math.hypot(...Object.values(budget));
 }
 
+export function budgetDiagnostics(prefix: string, budget: ErrorBudget): Record<string, number> {
+  return Object.fromEntries(
+    Object.entries(budget).map(([source, error]) => [`${prefix}_${source}`, error]),
+  );
+}
+
 /** Refines the largest source, with any other that alone exceeds the target, until their sum meets it. */
 export async function refineToTarget<Resolution, Attempt extends { readonly budget: ErrorBudget }>(
   first: Resolution,

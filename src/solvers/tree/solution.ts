@@ -4,19 +4,19 @@ import type { ImaginaryAxisMesh, ImaginaryFrequencyMesh } from "../../gf/mesh.js
 import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { PlainData } from "../../runtime/executor.js";
-import { ERROR_TARGETS, percent, relativeGreenError, spectrumError } from "../accuracy.js";
+import { ERROR_TARGETS, percent, spectrumError } from "../accuracy.js";
 import { propagatedError } from "../impurity-dyson.js";
 import type { ImpuritySolution } from "../solver.js";
 import type { Dynamics } from "./dynamics.js";
-import type { Resolution } from "./imaginary-axis/resolution.js";
-import type { ImaginaryAttempt } from "./imaginary-axis/solve.js";
+import type { ImaginaryResult } from "./imaginary-axis/result.js";
 import { correlatorsOf } from "./measured-classes.js";
+import { DMRG_FAILURE } from "./multiplet.js";
 import { MAX_LOST_WEIGHT } from "./real-axis/resolution.js";
 import type { RealAxisAttempt } from "./real-axis/solve.js";
 import type { Spectra } from "./real-axis/spectra-job.js";
-import type { ErrorBudget, Refined } from "./refinement.js";
+import { budgetDiagnostics, type Refined } from "./refinement.js";
 import type { TreeSettings } from "./settings.js";
-import type { StarModel } from "./star-model.js";
+import { longestArm } from "./star-model.js";
 
 /** All that one solve found. */
 export interface Findings {
@@ -25,52 +25,13 @@ export interface Findings {
   readonly settings: TreeSettings;
   /** On which the result is wanted. */
   readonly mesh: ImaginaryFrequencyMesh;
-  readonly imaginary: Refined<Resolution, ImaginaryAttempt>;
+  readonly imaginary: ImaginaryResult;
   readonly real?: Refined<TreeSettings, RealAxisAttempt>;
   readonly susceptibilities?: ImpuritySolution["extraFunctions"];
   readonly state: PlainData;
 }
 
 type Diagnostics = Readonly<Record<string, number>>;
-
-function longestArm({ arms }: StarModel): number {
-  return Math.max(...arms.map(({ bath }) => bath.length));
-}
-
-function named(prefix: string, budget: ErrorBudget): Diagnostics {
-  return Object.fromEntries(
-    Object.entries(budget).map(([source, error]) => [`${prefix}_${source}`, error]),
-  );
-}
-
-function imaginaryDiagnostics({
-  plan,
-  fine,
-  misfit,
-  green,
-  selfEnergyError,
-  budget,
-}: ImaginaryAttempt): Diagnostics {
-  const { multiplet } = fine;
-  const correlators = correlatorsOf(fine.classes);
-  return {
-    bath_sites: longestArm(plan.model),
-    bath_misfit: misfit,
-    sectors_searched: multiplet.sectorsSearched,
-    degeneracy: multiplet.degeneracy,
-    degeneracy_threshold: multiplet.threshold,
-    gap: Number.isFinite(multiplet.gap)
-      ? multiplet.gap
-      : Math.min(...correlators.map(({ lowestExcitation }) => lowestExcitation)),
-    variance: fine.variance,
-    ground_bond: Math.max(...multiplet.members.map(({ largestBond }) => largestBond)),
-    components: correlators.length / 2,
-    bond_dimension: Math.max(...correlators.map(({ largestBond }) => largestBond)),
-    discarded_weight: fine.discardedWeight,
-    relative_error: relativeGreenError(green, propagatedError(green, selfEnergyError)),
-    ...named("imaginary_error", budget),
-  };
-}
 
 /** Where both axes have a figure of one name, this one is given. */
 function realDiagnostics({
@@ -87,7 +48,7 @@ function realDiagnostics({
     bond_dimension: Math.max(...correlators.map(({ largestBond }) => largestBond)),
     discarded_weight: Math.max(...correlators.map(({ discardedWeight }) => discardedWeight)),
     spectrum_error: spectrumError(spectra[0].greenError),
-    ...named("spectrum_error", budget),
+    ...budgetDiagnostics("spectrum_error", budget),
   };
 }
 
@@ -113,40 +74,33 @@ export function settingsOf(
 }
 
 function failuresOf({ imaginary, real }: Findings, diagnostics: Diagnostics): string[] {
-  const failures = [imaginary.failure, real?.failure].flatMap((failure) => failure ?? []);
-  const members = [imaginary.attempt.fine, ...(real ? [real.attempt] : [])].flatMap(
-    ({ multiplet }) => multiplet.members,
-  );
-  if (!members.every(({ converged }) => converged)) {
-    failures.push("DMRG did not converge. Raise solver.accuracy or solver.max_bond.");
-  }
+  const failures = [...imaginary.failures];
+  if (!real) return failures;
+  if (real.failure) failures.push(real.failure);
+  if (!real.attempt.multiplet.members.every(({ converged }) => converged))
+    failures.push(DMRG_FAILURE);
   if (!(diagnostics.discarded_weight <= MAX_LOST_WEIGHT)) {
     const weight = diagnostics.discarded_weight.toPrecision(2);
     failures.push(
       `Time evolution discarded a weight of ${weight}. Raise solver.max_bond, or shorten solver.max_time.`,
     );
   }
-  return failures;
+  return [...new Set(failures)];
 }
 
 function cautionsOf({ imaginary, real, settings }: Findings, diagnostics: Diagnostics): string[] {
-  const cautions: string[] = [];
+  const cautions = [...imaginary.cautions];
   if (real && !real.failure && diagnostics.spectrum_error > ERROR_TARGETS[settings.accuracy]) {
     cautions.push(
       `At the broadening of ${settings.broadening}, the spectrum is uncertain by ∫ |δA| dω = ${percent(diagnostics.spectrum_error)}. ` +
         "Raise solver.broadening or solver.max_time to lower that.",
     );
   }
-  if (imaginary.attempt.fine.multiplet.isIncomplete) {
-    cautions.push(
-      'The ground state may be more degenerate than the states that were averaged. Check it with solver "ed".',
-    );
-  }
   return cautions;
 }
 
 export function assembleSolution(findings: Findings): ImpuritySolution {
-  const { attempt } = findings.imaginary;
+  const low = findings.imaginary;
   const real = findings.real?.attempt;
   const onAllAxes = (
     imaginary: Gf<ImaginaryAxisMesh>,
@@ -160,22 +114,22 @@ export function assembleSolution(findings: Findings): ImpuritySolution {
       ...(fine && { fine }),
     };
   };
-  const diagnostics = { ...imaginaryDiagnostics(attempt), ...(real && realDiagnostics(real)) };
+  const diagnostics = { ...low.diagnostics, ...(real && realDiagnostics(real)) };
   const failures = failuresOf(findings, diagnostics);
   return {
-    green: onAllAxes(attempt.green, "green"),
-    selfEnergy: onAllAxes(attempt.fine.selfEnergy, "selfEnergy"),
+    green: onAllAxes(low.green, "green"),
+    selfEnergy: onAllAxes(low.selfEnergy, "selfEnergy"),
     greenTime: real?.greenTime,
     extraFunctions: findings.susceptibilities,
-    observables: attempt.fine.observables,
+    observables: low.observables,
     lowEnergy:
       findings.mesh.kind === "imaginary-axis"
-        ? { phases: attempt.phases, lowestScale: attempt.fine.lowestScale }
+        ? { phases: low.phases, lowestScale: low.lowestScale }
         : undefined,
     errors: {
-      green: onAllAxes(propagatedError(attempt.green, attempt.selfEnergyError), "greenError"),
-      selfEnergy: onAllAxes(attempt.selfEnergyError, "selfEnergyError"),
-      observables: attempt.observableErrors,
+      green: onAllAxes(propagatedError(low.green, low.selfEnergyError), "greenError"),
+      selfEnergy: onAllAxes(low.selfEnergyError, "selfEnergyError"),
+      observables: low.observableErrors,
     },
     converged: failures.length === 0,
     warnings: [...failures, ...cautionsOf(findings, diagnostics)],

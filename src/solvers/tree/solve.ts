@@ -1,13 +1,15 @@
 import { resampleImaginary } from "../../gf/evaluate.js";
 import type { ImaginaryAxisMesh } from "../../gf/mesh.js";
+import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { PlainData } from "../../runtime/executor.js";
 import { wholeImaginaryAxis } from "../meshes.js";
 import type { ImpuritySolution, SolveContext } from "../solver.js";
 import type { Dynamics } from "./dynamics.js";
 import { ResolutionRules } from "./imaginary-axis/resolution.js";
+import { type ImaginaryResult, imaginaryResult, isSolutionOf } from "./imaginary-axis/result.js";
 import { type ImaginaryWarmStart, solveImaginaryAxis } from "./imaginary-axis/solve.js";
-import { solveRealAxis } from "./real-axis/solve.js";
+import { type RealAxisRequest, solveRealAxis } from "./real-axis/solve.js";
 import { measureSusceptibilities } from "./real-axis/susceptibilities.js";
 import { resolveSettings, type TreeOptions, type TreeSettings } from "./settings.js";
 import { assembleSolution } from "./solution.js";
@@ -16,8 +18,19 @@ import type { SavedGroundStates } from "./warm-start.js";
 interface WarmStart {
   /** The options and the shape of the problem that it was made for. */
   readonly origin: string;
-  readonly imaginary: ImaginaryWarmStart;
+  readonly imaginary?: ImaginaryWarmStart;
+  readonly result?: ImaginaryResult;
   readonly real?: { readonly settings: TreeSettings; readonly ground?: SavedGroundStates };
+}
+
+/** One solve, with all that is fixed before it starts. */
+interface Job<Own> {
+  readonly problem: ImpurityProblem;
+  readonly options: TreeOptions;
+  readonly dynamics: Dynamics<Own>;
+  readonly settings: TreeSettings;
+  readonly mesh: ImaginaryAxisMesh;
+  readonly warmStart: WarmStart;
 }
 
 /** With a real axis to follow, the imaginary one may use this share of the time. */
@@ -29,6 +42,48 @@ function onZeroTemperatureAxis(problem: ImpurityProblem, mesh: ImaginaryAxisMesh
   const { hybridization: given } = problem.bath;
   const hybridization = { ...given, imaginary: resampleImaginary(given.imaginary, mesh) };
   return { ...problem, bath: { kind: "hybridization", hybridization } };
+}
+
+function asState(warmStart: WarmStart): PlainData {
+  return warmStart as unknown as PlainData;
+}
+
+/** The solve on the imaginary axis, unless the warm start has its result. */
+async function solveLowEnergies<Own>(
+  { problem, options, dynamics, settings, mesh, warmStart }: Job<Own>,
+  deadline: number,
+  context: SolveContext,
+): Promise<{
+  state: WarmStart;
+  result: ImaginaryResult;
+  explicit?: RealAxisRequest<Own>["explicit"];
+}> {
+  const rules = new ResolutionRules(problem, options, settings, mesh, context);
+  if (warmStart.result && isSolutionOf(warmStart.result, problem, rules.target)) {
+    return { state: warmStart, result: warmStart.result };
+  }
+  const stateOf = ({ resolution, coarseness, sets, ground }: ImaginaryWarmStart): WarmStart => ({
+    ...warmStart,
+    imaginary: { resolution, coarseness, sets, ground },
+    result: undefined,
+  });
+  const refined = await solveImaginaryAxis(
+    {
+      ...{ problem, mesh, settings, rules, deadline },
+      shape: { tree: settings.tree, modesPerSite: dynamics.modesPerSite },
+      warmStart: warmStart.imaginary,
+      onGroundState: (found) => context.onCheckpoint?.(asState(stateOf(found))),
+    },
+    context,
+  );
+  const { attempt } = refined;
+  const result = imaginaryResult(refined, problem, rules.target);
+  const state = { ...stateOf(attempt), result };
+  await context.onCheckpoint?.(asState(state));
+  const explicit = hasDiscreteBath(problem)
+    ? { model: attempt.plan.model, multiplet: attempt.fine.multiplet }
+    : undefined;
+  return { state, result, explicit };
 }
 
 /** Low energies from the imaginary axis, and then high ones from real time. */
@@ -48,49 +103,28 @@ export async function solveOnTree<Own>(
   const hasRealAxis = dynamics.axis === "real" && context.meshes.real !== undefined;
   const deadlineAt = (share: number): number => started + 1000 * share * preset.seconds;
 
-  const origin = JSON.stringify([
-    { ...options, accuracy: 0, seconds: 0 },
-    dynamics.own,
-    scales,
-    problem.orbitals,
-    problem.bath.kind,
-  ]);
-  const saved = context.warmStart as Partial<WarmStart> | undefined;
-  const warmStart = saved?.origin === origin ? saved : undefined;
-  const stateOf = (
-    { resolution, coarseness, sets, ground }: ImaginaryWarmStart,
-    real?: WarmStart["real"],
-  ): PlainData =>
-    ({ origin, imaginary: { resolution, coarseness, sets, ground }, real }) as unknown as PlainData;
+  const fixed = { ...options, accuracy: 0, seconds: 0 };
+  const origin = JSON.stringify([fixed, dynamics.own, scales, problem.orbitals, problem.bath.kind]);
+  const saved = context.warmStart as unknown as WarmStart | undefined;
+  const warmStart = saved?.origin === origin ? saved : { origin };
+  const job = { problem, options, dynamics, settings: preset, mesh, warmStart };
+  const {
+    state,
+    result: imaginary,
+    explicit,
+  } = await solveLowEnergies(job, deadlineAt(hasRealAxis ? IMAGINARY_SHARE : 1), context);
+  const common = { ...job, imaginary, mesh: wanted };
+  if (!hasRealAxis) return assembleSolution({ ...common, state: asState(state) });
 
-  const imaginary = await solveImaginaryAxis(
-    {
-      problem,
-      mesh,
-      settings: preset,
-      rules: new ResolutionRules(problem, options, preset, mesh, context),
-      shape: { tree: preset.tree, modesPerSite: dynamics.modesPerSite },
-      warmStart: warmStart?.imaginary,
-      deadline: deadlineAt(hasRealAxis ? IMAGINARY_SHARE : 1),
-      onGroundState: (found) => context.onCheckpoint?.(stateOf(found, warmStart?.real)),
-    },
-    context,
-  );
-  const common = { problem, dynamics, imaginary, mesh: wanted };
-  if (!hasRealAxis)
-    return assembleSolution({ ...common, settings: preset, state: stateOf(imaginary.attempt) });
-
-  const earlier = warmStart?.real;
+  const earlier = warmStart.real;
   const first =
     earlier?.settings.accuracy === accuracy
       ? { ...earlier.settings, seconds: preset.seconds }
       : preset;
   const request = {
-    problem,
-    options,
-    dynamics,
+    ...common,
     settings: first,
-    imaginary: imaginary.attempt,
+    explicit,
     ground: earlier?.ground,
     deadline: deadlineAt(1),
   };
@@ -106,6 +140,6 @@ export async function solveOnTree<Own>(
       settings,
       context,
     ),
-    state: stateOf(imaginary.attempt, { settings, ground: attempt.ground }),
+    state: asState({ ...state, real: { settings, ground: attempt.ground } }),
   });
 }

@@ -143,3 +143,8 @@ export function starModel(
     energyScale,
   };
 }
+
+/** The most bath levels of any mode. */
+export function longestArm({ arms }: StarModel): number {
+  return Math.max(...arms.map(({ bath }) => bath.length));
+}

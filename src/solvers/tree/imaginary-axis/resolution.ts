@@ -94,10 +94,7 @@ export class ResolutionRules {
   }
 
   /** @param coarser how many steps below the resolution */
-  truncations(
-    { spacing, bondLevel }: Resolution,
-    coarser: number,
-  ): { ground: Truncation; dynamics: Truncation } {
+  truncation({ spacing, bondLevel }: Resolution, coarser = 0): Required<Truncation> {
     const { problem, options, settings } = this;
     const isExplicit = hasDiscreteBath(problem);
     const firstBond = isExplicit
@@ -107,37 +104,31 @@ export class ResolutionRules {
       firstBond * BOND_GROWTH ** bondLevel,
       options.maxBond ?? Number.POSITIVE_INFINITY,
     );
-    const maxBond = Math.max(1, Math.round(bond / BOND_GROWTH ** coarser));
-    const ofSpacing = Math.min(
-      WEIGHT_RANGE.max,
-      (WEIGHT_PER_SPACING * spacing) / this.halfBandwidth,
-    );
-    const at = (first: number, given?: number): Truncation => ({
-      maxBond,
-      discardedWeight:
-        (given ?? Math.max(WEIGHT_RANGE.min, first / WEIGHT_STEP ** bondLevel)) *
-        WEIGHT_STEP ** coarser,
-    });
+    const firstWeight = isExplicit
+      ? settings.groundDiscardedWeight
+      : Math.min(WEIGHT_RANGE.max, (WEIGHT_PER_SPACING * spacing) / this.halfBandwidth);
+    const weight =
+      options.groundDiscardedWeight ??
+      Math.max(WEIGHT_RANGE.min, firstWeight / WEIGHT_STEP ** bondLevel);
     return {
-      ground: at(
-        isExplicit ? settings.groundDiscardedWeight : ofSpacing,
-        options.groundDiscardedWeight,
-      ),
-      dynamics: at(
-        isExplicit ? settings.groundDiscardedWeight : ofSpacing,
-        options.groundDiscardedWeight,
-      ),
+      maxBond: Math.max(1, Math.round(bond / BOND_GROWTH ** coarser)),
+      discardedWeight: weight * WEIGHT_STEP ** coarser,
     };
   }
 
   refine(
     resolution: Resolution,
     source: Source,
-    attempt: { readonly budget: ErrorBudget; readonly coarseness: number; readonly misfit: number },
+    attempt: {
+      readonly budget: ErrorBudget;
+      readonly coarseness: number;
+      readonly misfit: number;
+      readonly largestBond: number;
+    },
   ): Refinement<Resolution> {
     const excess = (attempt.budget[source] as number) / this.aim;
     if (source === "spacing") return this.withFinerSpacing(resolution, attempt.coarseness, excess);
-    if (source === "bond") return this.withLargerBonds(resolution);
+    if (source === "bond") return this.withLargerBonds(resolution, attempt.largestBond);
     if (this.options.bathSites !== undefined && attempt.misfit > 2 * resolution.tolerance) {
       return { remedy: "Raise solver.bath_sites" };
     }
@@ -167,14 +158,16 @@ export class ResolutionRules {
     return { resolution: { ...resolution, spacing }, cost: step ** 0.3 };
   }
 
-  private withLargerBonds(resolution: Resolution): Refinement<Resolution> {
+  private withLargerBonds(resolution: Resolution, largestBond: number): Refinement<Resolution> {
     const next = { ...resolution, bondLevel: resolution.bondLevel + 1 };
-    const [now, then] = [resolution, next].map((each) => this.truncations(each, 0).ground);
+    const [now, then] = [resolution, next].map((each) => this.truncation(each));
     if (then.maxBond === now.maxBond) return { remedy: "Raise solver.max_bond" };
-    if (this.options.groundDiscardedWeight !== undefined && next.bondLevel > MAX_PINNED_LEVEL) {
-      return { remedy: "Lower solver.ground_discarded_weight" };
+    if (largestBond < now.maxBond && then.discardedWeight === now.discardedWeight) {
+      const isSet = this.options.groundDiscardedWeight !== undefined;
+      return {
+        remedy: isSet ? "Lower solver.ground_discarded_weight" : "That is the limit of rounding",
+      };
     }
     return { resolution: next, cost: this.problem.orbitals === 1 ? 1.7 : 2.5 };
   }
 }
-const MAX_PINNED_LEVEL = 4;

@@ -8,7 +8,6 @@ import { range } from "../../../linalg/arrays.js";
 import { diagonalOf } from "../../../linalg/dense/matrix.js";
 import { hasDiscreteBath, hybridizationOf } from "../../../models/anderson-model.js";
 import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
-import type { Truncation } from "../../../tensor/truncation.js";
 import { relativeGreenError, relativeWeightError } from "../../accuracy.js";
 import { dysonGreen, propagatedError } from "../../impurity-dyson.js";
 import { limitingWeights } from "../../quasiparticle.js";
@@ -45,7 +44,7 @@ export interface ImaginaryWarmStart {
 
 export interface ImaginaryAttempt extends Evidence, ImaginaryWarmStart {
   readonly plan: LevelPlan;
-  readonly truncation: Truncation;
+  readonly largestBond: number;
   readonly phases: readonly Phase[];
   readonly selfEnergyError: OnAxis;
   readonly observableErrors: Observables;
@@ -180,11 +179,11 @@ class ImaginarySolver {
   ): Promise<{ fine: LevelSolution; coarse: LevelSolution }> {
     const { request, context } = this;
     const { model, metallicModes } = plan;
-    const [fine, coarse] = [0, 1].map((steps) => request.rules.truncations(resolution, steps));
+    const [fine, coarse] = [0, 1].map((steps) => request.rules.truncation(resolution, steps));
     const search: SearchOptions = {
       ...context,
       ...readGroundStates(model, this.saved?.ground),
-      truncation: fine.ground,
+      truncation: fine,
       lowestScale: metallicModes.length > 0 ? plan.spacing : undefined,
       guess,
       searchedModes: range(model.arms.length).filter((mode) => !metallicModes.includes(mode)),
@@ -199,12 +198,12 @@ class ImaginarySolver {
     };
     await request.onGroundState(this.saved);
     const solveCoarsely = async (): Promise<LevelSolution> => {
-      const states = await retruncated(model, multiplet, { ...search, truncation: coarse.ground });
-      return solveLevels(plan, states, coarse.dynamics, { ...context, onProgress: undefined });
+      const states = await retruncated(model, multiplet, { ...search, truncation: coarse });
+      return solveLevels(plan, states, coarse, { ...context, onProgress: undefined });
     };
     const [first, second] = await Promise.all([
       known ?? solveCoarsely(),
-      solveLevels(plan, multiplet, fine.dynamics, context),
+      solveLevels(plan, multiplet, fine, context),
     ]);
     return { coarse: first, fine: second };
   }
@@ -309,7 +308,7 @@ class ImaginarySolver {
       ...(this.saved as ImaginaryWarmStart),
       coarseness,
       plan,
-      truncation: rules.truncations(resolution, 0).ground,
+      largestBond: Math.max(...correlatorsOf(fine.classes).map(({ largestBond }) => largestBond)),
       phases,
       selfEnergyError: inQuadrature(Object.values(errors)),
       observableErrors: observableErrors(evidence),

@@ -7,7 +7,7 @@ import { ERROR_TARGETS, spectrumError } from "../../accuracy.js";
 import { realMesh } from "../../meshes.js";
 import type { SolveContext } from "../../solver.js";
 import type { Dynamics } from "../dynamics.js";
-import type { ImaginaryAttempt } from "../imaginary-axis/solve.js";
+import type { ImaginaryResult } from "../imaginary-axis/result.js";
 import { type MeasuredClass, measureClasses } from "../measured-classes.js";
 import { hasDiagonalHybridization } from "../mode-matrices.js";
 import { findGroundMultiplet, type GroundMultiplet } from "../multiplet.js";
@@ -26,7 +26,9 @@ export interface RealAxisRequest<Own> {
   readonly dynamics: Dynamics<Own>;
   /** The first to try. */
   readonly settings: TreeSettings;
-  readonly imaginary: ImaginaryAttempt;
+  readonly imaginary: ImaginaryResult;
+  /** For explicit levels, the model and ground states of the imaginary axis. */
+  readonly explicit?: Omit<Prepared, "misfit">;
   readonly ground?: SavedGroundStates;
   readonly deadline: number;
 }
@@ -49,21 +51,18 @@ export interface RealAxisAttempt extends Prepared, SpectraOutput {
 const COARSENESS = 0.3;
 /** In the DMFT loop, the share of the target that the solver may use. */
 const LOOP_SHARE = 0.8;
-/** Σ(iω) is joined down to this fraction of the level spacing, or of a gap. */
-const LOWEST_JOINED = 0.1;
 
 async function prepare<Own>(
-  { problem, dynamics, imaginary }: RealAxisRequest<Own>,
+  { problem, dynamics, imaginary, explicit }: RealAxisRequest<Own>,
   settings: TreeSettings,
   ground: SavedGroundStates | undefined,
   context: SolveContext,
 ): Promise<Prepared> {
-  if (hasDiscreteBath(problem))
-    return { model: imaginary.plan.model, multiplet: imaginary.fine.multiplet, misfit: 0 };
+  if (explicit) return { ...explicit, misfit: 0 };
   const { executor, meshes, scales, signal, onProgress } = context;
-  const { metallicModes, spacing } = imaginary.plan;
+  const { metallicModes, lowestScale: spacing } = imaginary;
   onProgress?.({ phase: "bath" });
-  const levels = effectiveLevels(problem, imaginary.fine.selfEnergy, spacing);
+  const levels = effectiveLevels(problem, imaginary.selfEnergy, spacing);
   const isMetal = metallicModes.length > 0;
   const lowestScale = isMetal ? (COARSENESS * spacing) / imaginary.coarseness : undefined;
   const bath = await executor.run(
@@ -117,19 +116,12 @@ async function attemptAt<Own>(
     executor.run(dynamics.correlatorJob, { ...input, ...shared }, hooks),
   );
   onProgress?.({ phase: "self-energy" });
-  const { metallicModes } = imaginary.plan;
-  const low = {
-    selfEnergy: imaginary.fine.selfEnergy,
-    error: imaginary.selfEnergyError,
-    metallicModes,
-    lowest: LOWEST_JOINED * imaginary.fine.lowestScale,
-  };
   const { real, fine } = context.meshes;
   const judged = judgedMesh(request, context);
   const meshes = [...new Set([real as RealFrequencyMesh, ...(fine ? [fine] : []), judged])];
   const output = await executor.run(
     spectraJob,
-    { problem, settings, scales, meshes, classes, low, misfit: prepared.misfit },
+    { problem, settings, scales, meshes, classes, imaginary, misfit: prepared.misfit },
     { signal },
   );
   const { budget: parts, greenError } = output.spectra[meshes.indexOf(judged)];

@@ -1,7 +1,7 @@
 import { inQuadrature, mapValues, multiply } from "../../../gf/arithmetic.js";
 import { hatsOn } from "../../../gf/continuation/causal-self-energy.js";
 import type { Gf } from "../../../gf/gf.js";
-import type { ImaginaryAxisMesh, RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
+import type { RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
 import {
   type MatrixSeries,
   refineCorrelator,
@@ -16,6 +16,7 @@ import { defineJob } from "../../../runtime/executor.js";
 import { lowEnergyError, spectrumError } from "../../accuracy.js";
 import { dysonGreen, propagatedError } from "../../impurity-dyson.js";
 import { fineMesh } from "../../meshes.js";
+import type { ImaginaryResult } from "../imaginary-axis/result.js";
 import { type MeasuredClass, splitStaticPart } from "../measured-classes.js";
 import { fromClasses, restrictToModes } from "../mode-matrices.js";
 import type { ErrorBudget } from "../refinement.js";
@@ -23,15 +24,6 @@ import type { TreeSettings } from "../settings.js";
 import { joinedSelfEnergy } from "./self-energy.js";
 
 type OnRealAxis = Gf<RealFrequencyMesh>;
-
-/** What the solve on the imaginary axis found. */
-export interface LowEnergies {
-  readonly selfEnergy: Gf<ImaginaryAxisMesh>;
-  readonly error: Gf<ImaginaryAxisMesh>;
-  readonly metallicModes: readonly number[];
-  /** Σ(iω) has no structure below this frequency. */
-  readonly lowest: number;
-}
 
 export interface SpectraInput {
   /** With the bath as it was given. */
@@ -41,7 +33,7 @@ export interface SpectraInput {
   /** The first is uniform. The bath must be known on all. */
   readonly meshes: readonly RealFrequencyMesh[];
   readonly classes: readonly MeasuredClass[];
-  readonly low: LowEnergies;
+  readonly imaginary: ImaginaryResult;
   /** The largest error of Δ(t)/Δ(0) in the time window. */
   readonly misfit: number;
 }
@@ -61,6 +53,8 @@ export interface SpectraOutput {
   readonly greenTime: Gf<RealTimeMesh>;
 }
 
+/** Σ(iω) is joined down to this fraction of the level spacing, or of a gap. */
+const LOWEST_JOINED = 0.1;
 const CHANGES = ["window", "bond", "early", "late"] as const;
 /** The relative error of a spectrum per relative error of Δ(t). */
 const MISFIT_SHARE = 0.3;
@@ -92,7 +86,7 @@ export function spectraFromTime({
   scales,
   meshes,
   classes,
-  low,
+  imaginary,
   misfit,
 }: SpectraInput): SpectraOutput {
   const shapes = blockShapes(problem);
@@ -100,11 +94,11 @@ export function spectraFromTime({
   const correlators = classes.map((measured) => splitStaticPart(measured).dynamic);
   const joined = classes.map(({ blocks: [modes] }, index) => {
     const known = {
-      imaginary: restrictToModes(low.selfEnergy, modes),
-      error: restrictToModes(low.error, modes),
-      lowest: low.lowest,
+      imaginary: restrictToModes(imaginary.selfEnergy, modes),
+      error: restrictToModes(imaginary.selfEnergyError, modes),
+      lowest: LOWEST_JOINED * imaginary.lowestScale,
       spectralRadius: scales.spectralRadius,
-      isGapped: !modes.some((mode) => low.metallicModes.includes(mode)),
+      isGapped: !modes.some((mode) => imaginary.metallicModes.includes(mode)),
     };
     return joinedSelfEnergy(correlators[index], known, settings, hats, meshes);
   });
@@ -125,7 +119,7 @@ export function spectraFromTime({
     const changes = [...CHANGES.map(whole), ofBath];
     const ofGreen = changes.map((change) => multiply(green, multiply(change, green)));
     const [window, bond, early, late, bath] = ofGreen.map(spectrumError);
-    const atLowEnergy = lowEnergyError(low.error, mesh, 3 / settings.maxTime);
+    const atLowEnergy = lowEnergyError(imaginary.selfEnergyError, mesh, 3 / settings.maxTime);
     return {
       green,
       selfEnergy,
