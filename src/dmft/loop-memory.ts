@@ -1,11 +1,8 @@
-import { mapValues, onAxes, subtract } from "../gf/arithmetic.js";
-import { highFrequencyLimit } from "../gf/evaluate.js";
+import { subtract } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import { addScaled, largestModulus } from "../linalg/arrays.js";
+import { largestModulus } from "../linalg/arrays.js";
 import type { PlainData } from "../runtime/executor.js";
 import { spectrumError } from "../solvers/accuracy.js";
-import { type CycleSample, sampleOf } from "./averaging.js";
-import { anticipateCharge, type ChargeStep, missingCharge, nextChargeStep } from "./charge-mode.js";
 import {
   type Assessment,
   assess,
@@ -15,39 +12,33 @@ import {
   thresholdOf,
 } from "./convergence.js";
 import { onLattice, type SolvedCycle } from "./cycle.js";
+import { type CycleSample, sampleOf } from "./errors/averaging.js";
+import { assessTargets, type CycleErrors, cycleErrors, FAR } from "./errors/cycle-errors.js";
+import { type ResponseHistory, withCycle } from "./errors/response.js";
 import { GreenNorm, minus, RelativeNorm, wholeAxisProbes } from "./green-norm.js";
 import { type JointSolution, jointSolution, solutionsOf } from "./joint-solution.js";
-import { assessTargets, type CycleErrors, cycleErrors, FAR } from "./loop-errors.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftState } from "./loop-types.js";
-import { type MixerHistory, type MixingInput, mixAnderson, mixLinearly } from "./mixing.js";
-import { type ResponseHistory, withCycle } from "./response.js";
-import { FIRST_STEP, nextSpectrumStep, type SpectrumStep } from "./spectrum-step.js";
+import { nextSelfEnergy, type Trends } from "./mixing/next-self-energy.js";
+import { FIRST_STEP, nextSpectrumStep } from "./mixing/spectrum-step.js";
 import { type Stage, stageOf } from "./stages.js";
 import { symmetrizeSelfEnergy } from "./symmetrize.js";
 
 /** What `DmftState.memory` holds. */
-export interface LoopMemory {
+export interface LoopMemory extends Trends {
   readonly convergenceBeta: number;
   /** One for each cycle of the present stage. */
   readonly history: readonly Assessment[];
   /** Samples of the last cycle's new Σ minus its old one. */
   readonly residual?: Float64Array;
-  readonly mixer: MixerHistory;
   /** The latest converged cycles of a stochastic solver. */
   readonly samples: readonly CycleSample[];
-  readonly charge?: ChargeStep;
-  readonly response?: ResponseHistory;
   /** The error that the loop adds for each unit of the solver's error in G. */
   readonly amplification?: number;
-  readonly spectrum?: SpectrumStep;
 }
 
 /** Earlier stages only have to come close. */
 const EARLY_TOLERANCE = 5;
-
-/** From this missing charge and this relative residual on, the loop is far from its fixed point. */
-const NONLINEAR = { charge: 0.01, residual: 0.2 };
 
 /** The share of a deterministic solver's error that is taken to vary from cycle to cycle. */
 const ERRATIC_SHARE = 0.05;
@@ -111,56 +102,6 @@ export function errorsOf(
 ): CycleErrors {
   const norm = mixingNorm(setup, cycle.localGreen);
   return cycleErrors(setup, cycle, latticeSolution(setup, cycle), { norm, response, remaining });
-}
-
-/** The real axes take a linear step, and the constant of the imaginary axis. That may be held. */
-function mixImaginaryAxis(
-  step: MixingInput,
-  history: MixerHistory,
-  { length }: SpectrumStep,
-  isHeld: boolean,
-): ReturnType<typeof mixAnderson> {
-  const [input, output] = [step.input, step.output].map(({ imaginary }) => ({ imaginary }));
-  const mixed = isHeld
-    ? { next: input, history }
-    : mixAnderson({ ...step, input, output }, history);
-  const linear = mixLinearly({ ...step, factor: Math.min(step.factor, length) });
-  const shifts = highFrequencyLimit(subtract(mixed.next.imaginary, linear.imaginary));
-  const shifted = onAxes([linear], (gf) =>
-    mapValues(gf, ({ data }, _, block) => addScaled(data, 1, shifts[block].data)),
-  );
-  return { ...mixed, next: { ...shifted, ...mixed.next } };
-}
-
-/** The next Σ, and what the mixer keeps. */
-function mix(
-  setup: LoopSetup,
-  cycle: SolvedCycle,
-  solution: JointSolution,
-  { norm, noise }: Pick<MixingInput, "norm" | "noise">,
-  { mixer, charge: lastCharge, response, spectrum = FIRST_STEP }: LoopMemory,
-  { isAveraging, isHeld }: { readonly isAveraging: boolean; readonly isHeld: boolean },
-): { next: FrequencyGf } & Pick<LoopMemory, "mixer" | "charge"> {
-  const { mixing, mixingFactor: factor } = setup.settings;
-  const { errorTargets } = setup.solver;
-  const missing = missingCharge(setup, cycle, solution.selfEnergy);
-  // Far from self-consistency the charge is not linear in Σ, and an extrapolation stalls.
-  const isFar =
-    errorTargets &&
-    Math.abs(missing) > NONLINEAR.charge &&
-    largestModulus(response?.last?.residual ?? []) > NONLINEAR.residual;
-  const charge = isFar ? nextChargeStep(missing, lastCharge) : undefined;
-  const output = anticipateCharge(setup, solution.selfEnergy, charge ?? { missing, boost: 1 });
-  const step = { input: cycle.inputSelfEnergy, output, norm, factor, noise };
-  // Steps across a move of μ would mislead Anderson's extrapolation.
-  if (cycle.isCentring) return { next: output, mixer: { steps: [] }, charge };
-  if (isFar) return { next: mixLinearly(step), mixer: { steps: [] }, charge };
-  if (mixing === "linear" || isAveraging)
-    return { next: mixLinearly(step), mixer: { steps: mixer.steps }, charge };
-  const { next, history } = errorTargets
-    ? mixImaginaryAxis(step, mixer, spectrum, isHeld)
-    : mixAnderson(step, mixer);
-  return { next, mixer: history, charge };
 }
 
 /** Judges a solved cycle, and makes the Σ for the next one. */
@@ -261,7 +202,7 @@ export function concludeCycle(
     stage.target === stages.at(-1)?.target &&
     judged?.targets.isImaginaryAxisDone === true &&
     Math.max(assessment.change, assessment.difference) <= settings.tolerance;
-  const { next, ...mixed } = mix(setup, solved, solution, { norm, noise }, measured, {
+  const { next, ...mixed } = nextSelfEnergy(setup, solved, solution, { norm, noise }, measured, {
     isAveraging,
     isHeld,
   });

@@ -10,8 +10,8 @@ import {
   settledCycles,
 } from "./convergence.js";
 import { solveCycle } from "./cycle.js";
+import { FAR } from "./errors/cycle-errors.js";
 import { initialSelfEnergy, withSeed } from "./initial-guess.js";
-import { FAR } from "./loop-errors.js";
 import { concludeCycle, forNewStage, restoreMemory, toleranceAt } from "./loop-memory.js";
 import { type LoopSetup, setUpLoop } from "./loop-setup.js";
 import type { DmftHooks, DmftOptions, DmftProblem, DmftResult, DmftState } from "./loop-types.js";

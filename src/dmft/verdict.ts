@@ -6,7 +6,6 @@ import { mean, standardError } from "../linalg/statistics.js";
 import { interactionScales } from "../models/hartree-fock.js";
 import { percent } from "../solvers/accuracy.js";
 import type { ImpuritySolution, Status } from "../solvers/solver.js";
-import { averageSolutions } from "./averaging.js";
 import {
   type Assessment,
   convergedCycles,
@@ -16,8 +15,9 @@ import {
   thresholdOf,
 } from "./convergence.js";
 import { labelled, onLattice, weightsOfSites } from "./cycle.js";
+import { averageSolutions } from "./errors/averaging.js";
+import { withErrors } from "./errors/cycle-errors.js";
 import { jointSolution, solutionFields, solutionsOf } from "./joint-solution.js";
-import { withErrors } from "./loop-errors.js";
 import { errorsOf, type LoopMemory, restoreMemory } from "./loop-memory.js";
 import { type LoopSetup, settingsByKey } from "./loop-setup.js";
 import type { DmftCycle, DmftResult, DmftState } from "./loop-types.js";

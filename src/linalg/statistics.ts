@@ -25,6 +25,24 @@ export function varianceRatio(series: readonly (readonly number[])[]): number {
   return (series[0].length * variance(series.map(mean))) / mean(series.map(variance)) || 0;
 }
 
+/** The least-squares line through some points, with the standard error that their scatter gives it at x = 0. */
+export function straightLine(
+  x: readonly number[],
+  y: readonly number[],
+): { intercept: number; slope: number; interceptError: number } {
+  const [centre, level] = [mean(x), mean(y)];
+  const spread = sumOf(x.map((value) => (value - centre) ** 2));
+  const slope = sumOf(x.map((value, at) => (value - centre) * (y[at] - level))) / spread;
+  const intercept = level - slope * centre;
+  const scatter =
+    sumOf(x.map((value, at) => (y[at] - intercept - slope * value) ** 2)) / (x.length - 2);
+  return {
+    intercept,
+    slope,
+    interceptError: Math.sqrt(scatter * (1 / x.length + centre ** 2 / spread)),
+  };
+}
+
 /** An estimate from all bins, followed by those that leave out one bin each. */
 export type Resampled<Value> = readonly Value[];
 

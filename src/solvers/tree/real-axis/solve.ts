@@ -8,7 +8,7 @@ import { realMesh } from "../../meshes.js";
 import type { SolveContext } from "../../solver.js";
 import type { Dynamics } from "../dynamics.js";
 import type { ImaginaryResult } from "../imaginary-axis/result.js";
-import { type MeasuredClass, measureClasses } from "../measured-classes.js";
+import { correlatorsOf, type MeasuredClass, measureClasses } from "../measured-classes.js";
 import { hasDiagonalHybridization } from "../mode-matrices.js";
 import { findGroundMultiplet, type GroundMultiplet } from "../multiplet.js";
 import { type ErrorBudget, type Refined, refineToTarget, totalOf } from "../refinement.js";
@@ -17,7 +17,7 @@ import { LONGEST_BATH_TIME, type TreeOptions, type TreeSettings } from "../setti
 import { type StarModel, starModel } from "../star-model.js";
 import { readGroundStates, type SavedGroundStates, saveGroundStates } from "../warm-start.js";
 import { bathJob } from "./bath-job.js";
-import { refineSettings } from "./resolution.js";
+import { MAX_LOST_WEIGHT, refineSettings } from "./resolution.js";
 import { type SpectraOutput, spectraJob } from "./spectra-job.js";
 
 export interface RealAxisRequest<Own> {
@@ -130,6 +130,13 @@ async function attemptAt<Own>(
   const budget = Object.fromEntries(
     Object.entries(parts).map(([source, error]) => [source, factor * error]),
   );
+  // So large a loss spoils the estimates of the error too.
+  const lost = Math.max(...correlatorsOf(classes).map(({ discardedWeight }) => discardedWeight));
+  if (lost > MAX_LOST_WEIGHT)
+    budget.bond = Math.max(
+      budget.bond,
+      (ERROR_TARGETS[settings.accuracy] * lost) / MAX_LOST_WEIGHT,
+    );
   if (process.env.FD)
     console.log(
       "real",

@@ -1,24 +1,24 @@
 // The errors of a DMFT result: the solver's, what the loop makes of those, and the distance that is left
 // to self-consistency.
-import { combine, inQuadrature, onAxes, scale } from "../gf/arithmetic.js";
-import type { FrequencyGf, Gf } from "../gf/gf.js";
-import type { RealFrequencyMesh } from "../gf/mesh.js";
-import type { SiteShape } from "../lattice/sites.js";
+import { combine, inQuadrature, onAxes, scale } from "../../gf/arithmetic.js";
+import type { FrequencyGf, Gf } from "../../gf/gf.js";
+import type { RealFrequencyMesh } from "../../gf/mesh.js";
+import type { SiteShape } from "../../lattice/sites.js";
 import {
   lowEnergyError,
   relativeGreenError,
   relativeWeightError,
   spectrumError,
-} from "../solvers/accuracy.js";
-import { propagatedError } from "../solvers/impurity-dyson.js";
-import type { ImpuritySolution } from "../solvers/solver.js";
-import type { TargetAssessment } from "./convergence.js";
-import { type SolvedCycle, weightsOfSites } from "./cycle.js";
-import type { GreenNorm } from "./green-norm.js";
-import { type JointSolution, type Measured, measuredAt, solutionsOf } from "./joint-solution.js";
-import type { LoopSetup } from "./loop-setup.js";
+} from "../../solvers/accuracy.js";
+import { propagatedError } from "../../solvers/impurity-dyson.js";
+import type { ImpuritySolution } from "../../solvers/solver.js";
+import type { TargetAssessment } from "../convergence.js";
+import { type SolvedCycle, weightsOfSites } from "../cycle.js";
+import type { GreenNorm } from "../green-norm.js";
+import { type JointSolution, type Measured, measuredAt, solutionsOf } from "../joint-solution.js";
+import type { LoopSetup } from "../loop-setup.js";
+import type { Stage } from "../stages.js";
 import { amplified, type LoopErrors, type ResponseHistory } from "./response.js";
-import type { Stage } from "./stages.js";
 
 export interface CycleErrors {
   /** What the loop makes of the solver's error. */

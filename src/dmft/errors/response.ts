@@ -1,8 +1,8 @@
-import { addScaled, concatenate, dot, largestModulus } from "../linalg/arrays.js";
-import { solve } from "../linalg/dense/factorize.js";
-import { fromRows } from "../linalg/dense/matrix.js";
-import { type GreenNorm, minus } from "./green-norm.js";
-import type { Measured } from "./joint-solution.js";
+import { addScaled, concatenate, dot, largestModulus } from "../../linalg/arrays.js";
+import { solve } from "../../linalg/dense/factorize.js";
+import { fromRows } from "../../linalg/dense/matrix.js";
+import { type GreenNorm, minus } from "../green-norm.js";
+import type { Measured } from "../joint-solution.js";
 
 /** A cycle, or the difference between two. */
 interface Point {

@@ -1,11 +1,11 @@
-import { combine, invert, onAxes, shift } from "../gf/arithmetic.js";
-import { totalDensity } from "../gf/density.js";
-import type { FrequencyGf } from "../gf/gf.js";
-import { blocksOfSite } from "../lattice/sites.js";
-import { interactionScales } from "../models/hartree-fock.js";
-import type { SolvedCycle } from "./cycle.js";
-import { hasUncorrelatedBands } from "./interacting-sites.js";
-import type { LoopSetup } from "./loop-setup.js";
+import { combine, invert, onAxes, shift } from "../../gf/arithmetic.js";
+import { totalDensity } from "../../gf/density.js";
+import type { FrequencyGf } from "../../gf/gf.js";
+import { blocksOfSite } from "../../lattice/sites.js";
+import { interactionScales } from "../../models/hartree-fock.js";
+import type { SolvedCycle } from "../cycle.js";
+import { hasUncorrelatedBands } from "../interacting-sites.js";
+import type { LoopSetup } from "../loop-setup.js";
 
 // At fixed filling, μ absorbs a constant added to Σ: the lattice does not notice it, but the impurity
 // level moves. The right constant is the slowest thing for the plain loop to find.

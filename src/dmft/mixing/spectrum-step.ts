@@ -1,9 +1,9 @@
 // How the real axis approaches self-consistency once the imaginary axis has. A residual r becomes
 // r + α (λ − 1) r in a step of the length α. In a Hubbard band |λ| is near 1, and full steps leave ripples.
-import { subtract } from "../gf/arithmetic.js";
-import type { FrequencyGf } from "../gf/gf.js";
-import { addScaled, concatenate, dot } from "../linalg/arrays.js";
-import { minus } from "./green-norm.js";
+import { subtract } from "../../gf/arithmetic.js";
+import type { FrequencyGf } from "../../gf/gf.js";
+import { addScaled, concatenate, dot } from "../../linalg/arrays.js";
+import { minus } from "../green-norm.js";
 
 export interface SpectrumStep {
   /** G of the impurities minus that of the lattice. Left out when the solver's settings change. */

@@ -1,9 +1,9 @@
-import { onAxes } from "../gf/arithmetic.js";
-import type { FrequencyGf } from "../gf/gf.js";
-import type { SiteShape } from "../lattice/sites.js";
-import { mean, standardError } from "../linalg/statistics.js";
-import type { ImpuritySolution, Observables } from "../solvers/solver.js";
-import { type JointSolution, type Measured, measuredAt } from "./joint-solution.js";
+import { onAxes } from "../../gf/arithmetic.js";
+import type { FrequencyGf } from "../../gf/gf.js";
+import type { SiteShape } from "../../lattice/sites.js";
+import { mean, standardError } from "../../linalg/statistics.js";
+import type { ImpuritySolution, Observables } from "../../solvers/solver.js";
+import { type JointSolution, type Measured, measuredAt } from "../joint-solution.js";
 
 /** What is kept of a cycle for the average. */
 export interface CycleSample {

@@ -1,11 +1,11 @@
-import { combineOnAxes, onAxes } from "../gf/arithmetic.js";
-import type { FrequencyGf, Gf } from "../gf/gf.js";
-import { type FrequencyMesh, frequency } from "../gf/mesh.js";
-import { causalityViolation } from "../gf/spectrum.js";
-import { addScaled, concatenate, dot } from "../linalg/arrays.js";
-import { solve } from "../linalg/dense/factorize.js";
-import { fromRows } from "../linalg/dense/matrix.js";
-import { type GreenNorm, minus } from "./green-norm.js";
+import { combineOnAxes, onAxes } from "../../gf/arithmetic.js";
+import type { FrequencyGf, Gf } from "../../gf/gf.js";
+import { type FrequencyMesh, frequency } from "../../gf/mesh.js";
+import { causalityViolation } from "../../gf/spectrum.js";
+import { addScaled, concatenate, dot } from "../../linalg/arrays.js";
+import { solve } from "../../linalg/dense/factorize.js";
+import { fromRows } from "../../linalg/dense/matrix.js";
+import { type GreenNorm, minus } from "../green-norm.js";
 
 /** The result of a linear step, flattened, and the residual that it was made from. */
 interface Point {
