@@ -184,7 +184,13 @@ export function fitLogarithmically(
         ? { ...level, energy: centralEnergy(channels[level.channel].charge, comb.spacing) }
         : level;
     const warm = polish(previous.map(centred));
-    if (warm.misfit <= HYSTERESIS * comb.tolerance) return warm;
+    // A level at the Fermi energy makes the bath a metal, so it must go when a gap opens.
+    const isNeeded = (level: CombLevel): boolean =>
+      fitter.misfitOf(warm.levels.filter((other) => other !== level)) > HYSTERESIS * comb.tolerance;
+    const serves =
+      warm.misfit <= HYSTERESIS * comb.tolerance &&
+      warm.levels.filter(({ isCentral }) => isCentral).every(isNeeded);
+    if (serves) return warm;
   }
   const levels = channels.flatMap((channel, index) => fitChannel(delta, channel, index, comb));
   return isScalar ? { levels, misfit: fitter.misfitOf(levels) } : polish(levels);

@@ -34,6 +34,9 @@ export interface CyclePlan {
 /** The share of an error target that is left to the solver, with what the loop makes of its error. */
 const SOLVER_SHARE = 0.85;
 
+/** The solver need be no more accurate than the last cycle was self-consistent, up to this error. */
+const LARGEST_SUFFICIENT = 0.3;
+
 /** μ always comes from the imaginary axis, where no broadening can bias the filling. */
 function chemicalPotential(
   { problem, impurities, probes }: LoopSetup,
@@ -171,8 +174,12 @@ export async function solveCycle(
   const { problem, executor, scales, settings } = setup;
   const { selfEnergy, stage, amplification = 0, previous } = plan;
   const { accuracy, meshes } = stage;
+  const isLast = stage === setup.stages.at(-1);
+  const sufficient = isLast ? 0 : Math.min(LARGEST_SUFFICIENT, previous?.difference ?? 1);
   const target =
-    stage.target === undefined ? undefined : { error: SOLVER_SHARE * stage.target, amplification };
+    stage.target === undefined
+      ? undefined
+      : { error: SOLVER_SHARE * stage.target, amplification, sufficient };
   const { sites } = problem.lattice;
   const index = (previous?.index ?? 0) + 1;
   onProgress?.({ phase: "lattice" });

@@ -6,6 +6,16 @@ import type { Executor, Hooks, PlainData } from "../runtime/executor.js";
 
 export type Accuracy = "draft" | "standard" | "high";
 
+/** What the DMFT loop needs on the imaginary axis. */
+export interface LoopTarget {
+  /** The bound on the errors of Z and G(iω). */
+  readonly error: number;
+  /** The further error that the loop makes of each unit of error in G. */
+  readonly amplification: number;
+  /** While the loop is far from its fixed point, a larger error that will do. */
+  readonly sufficient: number;
+}
+
 export interface SolveContext extends Hooks {
   readonly executor: Executor;
   readonly scales: EnergyScales;
@@ -13,12 +23,8 @@ export interface SolveContext extends Hooks {
   readonly meshes: FrequencyMeshes;
   /** One of `ImpuritySolver.stages`. */
   readonly accuracy: Accuracy;
-  /**
-   * For a solver with `errorTargets`, what the DMFT loop needs on the imaginary axis: the bound on the
-   * errors, and the further error that the loop makes of each unit of error in G. Default: the target of
-   * `accuracy`, and 0.
-   */
-  readonly target?: { readonly error: number; readonly amplification: number };
+  /** For a solver with `errorTargets`. Default: the target of `accuracy`. */
+  readonly target?: LoopTarget;
   readonly seed: number;
   /** The `state` of an earlier solution or checkpoint. A solver ignores one that does not fit. */
   readonly warmStart?: PlainData;

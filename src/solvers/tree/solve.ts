@@ -77,7 +77,7 @@ async function solveLowEnergies<Own>(
     context,
   );
   const { attempt } = refined;
-  const result = imaginaryResult(refined, problem, rules.target);
+  const result = imaginaryResult(refined, problem, Math.max(rules.target, rules.sufficient));
   const state = { ...stateOf(attempt), result };
   await context.onCheckpoint?.(asState(state));
   const explicit = hasDiscreteBath(problem)

@@ -1,7 +1,8 @@
 // The solution of one problem with discrete levels, at one truncation.
+
 import type { BlockShape, Gf } from "../../../gf/gf.js";
 import type { ImaginaryAxisMesh } from "../../../gf/mesh.js";
-import { leastBy, sumOf } from "../../../linalg/arrays.js";
+import { largestModulus, leastBy, sumOf } from "../../../linalg/arrays.js";
 import type { Truncation } from "../../../tensor/truncation.js";
 import type { Observables, SolveContext } from "../../solver.js";
 import { averageOverMultiplet } from "../components.js";
@@ -32,6 +33,8 @@ export interface LevelSolution {
   /** The spacing, or without a continuum the gap. */
   readonly lowestScale: number;
   readonly observables: Observables;
+  /** The most by which an occupation of the first ground state differs from the average. */
+  readonly polarization: number;
   /** ⟨H²⟩ − ⟨H⟩² of the ground states. */
   readonly variance: number;
   /** The most that any state lost. */
@@ -103,6 +106,7 @@ export async function solveLevels(
       multiplet,
       measurements.map((measurement) => measurement[name]),
     );
+  const occupations = average("occupations");
   return {
     multiplet,
     classes,
@@ -114,10 +118,13 @@ export async function solveLevels(
     correction: Math.max(...limits.map(({ correction }) => correction)),
     lowestScale,
     observables: {
-      occupations: average("occupations"),
+      occupations,
       doubleOccupancies: average("doubleOccupancies"),
       groundEnergy: Math.min(...multiplet.members.map(({ energy }) => energy)),
     },
+    polarization: largestModulus(
+      occupations.map((value, mode) => value - measurements[0].occupations[mode]),
+    ),
     variance: Math.max(...measurements.map(({ variance }) => variance)),
     discardedWeight: Math.max(
       ...[...correlatorsOf(classes), ...multiplet.members].map(

@@ -50,6 +50,8 @@ export class ResolutionRules {
   readonly aim: number;
   /** The further error that the DMFT loop makes of a unit of error in G. */
   readonly amplification: number;
+  /** An error at which refinement stops, since the DMFT loop is further than that from its fixed point. */
+  readonly sufficient: number;
   private readonly halfBandwidth: number;
 
   constructor(
@@ -62,6 +64,7 @@ export class ResolutionRules {
     this.target = target?.error ?? ERROR_TARGETS[accuracy];
     this.aim = this.target * (problem.orbitals === 1 ? LADDER_AIM : 1);
     this.amplification = target?.amplification ?? 0;
+    this.sufficient = target?.sufficient ?? 0;
     this.halfBandwidth = scales.halfBandwidth;
   }
 

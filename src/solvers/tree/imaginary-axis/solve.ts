@@ -236,7 +236,9 @@ class ImaginarySolver {
       const structure = isContinuum
         ? hiddenStructure(green, missed, plan.metallicModes, LOWEST_FITTED * plan.spacing)
         : 0;
-      const coarseness = Math.max(fine.correction, structure / 3);
+      // A unique ground state that breaks a symmetry holds a moment that the levels have not screened.
+      const unscreened = isContinuum && fine.multiplet.degeneracy === 1 ? fine.polarization : 0;
+      const coarseness = Math.max(fine.correction, structure / 3, unscreened);
       this.selfEnergy = fine.selfEnergy;
 
       const mayRevise = revision < MAX_REVISIONS && coarseness <= UNRESOLVED;
@@ -326,8 +328,8 @@ export function solveImaginaryAxis(
   const solver = new ImaginarySolver(request, context);
   return refineToTarget(rules.first(warmStart), {
     quantity: rules.amplification > 0 ? "Z and G(iω), as the loop amplifies it," : "Z and G(iω)",
-    target: rules.target,
-    aim: rules.aim,
+    target: Math.max(rules.target, rules.sufficient),
+    aim: Math.max(rules.aim, rules.sufficient),
     deadline,
     attempt: (resolution, previous?: ImaginaryAttempt) => solver.attempt(resolution, previous),
     refine: (resolution, source, attempt) => rules.refine(resolution, source, attempt),
