@@ -1,8 +1,5 @@
-import { subtract } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
-import { largestModulus } from "../linalg/arrays.js";
 import type { PlainData } from "../runtime/executor.js";
-import { spectrumError } from "../solvers/accuracy.js";
 import {
   type Assessment,
   assess,
@@ -160,36 +157,6 @@ export function concludeCycle(
   const tolerance = toleranceAt(setup, stage);
   const isFinal = stage === stages.at(-1);
   const converged = (isFinal ? convergedCycles : settledCycles)(history, tolerance) > 0;
-  if (process.env.FL)
-    console.log(
-      "  loop",
-      solved.index,
-      stage.accuracy,
-      stage.meshes.real ? "real" : "imag",
-      "Z",
-      solved.z.values[0].toPrecision(4),
-      "mu",
-      solved.mu.toFixed(4),
-      "diff",
-      assessment.difference.toExponential(1),
-      "res",
-      largestModulus(norm.weigh(residualIn(norm))).toExponential(1),
-      "A",
-      judged?.amplification.toFixed(1),
-      "dist",
-      judged?.targets.distance.toFixed(2),
-      "total",
-      judged?.targets.total.toFixed(2),
-      "spec",
-      solution.green.real &&
-        solved.localGreen.real &&
-        spectrumError(subtract(solution.green.real, solved.localGreen.real)).toFixed(3),
-      measured.spectrum?.length.toFixed(2),
-      measured.spectrum?.remaining.toFixed(2),
-      "steps",
-      measured.response?.steps.length,
-      seconds.toFixed(1) + "s",
-    );
 
   const isAveraging = converged && isFinal && isStochastic(solution);
   const samples = isAveraging

@@ -13,8 +13,8 @@ interface Scope {
 }
 type Deeper<S extends Scope> = { classes: S["classes"]; depth: [...S["depth"], 0] };
 
-/** Ends the descent into a recursive type that has changed. */
-type MaxDepth = 14;
+/** The compiler can follow no more levels than this. Below them plain assignability decides. */
+type MaxDepth = 7;
 
 type Callable = (...args: never) => unknown;
 type Constructor = abstract new (...args: never) => unknown;
@@ -29,7 +29,7 @@ export type Breaks<Old, New, F extends Flow, S extends Scope> =
   Same<Old, New> extends true
     ? never
     : S["depth"]["length"] extends MaxDepth
-      ? never
+      ? Assignable<Old, New, F>
       : unknown extends (F extends "in" ? New : Old)
         ? never
         : LostChoices<Old, New, F, Deeper<S>> | (F extends "out" ? NewKinds<Old, New> : never);

@@ -167,7 +167,10 @@ describe("a DMFT run", () => {
       await columns("whole.h5", "giw", { iteration: 1 }),
       await columns("whole.h5", "giw"),
     ];
-    expect(await columns("whole.h5", "giw", { iteration: whole.iterations })).toEqual(last);
+    const ofCycle = await columns("whole.h5", "giw", { iteration: whole.iterations });
+    expect(ofCycle.slice(0, 3)).toEqual(last.slice(0, 3));
+    // The result's errors hold those of the loop too.
+    expect(last[4][0]).toBeGreaterThan(ofCycle[4][0]);
     expect(Math.abs(first[2][0] - last[2][0])).toBeGreaterThan(1e-4);
   });
 
@@ -269,7 +272,7 @@ describe("check", () => {
       against: "ed",
       set: ["solver.bath_sites=5"],
     });
-    expect([result.passed, failures(result), result.findings.length]).toEqual([true, [], 12]);
+    expect([result.passed, failures(result), result.findings.length]).toEqual([true, [], 14]);
   });
 
   test("finds each kind of fault", async () => {

@@ -1,11 +1,12 @@
-import { mapWithFrequency, subtract } from "../../src/gf/arithmetic.js";
+import { subtract } from "../../src/gf/arithmetic.js";
 import { toMatsubara } from "../../src/gf/evaluate.js";
-import { type FrequencyGf, type FrequencyMeshes, onMeshes, zeroGf } from "../../src/gf/gf.js";
+import type { FrequencyGf, FrequencyMeshes } from "../../src/gf/gf.js";
 import * as C from "../../src/linalg/complex.js";
-import { entry, fromRows, setEntry } from "../../src/linalg/dense/matrix.js";
+import { fromRows } from "../../src/linalg/dense/matrix.js";
 import type { EnergyScales } from "../../src/models/energy-scales.js";
-import { blockShapes, type ImpurityProblem } from "../../src/models/impurity-problem.js";
+import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
 import { kanamori } from "../../src/models/interactions.js";
+import { bathOfBands } from "./anderson-bands.js";
 import { bothSpins } from "./benchmarks.js";
 
 export const BAND_SCALES: EnergyScales = { halfBandwidth: 1, spectralRadius: 3.5 };
@@ -21,22 +22,11 @@ export function twistedBands(meshes: FrequencyMeshes, phase: number): ImpurityPr
     { centre: -0.3, width: 0.6, along: [C.complex(0.2), C.scale(C.exp(C.complex(0, phase)), 0.2)] },
   ];
   const shell = { orbitals: 2, spinOrbit: false };
-  const hybridization = onMeshes(meshes, (mesh) =>
-    mapWithFrequency(zeroGf(mesh, blockShapes(shell)), (value, z) => {
-      for (const { centre, width, along } of bands) {
-        const band = C.scale(
-          C.innerJoukowskiRoot(C.complex((z.re - centre) / width, z.im / width)),
-          2 / width,
-        );
-        for (const [a, left] of along.entries()) {
-          for (const [b, right] of along.entries()) {
-            const term = C.multiply(band, C.multiply(left, C.conjugate(right)));
-            setEntry(value, a, b, C.add(entry(value, a, b), term));
-          }
-        }
-      }
-    }),
-  );
+  const semicircles = bands.map(({ centre, width, along }) => ({
+    along,
+    green: (z: C.Complex) =>
+      C.scale(C.innerJoukowskiRoot(C.complex((z.re - centre) / width, z.im / width)), 2 / width),
+  }));
   const levels = [
     [-0.7, 0.1],
     [0.1, -0.5],
@@ -45,7 +35,7 @@ export function twistedBands(meshes: FrequencyMeshes, phase: number): ImpurityPr
     ...shell,
     oneBody: fromRows(bothSpins(levels)),
     interaction: kanamori({ orbitals: 2, U: 1, J: 0.15 }),
-    bath: { kind: "hybridization", hybridization },
+    bath: bathOfBands(semicircles, meshes),
   };
 }
 

@@ -21,7 +21,7 @@ export function readTable(path: string): PeerTable {
   };
 }
 
-/** One of w2dynamics' results in `test/data/peers`. */
+/** A result of w2dynamics or NRG Ljubljana, in `test/data/peers`. */
 export function peerResult(name: string): PeerTable {
   return readTable(repositoryFile(`test/data/peers/${name}.txt`));
 }
@@ -29,6 +29,11 @@ export function peerResult(name: string): PeerTable {
 /** The number after "name = " in the header. */
 export function headerValue({ header }: PeerTable, name: string): number {
   return Number.parseFloat(header.split(`${name} = `)[1]);
+}
+
+/** The number after the "+-" that follows it. */
+export function headerError({ header }: PeerTable, name: string): number {
+  return Number.parseFloat(header.split(`${name} = `)[1].split("+-")[1]);
 }
 
 /** The largest relative deviation of G_00 from rows of ω_n, Re G, Im G. */

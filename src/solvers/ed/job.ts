@@ -12,7 +12,7 @@ import type { EnergyScales } from "../../models/energy-scales.js";
 import type { DiscreteBath, ImpurityProblem } from "../../models/impurity-problem.js";
 import { modePermutationSymmetries } from "../../models/symmetries.js";
 import { defineJob, type JobContext, type PlainData } from "../../runtime/executor.js";
-import type { ImpuritySolution } from "../solver.js";
+import type { ImpuritySolution, Phase } from "../solver.js";
 import { continuousResults, relativeMisfit } from "./continuous-solution.js";
 import { discreteResults, type Results, timeFunctions } from "./discrete-solution.js";
 
@@ -186,7 +186,15 @@ function solveContinuous(input: EdJobInput, context: JobContext): EdJobOutput {
 export function solveByDiagonalization(input: EdJobInput, context: JobContext): EdJobOutput {
   if (!hasDiscreteBath(input.problem)) return solveContinuous(input, context);
   const { spectrum, output } = solveLevels(input.problem, input, context);
-  return { ...output, ...timeFunctions(spectrum, input.meshes) };
+  const { imaginary } = input.meshes;
+  const phases = output.observables.doubleOccupancies.map((): Phase => "discrete");
+  return {
+    ...output,
+    ...timeFunctions(spectrum, input.meshes),
+    ...(imaginary.kind === "imaginary-axis" && {
+      lowEnergy: { phases, lowestScale: imaginary.min },
+    }),
+  };
 }
 
 export const edJob = defineJob(import.meta.url, solveByDiagonalization);

@@ -31,7 +31,7 @@ test.each([0, 1])("levels reproduce a matrix Δ with the phase %d", (phase) => {
     BAND_SCALES,
     "standard",
   );
-  const fit = discretizeBath({ problem, settings, meshes, scales: BAND_SCALES });
+  const fit = discretizeBath({ problem, settings, meshes, effectiveLevels: problem.oneBody });
   expect(fit.problem.bath.couplings.isComplex).toBe(phase !== 0);
   expect(fit.misfit).toBeLessThan(0.02);
   const [given, found] = [problem, fit.problem].map((either) => hybridizationOf(either, meshes));

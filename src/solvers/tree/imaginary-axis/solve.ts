@@ -259,12 +259,12 @@ class ImaginarySolver {
           isContinuum,
           energyScale: plan.model.energyScale,
         };
-        return this.judged(evidence, plan, resolution);
+        return this.judged(evidence, plan);
       }
     }
   }
 
-  private judged(evidence: Evidence, plan: LevelPlan, resolution: Resolution): ImaginaryAttempt {
+  private judged(evidence: Evidence, plan: LevelPlan): ImaginaryAttempt {
     const { fine, green, coarseness, isContinuum } = evidence;
     const { rules } = this.request;
     const phases = phasesOf(isContinuum, plan.metallicModes, fine, coarseness);
@@ -279,32 +279,6 @@ class ImaginarySolver {
       coarseness > UNRESOLVED
         ? { spacing: Math.max(sizeOf(errors.spacing), 1) }
         : { spacing: sizeOf(errors.spacing), bath: sizeOf(errors.bath), bond: sizeOf(errors.bond) };
-    if (process.env.FD)
-      console.log(
-        "imag",
-        JSON.stringify(resolution),
-        "N",
-        plan.model.arms[0].bath.length,
-        "bond",
-        fine.multiplet.members[0].largestBond,
-        "deg",
-        fine.multiplet.degeneracy,
-        "k",
-        fine.correction.toFixed(3),
-        coarseness.toFixed(3),
-        "Z",
-        limitingWeights(fine.selfEnergy, errors.bond, phases).values[0].toPrecision(4),
-        Object.entries(budget)
-          .map(([k, v]) => `${k} ${v.toExponential(1)}`)
-          .join(" "),
-        correlatorsOf(fine.classes)
-          .map((c) => (c.lowestExcitation / plan.spacing).toFixed(2))
-          .join(),
-        "w",
-        fine.discardedWeight.toExponential(0),
-        evidence.coarse.discardedWeight.toExponential(0),
-        (performance.now() / 1000).toFixed(1),
-      );
     return {
       ...evidence,
       ...(this.saved as ImaginaryWarmStart),

@@ -137,28 +137,6 @@ async function attemptAt<Own>(
       budget.bond,
       (ERROR_TARGETS[settings.accuracy] * lost) / MAX_LOST_WEIGHT,
     );
-  if (process.env.FD)
-    console.log(
-      "real",
-      "T",
-      settings.maxTime,
-      "dt",
-      settings.timeStep,
-      "bond",
-      settings.maxBond,
-      "N",
-      model.arms[0].bath.length,
-      "deg",
-      multiplet.degeneracy,
-      Object.entries(budget)
-        .map(([k, v]) => `${k} ${v.toExponential(1)}`)
-        .join(" "),
-      "f",
-      factor.toFixed(2),
-      "lost",
-      classes[0].parts.map((p) => p.correlator.discardedWeight.toExponential(0)).join(),
-      (performance.now() / 1000).toFixed(1),
-    );
   return { ...prepared, ...output, ground: saveGroundStates(model, multiplet), classes, budget };
 }
 
@@ -171,7 +149,7 @@ export function solveRealAxis<Own>(
   const target = ERROR_TARGETS[context.accuracy] * (context.target ? LOOP_SHARE : 1);
   return refineToTarget(request.settings, {
     quantity: "the spectrum, ∫ |δA| dω,",
-    target: dynamics.targetsSpectrum && !process.env.NOREF ? target : Number.POSITIVE_INFINITY,
+    target: dynamics.targetsSpectrum ? target : Number.POSITIVE_INFINITY,
     deadline,
     attempt: (settings, previous?: RealAxisAttempt) =>
       attemptAt(request, settings, previous?.ground ?? request.ground, context),
