@@ -12,6 +12,8 @@ export interface PackedError {
   readonly name: string;
   readonly message: string;
   readonly stack?: string;
+  /** Whether it is a `ForkdmftError`. */
+  readonly isDeliberate?: boolean;
   readonly input?: readonly [location: string, problem: string, remedy: string];
 }
 
@@ -20,19 +22,20 @@ export type JobOutcome = { readonly output: unknown } | { readonly error: Packed
 export function packError(thrown: unknown): PackedError {
   if (!(thrown instanceof Error)) return { name: "Error", message: String(thrown) };
   const { name, message, stack } = thrown;
-  if (!(thrown instanceof InputError)) return { name, message, stack };
+  if (!(thrown instanceof InputError))
+    return { name, message, stack, isDeliberate: thrown instanceof ForkdmftError };
   return { name, message, stack, input: [thrown.location, thrown.problem, thrown.remedy] };
 }
 
 const ERROR_CLASSES: Record<string, new (message: string) => Error> = {
-  ForkdmftError,
   NumericalError,
   CancelledError,
   RangeError,
   TypeError,
 };
 
-export function unpackError({ name, message, stack, input }: PackedError): Error {
-  const error = input ? new InputError(...input) : new (ERROR_CLASSES[name] ?? Error)(message);
+export function unpackError({ name, message, stack, isDeliberate, input }: PackedError): Error {
+  const ErrorClass = ERROR_CLASSES[name] ?? (isDeliberate ? ForkdmftError : Error);
+  const error = input ? new InputError(...input) : new ErrorClass(message);
   return Object.assign(error, { name, stack });
 }

@@ -78,9 +78,9 @@ export function deviationsOf({ solution, z }: Outcome, answer: KnownAnswer): Dev
   return {
     weight: largest(
       answer.weights.map(({ value, error }, orbital) => ({
-        actual: Math.abs(z.values[orbital] / value - 1),
-        stated: z.errors[orbital] / value,
-        uncertain: error / value,
+        actual: Math.abs(z.values[orbital] - value) / (value || 1),
+        stated: z.errors[orbital] / (value || 1),
+        uncertain: error / (value || 1),
       })),
     ),
     electrons: largest(

@@ -25,18 +25,29 @@ function uniformDraws(seed: number): (low: number, high: number) => number {
   return (low, high) => low + (high - low) * random.uniform();
 }
 
-async function diagonalized(problem: DiscreteProblem, executor: Executor): Promise<KnownAnswer> {
+/** @param isBand whether the levels stand for a gapped band, in which a local moment has Z = 0 */
+async function diagonalized(
+  problem: DiscreteProblem,
+  executor: Executor,
+  isBand = false,
+): Promise<KnownAnswer> {
   const { solution, z } = await solveImpurity(problem, edSolver({ accuracy: "high" }), {
     executor,
   });
   const { occupations } = solution.observables;
   const { orbitals } = problem;
+  const electrons = range(orbitals).map(
+    (orbital) => occupations[orbital] + occupations[orbitals + orbital],
+  );
+  const isDegenerate = solution.diagnostics.degeneracy !== 1;
   return {
-    weights: z.values.map((value, orbital) => ({ value, error: z.errors[orbital] })),
-    electrons: range(orbitals).map((orbital) => ({
-      value: occupations[orbital] + occupations[orbitals + orbital],
-      error: ROUNDING,
-    })),
+    weights: z.values.map((value, orbital) => {
+      const isOpen = Math.abs(electrons[orbital] - 1) < 0.9;
+      return isBand && isDegenerate && isOpen
+        ? { value: 0, error: 0 }
+        : { value, error: z.errors[orbital] };
+    }),
+    electrons: electrons.map((value) => ({ value, error: ROUNDING })),
     green: geometricRange(1e-3, 10, 1.5).map((omega) => {
       const value = entry(evaluateOnImaginaryAxis(solution.green.imaginary, omega)[0], 0, 0);
       return { omega, value, error: ROUNDING * C.abs(value) };
@@ -86,7 +97,7 @@ export function randomPoles(seed: number, orbitals: number, isComplex = false): 
     source: "exact",
     solve: (solver, executor) =>
       solveInBands({ ...impurity, bands, range: { min: -1, max: 1 } }, solver, executor),
-    answer: (executor) => diagonalized({ ...impurity, bath }, executor),
+    answer: (executor) => diagonalized({ ...impurity, bath }, executor, true),
   };
 }
 

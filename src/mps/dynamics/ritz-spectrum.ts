@@ -4,7 +4,7 @@ import { diagonalMatrix, entry, type Matrix, setEntry, zeros } from "../../linal
 import { adjoint, linearCombination, matmul, submatrix } from "../../linalg/dense/operations.js";
 import { identityOn, matrixElement } from "../measure.js";
 import type { TreeOperator } from "../operators/tree-operator.js";
-import { conjugateState, normalize, stateNorm, type TreeState } from "../tree-state.js";
+import { conjugateState, normalize, type TreeState } from "../tree-state.js";
 
 export interface RitzSpectrum {
   readonly energies: Float64Array;
@@ -65,14 +65,13 @@ export function ritzSpectrum(
   };
 }
 
-/** ⟨a| f(H) |b⟩ for the states with which the list behind the spectrum began. */
+/** ⟨a| f(H) |b⟩ for the states with which the list behind the spectrum began, given their norms. */
 export function ritzFunction(
   { energies, amplitudes }: RitzSpectrum,
-  states: readonly TreeState[],
+  norms: readonly number[],
   f: (energy: number) => C.Complex,
 ): (a: number, b: number) => C.Complex {
   const values = Array.from(energies, f);
-  const norms = states.map(stateNorm);
   return (a, b) => {
     const terms = values.map((value, level) =>
       C.multiply(

@@ -1,7 +1,7 @@
 import * as C from "../../linalg/complex.js";
 import { correctionVector } from "../../mps/dynamics/correction-vector.js";
 import { ritzFunction, ritzSpectrum } from "../../mps/dynamics/ritz-spectrum.js";
-import { largestBond, type TreeState } from "../../mps/tree-state.js";
+import { largestBond, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
 import type { CorrelatorOutput } from "../tree/excitations.js";
 import { type CorrelatorInput, ExcitationsInTime } from "../tree/real-axis/correlator.js";
@@ -65,8 +65,9 @@ export function interpolateCorrelator(
     }
   }
   const levels = ritzSpectrum(hamiltonian, [...starts, ...vectors]);
+  const norms = starts.map(stateNorm);
   const series = excitations.sampled((time) =>
-    ritzFunction(levels, starts, (energy) => C.exp(C.complex(0, (groundEnergy - energy) * time))),
+    ritzFunction(levels, norms, (energy) => C.exp(C.complex(0, (groundEnergy - energy) * time))),
   );
   return {
     series,

@@ -16,6 +16,7 @@ import { applyOperator } from "../../mps/operators/apply-operator.js";
 import type { TreeOperator } from "../../mps/operators/tree-operator.js";
 import { type PackedState, unpackState } from "../../mps/packed-state.js";
 import { stateNorm, type TreeState } from "../../mps/tree-state.js";
+import type { Truncation } from "../../tensor/truncation.js";
 import type { StarModel } from "./star-model.js";
 
 /** One part of a correlator: of one block of modes, in one ground state. */
@@ -43,6 +44,9 @@ export interface CorrelatorOutput {
 /** A start with less norm than this adds nothing that could be seen. */
 const NEGLIGIBLE_NORM = 1e-9;
 
+/** q multiplies the bonds several times, and a node with three of them would then fill the memory. */
+const START_BOND = 1.4;
+
 /** The ground state with c or q of one block applied, and the series that their dynamics fill. */
 export class Excitations {
   readonly network: FermionNetwork;
@@ -56,10 +60,10 @@ export class Excitations {
   /** The place of each start among (c_1 … c_n, q_1 … q_n). */
   private readonly places: readonly number[];
 
-  /** @param discardedWeight that of the dynamics to come */
+  /** @param truncation that of the dynamics to come, of which the starts feel little */
   constructor(
     private readonly input: ExcitationInput,
-    discardedWeight: number,
+    { discardedWeight, maxBond }: Truncation,
   ) {
     const { model, modes, addsElectron } = input;
     const network = new FermionNetwork(model.topology, model.charges);
@@ -74,6 +78,7 @@ export class Excitations {
     const excite = (operator: OperatorSum): TreeState =>
       applyOperator(network.operator(addsElectron ? adjoint(operator) : operator), ground, {
         discardedWeight: 1e-2 * discardedWeight,
+        maxBond: maxBond && Math.ceil(START_BOND * maxBond),
       }).state;
     const all = [
       ...modes.map(c),

@@ -1,3 +1,6 @@
+import { leastBy } from "../../linalg/arrays.js";
+import { WorkspaceLimitError } from "../../linalg/backends/workspace.js";
+import { memoryLimit } from "../../tasks/compute.js";
 import { percent } from "../accuracy.js";
 
 /** The sources of error, each as it is named to the user. */
@@ -54,54 +57,86 @@ export function budgetDiagnostics(prefix: string, budget: ErrorBudget): Record<s
   );
 }
 
-/** Refines the largest source, with any other that alone exceeds the target, until their sum meets it. */
+/** One refinement leaves about this share of its source's error. */
+const REMAINING_SHARE = 0.55;
+
+interface Obstacle {
+  readonly source: Source;
+  readonly remedy: string;
+}
+
+const MORE_MEMORY =
+  "Larger bonds do not fit in the memory; use fewer threads, or lower solver.accuracy";
+
+/** Why an attempt that costs this many times the last one cannot be afforded. */
+function shortage(cost: number, started: number, deadline: number): string | undefined {
+  const now = performance.now();
+  if (now + cost * (now - started) > deadline) return "Raise solver.seconds";
+  return cost * process.memoryUsage.rss() > memoryLimit() ? MORE_MEMORY : undefined;
+}
+
+/**
+ * The cheapest refinement that would reach the aim alone. Failing that, the one of the largest source,
+ * together with any other that alone exceeds the aim.
+ */
+function nextStep<Resolution, Attempt extends { readonly budget: ErrorBudget }>(
+  { resolution, attempt }: Refined<Resolution, Attempt>,
+  refiner: Refiner<Resolution, Attempt>,
+  started: number,
+): { readonly resolution: Resolution } | Obstacle {
+  const { target, aim = target, deadline } = refiner;
+  const { budget } = attempt;
+  const ranked = (Object.entries(budget) as [Source, number][]).sort(([, a], [, b]) => b - a);
+  const sufficient = ranked.flatMap(([source, error]) => {
+    if (!(totalOf({ ...budget, [source]: REMAINING_SHARE * error }) <= aim)) return [];
+    const refinement = refiner.refine(resolution, source, attempt);
+    return "cost" in refinement && !shortage(refinement.cost, started, deadline)
+      ? [refinement]
+      : [];
+  });
+  if (sufficient.length > 0) return leastBy(sufficient, ({ cost }) => cost);
+
+  let next: { resolution: Resolution; cost: number } | undefined;
+  let obstacle: Obstacle | undefined;
+  let fixedError = 0;
+  for (const [source, error] of ranked) {
+    if (!(error > (next ? 1 : NEGLIGIBLE_SHARE) * aim) || fixedError > aim) break;
+    const refinement = refiner.refine(next?.resolution ?? resolution, source, attempt);
+    const cost = "cost" in refinement ? (next?.cost ?? 1) * refinement.cost : 0;
+    const remedy = "cost" in refinement ? shortage(cost, started, deadline) : refinement.remedy;
+    if (remedy !== undefined) {
+      obstacle ??= { source, remedy };
+      fixedError = Math.hypot(fixedError, error);
+    } else if ("cost" in refinement) next = { resolution: refinement.resolution, cost };
+  }
+  return next ?? obstacle ?? { source: ranked[0][0], remedy: "Check the input" };
+}
+
+/** Refines until the errors of all sources together meet the aim, or until nothing more can be done. */
 export async function refineToTarget<Resolution, Attempt extends { readonly budget: ErrorBudget }>(
   first: Resolution,
   refiner: Refiner<Resolution, Attempt>,
 ): Promise<Refined<Resolution, Attempt>> {
-  const { target, aim = target } = refiner;
-  let resolution = first;
-  let previous: Attempt | undefined;
-  for (;;) {
-    const started = performance.now();
-    const attempt = await refiner.attempt(resolution, previous);
-    const total = totalOf(attempt.budget);
-    if (total <= aim) return { resolution, attempt };
-
-    const ranked = (Object.entries(attempt.budget) as [Source, number][]).sort(
-      ([, a], [, b]) => b - a,
-    );
-    const fail = (source: Source, remedy: string): Refined<Resolution, Attempt> => ({
-      resolution,
-      attempt,
-      failure: `The error of ${refiner.quantity} is ${percent(total)}, above the target of ${percent(target)}, and is limited by ${SOURCES[source]}. ${remedy}.`,
-    });
-    let next = { resolution, cost: 1 };
-    let obstacle: Refined<Resolution, Attempt> | undefined;
-    let fixedError = 0;
-    for (const [source, error] of ranked) {
-      const isWanted = error > (next.resolution === resolution ? NEGLIGIBLE_SHARE : 1) * aim;
-      if (!isWanted || fixedError > aim) break;
-      const refinement = refiner.refine(next.resolution, source, attempt);
-      const now = performance.now();
-      if (
-        "cost" in refinement &&
-        now + next.cost * refinement.cost * (now - started) <= refiner.deadline
-      ) {
-        next = { resolution: refinement.resolution, cost: next.cost * refinement.cost };
-        continue;
-      }
-      obstacle ??= fail(
-        source,
-        "remedy" in refinement ? refinement.remedy : "Raise solver.seconds",
-      );
-      fixedError = Math.hypot(fixedError, error);
+  const { quantity, target, aim = target } = refiner;
+  let started = performance.now();
+  let best = { resolution: first, attempt: await refiner.attempt(first) };
+  const stoppedBy = ({ source, remedy }: Obstacle): Refined<Resolution, Attempt> => {
+    const total = totalOf(best.attempt.budget);
+    if (total <= target) return best;
+    const miss = `The error of ${quantity} is ${percent(total)}, above the target of ${percent(target)}`;
+    return { ...best, failure: `${miss}, and is limited by ${SOURCES[source]}. ${remedy}.` };
+  };
+  while (!(totalOf(best.attempt.budget) <= aim)) {
+    const step = nextStep(best, refiner, started);
+    if ("remedy" in step) return stoppedBy(step);
+    started = performance.now();
+    const { resolution } = step;
+    try {
+      best = { resolution, attempt: await refiner.attempt(resolution, best.attempt) };
+    } catch (error) {
+      if ((error as Error).name !== WorkspaceLimitError.name) throw error;
+      return stoppedBy({ source: "bond", remedy: MORE_MEMORY });
     }
-    if (next.resolution === resolution) {
-      return total <= target
-        ? { resolution, attempt }
-        : (obstacle ?? fail(ranked[0][0], "Check the input"));
-    }
-    [resolution, previous] = [next.resolution, attempt];
   }
+  return best;
 }

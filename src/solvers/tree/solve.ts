@@ -103,7 +103,7 @@ export async function solveOnTree<Own>(
   const hasRealAxis = dynamics.axis === "real" && context.meshes.real !== undefined;
   const deadlineAt = (share: number): number => started + 1000 * share * preset.seconds;
 
-  const fixed = { ...options, accuracy: 0, seconds: 0 };
+  const fixed = { ...options, accuracy: undefined, seconds: undefined };
   const origin = JSON.stringify([fixed, dynamics.own, scales, problem.orbitals, problem.bath.kind]);
   const saved = context.warmStart as unknown as WarmStart | undefined;
   const warmStart = saved?.origin === origin ? saved : { origin };

@@ -29,8 +29,6 @@ export interface Evidence {
   readonly energyScale: number;
 }
 
-/** The relative error of Σ per relative error of Δ. The misfit oscillates in ln ω, and Σ averages it. */
-const MISFIT_SHARE = 0.6;
 /** Differences pass through zero, so each takes the largest within this many points of the mesh. */
 const NEIGHBOURS = 6;
 
@@ -87,7 +85,7 @@ function bathError({ fine: { selfEnergy }, hybridization, misfit }: Evidence): O
       );
       const ofImaginary = Math.min(size, Math.abs(data[at + 1] - limits[block].data[at + 1]));
       data.set(
-        [Math.min(size, delta), ofImaginary].map((part) => MISFIT_SHARE * misfit * part),
+        [Math.min(size, delta), ofImaginary].map((part) => misfit * part),
         at,
       );
     }
@@ -165,7 +163,8 @@ export function hiddenStructure(
             C.multiply(value, entry(valueAt(missedHybridization.blocks[index], point), a, a)),
           );
         }
-        return C.abs(C.subtract(value, entry(atLowest[index], a, a))) / C.abs(value);
+        const fitted = entry(atLowest[index], a, a);
+        return C.abs(C.subtract(value, fitted)) / Math.min(C.abs(value), C.abs(fitted));
       }),
     ),
   );

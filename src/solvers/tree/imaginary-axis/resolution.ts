@@ -171,6 +171,6 @@ export class ResolutionRules {
         remedy: isSet ? "Lower solver.ground_discarded_weight" : "That is the limit of rounding",
       };
     }
-    return { resolution: next, cost: this.problem.orbitals === 1 ? 1.7 : 2.5 };
+    return { resolution: next, cost: this.problem.orbitals === 1 ? 1.7 : 3 };
   }
 }

@@ -3,7 +3,7 @@ import { geometricRange } from "../../../linalg/arrays.js";
 import * as C from "../../../linalg/complex.js";
 import { shiftedInverse } from "../../../mps/dynamics/correction-vector.js";
 import { ritzFunction, ritzSpectrum } from "../../../mps/dynamics/ritz-spectrum.js";
-import { largestBond, type TreeState } from "../../../mps/tree-state.js";
+import { compress, largestBond, stateNorm, type TreeState } from "../../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../../runtime/executor.js";
 import type { Truncation } from "../../../tensor/truncation.js";
 import { type CorrelatorOutput, type ExcitationInput, Excitations } from "../excitations.js";
@@ -33,7 +33,7 @@ export interface ResolventOutput
  */
 export function resolventsOf(input: ResolventInput, context: JobContext): ResolventOutput {
   const { mesh, truncation, lowestScale, modes, addsElectron } = input;
-  const excitations = new Excitations(input, truncation.discardedWeight);
+  const excitations = new Excitations(input, truncation);
   const { hamiltonian, groundEnergy, starts, shifts } = excitations;
   const common = { shifts, modes, addsElectron };
   if (starts.length === 0) {
@@ -55,7 +55,7 @@ export function resolventsOf(input: ResolventInput, context: JobContext): Resolv
   const vectors: TreeState[] = [];
   let discardedWeight = 0;
   for (const source of starts) {
-    let guess = source;
+    let guess = compress(source, truncation).state;
     for (const distance of distances) {
       const found = shiftedInverse(hamiltonian, source, groundEnergy - distance, {
         truncation,
@@ -71,8 +71,9 @@ export function resolventsOf(input: ResolventInput, context: JobContext): Resolv
   const levels = ritzSpectrum(hamiltonian, [...starts, ...vectors]);
   // 1/(iω − E) for an added electron; for a removed one, the conjugate of 1/(iω + E).
   const sign = addsElectron ? 1 : -1;
+  const norms = starts.map(stateNorm);
   const series = excitations.tabulated(1 + mesh.size, (sample) =>
-    ritzFunction(levels, starts, (energy) =>
+    ritzFunction(levels, norms, (energy) =>
       sample === 0
         ? C.complex(1)
         : C.divide(C.complex(sign), C.complex(groundEnergy - energy, coordinate(mesh, sample - 1))),

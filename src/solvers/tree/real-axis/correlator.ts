@@ -25,7 +25,7 @@ export class ExcitationsInTime extends Excitations {
 
   constructor(input: CorrelatorInput) {
     const { discardedWeight, timeStep, stepsPerSample, maxTime } = input.settings;
-    super(input, discardedWeight);
+    super(input, { discardedWeight });
     this.interval = timeStep * stepsPerSample;
     this.steps = Math.round(maxTime / (2 * this.interval));
   }
