@@ -91,14 +91,20 @@ function latticeSolution(setup: LoopSetup, cycle: SolvedCycle): JointSolution {
   return { ...joint, selfEnergy: onLattice(setup, joint).selfEnergy };
 }
 
-/** Those of the last cycle of a deterministic solver. */
+/** Those of the last cycle, or of the mean of some samples. */
 export function errorsOf(
   setup: LoopSetup,
   cycle: SolvedCycle,
   { response = { steps: [] }, spectrum: { remaining } = FIRST_STEP }: LoopMemory,
+  samples: readonly CycleSample[] = [],
 ): CycleErrors {
   const norm = mixingNorm(setup, cycle.localGreen);
-  return cycleErrors(setup, cycle, latticeSolution(setup, cycle), { norm, response, remaining });
+  return cycleErrors(setup, cycle, latticeSolution(setup, cycle), {
+    norm,
+    response,
+    remaining,
+    samples,
+  });
 }
 
 /** Judges a solved cycle, and makes the Σ for the next one. */
@@ -160,9 +166,10 @@ export function concludeCycle(
 
   const isAveraging = converged && isFinal && isStochastic(solution);
   const samples = isAveraging
-    ? [...memory.samples, sampleOf(solved.mu, jointSolution(solutionsOf(solved)))].slice(
-        -settings.averagedCycles,
-      )
+    ? [
+        ...memory.samples,
+        sampleOf(solved.mu, jointSolution(solutionsOf(solved)), measured.response?.last?.residual),
+      ].slice(-settings.averagedCycles)
     : [];
   // While only the real axis has yet to converge, the solver can keep its work on the imaginary one.
   const isHeld =

@@ -10,7 +10,6 @@ import {
   type Assessment,
   convergedCycles,
   isOscillating,
-  isStochastic,
   settledCycles,
   thresholdOf,
 } from "./convergence.js";
@@ -126,9 +125,9 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
     streak > 1 ? memory.samples.slice(-Math.min(streak, settings.averagedCycles)) : [];
   const { sites } = setup.problem.lattice;
   const last = solutionsOf(cycle);
-  const added = isStochastic(cycle.solution) ? [] : Object.values(errorsOf(setup, cycle, memory));
-  const solutions =
-    samples.length > 1 ? averageSolutions(last, sites, samples) : withErrors(last, sites, added);
+  const added = Object.values(errorsOf(setup, cycle, memory, samples));
+  const averaged = samples.length > 1 ? averageSolutions(last, sites, samples) : last;
+  const solutions = withErrors(averaged, sites, added);
   const ofCharge = labelled(
     splitBySite(cycle.localGreen, sites).map((green, site) =>
       chargeWarnings(solutions[site], green),
@@ -141,10 +140,10 @@ export function resultOf(setup: LoopSetup, state: DmftState): DmftResult {
     verdict: describe(setup, memory, cycle.index),
     iterations: cycle.index,
     mu: mean(mus),
-    muError:
-      mus.length > 1
-        ? standardError(mus)
-        : Math.hypot(systematicMuError(setup, last), ...added.map(({ mu }) => mu)),
+    muError: Math.hypot(
+      mus.length > 1 ? standardError(mus) : systematicMuError(setup, last),
+      ...added.map(({ mu }) => mu),
+    ),
     ...solutionFields(solutions),
     doubleCounting: onLattice(setup, jointSolution(solutions)).doubleCounting,
     averagedCycles: mus.length,

@@ -1,4 +1,3 @@
-import { totalmem } from "node:os";
 import {
   adoptBackendJob,
   BACKEND_NAMES,
@@ -8,6 +7,7 @@ import {
 } from "../linalg/backends/selection.js";
 import { InputError } from "../runtime/errors.js";
 import type { Executor } from "../runtime/executor.js";
+import { machineMemory } from "../runtime/memory.js";
 import { currentCluster } from "../runtime/mpi/join.js";
 import { checkValue, wholeNumber } from "../runtime/options.js";
 import { threadExecutor } from "../runtime/thread-executor.js";
@@ -58,6 +58,5 @@ export async function startWorkers(options: ComputeOptions = {}): Promise<Worker
  * every node counts for as much as that of rank 0.
  */
 export function memoryLimit(): number {
-  const ofNode = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return ofNode * (currentCluster()?.hostCount ?? 1);
+  return machineMemory() * (currentCluster()?.hostCount ?? 1);
 }

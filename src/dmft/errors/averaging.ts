@@ -10,14 +10,26 @@ export interface CycleSample {
   readonly mu: number;
   readonly values: Measured;
   readonly errors: Measured;
+  /** Weighted samples of its new Σ minus its old one. Archives of format 1 have none. */
+  readonly residual?: Float64Array;
 }
 
 /** Makes one number of a quantity's values in several cycles, and of their errors. */
 type Statistic = (values: readonly number[], errors: readonly number[]) => number;
 
-export function sampleOf(mu: number, solution: JointSolution): CycleSample {
+export function sampleOf(
+  mu: number,
+  solution: JointSolution,
+  residual?: Float64Array,
+): CycleSample {
   const { green, selfEnergy, observables, errors } = solution;
-  return { mu, values: { green, selfEnergy, observables }, errors };
+  return { mu, values: { green, selfEnergy, observables }, errors, residual };
+}
+
+/** The mean step of Σ. Noise cancels in it, and a drift towards the fixed point remains. */
+export function meanResidual(samples: readonly CycleSample[]): Float64Array | undefined {
+  const residuals = samples.flatMap(({ residual }) => (residual ? [residual] : []));
+  return residuals[0]?.map((_, at) => mean(residuals.map((residual) => residual[at])));
 }
 
 function reduceMeasured(samples: readonly CycleSample[], statistic: Statistic): Measured {

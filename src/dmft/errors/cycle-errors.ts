@@ -1,5 +1,6 @@
 // The errors of a DMFT result: the solver's, what the loop makes of those, and the distance that is left
 // to self-consistency.
+
 import { combine, inQuadrature, onAxes, scale } from "../../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../../gf/gf.js";
 import type { RealFrequencyMesh } from "../../gf/mesh.js";
@@ -18,6 +19,7 @@ import type { GreenNorm } from "../green-norm.js";
 import { type JointSolution, type Measured, measuredAt, solutionsOf } from "../joint-solution.js";
 import type { LoopSetup } from "../loop-setup.js";
 import type { Stage } from "../stages.js";
+import { type CycleSample, meanResidual } from "./averaging.js";
 import { amplified, type LoopErrors, type ResponseHistory } from "./response.js";
 
 export interface CycleErrors {
@@ -72,24 +74,33 @@ function addErrors(parts: readonly Measured[]): Measured {
   };
 }
 
+export interface LoopRecord {
+  readonly norm: GreenNorm;
+  readonly response: ResponseHistory;
+  /** Of the real axis, as in `SpectrumStep`. */
+  readonly remaining: number;
+  /** The cycles that the result is the mean of, if there are several. */
+  readonly samples: readonly CycleSample[];
+}
+
 /**
+ * If a cycle keeps the share λ of a deviation, the mean of some cycles misses the fixed point by
+ * (ε − λr)/(1 − λ), with their mean error ε and their mean residual r.
+ *
  * @param solution with its Σ as the lattice takes it
- * @param remaining of the real axis, as in `SpectrumStep`
  */
 export function cycleErrors(
   { scales }: LoopSetup,
   cycle: SolvedCycle,
   solution: JointSolution,
-  {
-    norm,
-    response,
-    remaining,
-  }: { readonly norm: GreenNorm; readonly response: ResponseHistory; readonly remaining: number },
+  { norm, response, remaining, samples }: LoopRecord,
 ): CycleErrors {
-  const ofGreen = norm.scaled(norm.sample(solution.errors.green));
+  const ofGreen = norm
+    .scaled(norm.sample(solution.errors.green))
+    .map((error) => error / Math.sqrt(samples.length || 1));
   const [ofSolver, ofResidual] = amplified(response, solution, [
     ofGreen,
-    response.last?.residual ?? ofGreen,
+    meanResidual(samples) ?? response.last?.residual ?? ofGreen,
   ]).map((errors) => withRealAxes(errors, solution.green, scales.halfBandwidth));
   const onRealAxes = (output: FrequencyGf, input: FrequencyGf): FrequencyGf => {
     const difference = onAxes([output, input], (a, b) => combine([remaining, -remaining], [a, b]));

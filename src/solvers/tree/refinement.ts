@@ -1,6 +1,6 @@
 import { leastBy } from "../../linalg/arrays.js";
 import { WorkspaceLimitError } from "../../linalg/backends/workspace.js";
-import { memoryLimit } from "../../tasks/compute.js";
+import { machineMemory } from "../../runtime/memory.js";
 import { percent } from "../accuracy.js";
 
 /** The sources of error, each as it is named to the user. */
@@ -72,7 +72,7 @@ const MORE_MEMORY =
 function shortage(cost: number, started: number, deadline: number): string | undefined {
   const now = performance.now();
   if (now + cost * (now - started) > deadline) return "Raise solver.seconds";
-  return cost * process.memoryUsage.rss() > memoryLimit() ? MORE_MEMORY : undefined;
+  return cost * process.memoryUsage.rss() > machineMemory() ? MORE_MEMORY : undefined;
 }
 
 /**
