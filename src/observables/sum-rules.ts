@@ -7,7 +7,6 @@ import { fitMoments } from "../gf/tail.js";
 import { sumOf } from "../linalg/arrays.js";
 import { blockDiagonal } from "../linalg/dense/blocks.js";
 import { diagonalMatrix, entry } from "../linalg/dense/matrix.js";
-import { linearCombination } from "../linalg/dense/operations.js";
 import { hartreeFock } from "../models/hartree-fock.js";
 import { fermiLiquidRelations } from "./fermi-liquid.js";
 import { type Finding, limitOf, worst } from "./finding.js";
@@ -78,21 +77,30 @@ function sumRules({ solution, filling }: SolvedSite): Finding[] {
 /** Σ(∞) is the Hartree–Fock Σ of the true density matrix, and ∫ ω A dω = h + Σ(∞). */
 function moments({ problem, solution, scales }: SolvedSite): Finding[] {
   const { oneBody, interaction } = problem;
+  const { observables, errors } = solution;
   const green = solution.green.imaginary;
-  const meanField = hartreeFock(interaction, blockDiagonal(densityMatrix(green)));
-  const constants = diagonalOf(highFrequencyLimit(solution.selfEnergy.imaginary));
-  const centres = diagonalOf(fitMoments(green).map((ofBlock) => ofBlock[2]));
-  const levels = diagonalOf([linearCombination(1, oneBody, 1, meanField)]);
-
-  const { errors } = solution;
+  const density = blockDiagonal(densityMatrix(green));
   const ofDensity = densityErrors(errors.green.imaginary).map((error, mode) =>
     Math.hypot(error, errors.observables.occupations[mode]),
   );
   const limits = diagonalOf([hartreeFock(interaction, diagonalMatrix(ofDensity))]).map((error) =>
     limitOf(OWN_ERROR.moment * scales.spectralRadius, error),
   );
+  const meanField = diagonalOf([hartreeFock(interaction, density)]);
+  const levels = diagonalOf([oneBody]).map((level, mode) => level + meanField[mode]);
+  const centres = diagonalOf(fitMoments(green).map((ofBlock) => ofBlock[2]));
+
+  // Without noise, Σ(∞) follows the solver's own ⟨n⟩ exactly, however uncertain that is.
+  const isExact = observables.averageSign === undefined;
+  const excess = diagonalOf([density]).map((own, mode) => observables.occupations[mode] - own);
+  const shifts = diagonalOf([hartreeFock(interaction, diagonalMatrix(excess))]);
   return [
-    worst("Σ(∞) against Hartree–Fock", constants, diagonalOf([meanField]), limits),
+    worst(
+      "Σ(∞) against Hartree–Fock",
+      diagonalOf(highFrequencyLimit(solution.selfEnergy.imaginary)),
+      meanField.map((value, mode) => value + shifts[mode]),
+      limits.map((limit) => (isExact ? OWN_ERROR.moment * scales.spectralRadius : limit)),
+    ),
     worst("first moment of the spectrum", centres, levels, limits),
   ];
 }

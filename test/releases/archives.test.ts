@@ -4,6 +4,7 @@ import * as library from "../../src/index.js";
 import { recordedReleases, unpack } from "../support/releases.js";
 import { scratchFolder } from "../support/scratch.js";
 import { SLOW } from "../support/slow.js";
+import { WRONGLY_HOLDING } from "./corrections.js";
 import { expectSameExports, expectToResume, isQuickResume } from "./expectations.js";
 
 describe.each(recordedReleases())("the archives of $commit", (release) => {
@@ -20,7 +21,10 @@ describe.each(recordedReleases())("the archives of $commit", (release) => {
       const check = await library.checkArchive(archive);
       expect(check.converged).toBe(converged);
       const holds = check.findings.filter((finding) => finding.holds).map(({ name }) => name);
-      expect(holds).toEqual(expect.arrayContaining(holding));
+      const corrected = WRONGLY_HOLDING.filter((each) => each.archive === name);
+      expect(holding.filter((finding) => !holds.includes(finding))).toEqual(
+        corrected.map(({ finding }) => finding),
+      );
     }
     expect(readFileSync(archive).equals(bytes), "reading leaves the file alone").toBe(true);
   });

@@ -23,6 +23,17 @@ export const CORRECTIONS: readonly Correction[] = [
   },
 ];
 
+/** Findings of `check` that a release let pass, and that are right to fail. */
+export const WRONGLY_HOLDING: readonly { archive: string; finding: string; reason: string }[] = [
+  {
+    archive: "two-sites",
+    finding: "site 1: impurity against lattice filling",
+    reason:
+      "The run stopped after one cycle, and its impurity and lattice differ by more than three " +
+      "of its stated errors. The limit was a constant that did not follow from them.",
+  },
+];
+
 /** Limits that the solver of 02d4632 enforced, though its schema did not state them. */
 export const UNSTATED_LIMITS: Record<string, readonly [least: number, most: number]> = {
   "solver(cthyb).cycles": [16, 1e12],
