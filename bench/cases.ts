@@ -3,6 +3,8 @@ import type { Benchmark } from "./benchmark.js";
 /** Every benchmark, by name. One line each: `name: () => import("./name.js")`. */
 export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   "ftps-srvo3": () => import("./ftps-srvo3.js"),
+  "ftps-kondo": async () => ({ default: (await import("./ftps-strong-coupling.js")).oneOrbital }),
+  "ftps-hund": async () => ({ default: (await import("./ftps-strong-coupling.js")).hundMetal }),
   "ftps-methods": () => import("./ftps-methods.js"),
   "ftps-scaling": () => import("./ftps-scaling.js"),
   tenpy: () => import("./tenpy.js"),

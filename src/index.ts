@@ -127,7 +127,16 @@ export type { FtpsOptions } from "./solvers/ftps/options.js";
 export { ftpsSolver } from "./solvers/ftps/solver.js";
 export type { ImpurityOptions, ImpurityResult } from "./solvers/solve-impurity.js";
 export { solveImpurity } from "./solvers/solve-impurity.js";
-export type { Accuracy, ImpuritySolution, ImpuritySolver, Observables } from "./solvers/solver.js";
+export type {
+  Accuracy,
+  ImpuritySolution,
+  ImpuritySolver,
+  LoopTarget,
+  LowEnergyLimit,
+  Observables,
+  Phase,
+  Status,
+} from "./solvers/solver.js";
 export { loadMps, saveMps } from "./tasks/chain/state-files.js";
 export { type CheckResult, checkArchive } from "./tasks/check.js";
 export { type ComputeOptions, startWorkers } from "./tasks/compute.js";

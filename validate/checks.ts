@@ -7,6 +7,19 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "ftps-general": () => import("./solvers/ftps/general.js"),
   "ftps-random": () => import("./solvers/ftps/random.js"),
   "ftps-bethe": () => import("./solvers/ftps/bethe.js"),
+  "ftps-anderson": async () => ({
+    default: (await import("./solvers/ftps/strong-coupling.js")).anderson,
+  }),
+  "ftps-nrg": async () => ({
+    default: (await import("./solvers/ftps/strong-coupling.js")).lattices,
+  }),
+  "ftps-transition": async () => ({
+    default: (await import("./solvers/ftps/strong-coupling.js")).transition,
+  }),
+  "ftps-errors": async () => ({
+    default: (await import("./solvers/ftps/strong-coupling.js")).errors,
+  }),
+  "ftps-hund": () => import("./solvers/ftps/hund.js"),
   "ftps-srvo3": () => import("./solvers/ftps/srvo3.js"),
   "ftps-five-orbitals": () => import("./solvers/ftps/five-orbitals.js"),
   "transport-papers": () => import("./transport/papers.js"),

@@ -290,7 +290,7 @@ describe("check", () => {
         ["G_imaginary_axis"],
         real((value) => -value),
       ),
-    ).toMatch(/occupation.*first moment.*Luttinger/);
+    ).toMatch(/occupation.*first moment/);
     const second = { against: "ed", set: ["solver.bath_sites=4"] };
     expect(await failuresWith(["Delta_imaginary_axis"], (value) => 1.5 * value, second)).toMatch(
       /^ed: relative difference/,

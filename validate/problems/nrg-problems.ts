@@ -18,6 +18,9 @@ export function betheProblem(U: number, filling: number, orbitals = 1, J = 0): D
   };
 }
 
+/** Two electrons in three bands with J/U = 0.15, where Z is near 1/4. */
+export const HUND_METAL: DmftProblem = betheProblem(2.5, 2, 3, 0.375);
+
 function answerOf(table: PeerTable): KnownAnswer {
   const known = (name: string): Known => ({
     value: headerValue(table, name),

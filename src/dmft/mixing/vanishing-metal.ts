@@ -26,6 +26,8 @@ const SMALL_WEIGHT = 0.01;
 /** The line needs this many cycles, in which Z has fallen by this factor. */
 const LEAST = { cycles: 5, fall: 1.5 };
 const STANDARD_ERRORS = 3;
+/** bZ is far below 1 at such a Z, so one cycle with a lower rate shows that a is negative. */
+const COLLAPSE_RATE = -1;
 
 export function withWeights(
   history: WeightHistory,
@@ -45,6 +47,7 @@ export function withWeights(
 
 /** Whether Z would still fall at Z = 0, so that no metal is self-consistent. */
 export function isVanishing(cycles: readonly Growth[]): boolean {
+  if (cycles.some(({ rate }) => rate < COLLAPSE_RATE)) return true;
   const weights = cycles.map(({ weight }) => weight);
   if (cycles.length < LEAST.cycles || Math.max(...weights) < LEAST.fall * Math.min(...weights))
     return false;

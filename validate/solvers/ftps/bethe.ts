@@ -2,11 +2,10 @@ import { runDmft } from "../../../src/dmft/loop.js";
 import type { Gf } from "../../../src/gf/gf.js";
 import type { RealFrequencyMesh } from "../../../src/gf/mesh.js";
 import { causalityViolation } from "../../../src/gf/spectrum.js";
-import { betheLattice } from "../../../src/lattice/bethe.js";
-import { kanamori } from "../../../src/models/interactions.js";
 import type { Executor } from "../../../src/runtime/executor.js";
 import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
 import { atMost, holds, near, type Row } from "../../check.js";
+import { betheProblem } from "../../problems/nrg-problems.js";
 import { headerValue, largestDeviation, peerResult } from "../../problems/peer-results.js";
 import { spectrumOf } from "../../problems/real-frequency.js";
 import { onWorkers } from "../../workers.js";
@@ -14,13 +13,8 @@ import { onWorkers } from "../../workers.js";
 const BROADENING = 0.005;
 
 async function* halfFilled(U: number, executor: Executor): AsyncIterable<Row> {
-  const problem = {
-    lattice: betheLattice({ halfBandwidth: 1 }),
-    interaction: kanamori({ orbitals: 1, U, J: 0 }),
-    filling: 1,
-  };
   const { solution, converged, iterations } = await runDmft(
-    problem,
+    betheProblem(U, 1),
     ftpsSolver({ broadening: BROADENING }),
     { executor },
   );
@@ -36,8 +30,7 @@ async function* halfFilled(U: number, executor: Executor): AsyncIterable<Row> {
     tolerance: 5e-3,
   });
   const violation = causalityViolation(solution.selfEnergy.real as Gf<RealFrequencyMesh>).size;
-  const repair = `${violation}, after a repair of ${Number(solution.diagnostics.causality_repair).toPrecision(2)}`;
-  yield holds("exact", `${label}: no positive Im Σ`, violation <= 0, repair);
+  yield atMost("exact", `${label}: largest positive Im Σ`, violation, 0);
 
   if (U > 3) {
     const inGap = spectrum.filter(({ omega }) => Math.abs(omega) < 0.8).map(({ value }) => value);

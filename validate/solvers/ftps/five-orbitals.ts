@@ -1,6 +1,6 @@
 import { runDmft } from "../../../src/dmft/loop.js";
-import { mapValues } from "../../../src/gf/arithmetic.js";
-import { type FrequencyGf, type Gf, onMeshes, valueAt, zeroGf } from "../../../src/gf/gf.js";
+import { mapValues, onAxes } from "../../../src/gf/arithmetic.js";
+import { type FrequencyGf, valueAt, zeroGf } from "../../../src/gf/gf.js";
 import { identity } from "../../../src/linalg/dense/matrix.js";
 import { linearCombination } from "../../../src/linalg/dense/operations.js";
 import { addToDiagonal } from "../../../src/linalg/dense/small-matrix.js";
@@ -21,16 +21,11 @@ const LEVEL = -2.4;
 /** Five copies of the first orbital of a hybridization. */
 function fiveOrbitalProblem(given: FrequencyGf): ImpurityProblem {
   const shell = { orbitals: ORBITALS, spinOrbit: false };
-  const hybridization = onMeshes(
-    { imaginary: given.imaginary.mesh, real: given.real?.mesh },
-    (mesh) => {
-      const [source] = ((mesh.kind === "real-frequency" ? given.real : given.imaginary) as Gf)
-        .blocks;
-      return mapValues(zeroGf(mesh, blockShapes(shell)), ({ data }, point) => {
-        const [re, im] = valueAt(source, point).data;
-        addToDiagonal(data, ORBITALS, re, im);
-      });
-    },
+  const hybridization = onAxes([given], ({ mesh, blocks: [source] }) =>
+    mapValues(zeroGf(mesh, blockShapes(shell)), ({ data }, point) => {
+      const [re, im] = valueAt(source, point).data;
+      addToDiagonal(data, ORBITALS, re, im);
+    }),
   );
   const unit = identity(2 * ORBITALS);
   return {

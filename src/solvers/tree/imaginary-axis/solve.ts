@@ -224,7 +224,7 @@ class ImaginarySolver {
     const { problem, rules } = this.request;
     const isContinuum = !hasDiscreteBath(problem);
     const hasSameLevels =
-      previous?.spacing === resolution.spacing &&
+      previous?.resolution.spacing === resolution.spacing &&
       previous.resolution.tolerance === resolution.tolerance;
     let levels = await this.discretize(resolution);
     for (let revision = 0; ; revision++) {

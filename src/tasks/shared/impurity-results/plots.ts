@@ -163,7 +163,7 @@ const PEAK_RANGE = 4;
 function peakPlot({ archive, selection, site }: Results): Plot | undefined {
   const scales = quasiparticles(site).fermiLiquidScales.values.filter((scale) => scale > 0);
   if (!site.solution.green.fine || scales.length === 0) return undefined;
-  const sharp = new Results(archive, { broadening: 0, ...selection });
+  const sharp = new Results(archive, { ...selection, broadening: selection.broadening ?? 0 });
   const plot = functionPlot("spectrum", sharp) as Plot;
   const edge = Math.min(PEAK_RANGE * Math.min(...scales), site.scales.halfBandwidth / 2);
   const range = [-edge, edge] as const;
