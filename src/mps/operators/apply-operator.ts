@@ -47,17 +47,23 @@ function stackChannels(
 /**
  * operator |state⟩, by the zip-up method (Stoudenmire and White, 2010) from the leaves to the root
  * and a second, optimal truncation. Subtrees that the operator leaves alone are not touched.
+ *
+ * @param firstPassBond limits the memory, where the first pass would multiply three bonds of one node
  */
 export function applyOperator(
   operator: TreeOperator,
   state: TreeState,
   truncation: Truncation,
+  firstPassBond?: number,
 ): Truncated {
   const { network } = state;
   const acts = supportOf(operator);
   const environments = new Environments(operator);
   const tensors = state.tensors.slice();
-  const firstPass = { discardedWeight: FIRST_PASS_MARGIN * truncation.discardedWeight };
+  const firstPass = {
+    discardedWeight: FIRST_PASS_MARGIN * truncation.discardedWeight,
+    maxBond: firstPassBond,
+  };
 
   /** @param weighted the node's tensor as the centre of the old state */
   const zipUp = (node: number, weighted: Tensor): Tensor | undefined => {

@@ -75,11 +75,15 @@ export class Excitations {
     this.shifts = modes.map((mode, index) =>
       expectation(ground, network.operator(anticommutator(forces[index], cDag(mode)))),
     );
+    const startBond = maxBond && Math.ceil(START_BOND * maxBond);
+    const truncation = { discardedWeight: 1e-2 * discardedWeight, maxBond: startBond };
     const excite = (operator: OperatorSum): TreeState =>
-      applyOperator(network.operator(addsElectron ? adjoint(operator) : operator), ground, {
-        discardedWeight: 1e-2 * discardedWeight,
-        maxBond: maxBond && Math.ceil(START_BOND * maxBond),
-      }).state;
+      applyOperator(
+        network.operator(addsElectron ? adjoint(operator) : operator),
+        ground,
+        truncation,
+        startBond,
+      ).state;
     const all = [
       ...modes.map(c),
       ...modes.map((mode, index) => sum(forces[index], product(-this.shifts[index], c(mode)))),
