@@ -77,7 +77,8 @@ function scatteringRates({ selfEnergy, errors }: ImpuritySolution, lowest: numbe
 
 /**
  * Im Σ(ω) = −ω²/ZE on the real axis gives [1 − Im Σ(iω)/ω]⁻¹ = Z (1 + ω/E) on the imaginary one. The slope
- * is taken at the lowest resolved frequency; its error is the change over two octaves, and that of Z.
+ * is taken at the lowest resolved frequency; its error is the change over two octaves, and what the
+ * error of Z(ω) makes of it if that varies within the lowest resolved frequency.
  */
 function fermiLiquidScales(
   { selfEnergy, lowEnergy }: ImpuritySolution,
@@ -93,9 +94,10 @@ function fermiLiquidScales(
   const values = near.map((scale, at) =>
     phases[at] === "fermi-liquid" && scale > 0 && Number.isFinite(scale) ? scale : 0,
   );
-  const errors = values.map(
-    (scale, at) => scale && Math.hypot(far[at] - scale, (2 * scale * z.errors[at]) / z.values[at]),
-  );
+  const errors = values.map((scale, at) => {
+    const ofWeight = (z.errors[at] / z.values[at]) * (scale / lowestScale);
+    return scale && Math.hypot(far[at] - scale, scale * ofWeight);
+  });
   return { values, errors };
 }
 

@@ -15,6 +15,7 @@ import { zeroTemperatureMeshes } from "../../src/solvers/meshes.js";
 import { solveImpurity } from "../../src/solvers/solve-impurity.js";
 import { spectralWeight } from "../../validate/references/transforms.js";
 import { largestDifference } from "../gf/levels.js";
+import { SLOW } from "../support/slow.js";
 import {
   altered,
   atBeta,
@@ -145,7 +146,7 @@ describe("the verdict", () => {
     const staged = altered(solver, (solution) => solution, ["draft", "standard"]);
     const result = await run(halfFilled(2), staged, { maxIterations: 2 });
     expect(result.cycles.map(({ accuracy }) => accuracy)).toEqual(["draft", "standard"]);
-    expect(result.converged).toBe(false);
+    expect([result.converged, result.status]).toEqual([false, "not-converged"]);
     expect(result.verdict).toMatch(/^Not converged after 2 cycles.*max_iterations/);
   });
 
@@ -154,9 +155,23 @@ describe("the verdict", () => {
       halfFilled(2),
       altered(solver, (each) => ({ ...each, converged: false })),
     );
-    expect(result.converged).toBe(false);
+    expect([result.converged, result.status]).toEqual([false, "solver-limited"]);
     expect(result.verdict).toMatch(/solver missed/);
     expect(result.iterations).toBeLessThan(15);
+  });
+
+  test("a Σ that goes back and forth is called oscillating", async () => {
+    let sign = 1;
+    const swinging = altered(solver, (solution) => {
+      sign = -sign;
+      const imaginary = mapValues(solution.selfEnergy.imaginary, ({ data }) => {
+        data[1] *= 1 + 0.2 * sign;
+      });
+      return { ...solution, selfEnergy: { imaginary } };
+    });
+    const result = await run(halfFilled(2), swinging, { mixing: "linear", maxIterations: 10 });
+    expect([result.converged, result.status]).toEqual([false, "oscillating"]);
+    expect(result.verdict).toMatch(/dmft.mixing_factor/);
   });
 
   test("a large error of the solver does not excuse a first guess", async () => {
@@ -184,18 +199,27 @@ describe("the verdict", () => {
     expect(refused.verdict).toMatch(/^Not converged.*solver.accuracy/);
   });
 
-  test("noisy cycles are averaged, with errors that match their scatter", async () => {
-    const exact = (await run(halfFilled(2), solver, { tolerance: 1e-7 })).z.values[0];
+  async function expectTrueScatter(U, exactSolver, noise) {
+    const tight = { tolerance: 1e-7, maxIterations: 200 };
+    const exact = (await run(halfFilled(U), exactSolver, tight)).z.values[0];
     const deviations = [];
     for (let seed = 0; seed < 8; seed++) {
-      const result = await run(halfFilled(2), withNoise(solver, 3e-3), { seed, tolerance: 1e-5 });
-      expect([result.converged, result.averagedCycles]).toEqual([true, 4]);
+      const noisy = withNoise(exactSolver, noise);
+      const result = await run(halfFilled(U), noisy, { seed, tolerance: 1e-5 });
+      expect([result.status, result.averagedCycles]).toEqual(["converged", 4]);
       deviations.push((result.z.values[0] - exact) / result.z.errors[0]);
     }
     const spread = Math.hypot(...deviations) / Math.sqrt(deviations.length);
     expect(spread).toBeGreaterThan(0.4);
     expect(spread).toBeLessThan(1.6);
-  });
+  }
+
+  test("noisy cycles are averaged, with errors that match their scatter", () =>
+    expectTrueScatter(2, solver, 3e-3));
+
+  test("they still do near the transition, where cycles are correlated", SLOW, () =>
+    expectTrueScatter(2.85, perturbativeSolver(40, 2.85), 1e-3),
+  );
 
   test("an impurity charge that misses the lattice's is reported", async () => {
     const observables = { occupations: [0.45, 0.45], doubleOccupancies: [0.1] };

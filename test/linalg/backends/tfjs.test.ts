@@ -273,7 +273,13 @@ describe("whole problems match the CPU", () => {
     const bath = spinDegenerateBath([-0.9, 0.05, 0.95], [[0.4, 0.3, 0.4]]);
     const problem = { ...exactReference("one-orbital-t0").problem, bath };
     const weights = { discardedWeight: 1e-14, groundDiscardedWeight: 1e-20 };
-    const solver = ftpsSolver({ accuracy: "draft", maxTime: 6, timeStep: 0.25, ...weights });
+    const solver = ftpsSolver({
+      accuracy: "draft",
+      maxTime: 6,
+      timeStep: 0.25,
+      broadening: 1,
+      ...weights,
+    });
     const solve = async (executor) => {
       const { greenTime, green, observables } = (await solveImpurity(problem, solver, { executor }))
         .solution;

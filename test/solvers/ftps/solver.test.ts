@@ -151,7 +151,7 @@ describe("honesty", () => {
   const { problem, answer } = exactReference("one-orbital-t0");
 
   test("the stated error follows the true one when bonds are too small", async () => {
-    const solution = await solve(problem, { maxBond: 8 });
+    const solution = await solve(problem, { maxBond: 4 });
     const stated = evaluateOnImaginaryAxis(solution.errors.green.imaginary, answer.w_n[0])[0]
       .data[0];
     const actual = errorOnMatsubara(solution, answer);

@@ -122,10 +122,17 @@ export function observableErrors(evidence: Evidence): Observables {
   const ofBath = occupations.map((value, mode) =>
     isContinuum ? Math.abs(value - ofGreen[mode]) : 0,
   );
-  const relative = isContinuum ? 0.05 * misfit + 0.2 * Math.min(1, coarseness) ** 2 : 0;
+  // Static values average the misfit over all frequencies, where it changes sign many times.
+  const ofMisfit = isContinuum ? 0.05 * misfit : 0;
+  const relative = isContinuum ? ofMisfit + 0.2 * Math.min(1, coarseness) ** 2 : 0;
   return {
     occupations: occupations.map((value, mode) =>
-      Math.hypot(factor * (value - coarse.observables.occupations[mode]), ofBath[mode], truncation),
+      Math.hypot(
+        factor * (value - coarse.observables.occupations[mode]),
+        ofBath[mode],
+        ofMisfit * value * (1 - value),
+        truncation,
+      ),
     ),
     doubleOccupancies: doubleOccupancies.map((value, orbital) => {
       const modes = [orbital, doubleOccupancies.length + orbital];
