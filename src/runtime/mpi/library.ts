@@ -149,6 +149,8 @@ function requireSameWorld(mpi: Mpi, launch: Launch, file: string): Mpi {
 
 /** Initialises the MPI that belongs to the launcher. */
 export async function startMpi(launch: Launch): Promise<Mpi> {
+  // UCX patches brk and mmap as it loads. Node's other threads allocate meanwhile, and the heap breaks.
+  process.env.UCX_MEM_EVENTS ??= "no";
   const failures: string[] = [];
   for (const file of mpiCandidates(launch)) {
     const loaded = await loadLibrary(file, launch).catch((error: Error) => {
