@@ -6,6 +6,7 @@ import { range } from "../../../src/linalg/arrays.js";
 import type { Executor } from "../../../src/runtime/executor.js";
 import { ERROR_TARGETS } from "../../../src/solvers/accuracy.js";
 import { ftpsSolver } from "../../../src/solvers/ftps/solver.js";
+import { withoutRealAxis } from "../../../src/solvers/solve-impurity.js";
 import { atLeast, atMost, holds, near, type Row } from "../../check.js";
 import {
   type Deviation,
@@ -29,8 +30,12 @@ interface Trial {
   readonly deviations: Deviations;
 }
 
-async function trialOf(problem: KnownProblem, executor: Executor): Promise<Trial> {
-  const outcome = await problem.solve(ftpsSolver(), executor);
+async function trialOf(
+  problem: KnownProblem,
+  executor: Executor,
+  solver = ftpsSolver(),
+): Promise<Trial> {
+  const outcome = await problem.solve(solver, executor);
   const answer = await problem.answer(executor);
   return { outcome, answer, deviations: deviationsOf(outcome, answer) };
 }
@@ -118,22 +123,23 @@ export function transition(): AsyncIterable<Row> {
   });
 }
 
-/** No constant of the solver was chosen on seeds from 101 on. */
+/** No constant of the solver was chosen on seeds from 201 on. */
 const RANDOM_PROBLEMS: readonly KnownProblem[] = [
-  ...range(3, 101).map((seed) => randomLevels(seed, 1, 5)),
-  ...range(3, 104).map((seed) => randomLevels(seed, 2, 2)),
-  ...range(2, 107).map((seed) => randomLevels(seed, 3, 1)),
-  ...range(4, 109).map((seed) => randomPoles(seed, 1)),
-  ...range(3, 113).map((seed) => randomPoles(seed, 2, seed % 2 === 0)),
-  ...range(8, 116).map((seed) => randomKondo(seed, 1)),
-  randomKondo(124, 2),
+  ...range(3, 201).map((seed) => randomLevels(seed, 1, 5)),
+  ...range(3, 204).map((seed) => randomLevels(seed, 2, 2)),
+  ...range(2, 207).map((seed) => randomLevels(seed, 3, 1)),
+  ...range(4, 209).map((seed) => randomPoles(seed, 1)),
+  ...range(3, 213).map((seed) => randomPoles(seed, 2, seed % 2 === 0)),
+  ...range(8, 216).map((seed) => randomKondo(seed, 1)),
+  randomKondo(224, 2),
 ];
 
+/** The real axis has no effect on these figures, and is left out. */
 export function errors(): AsyncIterable<Row> {
   return onWorkers(async function* (executor): AsyncIterable<Row> {
     const all: Deviations[] = [];
     for (const problem of RANDOM_PROBLEMS) {
-      const trial = await trialOf(problem, executor);
+      const trial = await trialOf(problem, executor, withoutRealAxis(ftpsSolver()));
       all.push(trial.deviations);
       yield statusRow(problem, trial);
     }

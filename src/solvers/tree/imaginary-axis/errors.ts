@@ -1,7 +1,15 @@
 // The errors of one solve on the imaginary axis, by their source.
-import { mapValues, mapWithFrequency, subtract } from "../../../gf/arithmetic.js";
+
+import {
+  inQuadrature,
+  mapValues,
+  mapWithFrequency,
+  multiply,
+  subtract,
+} from "../../../gf/arithmetic.js";
 import { densityMatrix } from "../../../gf/density.js";
 import { evaluateOnImaginaryAxis, highFrequencyLimit } from "../../../gf/evaluate.js";
+import { derivative } from "../../../gf/friedel.js";
 import { type Gf, valueAt } from "../../../gf/gf.js";
 import { coordinate, type ImaginaryAxisMesh } from "../../../gf/mesh.js";
 import { range } from "../../../linalg/arrays.js";
@@ -22,6 +30,7 @@ export interface Evidence {
   readonly hybridization: OnAxis;
   /** The relative error of Δ(iω), or of the resolvents' span if that is larger. */
   readonly misfit: number;
+  readonly metallicModes: readonly number[];
   readonly spacing: number;
   /** The spacing over the lowest scale of the problem, roughly. */
   readonly coarseness: number;
@@ -92,6 +101,17 @@ function bathError({ fine: { selfEnergy }, hybridization, misfit }: Evidence): O
   });
 }
 
+/** In a gap no sum rule holds the poles of Σ in place, and δΔ moves them: δΣ = δΔ dΣ/dz. */
+function poleShiftError({ fine, hybridization, misfit, metallicModes }: Evidence): OnAxis {
+  const shift = multiply(derivative(fine.selfEnergy), hybridization);
+  return mapValues(shift, ({ data, rows }, _, block) => {
+    for (const [at, value] of data.entries()) {
+      const mode = block * rows + Math.floor(at / (2 * rows));
+      data[at] = metallicModes.includes(mode) ? 0 : misfit * Math.abs(value);
+    }
+  });
+}
+
 /** It is a fraction of the slope of Σ below the spacing, and falls as 1/ω above. */
 function spacingError({ fine: { selfEnergy }, spacing, coarseness }: Evidence): OnAxis {
   const limits = highFrequencyLimit(selfEnergy);
@@ -107,7 +127,9 @@ function spacingError({ fine: { selfEnergy }, spacing, coarseness }: Evidence): 
 }
 
 export function selfEnergyErrors(evidence: Evidence): Record<"spacing" | "bath" | "bond", OnAxis> {
-  return { spacing: spacingError(evidence), bath: bathError(evidence), bond: bondError(evidence) };
+  const ofPoles = evidence.isContinuum ? [poleShiftError(evidence)] : [];
+  const bath = inQuadrature([bathError(evidence), ...ofPoles]);
+  return { spacing: spacingError(evidence), bath, bond: bondError(evidence) };
 }
 
 export function observableErrors(evidence: Evidence): Observables {

@@ -85,27 +85,25 @@ function withForm(sigma: SelfEnergy, form: LowFrequencyForm): SelfEnergy {
   });
 }
 
-function samplesIn(
-  sigma: SelfEnergy,
-  [from, to]: readonly number[],
-  unit: number,
-): {
+interface Samples {
+  /** The frequencies, over the unit. */
   readonly ratios: number[];
   readonly weights: Matrix[];
-  readonly level: LowFrequencyForm["level"];
-} {
+  /** Re Σ = a + b x²/(1 + κx²) through them, with x = ω/unit. */
+  levelWith(kappa: number): LowFrequencyForm["level"];
+}
+
+function samplesIn(sigma: SelfEnergy, [from, to]: readonly number[], unit: number): Samples {
   const ratios = geometricRange(from, to, 1.15);
   const values = ratios.map((ratio) => evaluateOnImaginaryAxis(sigma, ratio * unit)[0]);
   const levels = values.map(({ data, rows }) => square(hermitianPart(data, rows)));
-  const [constant, curvature] = lineThrough(
-    levels,
-    ratios.map((ratio) => ratio ** 2),
-  );
-  return {
-    ratios,
-    weights: values.map((value, at) => weightMatrix(value, ratios[at] * unit)),
-    level: (omega) => linearCombination(1, constant, (omega / unit) ** 2, curvature),
+  const levelWith: Samples["levelWith"] = (kappa) => {
+    const shape = (x: number): number => x ** 2 / (1 + kappa * x ** 2);
+    const [constant, curvature] = lineThrough(levels, ratios.map(shape));
+    return (omega) => linearCombination(1, constant, shape(omega / unit), curvature);
   };
+  const weights = values.map((value, at) => weightMatrix(value, ratios[at] * unit));
+  return { ratios, weights, levelWith };
 }
 
 export interface ContinuumLimit {
@@ -116,7 +114,7 @@ export interface ContinuumLimit {
 
 /** Σ of a metal, from that of levels with the spacing δ at the Fermi energy. */
 export function continuumLimit(sigma: SelfEnergy, spacing: number): ContinuumLimit {
-  const { ratios, weights, level } = samplesIn(sigma, WINDOW.metal, spacing);
+  const { ratios, weights, levelWith } = samplesIn(sigma, WINDOW.metal, spacing);
   const discrete = (x: number): number => (x + 0.25 / x) * Math.tanh(Math.PI * x);
   const [limit, slope] = lineThrough(weights, ratios.map(discrete));
   const atZero = linearCombination(1, limit, Math.PI / 4, slope);
@@ -138,7 +136,7 @@ export function continuumLimit(sigma: SelfEnergy, spacing: number): ContinuumLim
       slope,
     );
   return {
-    selfEnergy: withForm(sigma, { crossover: spacing / 2, weight, corrected, level }),
+    selfEnergy: withForm(sigma, { crossover: spacing / 2, weight, corrected, level: levelWith(0) }),
     correction,
   };
 }
@@ -148,17 +146,19 @@ export function continuumLimit(sigma: SelfEnergy, spacing: number): ContinuumLim
  * spoil its slope. So unless a true pole is near, the limit is taken from a little higher up.
  */
 export function gappedLimit(sigma: SelfEnergy, gap: number): SelfEnergy {
-  const { ratios, weights, level } = samplesIn(sigma, WINDOW.gapped, gap);
+  const { ratios, weights, levelWith } = samplesIn(sigma, WINDOW.gapped, gap);
   const [first, last] = [weights[0], weights[weights.length - 1]].map(diagonalOf);
   if (!first.every((value, mode) => Math.abs(last[mode] / value - 1) < FLAT)) return sigma;
   const [limit, curvature] = lineThrough(
     weights,
     ratios.map((ratio) => ratio ** 2),
   );
+  // A pole of Σ near ω = 0 gives Re Σ and 1/Z the same Lorentzian.
+  const kappas = diagonalOf(curvature).map((value, mode) => value / diagonalOf(limit)[mode]);
   return withForm(sigma, {
     crossover: WINDOW.gapped[0] * gap,
     weight: (omega) => linearCombination(1, limit, (omega / gap) ** 2, curvature),
     corrected: (weight) => weight,
-    level,
+    level: levelWith(Math.max(0, ...kappas)),
   });
 }

@@ -254,6 +254,7 @@ class ImaginarySolver {
           green,
           hybridization: this.hybridization,
           misfit,
+          metallicModes: plan.metallicModes,
           spacing: plan.spacing,
           coarseness,
           isContinuum,
