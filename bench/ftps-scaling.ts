@@ -7,9 +7,12 @@ import type { FtpsOptions } from "../src/solvers/ftps/options.js";
 import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../src/solvers/solve-impurity.js";
 import type { ImpuritySolution } from "../src/solvers/solver.js";
-import { la2cuo4, semicircleOrbital } from "../validate/problems/real-frequency.js";
+import {
+  differenceInTime,
+  la2cuo4,
+  semicircleOrbital,
+} from "../validate/problems/real-frequency.js";
 import { type Measurement, type Timed, timedOnWorkers } from "./benchmark.js";
-import { differenceInTime } from "./ftps-support.js";
 
 const CYCLES = 30;
 

@@ -4,9 +4,9 @@ import { inlineExecutor } from "../src/runtime/inline-executor.js";
 import { ftpsSolver } from "../src/solvers/ftps/solver.js";
 import type { Accuracy } from "../src/solvers/solver.js";
 import { largestDeviation, peerResult } from "../validate/problems/peer-results.js";
-import { peaksOf, srvo3 } from "../validate/problems/real-frequency.js";
+import { differenceInTime, peaksOf, srvo3 } from "../validate/problems/real-frequency.js";
 import { type Measurement, type Timed, timed, timedOnWorkers } from "./benchmark.js";
-import { differenceInTime, solveAgain } from "./ftps-support.js";
+import { solveAgain } from "./ftps-support.js";
 import { startProfile, stopProfile } from "./profile.js";
 
 const THREADS = 2;

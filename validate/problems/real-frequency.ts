@@ -113,6 +113,12 @@ export function errorInTime(
   return error;
 }
 
+/** The largest difference in G(t), over the times that both have. The reference is interpolated. */
+export function differenceInTime(solution: ImpuritySolution, reference: ImpuritySolution): number {
+  const green = reference.greenTime as Gf<RealTimeMesh>;
+  return errorInTime(solution, (time) => greenAtTime(green, time), green.mesh.max);
+}
+
 /** The largest error of the spin-averaged G_ab(iω_n). */
 export function errorOnMatsubara({ green }: ImpuritySolution, answer: ExactAnswer): number {
   const errors = Object.entries(answer.giw).flatMap(([orbitals, values]) => {

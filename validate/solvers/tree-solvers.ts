@@ -15,6 +15,7 @@ import { atMost, holds, near, type Row } from "../check.js";
 import { exactReference } from "../problems/exact-references.js";
 import { errorOnMatsubara, spectrumOf } from "../problems/real-frequency.js";
 import { onWorkers } from "../workers.js";
+import { realAxisRows } from "./real-time.js";
 
 const PAPER = "Kleine 2010";
 const COMMON = { broadening: 0.2, bathSites: 20 };
@@ -40,6 +41,7 @@ async function* exactProblems(executor: Executor): AsyncIterable<Row> {
       errorOnMatsubara(solution, answer),
       5e-3,
     );
+    yield* realAxisRows(`${label}, ${name}`, problem, solution, executor);
   }
 }
 

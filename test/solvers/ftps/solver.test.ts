@@ -18,6 +18,7 @@ import {
 } from "../../../validate/problems/peer-results.js";
 import { differencesBetween, randomImpurity } from "../../../validate/problems/random-impurity.js";
 import {
+  differenceInTime,
   errorInTime,
   errorOnMatsubara,
   freeGreenInTime,
@@ -41,6 +42,7 @@ async function expectAgreementWithEd(problem, options = {}) {
   expect(energy).toBeLessThan(1e-6);
   expect(green).toBeLessThan(5e-3);
   expect(densities).toBeLessThan(1e-4);
+  expect(differenceInTime(exact.solution, solution)).toBeLessThan(5e-3);
   return solution;
 }
 

@@ -17,6 +17,7 @@ import {
 } from "../../problems/real-frequency.js";
 import { sharedFile } from "../../shared-files.js";
 import { onWorkers } from "../../workers.js";
+import { realAxisRows } from "../real-time.js";
 
 async function* againstForkTps(executor: Executor): AsyncIterable<Row> {
   const { solution } = await solveImpurity(la2cuo4(), ftpsSolver(), { executor });
@@ -61,6 +62,7 @@ async function* rows(executor: Executor): AsyncIterable<Row> {
         errorOnMatsubara(solution, answer),
         5e-3,
       );
+      yield* realAxisRows(`${method}, ${name}`, problem, solution, executor);
     }
   }
 }
