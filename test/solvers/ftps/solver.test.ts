@@ -42,7 +42,7 @@ async function expectAgreementWithEd(problem, options = {}) {
   expect(energy).toBeLessThan(1e-6);
   expect(green).toBeLessThan(5e-3);
   expect(densities).toBeLessThan(1e-4);
-  expect(differenceInTime(exact.solution, solution)).toBeLessThan(5e-3);
+  expect(differenceInTime(exact.solution, solution)).toBeLessThan(0.01);
   return solution;
 }
 

@@ -94,6 +94,17 @@ function meanModel(models: readonly PoleModel[]): PoleModel {
 }
 
 /**
+ * The error of the whole window over the change from a fraction of it. Both errors fall at least as 1/T,
+ * and are independent. Sharp lines are an exception: linear prediction widens them as exp(−ηT)/T in both.
+ *
+ * @param damping ηT of such lines
+ */
+function errorPerChange(fraction: number, damping: number): number {
+  const ratio = fraction * Math.exp(-damping * (1 - fraction));
+  return Math.max(1 / Math.hypot(1, 1 / fraction), ratio / (1 - ratio));
+}
+
+/**
  * Joins the correlator of (c, q) in real time with Σ on the imaginary axis, and evaluates the result on
  * each of the meshes.
  */
@@ -122,8 +133,6 @@ export function joinedSelfEnergy(
     ...symmetric,
     data: symmetric.data.map((value, at) => oneSided.data[at] - value),
   };
-  // The two windows have independent errors, which fall at least as 1/T.
-  const share = 1 / Math.hypot(1, 1 / mean(shortWindows));
   const { timeResidual } = full;
   const [earlyResidual, lateResidual] = [true, false].map((isEarly) => ({
     ...timeResidual,
@@ -133,6 +142,9 @@ export function joinedSelfEnergy(
     }),
   }));
   return meshes.map((mesh) => {
+    const damping = mesh.broadening * maxTime;
+    const hasLines = known.isGapped && extrapolation === "linear-prediction";
+    const share = errorPerChange(mean(shortWindows), hasLines ? damping : Number.POSITIVE_INFINITY);
     const [value, ofShort] = onRealMesh([full, short], hats, mesh);
     // The series are iΣ(t).
     const [bond, early, late] = [mismatch, earlyResidual, lateResidual].map((series) =>
