@@ -11,7 +11,7 @@ import type { ImaginaryAxisMesh } from "./mesh.js";
 const STENCIL = [3 / 4, -3 / 20, 1 / 60];
 
 /** df/dz on the imaginary axis. Beyond its ends, f is continued by point reflection. */
-export function derivative(gf: Gf<ImaginaryAxisMesh>): Gf<ImaginaryAxisMesh> {
+function derivative(gf: Gf<ImaginaryAxisMesh>): Gf<ImaginaryAxisMesh> {
   const { mesh, blocks } = gf;
   const omegas = coordinates(mesh);
   const step = Math.log(omegas[1] / omegas[0]);

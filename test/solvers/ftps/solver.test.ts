@@ -76,7 +76,7 @@ describe("exact answers", () => {
 });
 
 describe("against exact diagonalisation", () => {
-  test("TEBD on the fork", async () => {
+  test("TEBD on the fork", SLOW, async () => {
     await expectAgreementWithEd(randomImpurity(2, 2, 1), { method: "tebd", tree: "fork" });
   });
 
@@ -88,7 +88,7 @@ describe("against exact diagonalisation", () => {
     await expectAgreementWithEd(oneOrbital(0.9, -2, [-0.5, -0.5, -0.3, 0.7], [0.2, 0.3, 0, 0.4]));
   });
 
-  test("a field that polarises the impurity", async () => {
+  test("a field that polarises the impurity", SLOW, async () => {
     const problem = oneOrbital(-1, 2, [-0.4, 0.6], [0.3, 0.3]);
     await expectAgreementWithEd({
       ...problem,

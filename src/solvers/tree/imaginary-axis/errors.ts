@@ -1,20 +1,13 @@
 // The errors of one solve on the imaginary axis, by their source.
 
-import {
-  inQuadrature,
-  mapValues,
-  mapWithFrequency,
-  multiply,
-  subtract,
-} from "../../../gf/arithmetic.js";
+import { inQuadrature, mapValues, mapWithFrequency, subtract } from "../../../gf/arithmetic.js";
 import { densityMatrix } from "../../../gf/density.js";
 import { evaluateOnImaginaryAxis, highFrequencyLimit } from "../../../gf/evaluate.js";
-import { derivative } from "../../../gf/friedel.js";
 import { type Gf, valueAt } from "../../../gf/gf.js";
 import { coordinate, type ImaginaryAxisMesh } from "../../../gf/mesh.js";
 import { range } from "../../../linalg/arrays.js";
 import * as C from "../../../linalg/complex.js";
-import { diagonalOf, entry } from "../../../linalg/dense/matrix.js";
+import { diagonalOf, entry, setEntry } from "../../../linalg/dense/matrix.js";
 import { frobeniusNorm } from "../../../linalg/dense/operations.js";
 import type { Observables } from "../../solver.js";
 import type { LevelSolution } from "./levels.js";
@@ -101,13 +94,17 @@ function bathError({ fine: { selfEnergy }, hybridization, misfit }: Evidence): O
   });
 }
 
-/** In a gap no sum rule holds the poles of Σ in place, and δΔ moves them: δΣ = δΔ dΣ/dz. */
+/** In a gap no sum rule holds the poles of Σ in place, and δΔ moves them: δΣ = δΔ · Im Σ/ω. */
 function poleShiftError({ fine, hybridization, misfit, metallicModes }: Evidence): OnAxis {
-  const shift = multiply(derivative(fine.selfEnergy), hybridization);
-  return mapValues(shift, ({ data, rows }, _, block) => {
-    for (const [at, value] of data.entries()) {
-      const mode = block * rows + Math.floor(at / (2 * rows));
-      data[at] = metallicModes.includes(mode) ? 0 : misfit * Math.abs(value);
+  const { mesh } = hybridization;
+  return mapValues(fine.selfEnergy, (value, point, block) => {
+    const delta = valueAt(hybridization.blocks[block], point);
+    const slopes = range(value.rows).map((a) => entry(value, a, a).im / coordinate(mesh, point));
+    value.data.fill(0);
+    for (const [a, slope] of slopes.entries()) {
+      if (metallicModes.includes(block * value.rows + a)) continue;
+      const { re, im } = C.scale(entry(delta, a, a), misfit * slope);
+      setEntry(value, a, a, C.complex(Math.abs(re), Math.abs(im)));
     }
   });
 }
