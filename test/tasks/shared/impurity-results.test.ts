@@ -160,15 +160,19 @@ test("Z and Γ of an impurity with a single pole in Σ are those of that pole", 
   expect(Gamma[0]).toBeCloseTo(0, 2);
 });
 
-test("export gives the Z and error of the run, with a solver that has a time window", async () => {
-  const summary = await run("window", DOT, ["solver.name=ftps", "solver.accuracy=draft"]);
-  expect(summary.errors.z[0]).toBeGreaterThan(0);
-  for (const spin of [undefined, "down"]) {
-    const { Z, error_Z } = await columns("window", "quasiparticles", { spin });
-    expect(Z[0]).toBeCloseTo(summary.z[0], spin ? 6 : 14);
-    expect(error_Z[0]).toBeCloseTo(summary.errors.z[0], spin ? 6 : 14);
-  }
-});
+test(
+  "export gives the Z and error of the run, with a solver that has a time window",
+  SLOW,
+  async () => {
+    const summary = await run("window", DOT, ["solver.name=ftps", "solver.accuracy=draft"]);
+    expect(summary.errors.z[0]).toBeGreaterThan(0);
+    for (const spin of [undefined, "down"]) {
+      const { Z, error_Z } = await columns("window", "quasiparticles", { spin });
+      expect(Z[0]).toBeCloseTo(summary.z[0], spin ? 6 : 14);
+      expect(error_Z[0]).toBeCloseTo(summary.errors.z[0], spin ? 6 : 14);
+    }
+  },
+);
 
 test("A(ε, ω) of the Bethe lattice does not depend on the double counting", SLOW, async () => {
   const maps = [];
