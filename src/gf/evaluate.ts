@@ -52,9 +52,17 @@ function belowMesh(block: GfBlock, omegas: Float64Array, omega: number): Float64
 }
 
 /** The values of one block at any ω > 0. */
-function imaginaryAxisInterpolator(
-  mesh: ImaginaryFrequencyMesh,
-): (block: GfBlock, omega: number) => Float64Array {
+type Interpolator = (block: GfBlock, omega: number) => Float64Array;
+
+const interpolators = new WeakMap<ImaginaryFrequencyMesh, Interpolator>();
+
+function imaginaryAxisInterpolator(mesh: ImaginaryFrequencyMesh): Interpolator {
+  const interpolate = interpolators.get(mesh) ?? newInterpolator(mesh);
+  interpolators.set(mesh, interpolate);
+  return interpolate;
+}
+
+function newInterpolator(mesh: ImaginaryFrequencyMesh): Interpolator {
   const omegas = coordinates(mesh);
   // Matsubara points are too sparse for a high order. Only bosonic ones include ω = 0.
   const order = mesh.kind === "imaginary-axis" ? 12 : 4;

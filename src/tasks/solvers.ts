@@ -3,6 +3,7 @@ import { WINDOW_RULES } from "../solvers/chemps/options.js";
 import { CTHYB_RULES } from "../solvers/cthyb/options.js";
 import { ED_RULES } from "../solvers/ed/options.js";
 import { FTPS_RULES } from "../solvers/ftps/options.js";
+import { NRG_RULES } from "../solvers/nrg/options.js";
 import type { ImpuritySolver } from "../solvers/solver.js";
 import { TREE_RULES } from "../solvers/tree/settings.js";
 import { keysFor, type Options, optionsOf } from "./input/option-keys.js";
@@ -60,6 +61,16 @@ export const solvers: Record<string, SolverEntry> = {
       "P. Seth, I. Krivenko, M. Ferrero and O. Parcollet (2016), arXiv:1507.00175: its general trace",
     ],
     create: async (options) => (await import("../solvers/cthyb/solver.js")).cthybSolver(options),
+  }),
+  nrg: entry({
+    keys: { ...keysFor(NRG_RULES), temperature },
+    citations: [
+      "K. G. Wilson, Rev. Mod. Phys. 47, 773 (1975): the numerical renormalisation group",
+      "A. Weichselbaum and J. von Delft, Phys. Rev. Lett. 99, 076402 (2007): the full density matrix",
+      "R. Žitko and T. Pruschke, Phys. Rev. B 79, 085106 (2009): the discretisation",
+      "F. B. Kugler, Phys. Rev. B 105, 245132 (2022): the estimator of Σ",
+    ],
+    create: async (options) => (await import("../solvers/nrg/solver.js")).nrgSolver(options),
   }),
   ed: entry({
     keys: { ...keysFor(ED_RULES), temperature },

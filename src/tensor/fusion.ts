@@ -10,13 +10,20 @@ import { type Tensor, widthOf, zeroTensor } from "./tensor.js";
 
 const DIRECTIONS = [1, 1, -1];
 
+/** From the top of each matrix down. A layout's own order of blocks may depend on its third leg. */
+function stackedBlocks({ blockCount, sectors }: Layout): number[] {
+  return range(blockCount).sort(
+    (a, b) => sectors[3 * a] - sectors[3 * b] || sectors[3 * a + 1] - sectors[3 * b + 1],
+  );
+}
+
 /** The tensor on the first two legs of `like`, whose third leg counts the columns of these real matrices. */
 export function fromColumns(like: Layout, byCharge: ReadonlyMap<Charge, Matrix>): Tensor {
   const leg = makeLeg(new Map([...byCharge].map(([charge, { columns }]) => [charge, columns])));
   const tensor = zeroTensor(like.withLeg(2, leg), false);
-  const { blockCount, sectors, offsets } = tensor.layout;
+  const { sectors, offsets } = tensor.layout;
   const copied = leg.charges.map(() => 0);
-  for (const block of range(blockCount)) {
+  for (const block of stackedBlocks(tensor.layout)) {
     const sector = sectors[3 * block + 2];
     const { data } = byCharge.get(leg.charges[sector]) as Matrix;
     const start = copied[sector];
@@ -28,9 +35,9 @@ export function fromColumns(like: Layout, byCharge: ReadonlyMap<Charge, Matrix>)
 
 /** The reverse of `fromColumns`. */
 export function toColumns({ layout, data }: Tensor): Map<Charge, Matrix> {
-  const { blockCount, sectors, offsets, legs } = layout;
+  const { sectors, offsets, legs } = layout;
   const parts = legs[2].charges.map((): Float64Array[] => []);
-  for (const block of range(blockCount)) {
+  for (const block of stackedBlocks(layout)) {
     parts[sectors[3 * block + 2]].push(data.subarray(offsets[block], offsets[block + 1]));
   }
   return new Map(

@@ -83,32 +83,43 @@ export class Layout {
   }
 
   /** Chooses the sectors after `chosen`, which can be coupled in these ways. */
-  private enumerateCoupled(couplings: readonly Coupling[], chosen: number[]): void {
+  private enumerateCoupled(couplings: readonly Coupling[], chosen: readonly number[]): void {
     const { symmetry } = this;
     const leg = chosen.length;
-    const isLast = leg === this.rank - 1;
+    if (leg === this.rank - 1) {
+      this.completeCoupled(couplings, chosen);
+      return;
+    }
     for (const [sector, own] of this.legs[leg].charges.entries()) {
       const added = symmetry.signed(this.directions[leg], own);
       const longer: Coupling[] = [];
       for (const { total: before, tree } of couplings) {
-        for (const total of symmetry.fuse(before, added)) {
-          if (isLast && total !== this.charge) continue;
+        for (const total of symmetry.fuse(before, added))
           longer.push({ total, tree: tree.with(symmetry.spins(own), symmetry.spins(total)) });
-        }
       }
-      chosen.push(sector);
-      if (!isLast) {
-        this.enumerateCoupled(longer, chosen);
-      } else {
-        const key = this.blockAt.length;
-        this.blockAt.push(longer.length > 0 ? this.trees.length : -1);
-        for (const { tree } of longer) {
-          this.appendBlock(chosen);
-          this.trees.push(tree);
-          this.keys.push(key);
-        }
+      this.enumerateCoupled(longer, [...chosen, sector]);
+    }
+  }
+
+  /** Adds a block for each sector of the last leg that takes one of the couplings to the tensor's charge. */
+  private completeCoupled(couplings: readonly Coupling[], chosen: readonly number[]): void {
+    const { symmetry, charge, blockAt } = this;
+    const [leg, direction] = [this.legs[this.rank - 1], this.directions[this.rank - 1]];
+    const found: { sector: number; tree: CouplingTree }[] = [];
+    for (const { total, tree } of couplings) {
+      for (const missing of symmetry.fuse(charge, symmetry.signed(-1, total))) {
+        const sector = sectorOf(leg, symmetry.signed(direction, missing));
+        if (sector >= 0)
+          found.push({ sector, tree: tree.with(symmetry.spins(missing), symmetry.spins(charge)) });
       }
-      chosen.pop();
+    }
+    const first = blockAt.length;
+    for (let sector = 0; sector < leg.charges.length; sector++) blockAt.push(-1);
+    for (const { sector, tree } of found.sort((a, b) => a.sector - b.sector)) {
+      const block = this.appendBlock([...chosen, sector]);
+      if (blockAt[first + sector] < 0) blockAt[first + sector] = block;
+      this.trees.push(tree);
+      this.keys.push(first + sector);
     }
   }
 

@@ -69,8 +69,9 @@ export function bathDensity(frequencies: Float64Array, block: GfBlock): BathDens
 const SAMPLES = 40;
 
 /**
- * e(x) as a table. Its variable u has d ln u/d ln ω = min(1, d ln W/d ln ω): gaps and thin tails get no
- * intervals of their own, which would put high energies late in the chain.
+ * e(x) as a table. Its variable u has d ln u/d ln ω = (1 + W/W(∞)) · min(1, d ln W/d ln ω). By the second
+ * factor, gaps and thin tails get no intervals of their own, which would put high energies late in the
+ * chain. By the first, the ratio is √Λ at the top, where one level would else stand for separate bands.
  */
 function gridOf(
   branches: readonly Branch[],
@@ -80,10 +81,12 @@ function gridOf(
   const weightBelow = (omega: number): number =>
     sumOf(branches.map(({ axis }) => axis.weightBelow(omega)));
   const [depths, omegas] = [[0], [highest]];
-  for (let omega = highest, weight = weightBelow(omega); omega > lowest && weight > 0; ) {
+  const whole = weightBelow(highest);
+  for (let omega = highest, weight = whole; omega > lowest && weight > 0; ) {
     omega *= Math.exp(-1 / SAMPLES);
     const less = weightBelow(omega);
-    depths.push(depths[depths.length - 1] + Math.min(1 / SAMPLES, Math.log(weight / less)));
+    const step = Math.min(1 / SAMPLES, Math.log(weight / less));
+    depths.push(depths[depths.length - 1] + (1 + weight / whole) * step);
     omegas.push(omega);
     weight = less;
   }

@@ -12,7 +12,6 @@ import {
 } from "../quasiparticle.js";
 import type { ErrorBudget } from "../refinement.js";
 import type { Phase } from "../solver.js";
-import { imaginarySelfEnergy } from "./correlators.js";
 import {
   continuedToZero,
   DISTANCE,
@@ -20,6 +19,7 @@ import {
   type ModeLimit,
   modeLimits,
 } from "./fermi-liquid.js";
+import { tailError } from "./charge-sum-rule.js";
 import { coarser, type Resolution } from "./resolution.js";
 import { type ChainRequest, type ShiftedChains, solveShiftedChains } from "./shifted-chains.js";
 
@@ -68,7 +68,7 @@ async function deepEnough(request: ChainRequest, resolution: Resolution): Promis
   const { imaginary } = problem.bath.hybridization;
   const chains = await solveShiftedChains(request, resolution);
   if (imaginary.mesh.kind === "matsubara") return { temperature, chains };
-  const selfEnergy = imaginarySelfEnergy(chains.correlators, imaginary.mesh);
+  const { selfEnergy } = chains;
   const limits = modeLimits(selfEnergy, greenOf(request, selfEnergy), imaginary, temperature);
   const found = { temperature, chains, limits };
   const lowest = Math.max(
@@ -108,14 +108,13 @@ export async function attemptAt(given: ChainRequest, resolution: Resolution): Pr
     [grid, cutoff].map((each) => solveShiftedChains(request, each)),
   );
 
-  const selfEnergyOf = ({ correlators }: ShiftedChains, stretch?: number): OnAxis => {
-    const measured = imaginarySelfEnergy(correlators, problem.bath.hybridization.imaginary.mesh);
-    return limits ? continuedToZero(measured, limits, temperature, stretch) : measured;
-  };
+  const selfEnergyOf = ({ selfEnergy: measured }: ShiftedChains, stretch?: number): OnAxis =>
+    limits ? continuedToZero(measured, limits, temperature, stretch) : measured;
   const selfEnergy = selfEnergyOf(chains);
   const [ofGrid, ofCutoff] = variants.map((variant) => subtract(selfEnergyOf(variant), selfEnergy));
   const ofFit = limits ? subtract(selfEnergyOf(chains, 2), selfEnergy) : scale(selfEnergy, 0);
-  const errors = [inQuadrature([ofGrid]), inQuadrature([ofCutoff, ofFit])];
+  const ofTail = tailError(chains, context.scales.halfBandwidth);
+  const errors = [inQuadrature([ofGrid]), inQuadrature([ofCutoff, ofFit, ofTail])];
 
   const green = greenOf(request, selfEnergy);
   const phases = limits && phasesOf(limits, chains);

@@ -7,9 +7,9 @@ export type Resolution = Required<Pick<NrgOptions, "lambda" | "shifts" | "cutoff
 /** What is tried first, for one orbital and for two. The errors of truncation fall as 1/cutoff². */
 const FIRST: readonly Readonly<Record<Accuracy, Resolution>>[] = [
   {
-    draft: { lambda: 6, shifts: 4, cutoff: 16, maxKept: 300 },
-    standard: { lambda: 4, shifts: 8, cutoff: 18, maxKept: 600 },
-    high: { lambda: 4, shifts: 16, cutoff: 28, maxKept: 1200 },
+    draft: { lambda: 8, shifts: 4, cutoff: 30, maxKept: 400 },
+    standard: { lambda: 6, shifts: 12, cutoff: 36, maxKept: 800 },
+    high: { lambda: 4.5, shifts: 24, cutoff: 36, maxKept: 1600 },
   },
   {
     draft: { lambda: 8, shifts: 4, cutoff: 10, maxKept: 700 },

@@ -9,7 +9,8 @@ import { binsBetween, type FrequencyBins } from "../../nrg/frequency-bins.js";
 import type { ChainOutput } from "../../nrg/solve-chain.js";
 import type { Observables, SolveContext } from "../solver.js";
 import { shiftJob } from "./chain-job.js";
-import { type BlockCorrelators, meanCorrelators } from "./correlators.js";
+import { type ChargedSelfEnergy, withMeasuredCharge } from "./charge-sum-rule.js";
+import { meanCorrelators } from "./correlators.js";
 import type { NrgOptions } from "./options.js";
 import type { Resolution } from "./resolution.js";
 import { starsJob } from "./shifted-stars.js";
@@ -20,12 +21,11 @@ export interface ChainRequest extends Required<Pick<NrgOptions, "symmetry" | "su
   readonly context: SolveContext;
 }
 
-export interface ShiftedChains {
+export interface ShiftedChains extends ChargedSelfEnergy {
   readonly outputs: readonly ChainOutput[];
   readonly bins: FrequencyBins;
   /** At which the outputs have their thermodynamics. */
   readonly temperatures: readonly number[];
-  readonly correlators: readonly BlockCorrelators[];
   readonly observables: Observables;
   /** The largest relative error of Δ(iω). */
   readonly misfit: number;
@@ -92,9 +92,10 @@ export async function solveShiftedChains(
   );
   const permutations = modePermutationSymmetries(problem, SYMMETRY_TOLERANCE);
   const { bins, temperatures } = shared;
+  const correlators = meanCorrelators(problem, outputs, shared, permutations);
+  const observables = meanObservables(outputs, permutations);
   return {
-    ...{ outputs, bins, temperatures, misfit },
-    correlators: meanCorrelators(problem, outputs, shared, permutations),
-    observables: meanObservables(outputs, permutations),
+    ...{ outputs, bins, temperatures, misfit, observables },
+    ...withMeasuredCharge(problem, correlators, observables.occupations, scales),
   };
 }
