@@ -1,137 +1,117 @@
 // One resolution with its errors, which are the changes from a coarser grid and from a lower cutoff.
 
-import { inQuadrature, scale, subtract } from "../../gf/arithmetic.js";
-import type { Gf } from "../../gf/gf.js";
+import { inQuadrature, meshesOf, sameMeshes, subtract } from "../../gf/arithmetic.js";
+import type { FrequencyGf, Gf } from "../../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
 import { relativeGreenError, relativeWeightError } from "../accuracy.js";
-import { dysonGreen, propagatedError } from "../impurity-dyson.js";
-import {
-  limitingWeights,
-  type QuasiparticleWeights,
-  quasiparticleWeights,
-} from "../quasiparticle.js";
+import { propagatedError } from "../impurity-dyson.js";
+import { limitingWeights, quasiparticleWeights } from "../quasiparticle.js";
 import type { ErrorBudget } from "../refinement.js";
-import type { Phase } from "../solver.js";
-import {
-  continuedToZero,
-  DISTANCE,
-  LOWEST_RESOLVED,
-  type ModeLimit,
-  modeLimits,
-} from "./fermi-liquid.js";
+import type { Observables } from "../solver.js";
 import { tailError } from "./charge-sum-rule.js";
-import { coarser, type Resolution } from "./resolution.js";
-import { type ChainRequest, type ShiftedChains, solveShiftedChains } from "./shifted-chains.js";
+import { realAxisError, selfEnergyOn, type Variants } from "./real-axis.js";
+import { coarser, type Resolution, sameResolution } from "./resolution.js";
+import { type ChainRequest, solveShiftedChains } from "./shifted-chains.js";
+import { limitingSelfEnergy, type SolvedChains, solveChains } from "./solved-chains.js";
 
 type OnAxis = Gf<ImaginaryFrequencyMesh>;
 
-interface DeepEnough {
-  readonly temperature: number;
-  readonly chains: ShiftedChains;
-  /** At T → 0. */
-  readonly limits?: readonly ModeLimit[];
-}
-
-export interface Attempt extends DeepEnough {
-  /** With a coarser grid, and with a lower cutoff. */
-  readonly variants: readonly ShiftedChains[];
-  readonly selfEnergy: OnAxis;
-  readonly selfEnergyError: OnAxis;
-  /** At T → 0. */
-  readonly phases?: readonly Phase[];
+/** With the solution that they were measured on. */
+export interface MeasuredErrors extends Pick<SolvedChains, "resolution" | "green" | "phases"> {
+  readonly selfEnergy: FrequencyGf;
+  readonly observables: Observables;
   readonly budget: ErrorBudget;
 }
 
-/** In half bandwidths, the lowest temperature that stands for T → 0. */
-export const LOWEST_TEMPERATURE = 1e-15;
-/** The `distance` that the lowest resolved frequency is aimed at. */
-const AIMED_DISTANCE = DISTANCE.lowest / 4;
-/** Beyond this `distance`, it says nothing of how much lower the Fermi liquid lies. */
-const SATURATED = 0.3;
-const BLIND_STEP = 1e-4;
-
-/** The temperature that is low enough for all metallic modes, as far as these limits show. */
-export function sufficientTemperature({ temperature, limits = [] }: DeepEnough): number {
-  const distances = limits.filter(({ isGapped }) => !isGapped).map(({ distance }) => distance);
-  if (distances.length === 0) return temperature;
-  const distance = Math.max(...distances);
-  return temperature * (distance < SATURATED ? AIMED_DISTANCE / distance : BLIND_STEP);
+export interface Attempt extends SolvedChains {
+  /** Unless the errors are those of an earlier cycle. */
+  readonly variants?: Variants;
+  readonly errors: MeasuredErrors;
+  readonly budget: ErrorBudget;
 }
 
-function greenOf({ problem }: ChainRequest, selfEnergy: OnAxis): OnAxis {
-  return dysonGreen(problem.oneBody, problem.bath.hybridization.imaginary, selfEnergy);
+function observableErrors({ chains }: SolvedChains, variants: Variants): Observables {
+  const errorsOf = (key: "occupations" | "doubleOccupancies"): number[] =>
+    chains.observables[key].map((value, at) =>
+      Math.hypot(...variants.map(({ observables }) => observables[key][at] - value)),
+    );
+  return { occupations: errorsOf("occupations"), doubleOccupancies: errorsOf("doubleOccupancies") };
 }
 
-/** At T → 0 the chain is lengthened until every metallic mode has reached its Fermi liquid. */
-async function deepEnough(request: ChainRequest, resolution: Resolution): Promise<DeepEnough> {
-  const { temperature, problem, context } = request;
-  const { imaginary } = problem.bath.hybridization;
-  const chains = await solveShiftedChains(request, resolution);
-  if (imaginary.mesh.kind === "matsubara") return { temperature, chains };
-  const { selfEnergy } = chains;
-  const limits = modeLimits(selfEnergy, greenOf(request, selfEnergy), imaginary, temperature);
-  const found = { temperature, chains, limits };
-  const lowest = Math.max(
-    LOWEST_TEMPERATURE * context.scales.halfBandwidth,
-    imaginary.mesh.min / LOWEST_RESOLVED,
-  );
-  if (temperature <= lowest || limits.every(({ isGapped, plateau }) => isGapped || plateau))
-    return found;
-  return deepEnough(
-    { ...request, temperature: Math.max(lowest, sufficientTemperature(found)) },
-    resolution,
+/** The larger of the relative errors of Z and G(iω) that an error of Σ makes. */
+function relativeError(
+  { problem: { orbitals }, context }: ChainRequest,
+  { selfEnergy, green, phases }: SolvedChains,
+  error: OnAxis,
+): number {
+  const weights = phases
+    ? limitingWeights(selfEnergy, error, phases)
+    : quasiparticleWeights(selfEnergy, { orbitals, ...context.scales }, error);
+  return Math.max(
+    relativeGreenError(green, propagatedError(green, error)),
+    relativeWeightError(weights),
   );
 }
 
-/** A gapped orbital is a Mott insulator if it holds one electron more often than none or two. */
-function phasesOf(
-  limits: readonly ModeLimit[],
-  { observables: { occupations, doubleOccupancies } }: ShiftedChains,
-): Phase[] {
-  return doubleOccupancies.map((double, up, { length }) => {
-    const spins = [limits[up], limits[length + up]];
-    if (spins.some(({ isGapped, plateau }) => !isGapped && !plateau)) return "unresolved";
-    if (!spins.every(({ isGapped }) => isGapped)) return "fermi-liquid";
-    const single = occupations[up] + occupations[length + up] - 2 * double;
-    const isPolarized = Math.abs(occupations[up] - occupations[length + up]) > single / 2;
-    return single > 0.5 && !isPolarized ? "mott-insulator" : "insulator";
-  });
-}
-
-export async function attemptAt(given: ChainRequest, resolution: Resolution): Promise<Attempt> {
-  const found = await deepEnough(given, resolution);
-  const { temperature, chains, limits } = found;
-  const request = { ...given, temperature };
-  const { problem, context } = request;
-  const { grid, cutoff } = coarser(resolution);
-  const variants = await Promise.all(
-    [grid, cutoff].map((each) => solveShiftedChains(request, each)),
-  );
-
-  const selfEnergyOf = ({ selfEnergy: measured }: ShiftedChains, stretch?: number): OnAxis =>
-    limits ? continuedToZero(measured, limits, temperature, stretch) : measured;
-  const selfEnergy = selfEnergyOf(chains);
-  const [ofGrid, ofCutoff] = variants.map((variant) => subtract(selfEnergyOf(variant), selfEnergy));
-  const ofFit = limits ? subtract(selfEnergyOf(chains, 2), selfEnergy) : scale(selfEnergy, 0);
-  const ofTail = tailError(chains, context.scales.halfBandwidth);
-  const errors = [inQuadrature([ofGrid]), inQuadrature([ofCutoff, ofFit, ofTail])];
-
-  const green = greenOf(request, selfEnergy);
-  const phases = limits && phasesOf(limits, chains);
-  const weightsWith = (error: OnAxis): QuasiparticleWeights =>
-    phases
-      ? limitingWeights(selfEnergy, error, phases)
-      : quasiparticleWeights(selfEnergy, { orbitals: problem.orbitals, ...context.scales }, error);
-  const [gridError, cutoffError] = errors.map((error) =>
-    Math.max(
-      relativeGreenError(green, propagatedError(green, error)),
-      relativeWeightError(weightsWith(error)),
-    ),
+function measureErrors(
+  request: ChainRequest,
+  solved: SolvedChains,
+  variants: Variants,
+): MeasuredErrors {
+  const { scales, meshes } = request.context;
+  const { resolution, chains, selfEnergy, green, phases } = solved;
+  const [ofGrid, ofCutoff, ofFit] = [
+    ...variants.map((variant) => limitingSelfEnergy(solved, variant)),
+    limitingSelfEnergy(solved, chains, 2),
+  ].map((other) => subtract(other, selfEnergy));
+  const grid = inQuadrature([ofGrid]);
+  const cutoff = inQuadrature([ofCutoff, ofFit, tailError(chains, scales.halfBandwidth)]);
+  const [real, fine] = [meshes.real, meshes.fine].map(
+    (mesh) => mesh && realAxisError(solved, variants, selfEnergyOn(mesh)),
   );
   return {
-    ...found,
-    ...{ variants, selfEnergy, phases },
-    selfEnergyError: inQuadrature(errors),
-    budget: { grid: gridError, cutoff: cutoffError },
+    ...{ resolution, green, phases },
+    selfEnergy: { imaginary: inQuadrature([grid, cutoff]), real, fine },
+    observables: observableErrors(solved, variants),
+    budget: {
+      grid: relativeError(request, solved, grid),
+      cutoff: relativeError(request, solved, cutoff),
+    },
   };
+}
+
+/** The errors of an earlier cycle hold until G(iω) has changed by this share. */
+const NEARBY = 0.03;
+
+function stillHold(
+  errors: MeasuredErrors,
+  { context }: ChainRequest,
+  solved: SolvedChains,
+): boolean {
+  const { green, resolution, phases } = solved;
+  // A loop that is far from its fixed point needs the errors only roughly.
+  const allowed = Math.max(NEARBY, 3 * (context.target?.sufficient ?? 0));
+  return (
+    sameResolution(errors.resolution, resolution) &&
+    sameMeshes(meshesOf(errors.selfEnergy), context.meshes) &&
+    errors.phases?.join() === phases?.join() &&
+    relativeGreenError(green, subtract(errors.green, green)) <= allowed
+  );
+}
+
+/** @param earlier the errors of the cycle before, which spare the two coarser runs if they still hold */
+export async function attemptAt(
+  request: ChainRequest,
+  resolution: Resolution,
+  earlier?: MeasuredErrors,
+): Promise<Attempt> {
+  const solved = await solveChains(request, resolution);
+  if (earlier && !request.susceptibilities && stillHold(earlier, request, solved))
+    return { ...solved, errors: earlier, budget: earlier.budget };
+  const { temperature } = solved;
+  const [grid, cutoff] = await Promise.all(
+    coarser(resolution).map((each) => solveShiftedChains({ ...request, temperature }, each)),
+  );
+  const errors = measureErrors(request, solved, [grid, cutoff]);
+  return { ...solved, variants: [grid, cutoff], errors, budget: errors.budget };
 }

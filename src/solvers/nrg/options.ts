@@ -27,7 +27,7 @@ export interface NrgOptions {
   readonly maxKept?: number;
   /** With "abelian", SU(2) is not used. Default "auto". */
   readonly symmetry?: "auto" | "abelian";
-  /** Whether to compute the local spin and charge susceptibilities. Default: outside a loop. */
+  /** Whether to compute the local susceptibilities and the thermodynamics. Default: outside a loop. */
   readonly susceptibilities?: boolean;
   /** The most wall time that one solve may spend on reaching its target. */
   readonly seconds?: number;
@@ -53,7 +53,7 @@ export const NRG_RULES = {
   ),
   susceptibilities: optional(
     BOOLEAN,
-    "Also compute the local spin and charge χ(ω), and χ(T). Default: for a single impurity",
+    "Also compute the local spin and charge χ(ω), and the thermodynamics. Default: for a single impurity",
   ),
   seconds: optional(POSITIVE, "The most wall time that one solve may spend on reaching its target"),
 } satisfies Rules<NrgOptions>;

@@ -7,17 +7,17 @@ import { SmoothedPoles, type Smoothing } from "../../gf/smoothed-poles.js";
 import { addScaled } from "../../linalg/arrays.js";
 import { columnVector } from "../../linalg/dense/matrix.js";
 import { binFrequencies } from "../../nrg/frequency-bins.js";
-import type { Attempt } from "./attempt.js";
 import { realSelfEnergy } from "./correlators.js";
 import type { Resolution } from "./resolution.js";
 import type { ShiftedChains } from "./shifted-chains.js";
+import type { SolvedChains } from "./solved-chains.js";
 
 type OnRealAxis = Gf<RealFrequencyMesh>;
 
-export interface WithError {
-  readonly value: OnRealAxis;
-  readonly error: OnRealAxis;
-}
+/** With a coarser grid, and with a lower cutoff. */
+export type Variants = readonly [ShiftedChains, ShiftedChains];
+
+type Evaluation = (chains: ShiftedChains, smoothing: Smoothing) => OnRealAxis;
 
 /** The width in ln ω, over the distance ln Λ/shifts between the poles of neighbouring grids. */
 const WIDTH = 0.7;
@@ -31,50 +31,48 @@ export function smoothingOf({ lambda, shifts }: Resolution, temperature: number)
   return { width, crossover: (THERMAL_WIDTH * temperature) / width };
 }
 
-function withError(
-  { chains, variants, temperature }: Attempt,
-  resolution: Resolution,
-  evaluate: (chains: ShiftedChains, smoothing: Smoothing) => OnRealAxis,
-): WithError {
+export function realAxisValue(
+  { chains, resolution, temperature }: SolvedChains,
+  evaluate: Evaluation,
+): OnRealAxis {
+  return evaluate(chains, smoothingOf(resolution, temperature));
+}
+
+export function realAxisError(
+  { chains, resolution, temperature }: SolvedChains,
+  [grid, cutoff]: Variants,
+  evaluate: Evaluation,
+): OnRealAxis {
   const smoothing = smoothingOf(resolution, temperature);
   const wider = { ...smoothing, width: WIDER * smoothing.width };
   const [value, smoother] = [smoothing, wider].map((each) => evaluate(chains, each));
-  // The coarser grid needs the wider smoothing.
-  const [grid, cutoff] = variants;
-  const changes = [
+  return inQuadrature([
     subtract(smoother, value),
+    // The coarser grid needs the wider smoothing.
     subtract(evaluate(grid, wider), smoother),
     subtract(evaluate(cutoff, smoothing), value),
-  ];
-  return { value, error: inQuadrature(changes) };
+  ]);
 }
 
-export function selfEnergyOnAxis(
-  attempt: Attempt,
-  resolution: Resolution,
-  mesh: RealFrequencyMesh,
-): WithError {
-  return withError(attempt, resolution, ({ correlators }, smoothing) =>
-    realSelfEnergy(correlators, mesh, smoothing),
-  );
+export function selfEnergyOn(mesh: RealFrequencyMesh): Evaluation {
+  return ({ correlators }, smoothing) => realSelfEnergy(correlators, mesh, smoothing);
 }
 
 /** χ(z) = Σ weight · tanh(ω/2T)/(ω − z), from the weights of the anticommutator. */
-export function susceptibilityOnAxis(
-  attempt: Attempt,
-  resolution: Resolution,
+export function susceptibilityOn(
   mesh: RealFrequencyMesh,
   name: "spin" | "charge",
-): WithError {
-  return withError(attempt, resolution, ({ outputs, bins }, smoothing) => {
+  temperature: number,
+): Evaluation {
+  return ({ outputs, bins }, smoothing) => {
     const energies = binFrequencies(bins);
     const sum = new Float64Array(energies.length);
     for (const { responses } of outputs)
       if (responses) addScaled(sum, 1 / outputs.length, responses[name]);
     const weights = sum.map(
-      (weight, node) => -weight * Math.tanh(energies[node] / (2 * attempt.temperature)),
+      (weight, node) => -weight * Math.tanh(energies[node] / (2 * temperature)),
     );
     const { data } = new SmoothedPoles(energies, columnVector(weights), smoothing).on(mesh);
     return { mesh, blocks: [{ name: "chi", size: 1, data }] };
-  });
+  };
 }

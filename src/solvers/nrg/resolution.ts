@@ -36,25 +36,20 @@ export function withOptions(preset: Resolution, options: NrgOptions): Resolution
 /** By these factors a run for the error is coarser, and a refinement finer. */
 const STEP = { lambda: 1.4, cutoff: 1.4, maxKept: 2 };
 
-/** The coarser runs, whose differences from the result are its errors. */
-export function coarser({
-  lambda,
-  shifts,
-  cutoff,
-  maxKept,
-}: Resolution): Record<"grid" | "cutoff", Resolution> {
-  return {
-    grid: { lambda: STEP.lambda * lambda, shifts, cutoff, maxKept },
-    cutoff: {
-      lambda,
-      shifts,
-      cutoff: cutoff / STEP.cutoff,
-      maxKept: Math.round(maxKept / STEP.maxKept),
-    },
-  };
+/** With a coarser grid, and with a lower cutoff. Their differences from the result are its errors. */
+export function coarser(resolution: Resolution): Resolution[] {
+  const { lambda, cutoff, maxKept } = resolution;
+  return [
+    { ...resolution, lambda: STEP.lambda * lambda },
+    { ...resolution, cutoff: cutoff / STEP.cutoff, maxKept: Math.round(maxKept / STEP.maxKept) },
+  ];
 }
 
-const LIMITS = { lambda: 2, maxKept: 6000 };
+export function sameResolution(a: Resolution, b: Resolution): boolean {
+  return (["lambda", "shifts", "cutoff", "maxKept"] as const).every((key) => a[key] === b[key]);
+}
+
+const LIMITS = { lambda: 3, maxKept: 6000 };
 
 /** The finer settings that lower one source of error. What the user has set stays as it is. */
 export function finer(

@@ -81,11 +81,9 @@ export async function solveShiftedChains(
       BELOW_TEMPERATURE.bin * Math.min(temperature, scales.halfBandwidth),
       HIGHEST_TRANSITION * scales.spectralRadius,
     ),
-    temperatures: geometricRange(
-      lowest,
-      Math.max(scales.spectralRadius, 2 * lowest),
-      TEMPERATURE_RATIO,
-    ),
+    temperatures: susceptibilities
+      ? geometricRange(lowest, Math.max(scales.spectralRadius, 2 * lowest), TEMPERATURE_RATIO)
+      : [],
   };
   const outputs = await Promise.all(
     stars.map((own) => executor.run(shiftJob, { ...shared, stars: own }, { signal })),

@@ -1,14 +1,19 @@
 import { onAxes } from "../../gf/arithmetic.js";
-import type { FrequencyGf } from "../../gf/gf.js";
 import type { PlainData } from "../../runtime/executor.js";
 import { byKey } from "../../runtime/options.js";
 import { percent } from "../accuracy.js";
 import { impurityGreen, propagatedError } from "../impurity-dyson.js";
 import { budgetDiagnostics, type Refined } from "../refinement.js";
-import type { ImpuritySolution, Observables } from "../solver.js";
+import type { ImpuritySolution } from "../solver.js";
 import type { Attempt } from "./attempt.js";
 import { LOWEST_RESOLVED } from "./fermi-liquid.js";
-import { selfEnergyOnAxis, smoothingOf, susceptibilityOnAxis } from "./real-axis.js";
+import {
+  realAxisError,
+  realAxisValue,
+  selfEnergyOn,
+  smoothingOf,
+  susceptibilityOn,
+} from "./real-axis.js";
 import type { Resolution } from "./resolution.js";
 import type { ChainRequest } from "./shifted-chains.js";
 import { kondoTemperature, thermalTable } from "./thermal-table.js";
@@ -17,14 +22,6 @@ type Result = Refined<Resolution, Attempt>;
 
 /** A larger error of the discretised Δ(iω) shows that the given axes do not belong together. */
 const LARGEST_MISFIT = 0.01;
-
-function observableErrors({ chains, variants }: Attempt): Observables {
-  const errorsOf = (key: "occupations" | "doubleOccupancies"): number[] =>
-    chains.observables[key].map((value, at) =>
-      Math.hypot(...variants.map(({ observables }) => observables[key][at] - value)),
-    );
-  return { occupations: errorsOf("occupations"), doubleOccupancies: errorsOf("doubleOccupancies") };
-}
 
 function failuresOf({ failure, attempt: { phases, temperature, chains } }: Result): string[] {
   if (phases?.includes("unresolved")) {
@@ -36,10 +33,18 @@ function failuresOf({ failure, attempt: { phases, temperature, chains } }: Resul
   return [...(failure ? [failure] : []), ...(chains.misfit > LARGEST_MISFIT ? [ofBath] : [])];
 }
 
-function diagnosticsOf({ attempt, resolution }: Result): ImpuritySolution["diagnostics"] {
-  const { outputs, misfit } = attempt.chains;
-  const thermodynamics = thermalTable(attempt);
+function thermalDiagnostics({ chains, variants }: Attempt): ImpuritySolution["diagnostics"] {
+  if (!variants || !chains.outputs[0].responses) return {};
+  const thermodynamics = thermalTable(chains, variants);
   const kondo = kondoTemperature(thermodynamics);
+  return {
+    ...(kondo && { kondo_temperature: kondo.value, kondo_temperature_error: kondo.error }),
+    thermodynamics,
+  };
+}
+
+function diagnosticsOf(attempt: Attempt): ImpuritySolution["diagnostics"] {
+  const { outputs, misfit } = attempt.chains;
   const { flow, spinSymmetry } = outputs[outputs.length >> 1];
   return {
     spin_symmetry: spinSymmetry,
@@ -47,10 +52,9 @@ function diagnosticsOf({ attempt, resolution }: Result): ImpuritySolution["diagn
     chain_temperature: attempt.temperature,
     most_kept: Math.max(...outputs.map(({ mostKept }) => mostKept)),
     bath_misfit: misfit,
-    smoothing: smoothingOf(resolution, attempt.temperature).width,
+    smoothing: smoothingOf(attempt.resolution, attempt.temperature).width,
     ...budgetDiagnostics("imaginary_error", attempt.budget),
-    ...(kondo && { kondo_temperature: kondo.value, kondo_temperature_error: kondo.error }),
-    thermodynamics,
+    ...thermalDiagnostics(attempt),
     flow: {
       scales: flow.map(({ scale }) => scale),
       counts: flow.map(({ levels }) => levels.length),
@@ -61,16 +65,17 @@ function diagnosticsOf({ attempt, resolution }: Result): ImpuritySolution["diagn
 
 function susceptibilities(
   { context: { meshes } }: ChainRequest,
-  { attempt, resolution }: Result,
+  attempt: Attempt,
 ): ImpuritySolution["extraFunctions"] {
+  const { chains, variants, temperature } = attempt;
   const mesh = meshes.fine ?? meshes.real;
-  if (!mesh || !attempt.chains.outputs[0].responses) return undefined;
+  if (!mesh || !variants || !chains.outputs[0].responses) return undefined;
   return Object.fromEntries(
     (["spin", "charge"] as const).flatMap((name) => {
-      const { value, error } = susceptibilityOnAxis(attempt, resolution, mesh, name);
+      const evaluate = susceptibilityOn(mesh, name, temperature);
       return [
-        [`chi_${name}_w`, value],
-        [`chi_${name}_w_error`, error],
+        [`chi_${name}_w`, realAxisValue(attempt, evaluate)],
+        [`chi_${name}_w_error`, realAxisError(attempt, variants, evaluate)],
       ];
     }),
   );
@@ -88,20 +93,11 @@ export function assembleSolution(
   } = request;
   const { attempt, resolution } = result;
   const [real, fine] = [meshes.real, meshes.fine].map(
-    (mesh) => mesh && selfEnergyOnAxis(attempt, resolution, mesh),
+    (mesh) => mesh && realAxisValue(attempt, selfEnergyOn(mesh)),
   );
-  const onAllAxes = (
-    imaginary: FrequencyGf["imaginary"],
-    part: "value" | "error",
-  ): FrequencyGf => ({
-    imaginary,
-    ...(real && { real: real[part] }),
-    ...(fine && { fine: fine[part] }),
-  });
-  const selfEnergy = onAllAxes(attempt.selfEnergy, "value");
-  const selfEnergyError = onAllAxes(attempt.selfEnergyError, "error");
+  const selfEnergy = { imaginary: attempt.selfEnergy, real, fine };
   const green = impurityGreen(problem.oneBody, problem.bath.hybridization, selfEnergy);
-  const { phases, limits = [], temperature } = attempt;
+  const { phases, limits = [], temperature, errors } = attempt;
   const plateaus = limits.flatMap(({ plateau }) => plateau ?? []);
   const warnings = failuresOf(result);
   return {
@@ -113,15 +109,15 @@ export function assembleSolution(
       lowestScale: plateaus.length > 0 ? 2 * Math.min(...plateaus) : LOWEST_RESOLVED * temperature,
     },
     errors: {
-      green: onAxes([green, selfEnergyError], propagatedError),
-      selfEnergy: selfEnergyError,
-      observables: observableErrors(attempt),
+      green: onAxes([green, errors.selfEnergy], propagatedError),
+      selfEnergy: errors.selfEnergy,
+      observables: errors.observables,
     },
-    extraFunctions: susceptibilities(request, result),
+    extraFunctions: susceptibilities(request, attempt),
     converged: warnings.length === 0,
     warnings,
     settings: { ...settings, ...byKey(resolution) },
-    diagnostics: diagnosticsOf(result),
+    diagnostics: diagnosticsOf(attempt),
     state,
   };
 }

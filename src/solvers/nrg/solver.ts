@@ -8,12 +8,13 @@ import { accuraciesUpTo, ERROR_TARGETS } from "../accuracy.js";
 import { fineMesh, matsubaraMeshes, realMesh, wholeImaginaryAxis } from "../meshes.js";
 import { refineToTarget } from "../refinement.js";
 import type { Accuracy, ImpuritySolution, ImpuritySolver, SolveContext } from "../solver.js";
-import { type Attempt, attemptAt, LOWEST_TEMPERATURE, sufficientTemperature } from "./attempt.js";
+import { type Attempt, attemptAt, type MeasuredErrors } from "./attempt.js";
 import { LOWEST_RESOLVED } from "./fermi-liquid.js";
 import { NRG_RULES, type NrgOptions } from "./options.js";
 import { checkReach } from "./reach.js";
 import { finer, firstResolution, type Resolution, withOptions } from "./resolution.js";
 import { assembleSolution } from "./solution.js";
+import { LOWEST_TEMPERATURE, sufficientTemperature } from "./solved-chains.js";
 
 /** In half bandwidths. */
 const DEFAULT_BROADENING = 0.01;
@@ -28,7 +29,7 @@ const SECONDS: Readonly<Record<Accuracy, number>> = { draft: 30, standard: 120, 
 interface NrgState {
   readonly solver: "nrg";
   readonly accuracy: Accuracy;
-  readonly resolution: Resolution;
+  readonly errors: MeasuredErrors;
   /** That stands for T → 0. */
   readonly temperature: number;
 }
@@ -73,7 +74,7 @@ async function solve(
     seconds = SECONDS[accuracy] * problem.orbitals ** 2,
   } = options;
   const request = { problem, temperature, context, symmetry, susceptibilities };
-  const reached = earlier?.accuracy === accuracy ? earlier.resolution : undefined;
+  const reached = earlier?.accuracy === accuracy ? earlier.errors.resolution : undefined;
   const first = withOptions(reached ?? firstResolution(accuracy, problem.orbitals), options);
   const target = Math.max(ofLoop?.error ?? ERROR_TARGETS[accuracy], ofLoop?.sufficient ?? 0);
   onProgress?.({ phase: "Wilson chains" });
@@ -83,10 +84,14 @@ async function solve(
     aim: Math.max(ofLoop?.sufficient ?? 0, target / Math.hypot(1, ofLoop?.amplification ?? 0)),
     deadline: performance.now() + 1000 * seconds,
     attempt: (resolution, previous) =>
-      attemptAt({ ...request, temperature: previous?.temperature ?? temperature }, resolution),
+      attemptAt(
+        { ...request, temperature: previous?.temperature ?? temperature },
+        resolution,
+        earlier?.errors,
+      ),
     refine: (resolution, source) => finer(resolution, source, options),
   });
-  const { attempt, resolution } = result;
+  const { attempt } = result;
   const next = Math.min(
     TEMPERATURES.highest,
     Math.max(LOWEST_TEMPERATURE, sufficientTemperature(attempt) / scales.halfBandwidth),
@@ -94,7 +99,7 @@ async function solve(
   const state: NrgState = {
     solver: "nrg",
     accuracy,
-    resolution,
+    errors: attempt.errors,
     temperature: next * scales.halfBandwidth,
   };
   const settings = {

@@ -1,6 +1,6 @@
 import { mean } from "../../linalg/statistics.js";
 import type { ChainOutput } from "../../nrg/solve-chain.js";
-import type { Attempt } from "./attempt.js";
+import type { Variants } from "./real-axis.js";
 import type { ShiftedChains } from "./shifted-chains.js";
 
 /** Columns by name: `T`, the values, and their errors under `error_` and the same name. */
@@ -14,7 +14,7 @@ const QUANTITIES: Record<string, (output: ChainOutput, point: number) => number 
 };
 
 /** The mean over the shifted grids. Quantities that were not measured are left out. */
-export function thermalTable({ chains, variants }: Attempt): ThermalTable {
+export function thermalTable(chains: ShiftedChains, variants: Variants): ThermalTable {
   const entries = Object.entries(QUANTITIES).flatMap(([name, quantityOf]) => {
     const column = ({ outputs, temperatures }: ShiftedChains): number[] =>
       temperatures.map((_, point) =>
