@@ -67,9 +67,11 @@ export function bathDensity(frequencies: Float64Array, block: GfBlock): BathDens
 
 /** Samples of the grid per unit of ln ω. */
 const SAMPLES = 40;
+/** The grid is logarithmic unless W rises more slowly than this root of ω. With 1, it fails in a pseudogap. */
+const THIN = 4;
 
 /**
- * e(x) as a table. Its variable u has d ln u/d ln ω = (1 + W/W(∞)) · min(1, d ln W/d ln ω). By the second
+ * e(x) as a table. Its variable u has d ln u/d ln ω = (1 + W/W(∞)) · min(1, 4 d ln W/d ln ω). By the second
  * factor, gaps and thin tails get no intervals of their own, which would put high energies late in the
  * chain. By the first, the ratio is √Λ at the top, where one level would else stand for separate bands.
  */
@@ -85,12 +87,30 @@ function gridOf(
   for (let omega = highest, weight = whole; omega > lowest && weight > 0; ) {
     omega *= Math.exp(-1 / SAMPLES);
     const less = weightBelow(omega);
-    const step = Math.min(1 / SAMPLES, Math.log(weight / less));
+    const step = Math.min(1 / SAMPLES, THIN * Math.log(weight / less));
     depths.push(depths[depths.length - 1] + (1 + weight / whole) * step);
     omegas.push(omega);
     weight = less;
   }
   return { depths, omegas };
+}
+
+interface Interval {
+  readonly weight: number;
+  readonly omega: number;
+}
+
+/** An outermost level with a smaller share of the largest weight would come late in the chain. */
+const TAIL = 0.02;
+
+/** The same from the top down, with the levels of a thin tail joined to the first one below it. */
+function withoutTail(intervals: readonly Interval[]): readonly Interval[] {
+  const [first, second, ...rest] = intervals;
+  const heaviest = Math.max(...intervals.map(({ weight }) => weight));
+  if (!second || first.weight >= TAIL * heaviest) return intervals;
+  const weight = first.weight + second.weight;
+  const omega = (first.weight * first.omega + second.weight * second.omega) / weight;
+  return withoutTail([{ weight, omega }, ...rest]);
 }
 
 /** Points of the integral over one interval. */
@@ -122,13 +142,16 @@ export function logarithmicStars(
       return upper + share * (lower - upper);
     };
     for (const [shift, star] of stars.entries()) {
+      const intervals: Interval[] = [];
       for (let depth = (-step * (shift + 0.5)) / shifts; depth < deepest; depth += step) {
         const weight = weightAt(depth) - weightAt(depth + step);
         if (!(weight > 0)) continue;
         const across = range(QUADRATURE).map((at) =>
           weightAt(depth + (step * (at + 0.5)) / QUADRATURE),
         );
-        const omega = branch.axis.frequencyAt(mean(across));
+        intervals.push({ weight, omega: branch.axis.frequencyAt(mean(across)) });
+      }
+      for (const { weight, omega } of withoutTail(intervals)) {
         const direction = branch.directions[intervalIn(nodes, omega)];
         star.push({
           energy: branch.sign * omega,

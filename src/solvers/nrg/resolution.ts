@@ -7,9 +7,9 @@ export type Resolution = Required<Pick<NrgOptions, "lambda" | "shifts" | "cutoff
 /** What is tried first, for one orbital and for two. The errors of truncation fall as 1/cutoff². */
 const FIRST: readonly Readonly<Record<Accuracy, Resolution>>[] = [
   {
-    draft: { lambda: 8, shifts: 4, cutoff: 30, maxKept: 400 },
-    standard: { lambda: 6, shifts: 12, cutoff: 36, maxKept: 800 },
-    high: { lambda: 4.5, shifts: 24, cutoff: 36, maxKept: 1600 },
+    draft: { lambda: 8, shifts: 4, cutoff: 22, maxKept: 250 },
+    standard: { lambda: 7, shifts: 12, cutoff: 30, maxKept: 450 },
+    high: { lambda: 5, shifts: 24, cutoff: 34, maxKept: 1000 },
   },
   {
     draft: { lambda: 8, shifts: 4, cutoff: 10, maxKept: 700 },
@@ -50,6 +50,8 @@ export function sameResolution(a: Resolution, b: Resolution): boolean {
 }
 
 const LIMITS = { lambda: 3, maxKept: 6000 };
+/** The error of the grid falls faster than any power, so it is refined in smaller steps. */
+const GRID_STEP = { lambda: 1.25, maxKept: 1.5 };
 
 /** The finer settings that lower one source of error. What the user has set stays as it is. */
 export function finer(
@@ -57,18 +59,18 @@ export function finer(
   source: Source,
   options: NrgOptions,
 ): Refinement<Resolution> {
-  const maxKept = options.maxKept ?? STEP.maxKept * resolution.maxKept;
+  const growth = (source === "grid" ? GRID_STEP : STEP).maxKept;
+  const maxKept = options.maxKept ?? Math.round(growth * resolution.maxKept);
+  const cost = growth ** 2;
   if (source === "grid") {
-    const lambda = Number((resolution.lambda / STEP.lambda).toPrecision(2));
+    const lambda = Number((resolution.lambda / GRID_STEP.lambda).toPrecision(2));
     if (options.lambda !== undefined || lambda < LIMITS.lambda || maxKept > LIMITS.maxKept)
       return { remedy: "Lower solver.lambda" };
-    return { resolution: { ...resolution, lambda, maxKept }, cost: 4 };
+    return { resolution: { ...resolution, lambda, maxKept }, cost };
   }
   if (options.cutoff !== undefined || options.maxKept !== undefined || maxKept > LIMITS.maxKept) {
     return { remedy: "Raise solver.cutoff and solver.max_kept" };
   }
-  return {
-    resolution: { ...resolution, cutoff: Math.round(STEP.cutoff * resolution.cutoff), maxKept },
-    cost: 4,
-  };
+  const cutoff = Math.round(STEP.cutoff * resolution.cutoff);
+  return { resolution: { ...resolution, cutoff, maxKept }, cost };
 }
