@@ -1,6 +1,6 @@
 // Wilson's (1975) iteration: add a site, diagonalise, and keep the lowest multiplets.
 
-import { range } from "../linalg/arrays.js";
+import { largestModulus, range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { columnRange } from "../linalg/dense/blocks.js";
 import { eigh } from "../linalg/dense/factorize.js";
@@ -94,14 +94,18 @@ function halfHamiltonian(symmetry: Symmetry, end: ChainEnd, site: ChainSite): Te
   });
 }
 
-function diagonalize(half: Tensor, scale: number, truncation?: EnergyTruncation): Shell {
+function diagonalize(
+  half: Tensor,
+  scale: number,
+  cutOf: (energies: readonly Float64Array[]) => number,
+): Shell {
   const sectors = [...toColumns(half)].map(([charge, matrix]) => ({
     charge,
     ...eigh(plus(matrix, transpose(matrix))),
   }));
   const shift = Math.min(...sectors.map(({ values }) => values[0]));
   const energies = sectors.map(({ values }) => values.map((value) => value - shift));
-  const cut = truncation ? firstDiscarded(energies, scale, truncation) : 0;
+  const cut = cutOf(energies);
   const counts = energies.map((values) => values.filter((value) => value < cut).length);
   const levelsIn = (boundsOf: (sector: number) => [number, number]): Levels => {
     const columns = new Map<Charge, Matrix>(
@@ -154,10 +158,15 @@ export function diagonalizeChain(
     energies: [Float64Array.of(0)],
     creators: new Map(),
   };
+  let hubbardBands = 0;
   return range(sites.length).map((index) => {
     const isLast = index === sites.length - 1;
     const half = halfHamiltonian(symmetry, end, sites[index]);
-    const shell = diagonalize(half, scales[index], isLast ? undefined : truncation);
+    const shell = diagonalize(half, scales[index], (energies) => {
+      // The bath widens the impurity's own levels by about their distance from the lowest.
+      if (index === 0) hubbardBands = 2 * Math.max(...energies.map(largestModulus));
+      return isLast ? 0 : firstDiscarded(energies, scales[index], truncation, hubbardBands);
+    });
     if (!isLast) end = endAfter(end, shell.kept, sites.slice(index));
     return shell;
   });

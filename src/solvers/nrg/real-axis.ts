@@ -20,7 +20,7 @@ export type Variants = readonly [ShiftedChains, ShiftedChains];
 type Evaluation = (chains: ShiftedChains, smoothing: Smoothing) => OnRealAxis;
 
 /** The width in ln ω, over the distance ln Λ/shifts between the poles of neighbouring grids. */
-const WIDTH = 0.7;
+const WIDTH = 0.6;
 /** The width near ω = 0, in units of T. */
 const THERMAL_WIDTH = 0.45;
 /** The bias grows as the square of the width, so this factor changes a result by as much as its bias. */

@@ -7,9 +7,9 @@ export type Resolution = Required<Pick<NrgOptions, "lambda" | "shifts" | "cutoff
 /** What is tried first, for one orbital and for two. The errors of truncation fall as 1/cutoff². */
 const FIRST: readonly Readonly<Record<Accuracy, Resolution>>[] = [
   {
-    draft: { lambda: 8, shifts: 4, cutoff: 22, maxKept: 250 },
-    standard: { lambda: 7, shifts: 12, cutoff: 30, maxKept: 450 },
-    high: { lambda: 5, shifts: 24, cutoff: 34, maxKept: 1000 },
+    draft: { lambda: 9, shifts: 4, cutoff: 20, maxKept: 300 },
+    standard: { lambda: 7, shifts: 12, cutoff: 26, maxKept: 500 },
+    high: { lambda: 5.5, shifts: 24, cutoff: 32, maxKept: 1000 },
   },
   {
     draft: { lambda: 8, shifts: 4, cutoff: 10, maxKept: 700 },
@@ -34,7 +34,7 @@ export function withOptions(preset: Resolution, options: NrgOptions): Resolution
 }
 
 /** By these factors a run for the error is coarser, and a refinement finer. */
-const STEP = { lambda: 1.4, cutoff: 1.4, maxKept: 2 };
+const STEP = { lambda: 1.4, cutoff: 1.4, maxKept: 1.6 };
 
 /** With a coarser grid, and with a lower cutoff. Their differences from the result are its errors. */
 export function coarser(resolution: Resolution): Resolution[] {
@@ -61,7 +61,7 @@ export function finer(
 ): Refinement<Resolution> {
   const growth = (source === "grid" ? GRID_STEP : STEP).maxKept;
   const maxKept = options.maxKept ?? Math.round(growth * resolution.maxKept);
-  const cost = growth ** 2;
+  const cost = growth ** 3;
   if (source === "grid") {
     const lambda = Number((resolution.lambda / GRID_STEP.lambda).toPrecision(2));
     if (options.lambda !== undefined || lambda < LIMITS.lambda || maxKept > LIMITS.maxKept)

@@ -6,15 +6,13 @@ import type { PlainData } from "../../runtime/executor.js";
 import { checkOptions } from "../../runtime/options.js";
 import { accuraciesUpTo, ERROR_TARGETS } from "../accuracy.js";
 import { fineMesh, matsubaraMeshes, realMesh, wholeImaginaryAxis } from "../meshes.js";
-import { refineToTarget } from "../refinement.js";
 import type { Accuracy, ImpuritySolution, ImpuritySolver, SolveContext } from "../solver.js";
-import { type Attempt, attemptAt, type MeasuredErrors } from "./attempt.js";
 import { LOWEST_RESOLVED } from "./fermi-liquid.js";
 import { NRG_RULES, type NrgOptions } from "./options.js";
 import { checkReach } from "./reach.js";
-import { finer, firstResolution, type Resolution, withOptions } from "./resolution.js";
 import { assembleSolution } from "./solution.js";
 import { LOWEST_TEMPERATURE, sufficientTemperature } from "./solved-chains.js";
+import { type EarlierSolve, solveToTarget } from "./to-target.js";
 
 /** In half bandwidths. */
 const DEFAULT_BROADENING = 0.01;
@@ -23,13 +21,11 @@ const TEMPERATURES = { first: 1e-6, highest: 1e-4 };
 /** At T > 0 the fine mesh is uniform below this multiple of T. */
 const THERMAL_FLOOR = 0.3;
 /** For each orbital squared. */
-const SECONDS: Readonly<Record<Accuracy, number>> = { draft: 30, standard: 120, high: 900 };
+const SECONDS: Readonly<Record<Accuracy, number>> = { draft: 20, standard: 60, high: 600 };
 
 /** What one cycle of a loop hands to the next. */
-interface NrgState {
+interface NrgState extends EarlierSolve {
   readonly solver: "nrg";
-  readonly accuracy: Accuracy;
-  readonly errors: MeasuredErrors;
   /** That stands for T → 0. */
   readonly temperature: number;
 }
@@ -74,32 +70,15 @@ async function solve(
     seconds = SECONDS[accuracy] * problem.orbitals ** 2,
   } = options;
   const request = { problem, temperature, context, symmetry, susceptibilities };
-  const reached = earlier?.accuracy === accuracy ? earlier.errors.resolution : undefined;
-  const first = withOptions(reached ?? firstResolution(accuracy, problem.orbitals), options);
-  const target = Math.max(ofLoop?.error ?? ERROR_TARGETS[accuracy], ofLoop?.sufficient ?? 0);
   onProgress?.({ phase: "Wilson chains" });
-  const result = await refineToTarget<Resolution, Attempt>(first, {
-    quantity: "Z and G(iω)",
-    target,
-    aim: Math.max(ofLoop?.sufficient ?? 0, target / Math.hypot(1, ofLoop?.amplification ?? 0)),
-    deadline: performance.now() + 1000 * seconds,
-    attempt: (resolution, previous) =>
-      attemptAt(
-        { ...request, temperature: previous?.temperature ?? temperature },
-        resolution,
-        earlier?.errors,
-      ),
-    refine: (resolution, source) => finer(resolution, source, options),
-  });
+  const { result, isExhausted } = await solveToTarget(request, { ...options, seconds }, earlier);
   const { attempt } = result;
   const next = Math.min(
     TEMPERATURES.highest,
     Math.max(LOWEST_TEMPERATURE, sufficientTemperature(attempt) / scales.halfBandwidth),
   );
   const state: NrgState = {
-    solver: "nrg",
-    accuracy,
-    errors: attempt.errors,
+    ...{ solver: "nrg", accuracy, errors: attempt.errors, isExhausted },
     temperature: next * scales.halfBandwidth,
   };
   const settings = {
