@@ -10,7 +10,7 @@ export interface Stage {
   readonly meshes: FrequencyMeshes;
   /** For a solver with error targets: the bound on the final errors of Z and G(iω) … */
   readonly target?: number;
-  /** … and on ∫ |δA| dω. */
+  /** … and on ∫ |δA| dω. Unless the solver `targetsSpectrum`, only on the distance from self-consistency. */
   readonly spectrumTarget?: number;
 }
 
@@ -24,8 +24,17 @@ export function stagesOf(
   meshes: FrequencyMeshes,
 ): Stage[] {
   if (!errorTargets) return stages.map((accuracy) => ({ accuracy, meshes }));
-  if (needsRealAxis)
-    return stages.map((accuracy) => ({ accuracy, meshes, target: errorTargets[accuracy] }));
+  if (needsRealAxis) {
+    return stages.map((accuracy) => {
+      const target = errorTargets[accuracy];
+      return {
+        accuracy,
+        meshes,
+        target,
+        ...(accuracy === stages.at(-1) && { spectrumTarget: target }),
+      };
+    });
+  }
   const { imaginary } = meshes;
   const first = stages.map((accuracy) => ({
     accuracy,

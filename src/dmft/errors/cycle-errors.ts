@@ -162,9 +162,8 @@ export function assessTargets(
       ),
     ),
   ];
-  const [ofImaginary, ofSpectrum] = overTargets(
-    withErrors(solutions, sites, [ofSolver, ofDistance]),
-  );
+  const totals = overTargets(withErrors(solutions, sites, [ofSolver, ofDistance]));
+  const [ofImaginary, ofSpectrum] = [totals[0], setup.solver.targetsSpectrum ? totals[1] : 0];
   const isMeasured =
     steps.length >= LEAST_STEPS || Math.hypot(...(last?.residual ?? [])) < NEGLIGIBLE_RESIDUAL;
   const own = Math.max(

@@ -22,7 +22,7 @@ type Evaluation = (chains: ShiftedChains, smoothing: Smoothing) => OnRealAxis;
 /** The width in ln ω, over the distance ln Λ/shifts between the poles of neighbouring grids. */
 const WIDTH = 0.6;
 /** The width near ω = 0, in units of T. */
-const THERMAL_WIDTH = 0.45;
+const THERMAL_WIDTH = 0.3;
 /** The bias grows as the square of the width, so this factor changes a result by as much as its bias. */
 const WIDER = Math.SQRT2;
 

@@ -4,22 +4,32 @@ import type { NrgOptions } from "./options.js";
 
 export type Resolution = Required<Pick<NrgOptions, "lambda" | "shifts" | "cutoff" | "maxKept">>;
 
-/** What is tried first, for one orbital and for two. The errors of truncation fall as 1/cutoff². */
-const FIRST: readonly Readonly<Record<Accuracy, Resolution>>[] = [
-  {
+/** What is tried first. The errors of truncation fall as 1/cutoff². */
+const FIRST = {
+  oneOrbital: {
     draft: { lambda: 9, shifts: 4, cutoff: 20, maxKept: 300 },
     standard: { lambda: 7, shifts: 12, cutoff: 26, maxKept: 500 },
     high: { lambda: 5.5, shifts: 24, cutoff: 32, maxKept: 1000 },
   },
-  {
+  // A large Λ distorts Σ(ω) at |ω| < T, which the imaginary axis does not show.
+  thermal: {
+    draft: { lambda: 7, shifts: 4, cutoff: 18, maxKept: 300 },
+    standard: { lambda: 5, shifts: 12, cutoff: 24, maxKept: 500 },
+    high: { lambda: 4, shifts: 24, cutoff: 28, maxKept: 1000 },
+  },
+  twoOrbitals: {
     draft: { lambda: 8, shifts: 4, cutoff: 10, maxKept: 700 },
     standard: { lambda: 8, shifts: 6, cutoff: 14, maxKept: 1500 },
     high: { lambda: 6, shifts: 8, cutoff: 16, maxKept: 3000 },
   },
-];
+} satisfies Record<string, Record<Accuracy, Resolution>>;
 
-export function firstResolution(accuracy: Accuracy, orbitals: number): Resolution {
-  return FIRST[orbitals - 1][accuracy];
+export function firstResolution(
+  accuracy: Accuracy,
+  orbitals: number,
+  isThermal: boolean,
+): Resolution {
+  return FIRST[orbitals > 1 ? "twoOrbitals" : isThermal ? "thermal" : "oneOrbital"][accuracy];
 }
 
 /** What the user has set replaces the preset. */

@@ -32,7 +32,9 @@ export async function solveToTarget(
   let isStalled = same?.isExhausted ?? false;
   const carried =
     same && (isStalled || totalOf(same.errors.budget) <= aim) ? same.errors : undefined;
-  const first = same?.errors.resolution ?? firstResolution(accuracy, request.problem.orbitals);
+  const first =
+    same?.errors.resolution ??
+    firstResolution(accuracy, request.problem.orbitals, options.beta !== undefined);
   const result = await refineToTarget<Resolution, Attempt>(withOptions(first, options), {
     ...{ quantity: "Z and G(iω)", target, aim },
     deadline: performance.now() + 1000 * options.seconds,
