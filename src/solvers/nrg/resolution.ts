@@ -4,11 +4,11 @@ import type { NrgOptions } from "./options.js";
 
 export type Resolution = Required<Pick<NrgOptions, "lambda" | "shifts" | "cutoff" | "maxKept">>;
 
-/** What is tried first. The errors of truncation fall as 1/cutoff². */
+/** What is tried first. */
 const FIRST = {
   oneOrbital: {
     draft: { lambda: 9, shifts: 4, cutoff: 20, maxKept: 300 },
-    standard: { lambda: 7, shifts: 12, cutoff: 26, maxKept: 500 },
+    standard: { lambda: 8, shifts: 12, cutoff: 25, maxKept: 500 },
     high: { lambda: 5.5, shifts: 24, cutoff: 32, maxKept: 1000 },
   },
   // A large Λ distorts Σ(ω) at |ω| < T, which the imaginary axis does not show.
@@ -43,8 +43,11 @@ export function withOptions(preset: Resolution, options: NrgOptions): Resolution
   return { lambda, shifts, cutoff, maxKept };
 }
 
-/** By these factors a run for the error is coarser, and a refinement finer. */
-const STEP = { lambda: 1.4, cutoff: 1.4, maxKept: 1.6 };
+/**
+ * By these factors a run for the error is coarser, and a refinement finer. Each about doubles its error,
+ * which goes as exp(−2π²/ln Λ) and as 1/cutoff², so that the change is the error itself.
+ */
+const STEP = { lambda: 1.25, cutoff: 1.4, maxKept: 1.6 };
 
 /** With a coarser grid, and with a lower cutoff. Their differences from the result are its errors. */
 export function coarser(resolution: Resolution): Resolution[] {
@@ -60,8 +63,6 @@ export function sameResolution(a: Resolution, b: Resolution): boolean {
 }
 
 const LIMITS = { lambda: 3, maxKept: 6000 };
-/** The error of the grid falls faster than any power, so it is refined in smaller steps. */
-const GRID_STEP = { lambda: 1.25, maxKept: 1.5 };
 
 /** The finer settings that lower one source of error. What the user has set stays as it is. */
 export function finer(
@@ -69,11 +70,10 @@ export function finer(
   source: Source,
   options: NrgOptions,
 ): Refinement<Resolution> {
-  const growth = (source === "grid" ? GRID_STEP : STEP).maxKept;
-  const maxKept = options.maxKept ?? Math.round(growth * resolution.maxKept);
-  const cost = growth ** 3;
+  const maxKept = options.maxKept ?? Math.round(STEP.maxKept * resolution.maxKept);
+  const cost = STEP.maxKept ** 3;
   if (source === "grid") {
-    const lambda = Number((resolution.lambda / GRID_STEP.lambda).toPrecision(2));
+    const lambda = Number((resolution.lambda / STEP.lambda).toPrecision(2));
     if (options.lambda !== undefined || lambda < LIMITS.lambda || maxKept > LIMITS.maxKept)
       return { remedy: "Lower solver.lambda" };
     return { resolution: { ...resolution, lambda, maxKept }, cost };
