@@ -79,9 +79,7 @@ function largestMisfit(stars, size) {
 const starsOf = (size, shifts, width = 1) =>
   logarithmicStars(
     bathDensity(coordinates(fine), tabulated(fine, size, width).blocks[0]),
-    4,
-    shifts,
-    1e-9,
+    { lambda: 4, shifts, lowest: 1e-9 },
   );
 
 test.each([1, 2])("the mean of many shifted grids is Δ itself, for %d orbitals", (size) => {

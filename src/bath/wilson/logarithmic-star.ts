@@ -65,20 +65,30 @@ export function bathDensity(frequencies: Float64Array, block: GfBlock): BathDens
   return { nodes, branches };
 }
 
+export interface LogarithmicGrid {
+  readonly lambda: number;
+  /** The number of evenly shifted grids. */
+  readonly shifts: number;
+  /** No level lies far below this energy. */
+  readonly lowest: number;
+  /** Whether the ratio is √Λ at the top, where one level would else stand for separate bands. */
+  readonly isFineAtTop?: boolean;
+}
+
 /** Samples of the grid per unit of ln ω. */
 const SAMPLES = 40;
-/** The grid is logarithmic unless W rises more slowly than this root of ω. With 1, it fails in a pseudogap. */
+/** Well inside the band, the grid is logarithmic unless W rises more slowly than this root of ω. */
 const THIN = 4;
 
 /**
- * e(x) as a table. Its variable u has d ln u/d ln ω = (1 + W/W(∞)) · min(1, 4 d ln W/d ln ω). By the second
- * factor, gaps and thin tails get no intervals of their own, which would put high energies late in the
- * chain. By the first, the ratio is √Λ at the top, where one level would else stand for separate bands.
+ * e(x) as a table. Its variable u has d ln u/d ln ω = min(1, k d ln W/d ln ω): gaps and thin tails get no
+ * intervals of their own, which would put high energies late in the chain. k rises from 1 at the top
+ * to `THIN`, so that a pseudogap is still resolved.
  */
 function gridOf(
   branches: readonly Branch[],
   highest: number,
-  lowest: number,
+  { lowest, isFineAtTop }: LogarithmicGrid,
 ): { depths: number[]; omegas: number[] } {
   const weightBelow = (omega: number): number =>
     sumOf(branches.map(({ axis }) => axis.weightBelow(omega)));
@@ -86,9 +96,9 @@ function gridOf(
   const whole = weightBelow(highest);
   for (let omega = highest, weight = whole; omega > lowest && weight > 0; ) {
     omega *= Math.exp(-1 / SAMPLES);
-    const less = weightBelow(omega);
-    const step = Math.min(1 / SAMPLES, THIN * Math.log(weight / less));
-    depths.push(depths[depths.length - 1] + (1 + weight / whole) * step);
+    const [less, share] = [weightBelow(omega), weight / whole];
+    const step = Math.min(1 / SAMPLES, (THIN - (THIN - 1) * share) * Math.log(weight / less));
+    depths.push(depths[depths.length - 1] + (isFineAtTop ? 1 + share : 1) * step);
     omegas.push(omega);
     weight = less;
   }
@@ -116,22 +126,17 @@ function withoutTail(intervals: readonly Interval[]): readonly Interval[] {
 /** Points of the integral over one interval. */
 const QUADRATURE = 48;
 
-/**
- * The levels of one block for each of `shifts` evenly shifted grids.
- *
- * @param lowest no level lies far below this energy
- */
+/** The levels of one block for each shift. */
 export function logarithmicStars(
   { nodes, branches }: BathDensity,
-  lambda: number,
-  shifts: number,
-  lowest: number,
+  grid: LogarithmicGrid,
 ): StarLevel[][] {
+  const { lambda, shifts } = grid;
   const step = Math.log(lambda);
   const stars = range(shifts).map((): StarLevel[] => []);
   for (const branch of branches) {
     const partners = branches.filter(({ group }) => group === branch.group);
-    const { depths, omegas } = gridOf(partners, nodes[nodes.length - 1], lowest);
+    const { depths, omegas } = gridOf(partners, nodes[nodes.length - 1], grid);
     const deepest = depths[depths.length - 1];
     const weightAt = (depth: number): number => {
       if (depth <= 0) return branch.axis.weightBelow(omegas[0]);

@@ -110,7 +110,9 @@ export async function attemptAt(
     return { ...solved, errors: earlier, budget: earlier.budget };
   const { temperature } = solved;
   const [grid, cutoff] = await Promise.all(
-    coarser(resolution).map((each) => solveShiftedChains({ ...request, temperature }, each)),
+    coarser(resolution, request.problem.orbitals).map((each) =>
+      solveShiftedChains({ ...request, temperature }, each),
+    ),
   );
   const errors = measureErrors(request, solved, [grid, cutoff]);
   return { ...solved, variants: [grid, cutoff], errors, budget: errors.budget };

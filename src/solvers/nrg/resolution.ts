@@ -18,9 +18,9 @@ const FIRST = {
     high: { lambda: 4, shifts: 24, cutoff: 28, maxKept: 1000 },
   },
   twoOrbitals: {
-    draft: { lambda: 8, shifts: 4, cutoff: 10, maxKept: 700 },
-    standard: { lambda: 8, shifts: 6, cutoff: 14, maxKept: 1500 },
-    high: { lambda: 6, shifts: 8, cutoff: 16, maxKept: 3000 },
+    draft: { lambda: 13, shifts: 4, cutoff: 11, maxKept: 900 },
+    standard: { lambda: 12, shifts: 6, cutoff: 12, maxKept: 2400 },
+    high: { lambda: 12, shifts: 8, cutoff: 15, maxKept: 4000 },
   },
 } satisfies Record<string, Record<Accuracy, Resolution>>;
 
@@ -48,13 +48,16 @@ export function withOptions(preset: Resolution, options: NrgOptions): Resolution
  * which goes as exp(−2π²/ln Λ) and as 1/cutoff², so that the change is the error itself.
  */
 const STEP = { lambda: 1.25, cutoff: 1.4, maxKept: 1.6 };
+/** In place of that on `maxKept`, for the error with two orbitals. There it is what limits, and the error goes as 1/maxKept. */
+const FEWER_OF_TWO = 2.5;
 
 /** With a coarser grid, and with a lower cutoff. Their differences from the result are its errors. */
-export function coarser(resolution: Resolution): Resolution[] {
+export function coarser(resolution: Resolution, orbitals: number): Resolution[] {
   const { lambda, cutoff, maxKept } = resolution;
+  const fewer = orbitals > 1 ? FEWER_OF_TWO : STEP.maxKept;
   return [
     { ...resolution, lambda: STEP.lambda * lambda },
-    { ...resolution, cutoff: cutoff / STEP.cutoff, maxKept: Math.round(maxKept / STEP.maxKept) },
+    { ...resolution, cutoff: cutoff / STEP.cutoff, maxKept: Math.round(maxKept / fewer) },
   ];
 }
 

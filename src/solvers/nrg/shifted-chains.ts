@@ -69,7 +69,8 @@ export async function solveShiftedChains(
   const lastScale = BELOW_TEMPERATURE.hopping * temperature;
   const { stars, misfit } = await executor.run(
     starsJob,
-    { hybridization, scales, lambda, shifts, lastScale },
+    // With two orbitals, more sites at high energy would cost more in truncation than they gain.
+    { hybridization, scales, lambda, shifts, lastScale, isFineAtTop: orbitals === 1 },
     { signal },
   );
   const lowest = Math.max(temperature, LOWEST_TABULATED * scales.halfBandwidth);

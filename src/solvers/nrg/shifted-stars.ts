@@ -1,5 +1,6 @@
 import {
   bathDensity,
+  type LogarithmicGrid,
   logarithmicStars,
   type StarLevel,
 } from "../../bath/wilson/logarithmic-star.js";
@@ -11,12 +12,10 @@ import type { EnergyScales } from "../../models/energy-scales.js";
 import { defineJob } from "../../runtime/executor.js";
 import { firstEqual } from "./equal-blocks.js";
 
-export interface StarsInput {
+export interface StarsInput extends Omit<LogarithmicGrid, "lowest"> {
   /** With a real axis. */
   readonly hybridization: FrequencyGf;
   readonly scales: EnergyScales;
-  readonly lambda: number;
-  readonly shifts: number;
   /** The hopping at which the chains will end. */
   readonly lastScale: number;
 }
@@ -38,6 +37,7 @@ export function shiftedStars({
   scales,
   lambda,
   shifts,
+  isFineAtTop,
   lastScale,
 }: StarsInput): ShiftedStars {
   const { imaginary, real, fine = real } = hybridization;
@@ -52,7 +52,12 @@ export function shiftedStars({
       continue;
     }
     const density = bathDensity(coordinates(fine.mesh), fine.blocks[block]);
-    const stars = logarithmicStars(density, lambda, shifts, lastScale / lambda ** SPARE_INTERVALS);
+    const stars = logarithmicStars(density, {
+      lambda,
+      shifts,
+      isFineAtTop,
+      lowest: lastScale / lambda ** SPARE_INTERVALS,
+    });
     const target = { mesh: imaginary.mesh, blocks: [imaginary.blocks[block]] };
     byBlock.push(
       matchImaginaryAxis(
