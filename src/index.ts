@@ -80,6 +80,7 @@ export {
   cthybSolver,
   edSolver,
   ftpsSolver,
+  nrgSolver,
   readQuantity,
   runDmft,
   runInput,
@@ -140,6 +141,7 @@ export type { CorrectionVectorOptions } from "./solvers/correction-vector/solver
 export type { CthybOptions } from "./solvers/cthyb/options.js";
 export type { EdOptions } from "./solvers/ed/options.js";
 export type { FtpsOptions } from "./solvers/ftps/options.js";
+export type { NrgOptions } from "./solvers/nrg/options.js";
 export type { ImpurityOptions, ImpurityResult } from "./solvers/solve-impurity.js";
 export type {
   Accuracy,

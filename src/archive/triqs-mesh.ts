@@ -60,6 +60,7 @@ export function writeMesh(parent: Group, mesh: Mesh, name = "mesh"): void {
     case "imaginary-axis":
       writeRange(group, mesh.min, mesh.max, mesh.size);
       writeScalar(group, "spacing", "string", "logarithmic");
+      if (mesh.beta) writeScalar(group, "beta", "float64", mesh.beta);
       break;
     case "matsubara":
       writeDomain(group, mesh.beta, mesh.statistic);
@@ -105,7 +106,10 @@ export function readMesh(group: Group): Mesh {
     case "MeshLegendre":
       return { kind: "legendre", ...domain(), size: number("max_n") };
     case undefined:
-      if (!group.keys().includes("omega")) return { kind: "imaginary-axis", ...range() };
+      if (!group.keys().includes("omega")) {
+        const isThermal = group.keys().includes("beta");
+        return { kind: "imaginary-axis", ...range(), ...(isThermal && { beta: number("beta") }) };
+      }
       return {
         kind: "real-frequency",
         ...range(),

@@ -23,7 +23,7 @@ export function probeFrequencies(beta: number): number[] {
 
 /** Every scale of the mesh up to the spectrum's end, for a solver that resolves them all. */
 export function wholeAxisProbes(mesh: ImaginaryFrequencyMesh, spectralRadius: number): number[] {
-  const lowest = (mesh.kind === "matsubara" ? 1 : 10) * coordinate(mesh, 0);
+  const lowest = (mesh.beta ? 1 : 10) * coordinate(mesh, 0);
   return geometricRange(lowest, Math.max(spectralRadius, 3 * lowest), PROBE_RATIO);
 }
 

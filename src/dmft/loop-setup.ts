@@ -104,9 +104,9 @@ export function setUpLoop(
     mixing,
     mixingFactor: options.mixingFactor ?? (mixing === "linear" ? 0.7 : 1),
     convergenceBeta:
-      meshes.imaginary.kind === "matsubara"
-        ? meshes.imaginary.beta
-        : (options.convergenceBeta ?? Number((200 / scales.halfBandwidth).toPrecision(2))),
+      meshes.imaginary.beta ??
+      options.convergenceBeta ??
+      Number((200 / scales.halfBandwidth).toPrecision(2)),
     averagedCycles: options.averagedCycles ?? 4,
     seed: options.seed ?? 0,
   };

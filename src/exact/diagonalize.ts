@@ -133,7 +133,7 @@ export function diagonalize(problem: DiscreteProblem, options: ExactOptions): Ex
   const modeCount = 2 * problem.orbitals + problem.bath.energies.length;
   const space = new FockSpace(hamiltonian, modeCount, options.method);
 
-  const beta = "beta" in meshes.imaginary ? meshes.imaginary.beta : Number.POSITIVE_INFINITY;
+  const beta = meshes.imaginary.beta ?? Number.POSITIVE_INFINITY;
   const scale = largestCoefficient(hamiltonian.terms);
   const degeneracyThreshold = DEGENERACY * (scale || 1);
   const ensemble = thermalEnsemble(space, sectorBounds(problem, space.symmetry), {

@@ -3,6 +3,7 @@ import { diagonalOf, entry, identity, type Matrix } from "../linalg/dense/matrix
 import { asComplex } from "../linalg/dense/operations.js";
 import { hermitianPart } from "../linalg/dense/small-matrix.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
+import { matsubaraWeights } from "./matsubara-sum.js";
 import {
   coordinate,
   type ImaginaryAxisMesh,
@@ -11,8 +12,8 @@ import {
 } from "./mesh.js";
 import { fitMoments, type Moments } from "./tail.js";
 
-/** (1/π) ∫_0^∞ G(iω) dω by the trapezoidal rule in ln ω; only its Hermitian part is meant. */
-function integrateAxis(mesh: ImaginaryAxisMesh, block: GfBlock): Float64Array {
+/** Of (1/π) ∫_0^∞ G(iω) dω by the trapezoidal rule in ln ω; only its Hermitian part is meant. */
+function integralWeights(mesh: ImaginaryAxisMesh): number[] {
   const step = Math.log(mesh.max / mesh.min) / (mesh.size - 1);
   const weights = Array.from({ length: mesh.size }, (_, point) => coordinate(mesh, point));
   // The rule goes on beyond both ends as geometric series, with G = a + bω below and c/ω² above.
@@ -21,10 +22,14 @@ function integrateAxis(mesh: ImaginaryAxisMesh, block: GfBlock): Float64Array {
   weights[0] += mesh.min / growth - slopeWeight;
   weights[1] += slopeWeight;
   weights[mesh.size - 1] += mesh.max / growth;
+  return weights.map((weight) => (weight * step) / Math.PI);
+}
 
+function integrateAxis(mesh: ImaginaryAxisMesh, block: GfBlock): Float64Array {
+  const weights = mesh.beta ? matsubaraWeights(mesh, mesh.beta) : integralWeights(mesh);
   const sum = new Float64Array(2 * block.size ** 2);
   for (const [point, weight] of weights.entries()) {
-    addScaled(sum, (weight * step) / Math.PI, valueAt(block, point).data);
+    addScaled(sum, weight, valueAt(block, point).data);
   }
   return sum;
 }

@@ -39,6 +39,8 @@ export interface ImaginaryAxisMesh {
   readonly min: number;
   readonly max: number;
   readonly size: number;
+  /** If set, T is 1/β and `min` is πT: the mesh stands for more Matsubara frequencies than can be stored. */
+  readonly beta?: number;
 }
 
 /** Uniform τ from 0 to β, with both ends included. */

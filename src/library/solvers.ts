@@ -4,6 +4,7 @@ import * as correctionVectorSolverModule from "../solvers/correction-vector/solv
 import * as cthybSolverModule from "../solvers/cthyb/solver.js";
 import * as edSolverModule from "../solvers/ed/solver.js";
 import * as ftpsSolverModule from "../solvers/ftps/solver.js";
+import * as nrgSolverModule from "../solvers/nrg/solver.js";
 import * as solveImpurityModule from "../solvers/solve-impurity.js";
 import * as tasksCheck from "../tasks/check.js";
 import * as tasksCompute from "../tasks/compute.js";
@@ -87,6 +88,23 @@ export const cthybSolver: typeof cthybSolverModule.cthybSolver = namingUnknownOp
     "cycleLength",
     "windows",
     "maxSeparation",
+  ],
+);
+
+export const nrgSolver: typeof nrgSolverModule.nrgSolver = namingUnknownOptions(
+  nrgSolverModule.nrgSolver,
+  0,
+  [
+    "accuracy",
+    "beta",
+    "broadening",
+    "lambda",
+    "shifts",
+    "cutoff",
+    "maxKept",
+    "symmetry",
+    "susceptibilities",
+    "seconds",
   ],
 );
 

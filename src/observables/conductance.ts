@@ -82,20 +82,20 @@ function atFermiLevel({ selfEnergy, errors }: ImpuritySolution, spin: number): R
 }
 
 function readerAt(
-  { selfEnergy: { imaginary, real }, lowEnergy }: ImpuritySolution,
+  { selfEnergy: { imaginary, real, fine = real }, lowEnergy }: ImpuritySolution,
   omega: number,
 ): Reader {
   if (lowEnergy) return withError((gf, spin) => imaginaryAt(gf, spin, 0));
-  if (imaginary.mesh.kind === "imaginary-axis") return atFermiLevel;
+  if (!imaginary.mesh.beta) return atFermiLevel;
   // The line through the first two Matsubara frequencies, at ω = 0.
-  if (!real)
+  if (!fine)
     return withError((gf, spin) =>
       linearCombination(1.5, imaginaryAt(gf, spin, 0), -0.5, imaginaryAt(gf, spin, 1)),
     );
-  const { point: below, share } = intervalOf(real.mesh, omega);
+  const { point: below, share } = intervalOf(fine.mesh, omega);
   return withError((gf, spin) => {
     const [lower, upper] = [below, below + 1].map((point) =>
-      valueAt((gf.real ?? real).blocks[spin], point),
+      valueAt((gf.fine ?? gf.real ?? fine).blocks[spin], point),
     );
     return linearCombination(1 - share, lower, share, upper);
   });

@@ -2,8 +2,9 @@ import { mapValues, multiply } from "../gf/arithmetic.js";
 import { densityMatrix } from "../gf/density.js";
 import { coordinates, highFrequencyLimit } from "../gf/evaluate.js";
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
+import { matsubaraWeights } from "../gf/matsubara-sum.js";
 import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
-import { addScaled, sumOf } from "../linalg/arrays.js";
+import { addScaled, dot, sumOf } from "../linalg/arrays.js";
 import { matmul } from "../linalg/dense/operations.js";
 import type { ImpuritySolution } from "../solvers/solver.js";
 import { diagonalOf } from "./solved-site.js";
@@ -17,6 +18,7 @@ function frequencySum({ mesh, blocks }: Gf<ImaginaryFrequencyMesh>): number {
   if (mesh.kind === "matsubara") {
     return (2 * sumOf(traces)) / mesh.beta + tail / (omegas[last] + omegas[0]) / Math.PI;
   }
+  if (mesh.beta) return dot(matsubaraWeights(mesh, mesh.beta), traces);
   const step = Math.log(omegas[1] / omegas[0]);
   const inside = traces.reduce((sum, value, point) => sum + value * omegas[point] * step, 0);
   return (inside + Math.exp(-step / 2) * (traces[0] * omegas[0] + tail / omegas[last])) / Math.PI;

@@ -20,8 +20,8 @@ export interface SolvedSite {
 }
 
 export function temperatureOf({ green }: ImpuritySolution): number {
-  const { mesh } = green.imaginary;
-  return mesh.kind === "matsubara" ? 1 / mesh.beta : 0;
+  const { beta } = green.imaginary.mesh;
+  return beta ? 1 / beta : 0;
 }
 
 /** The diagonal elements of all blocks, by mode: all up, then all down. */

@@ -2,6 +2,7 @@ import type { FrequencyMeshes } from "../gf/gf.js";
 import {
   asinhOfSinh,
   type ImaginaryAxisMesh,
+  type ImaginaryFrequencyMesh,
   type MatsubaraMesh,
   type RealFrequencyMesh,
 } from "../gf/mesh.js";
@@ -88,6 +89,21 @@ export function fineMesh(
   };
 }
 
+function matsubaraSize({ spectralRadius }: EnergyScales, beta: number): number {
+  const needed = Math.ceil((MATSUBARA_RANGE * spectralRadius * beta) / (2 * Math.PI));
+  return Math.max(MIN_MATSUBARA_SIZE, needed);
+}
+
+/** From this many Matsubara frequencies on, a logarithmic mesh takes their place. */
+const MANY_MATSUBARA = 10_000;
+
+/** The imaginary axis of a solver that reaches any temperature. */
+export function thermalAxis(scales: EnergyScales, beta: number): ImaginaryFrequencyMesh {
+  if (matsubaraSize(scales, beta) < MANY_MATSUBARA) return matsubaraMeshes(scales, beta).imaginary;
+  const min = Math.PI / beta;
+  return { ...wholeImaginaryAxis(scales, min / scales.halfBandwidth), min, beta };
+}
+
 /** Fermionic Matsubara frequencies; with a broadening, the real axis too. */
 export function matsubaraMeshes(
   scales: EnergyScales,
@@ -95,8 +111,7 @@ export function matsubaraMeshes(
   broadening?: number,
 ): FrequencyMeshes {
   checkValue("solver.beta", beta, POSITIVE);
-  const needed = Math.ceil((MATSUBARA_RANGE * scales.spectralRadius * beta) / (2 * Math.PI));
-  const size = Math.max(MIN_MATSUBARA_SIZE, needed);
+  const size = matsubaraSize(scales, beta);
   checkSize("solver.beta", size, "Use a smaller beta, or a solver at zero temperature");
   const imaginary: MatsubaraMesh = { kind: "matsubara", beta, statistic: "fermion", size };
   if (broadening === undefined) return { imaginary };

@@ -44,7 +44,7 @@ function slopeAtZero(
 }
 
 /**
- * On a Matsubara mesh, Z = 1/(1 − Im Σ(iω_0)/ω_0). At T = 0, Z = 1/(1 − ∂ Re Σ/∂ω), and that slope
+ * At T > 0, Z = 1/(1 − Im Σ(iω_0)/ω_0). At T = 0, Z = 1/(1 − ∂ Re Σ/∂ω), and that slope
  * is the one of Im Σ(iω), taken from 1% to 4% of the half bandwidth.
  */
 export function quasiparticleWeights(
@@ -52,7 +52,7 @@ export function quasiparticleWeights(
   { orbitals, halfBandwidth, resolution = 0 }: QuasiparticleOptions,
   selfEnergyError?: Gf<ImaginaryFrequencyMesh>,
 ): QuasiparticleWeights {
-  const isThermal = selfEnergy.mesh.kind === "matsubara";
+  const isThermal = selfEnergy.mesh.beta !== undefined;
   const omega = isThermal ? coordinate(selfEnergy.mesh, 0) : PROBE_FREQUENCY * halfBandwidth;
   const samples = (isThermal ? [1] : [1, 2, 3, 4]).map((multiple) =>
     imaginaryParts(selfEnergy, orbitals, multiple * omega),

@@ -126,7 +126,7 @@ export interface ImpuritySolver {
   readonly needsRealAxis?: boolean;
   /** Whether these targets bound ∫ |δA| dω too. */
   readonly targetsSpectrum?: boolean;
-  /** The same at every stage. Matsubara meshes mean T = 1/β; an imaginary-axis mesh means T = 0. */
+  /** The same at every stage. An imaginary axis with a β means T = 1/β, and one without it T = 0. */
   meshes(scales: EnergyScales): FrequencyMeshes;
   /** Throws an `InputError` if the solver cannot treat the problem. Quick. */
   check(problem: ImpurityProblem): void;

@@ -77,10 +77,11 @@ function largestMisfit(stars, size) {
 }
 
 const starsOf = (size, shifts, width = 1) =>
-  logarithmicStars(
-    bathDensity(coordinates(fine), tabulated(fine, size, width).blocks[0]),
-    { lambda: 4, shifts, lowest: 1e-9 },
-  );
+  logarithmicStars(bathDensity(coordinates(fine), tabulated(fine, size, width).blocks[0]), {
+    lambda: 4,
+    shifts,
+    lowest: 1e-9,
+  });
 
 test.each([1, 2])("the mean of many shifted grids is Δ itself, for %d orbitals", (size) => {
   const stars = starsOf(size, 64);

@@ -55,7 +55,7 @@ async function deepEnough(request: ChainRequest, resolution: Resolution): Promis
   const { temperature, problem, context } = request;
   const { imaginary } = problem.bath.hybridization;
   const chains = await solveShiftedChains(request, resolution);
-  if (imaginary.mesh.kind === "matsubara") return { temperature, chains };
+  if (imaginary.mesh.kind === "matsubara" || imaginary.mesh.beta) return { temperature, chains };
   const { selfEnergy } = chains;
   const limits = modeLimits(selfEnergy, greenOf(request, selfEnergy), imaginary, temperature);
   const found = { temperature, chains, limits };

@@ -5,8 +5,9 @@ import { InputError } from "../../runtime/errors.js";
 import type { PlainData } from "../../runtime/executor.js";
 import { checkOptions } from "../../runtime/options.js";
 import { accuraciesUpTo, ERROR_TARGETS } from "../accuracy.js";
-import { fineMesh, matsubaraMeshes, realMesh, wholeImaginaryAxis } from "../meshes.js";
+import { fineMesh, realMesh, thermalAxis, wholeImaginaryAxis } from "../meshes.js";
 import type { Accuracy, ImpuritySolution, ImpuritySolver, SolveContext } from "../solver.js";
+import { estimateSolve } from "./estimate.js";
 import { LOWEST_RESOLVED } from "./fermi-liquid.js";
 import { NRG_RULES, type NrgOptions } from "./options.js";
 import { checkReach } from "./reach.js";
@@ -40,8 +41,12 @@ function meshesFor({ beta, broadening }: NrgOptions, scales: EnergyScales): Freq
       fine: fineMesh(scales, real, lowest),
     };
   }
+  if (beta * scales.halfBandwidth * LOWEST_TEMPERATURE > 1) {
+    const problem = `the temperature is below ${LOWEST_TEMPERATURE} half bandwidths, where rounding takes over`;
+    throw new InputError("solver.beta", problem, "Leave it out for T → 0");
+  }
   const lowest = Math.min(1e-6, THERMAL_FLOOR / (beta * scales.halfBandwidth));
-  return { ...matsubaraMeshes(scales, beta), real, fine: fineMesh(scales, real, lowest) };
+  return { imaginary: thermalAxis(scales, beta), real, fine: fineMesh(scales, real, lowest) };
 }
 
 async function solve(
@@ -60,10 +65,9 @@ async function solve(
   }
   const given = context.warmStart as NrgState | undefined;
   const earlier = given?.solver === "nrg" ? given : undefined;
-  const temperature =
-    meshes.imaginary.kind === "matsubara"
-      ? 1 / meshes.imaginary.beta
-      : (earlier?.temperature ?? TEMPERATURES.first * scales.halfBandwidth);
+  const temperature = meshes.imaginary.beta
+    ? 1 / meshes.imaginary.beta
+    : (earlier?.temperature ?? TEMPERATURES.first * scales.halfBandwidth);
   const {
     symmetry = "auto",
     susceptibilities = !ofLoop,
@@ -100,6 +104,7 @@ export function nrgSolver(options: NrgOptions = {}): ImpuritySolver {
     needsRealAxis: true,
     meshes: (scales) => meshesFor(options, scales),
     check: (problem) => checkReach(problem),
+    estimate: (problem, context) => estimateSolve(problem, options, context),
     solve: (problem, context) => solve(problem, options, context),
   };
 }

@@ -9,7 +9,7 @@ import { onMeshes, zeroGf } from "../../gf/gf.js";
 import { shapesOf } from "../../lattice/sites.js";
 import { sumOf } from "../../linalg/arrays.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
-import type { SolveEstimate } from "../../solvers/solver.js";
+import type { ImpuritySolver, SolveEstimate } from "../../solvers/solver.js";
 import type { Figures, Plan } from "../task.js";
 
 /** Typical cycles at the first accuracy, at each later one, and of a solver with error targets on the real axis. */
@@ -36,6 +36,7 @@ function trialProblems({ problem, meshes }: LoopSetup): ImpurityProblem[] {
 
 /** While the real axis converges, a solver with error targets keeps its work on the imaginary one. */
 function secondsOf(
+  { needsRealAxis }: ImpuritySolver,
   { meshes, target }: Stage,
   index: number,
   solves: readonly SolveEstimate[],
@@ -45,7 +46,7 @@ function secondsOf(
   const imaginary = sumOf(solves.map(({ imaginarySeconds = 0 }) => imaginarySeconds));
   const cycles = CYCLES[index === 0 ? "first" : "later"];
   const lattice = ofLattice * (TRIALS.imaginary + (meshes.real ? TRIALS.real : 0));
-  if (target === undefined) return cycles * (whole + lattice);
+  if (target === undefined || needsRealAxis) return cycles * (whole + lattice);
   return meshes.real ? CYCLES.real * (whole - imaginary + lattice) : cycles * (imaginary + lattice);
 }
 
@@ -72,7 +73,7 @@ export function forecast(
   if (solves.length === 0) return { solverSettings };
   const seconds = sumOf(
     stages.map((stage, index) =>
-      secondsOf(stage, index, byAccuracy.get(stage.accuracy) ?? [], ofLattice),
+      secondsOf(solver, stage, index, byAccuracy.get(stage.accuracy) ?? [], ofLattice),
     ),
   );
   return {

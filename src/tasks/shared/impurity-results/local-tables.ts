@@ -83,7 +83,7 @@ export function susceptibilityTable(name: "spin" | "charge", results: Results): 
   return {
     notes: [
       `the retarded local susceptibility of the site's total ${name === "spin" ? "S_z" : "N"}`,
-      `broadening = ${results.broadening}`,
+      `broadening = ${values.mesh.logarithmicFrom && !results.selection.broadening ? 0 : results.broadening}`,
       ...results.origin,
     ],
     columns: columnsOf({
@@ -98,7 +98,7 @@ export function susceptibilityTable(name: "spin" | "charge", results: Results): 
 function requiredSusceptibility(name: "spin" | "charge", results: Results): Table {
   const table = susceptibilityTable(name, results);
   if (table) return table;
-  const remedy = "Use cthyb, or ftps with solver.susceptibilities = true";
+  const remedy = "Use cthyb, or nrg or ftps with solver.susceptibilities = true";
   throw new InputError(results.archive.path, `this run has no chi_${name}`, remedy);
 }
 

@@ -10,6 +10,7 @@ import { localTables } from "./local-tables.js";
 import { functionPlots } from "./plots.js";
 import { functionTables } from "./quantities.js";
 import { Results } from "./results.js";
+import { chainPlots, thermodynamicsTable } from "./wilson-chain.js";
 
 function fromArchive<Output>(
   views: Record<string, (results: Results) => Output>,
@@ -34,8 +35,12 @@ export function impurityReading(
       ...hybridizationTables,
       ...localTables,
       ...latticeTables,
+      thermodynamics: thermodynamicsTable,
     }),
-    plots: { ...fromArchive({ ...first, ...functionPlots, ...latticePlots }), ...historyPlots },
+    plots: {
+      ...fromArchive({ ...first, ...functionPlots, ...latticePlots, ...chainPlots }),
+      ...historyPlots,
+    },
     slowPlots: fromArchive(slowLatticePlots),
     check: (archive) => exactRelations(new Results(archive).sites),
     citations: (archive) => [

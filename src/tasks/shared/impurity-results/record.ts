@@ -13,7 +13,7 @@ import type { Figures } from "../../task.js";
 
 // How the solution of an impurity problem is laid out in an archive. `restore.ts` reads it back.
 
-/** How many Matsubara frequencies of a zero-temperature result are stored for TRIQS. */
+/** How many Matsubara frequencies of a result on a logarithmic axis are stored for TRIQS. */
 const STORED_MATSUBARA = 512;
 
 /** Suffixes of a function's name, by axis. */
@@ -41,12 +41,12 @@ export function axisEntries(functions: Record<string, FrequencyGf>): StoredGroup
   );
 }
 
-/** @param beta at T = 0, that of the Matsubara frequencies to store G and Σ on */
+/** @param beta for a logarithmic imaginary axis, that of the Matsubara frequencies to store G and Σ on */
 export function solutionRecord(
   problem: ImpurityProblem,
   solution: ImpuritySolution,
   scales: EnergyScales,
-  beta = Number((200 / scales.halfBandwidth).toPrecision(2)),
+  beta = solution.green.imaginary.mesh.beta ?? Number((200 / scales.halfBandwidth).toPrecision(2)),
 ): StoredGroup {
   const { green, selfEnergy, errors } = solution;
   const extras = Object.entries(solution.extraFunctions ?? {});
@@ -92,11 +92,13 @@ export function solutionFigures(
     double_occupancies: observables.doubleOccupancies,
   });
   const { observables, errors, green } = jointSolution(solutions);
+  const [{ diagnostics }] = solutions;
   const phases = solutions.flatMap(({ lowEnergy }) => lowEnergy?.phases ?? []);
   return {
     values: {
       ...figures(observables, localMoments(observables).magnetizations),
       z: z.values,
+      kondo_temperature: diagnostics.kondo_temperature as number | undefined,
       phases: phases.length > 0 ? phases : undefined,
       broadening: green.real?.mesh.broadening,
     },
@@ -104,6 +106,7 @@ export function solutionFigures(
     errors: {
       ...figures(errors.observables, localMoments(errors.observables).occupations),
       z: z.errors,
+      kondo_temperature: diagnostics.kondo_temperature_error as number | undefined,
     },
   };
 }

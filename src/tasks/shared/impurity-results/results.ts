@@ -95,7 +95,7 @@ export class Results {
     const least = own?.values.mesh.broadening ?? 0;
     if (broadening < least * (1 - 1e-9)) {
       const problem = `is ${broadening}, but this run has ${name} only at η = ${least}`;
-      const remedy = "Give at least that; ftps gives G and Σ down to 0";
+      const remedy = "Give at least that; ftps and nrg give G and Σ down to 0";
       throw new InputError("--broadening", problem, remedy);
     }
     return own && { ...own, values: broadened(own.values, broadening) };

@@ -21,6 +21,8 @@ export interface Series {
 const TAU_POINTS = 2001;
 const MIN_MATSUBARA = 512;
 const MAX_MATSUBARA = 100_000;
+/** Those that are given of a temperature so low that its result is on a logarithmic axis. */
+const LOWEST_MATSUBARA = 10_000;
 /** Matsubara meshes reach this multiple of the spectral radius. */
 const MATSUBARA_RANGE = 10;
 
@@ -101,6 +103,7 @@ export function onMatsubara(results: Results, gf: Gf<ImaginaryFrequencyMesh>): G
   const size = Math.ceil(
     (MATSUBARA_RANGE * results.site.scales.spectralRadius * beta) / (2 * Math.PI),
   );
+  if (gf.mesh.beta) return toMatsubara(gf, beta, LOWEST_MATSUBARA);
   if (size > MAX_MATSUBARA) {
     const remedy = `Give at most ${Math.floor((beta * MAX_MATSUBARA) / size)}`;
     throw new InputError("--beta", `is ${beta}, which needs ${size} frequencies`, remedy);
@@ -116,12 +119,14 @@ function matsubaraSeries(
   const { solution } = results.site;
   const series = elementOf(onMatsubara(results, solution[name].imaginary), selection);
   const errors = elementOf(solution.errors[name].imaginary, selection);
-  return { ...series, errors: results.isAtZeroTemperature ? errorsAt(series.x, errors) : errors };
+  const isSampled = solution[name].imaginary.mesh.kind !== "matsubara";
+  return { ...series, errors: isSampled ? errorsAt(series.x, errors) : errors };
 }
 
-/** G(τ) as the solver measured it, or else the transform of G(iω_n). */
-function imaginaryTimeSeries(results: Results, selection: Selection): Series {
+/** G(τ) as the solver measured it, or else the transform of G(iω_n), unless those are too many. */
+function imaginaryTimeSeries(results: Results, selection: Selection): Series | undefined {
   const { green, extraFunctions: extras } = results.site.solution;
+  if (green.imaginary.mesh.kind === "imaginary-axis" && green.imaginary.mesh.beta) return undefined;
   const sampled = onMatsubara(results, green.imaginary);
   return (
     seriesOf({ values: extras?.G_tau, errors: extras?.G_tau_error }, selection) ??
