@@ -12,6 +12,7 @@ export const cases: Record<string, () => Promise<{ default: Benchmark }>> = {
   "materials-sriro3": async () => (await import("./ftps/materials.js")).ofMaterial("sriro3"),
   "ftps-methods": () => import("./ftps/methods.js"),
   "ftps-scaling": () => import("./ftps/scaling.js"),
+  nrg: () => import("./nrg.js"),
   tenpy: () => import("./tenpy.js"),
   transport: () => import("./transport.js"),
   kernels: () => import("./kernels.js"),

@@ -22,6 +22,17 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "ftps-hund": () => import("./solvers/ftps/hund.js"),
   "ftps-srvo3": () => import("./solvers/ftps/srvo3.js"),
   "ftps-five-orbitals": () => import("./solvers/ftps/five-orbitals.js"),
+  "nrg-peer": async () => ({ default: (await import("./solvers/nrg/zero-temperature.js")).peer }),
+  "nrg-bethe-ansatz": async () => ({
+    default: (await import("./solvers/nrg/zero-temperature.js")).betheAnsatz,
+  }),
+  "nrg-ftps": async () => ({
+    default: (await import("./solvers/nrg/zero-temperature.js")).againstFtps,
+  }),
+  "nrg-transport": async () => ({ default: (await import("./solvers/nrg/thermal.js")).transport }),
+  "nrg-cthyb": async () => ({
+    default: (await import("./solvers/nrg/thermal.js")).againstMonteCarlo,
+  }),
   "transport-papers": () => import("./transport/papers.js"),
   "transport-ensembles": () => import("./transport/ensembles.js"),
   "transport-kondo": () => import("./transport/kondo.js"),

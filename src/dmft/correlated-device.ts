@@ -87,7 +87,8 @@ export class ImpuritySites extends DeviceSites {
     const maxIterations = iterates ? options.maxIterations : 1;
     const settings = { executor, seed, scales, start, tolerance, maxIterations };
     const result = await runDmft(problem, solver, settings, { signal, onProgress });
-    const solutions = solutionsOf(result);
+    // The result's errors hold the distance from self-consistency, which one solve does not aim at.
+    const solutions = solutionsOf(iterates ? result : result.lastCycle);
     const solved = { sites: this, gate, solutions, iterations: result.iterations };
     if (!iterates) {
       const converged = solutions.every((solution) => solution.converged);

@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 import { mapWithFrequency } from "../../../src/gf/arithmetic.js";
+import { totalDensity } from "../../../src/gf/density.js";
 import { onMeshes, zeroGf } from "../../../src/gf/gf.js";
 import { hilbertTransform } from "../../../src/gf/hilbert-transform.js";
+import { range, sumOf } from "../../../src/linalg/arrays.js";
 import * as C from "../../../src/linalg/complex.js";
-import { identity } from "../../../src/linalg/dense/matrix.js";
-import { times } from "../../../src/linalg/dense/operations.js";
+import { diagonalMatrix } from "../../../src/linalg/dense/matrix.js";
 import { addToDiagonal } from "../../../src/linalg/dense/small-matrix.js";
 import { spinDegenerateBath } from "../../../src/models/anderson-model.js";
 import { blockShapes } from "../../../src/models/impurity-problem.js";
@@ -17,7 +18,7 @@ import { SLOW } from "../../support/slow.js";
 const scales = { halfBandwidth: 1, spectralRadius: 2 };
 
 /** On a flat band of the half width 1, with −Im Δ = Γ. */
-function anderson(solver, U, gamma, level, orbitals = 1) {
+function anderson(solver, U, gamma, level, orbitals = 1, field = 0) {
   const shell = { orbitals, spinOrbit: false };
   const hybridization = onMeshes(solver.meshes(scales), (mesh) =>
     mapWithFrequency(zeroGf(mesh, blockShapes(shell)), ({ data, rows }, z) => {
@@ -26,7 +27,9 @@ function anderson(solver, U, gamma, level, orbitals = 1) {
     }),
   );
   const [oneBody, interaction] = [
-    times(level, identity(2 * orbitals)),
+    diagonalMatrix(
+      range(2 * orbitals).map((mode) => level + (mode < orbitals ? -field : field) / 2),
+    ),
     kanamori({ orbitals, U, J: 0 }),
   ];
   return { ...shell, oneBody, interaction, bath: { kind: "hybridization", hybridization } };
@@ -65,6 +68,61 @@ test.each([
     ]);
   },
 );
+
+const QUICK = { accuracy: "draft", shifts: 2, maxKept: 150, lambda: 9, cutoff: 14 };
+
+test("a long truncated chain gives the same with SU(2) and without", SLOW, async () => {
+  // So many states are allowed that the energy alone decides which are kept.
+  const options = { ...QUICK, beta: 1e4, maxKept: 3000, cutoff: 9, susceptibilities: false };
+  const [su2, abelian] = await Promise.all(
+    ["auto", "abelian"].map((symmetry) => solve({ ...options, symmetry }, 1, 0.1, -0.3)),
+  );
+  expect([su2, abelian].map(({ solution }) => solution.diagnostics.spin_symmetry)).toEqual([
+    "su2",
+    "u1",
+  ]);
+  expect(abelian.solution.observables.occupations[0]).toBeCloseTo(
+    su2.solution.observables.occupations[0],
+    3,
+  );
+  expect(abelian.z.values[0] / su2.z.values[0]).toBeCloseTo(1, 1);
+});
+
+test(
+  "a small field gives the moment χ h, and Dyson's G has the measured charge",
+  SLOW,
+  async () => {
+    const [options, field] = [{ accuracy: "draft", beta: 100 }, 1e-3];
+    const { solution } = await solve(options, 1, 0.1, -0.3, 1, field);
+    const { T, chi_local: chi } = (await solve(options, 1, 0.1, -0.3)).solution.diagnostics
+      .thermodynamics;
+    const [up, down] = solution.observables.occupations;
+    expect(T[0]).toBeCloseTo(0.01, 10);
+    expect((up - down) / 2 / (chi[0] * field)).toBeCloseTo(1, 1);
+    expect(totalDensity(solution.green.imaginary)).toBeCloseTo(up + down, 4);
+  },
+);
+
+test("without U, the entropy is that of a resonant level within its errors", SLOW, async () => {
+  const [gamma, level] = [0.002, 0.003];
+  const { solution } = await solve({ beta: 1e4 }, 0, gamma, level);
+  const { T, entropy, error_entropy: errors } = solution.diagnostics.thermodynamics;
+  for (const point of [0, 8, 16]) {
+    const terms = range(4000).map((at) => {
+      const x = (at - 1999.5) / 100;
+      const density = gamma / Math.PI / ((x * T[point] - level) ** 2 + gamma ** 2);
+      return (2 * density * (Math.log1p(Math.exp(-x)) + x / (1 + Math.exp(x))) * T[point]) / 100;
+    });
+    expect(errors[point]).toBeLessThan(0.03);
+    expect(Math.abs(entropy[point] - sumOf(terms))).toBeLessThan(2 * errors[point] + 0.002);
+  }
+});
+
+test("a temperature far below the bandwidth takes a logarithmic axis, down to a stated limit", () => {
+  const { imaginary } = nrgSolver({ beta: 1e9 }).meshes(scales);
+  expect(imaginary).toMatchObject({ kind: "imaginary-axis", beta: 1e9, min: Math.PI / 1e9 });
+  expect(() => nrgSolver({ beta: 1e16 }).meshes(scales)).toThrow(/solver.beta.*T → 0/);
+});
 
 test("a problem beyond NRG is refused, naming the solver to use", () => {
   const solver = nrgSolver();
