@@ -78,7 +78,7 @@ function smoothContinuation(
 ): Required<Omit<FrequencyGf, "imaginary">> {
   const hats = hatsOn(fine);
   const known = {
-    lowest: 10 * coordinate(gf.mesh, 0),
+    lowest: (gf.mesh.beta ? 1 : 10) * coordinate(gf.mesh, 0),
     spectralRadius: real.max / 1.5,
     isGapped: false,
   };

@@ -84,7 +84,7 @@ export async function solveShiftedChains(
     ),
     temperatures: susceptibilities
       ? geometricRange(lowest, Math.max(scales.spectralRadius, 2 * lowest), TEMPERATURE_RATIO)
-      : [],
+      : [lowest],
   };
   const outputs = await Promise.all(
     stars.map((own) => executor.run(shiftJob, { ...shared, stars: own }, { signal })),

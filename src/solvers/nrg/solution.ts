@@ -22,6 +22,7 @@ type Result = Refined<Resolution, Attempt>;
 
 /** A larger error of the discretised Δ(iω) shows that the given axes do not belong together. */
 const LARGEST_MISFIT = 0.01;
+const ROUNDING = 1e-10;
 
 function failuresOf({ failure, attempt: { phases, temperature, chains } }: Result): string[] {
   if (phases?.includes("unresolved")) {
@@ -36,7 +37,13 @@ function failuresOf({ failure, attempt: { phases, temperature, chains } }: Resul
 function thermalDiagnostics({ chains, variants }: Attempt): ImpuritySolution["diagnostics"] {
   if (!variants || !chains.outputs[0].responses) return {};
   const thermodynamics = thermalTable(chains, variants);
-  const kondo = kondoTemperature(thermodynamics);
+  const { occupations, doubleOccupancies } = chains.observables;
+  const isUnpolarized =
+    chains.outputs[0].spinSymmetry !== "none" &&
+    doubleOccupancies.every(
+      (_, up, { length }) => Math.abs(occupations[up] - occupations[length + up]) < ROUNDING,
+    );
+  const kondo = isUnpolarized && kondoTemperature(thermodynamics);
   return {
     ...(kondo && { kondo_temperature: kondo.value, kondo_temperature_error: kondo.error }),
     thermodynamics,

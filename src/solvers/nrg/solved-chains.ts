@@ -2,6 +2,7 @@
 
 import type { Gf } from "../../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
+import { mean } from "../../linalg/statistics.js";
 import { dysonGreen } from "../impurity-dyson.js";
 import type { Phase } from "../solver.js";
 import {
@@ -71,18 +72,24 @@ async function deepEnough(request: ChainRequest, resolution: Resolution): Promis
   );
 }
 
-/** A gapped orbital is a Mott insulator if it holds one electron more often than none or two. */
-function phasesOf(
-  limits: readonly ModeLimit[],
-  { observables: { occupations, doubleOccupancies } }: ShiftedChains,
-): Phase[] {
+/** Half the entropy of a free spin. */
+const MOMENT_ENTROPY = Math.LN2 / 2;
+/** An orbital that holds one electron at least this often can carry a local moment. */
+const OPEN_ORBITAL = 0.1;
+
+function phasesOf(limits: readonly ModeLimit[], { observables, outputs }: ShiftedChains): Phase[] {
+  const { occupations, doubleOccupancies } = observables;
+  const hasMoment =
+    mean(outputs.map(({ thermodynamics }) => thermodynamics[0].entropy)) > MOMENT_ENTROPY;
+  // In a pseudogap a moment may stay free although Σ is regular.
+  const isUnscreened = hasMoment && !limits.some(({ isGapped }) => isGapped);
   return doubleOccupancies.map((double, up, { length }) => {
     const spins = [limits[up], limits[length + up]];
-    if (spins.some(({ isGapped, plateau }) => !isGapped && !plateau)) return "unresolved";
+    if (isUnscreened || spins.some(({ isGapped, plateau }) => !isGapped && !plateau))
+      return "unresolved";
     if (!spins.every(({ isGapped }) => isGapped)) return "fermi-liquid";
     const single = occupations[up] + occupations[length + up] - 2 * double;
-    const isPolarized = Math.abs(occupations[up] - occupations[length + up]) > single / 2;
-    return single > 0.5 && !isPolarized ? "mott-insulator" : "insulator";
+    return hasMoment && single > OPEN_ORBITAL ? "mott-insulator" : "insulator";
   });
 }
 

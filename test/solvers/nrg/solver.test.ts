@@ -4,7 +4,6 @@ import { totalDensity } from "../../../src/gf/density.js";
 import { onMeshes, zeroGf } from "../../../src/gf/gf.js";
 import { hilbertTransform } from "../../../src/gf/hilbert-transform.js";
 import { range, sumOf } from "../../../src/linalg/arrays.js";
-import * as C from "../../../src/linalg/complex.js";
 import { diagonalMatrix } from "../../../src/linalg/dense/matrix.js";
 import { addToDiagonal } from "../../../src/linalg/dense/small-matrix.js";
 import { spinDegenerateBath } from "../../../src/models/anderson-model.js";
@@ -17,12 +16,11 @@ import { SLOW } from "../../support/slow.js";
 
 const scales = { halfBandwidth: 1, spectralRadius: 2 };
 
-/** On a flat band of the half width 1, with −Im Δ = Γ. */
-function anderson(solver, U, gamma, level, orbitals = 1, field = 0) {
+function inBand(solver, U, [nodes, densities], level, orbitals = 1, field = 0) {
   const shell = { orbitals, spinOrbit: false };
   const hybridization = onMeshes(solver.meshes(scales), (mesh) =>
     mapWithFrequency(zeroGf(mesh, blockShapes(shell)), ({ data, rows }, z) => {
-      const { re, im } = C.scale(hilbertTransform([-1, 1], [1, 1], z), gamma / Math.PI);
+      const { re, im } = hilbertTransform(nodes, densities, z);
       addToDiagonal(data, rows, re, im);
     }),
   );
@@ -33,6 +31,19 @@ function anderson(solver, U, gamma, level, orbitals = 1, field = 0) {
     kanamori({ orbitals, U, J: 0 }),
   ];
   return { ...shell, oneBody, interaction, bath: { kind: "hybridization", hybridization } };
+}
+
+/** On a flat band of the half width 1, with −Im Δ = Γ. */
+function anderson(solver, U, gamma, ...rest) {
+  return inBand(
+    solver,
+    U,
+    [
+      [-1, 1],
+      [gamma / Math.PI, gamma / Math.PI],
+    ],
+    ...rest,
+  );
 }
 
 function solve(options, ...parameters) {
@@ -105,7 +116,7 @@ test(
 
 test("without U, the entropy is that of a resonant level within its errors", SLOW, async () => {
   const [gamma, level] = [0.002, 0.003];
-  const { solution } = await solve({ beta: 1e4 }, 0, gamma, level);
+  const { solution } = await solve({ beta: 1e4, accuracy: "draft", shifts: 6 }, 0, gamma, level);
   const { T, entropy, error_entropy: errors } = solution.diagnostics.thermodynamics;
   for (const point of [0, 8, 16]) {
     const terms = range(4000).map((at) => {
@@ -116,6 +127,23 @@ test("without U, the entropy is that of a resonant level within its errors", SLO
     expect(errors[point]).toBeLessThan(0.03);
     expect(Math.abs(entropy[point] - sumOf(terms))).toBeLessThan(2 * errors[point] + 0.002);
   }
+});
+
+test.each([
+  ["a gap", 1, "mott-insulator", (omega) => (omega > 0.1 ? 0.15 : 0)],
+  ["a gap", 0.05, "insulator", (omega) => (omega > 0.1 ? 0.15 : 0)],
+  ["a pseudogap", 1, "unresolved", (omega) => 0.3 * omega],
+])("in %s, U = %d makes the phase %s", SLOW, async (_, U, phase, gammaAt) => {
+  const solver = nrgSolver({ ...QUICK, susceptibilities: false });
+  const nodes = [-1, -0.1001, -0.1, 0, 0.1, 0.1001, 1];
+  const densities = nodes.map((omega) => gammaAt(Math.abs(omega)) / Math.PI);
+  const problem = inBand(solver, U, [nodes, densities], -0.3);
+  const { solution, status } = await solveImpurity(problem, solver, {
+    executor: inlineExecutor(),
+    scales,
+  });
+  expect(solution.lowEnergy.phases).toEqual([phase]);
+  expect(status).toBe(phase === "unresolved" ? "solver-limited" : "converged");
 });
 
 test("a temperature far below the bandwidth takes a logarithmic axis, down to a stated limit", () => {

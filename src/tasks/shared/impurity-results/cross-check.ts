@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { continueToRealAxis } from "../../../gf/continuation/continue.js";
 import { resample } from "../../../gf/resample.js";
 import type { ImpurityProblem } from "../../../models/impurity-problem.js";
 import { compareSolutions } from "../../../observables/comparison.js";
@@ -11,6 +12,7 @@ import { applySetting } from "../../input/toml.js";
 import { validate } from "../../input/validate.js";
 import { createSolver, type SolverInput, solverSchema, solvers } from "../../solvers.js";
 import type { Results } from "./results.js";
+import { onMatsubara } from "./series.js";
 
 export interface CrossCheckOptions {
   /** The name of the second solver. */
@@ -33,7 +35,12 @@ function solverInput(results: Results, { against, set = [] }: CrossCheckOptions)
 function problemFor(results: Results, solver: ImpuritySolver): ImpurityProblem {
   const { problem, scales } = results.site;
   if (problem.bath.kind === "levels") return problem;
-  const hybridization = resample(problem.bath.hybridization, solver.meshes(scales));
+  const [given, meshes] = [problem.bath.hybridization, solver.meshes(scales)];
+  const continued =
+    solver.needsRealAxis && meshes.real && !given.real
+      ? continueToRealAxis(onMatsubara(results, given.imaginary), { mesh: meshes.real }).values
+      : given.real;
+  const hybridization = resample({ ...given, real: continued }, meshes);
   return { ...problem, bath: { kind: "hybridization", hybridization } };
 }
 
