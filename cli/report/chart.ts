@@ -71,6 +71,10 @@ function roundTicks([min, max]: readonly [number, number], isCount = false): num
   return Array.from({ length: count }, (_, index) => (first + index) * step);
 }
 
+function decadeTicks([min, max]: readonly [number, number]): number[] {
+  return roundTicks([Math.log10(min), Math.log10(max)], true).map((exponent) => 10 ** exponent);
+}
+
 /**
  * The axis, and its mirror on the opposite side that closes the frame.
  * @param inside whether the ticks point inwards
@@ -79,7 +83,7 @@ function axisOptions(axis: Axis, theme: Theme, nameGap: number, inside: boolean)
   const { range, ticks, isLogarithmic, isCount } = axis;
   const customValues =
     ticks?.map(({ position }) => position) ??
-    (range && !isLogarithmic ? roundTicks(range, isCount) : undefined);
+    (range && (isLogarithmic ? decadeTicks(range) : roundTicks(range, isCount)));
   const nameAt = (value: number): string =>
     ticks?.find(({ position }) => position === value)?.label ?? "";
   const lineStyle = { color: theme.ink, width: 1 };
@@ -185,7 +189,8 @@ function heatMapOptions({ heatMap, image }: PaintedPlot, theme: Theme): EChartsO
 
 /** @param width of the chart in pixels, to leave room for the lines of its legend */
 export function chartOption(plot: PaintedPlot, theme: Theme, width: number): EChartsOption {
-  const labels = plot.curves.length > 1 ? plot.curves.map(({ label }) => label) : [];
+  const distinct = [...new Set(plot.curves.map(({ label }) => label))];
+  const labels = distinct.length > 1 ? distinct : [];
   const legendWidth = labels.reduce((sum, label) => sum + 7 * label.length + 52, 0);
   const legendLines = Math.ceil(legendWidth / (width - 110));
   return {

@@ -30,6 +30,12 @@ export interface Axis {
   readonly ticks?: readonly { readonly position: number; readonly label: string }[];
 }
 
+/** Over whole decades that hold these positive values. */
+export function logarithmicAxis(label: string, values: readonly number[]): Axis {
+  const [low, high] = [Math.min(...values), Math.max(...values)].map(Math.log10);
+  return { label, isLogarithmic: true, range: [10 ** Math.floor(low), 10 ** Math.ceil(high)] };
+}
+
 export interface Plot {
   readonly title: string;
   readonly caption?: string;

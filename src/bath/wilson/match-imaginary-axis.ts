@@ -27,6 +27,8 @@ const LEAST_SCALE = 0.01;
 /** A misfit of this share weighs as much as a change of all couplings within an interval by their own size. */
 const DAMPING = 0.01;
 const LARGEST_CHANGE = 0.3;
+/** To mend a larger misfit in the mean would leave each single star far from Δ. */
+const LARGEST_MENDED = 0.3;
 const MAX_STEPS = 30;
 /** It ends after this many steps of full length. More would chase what the levels cannot resolve. */
 const FULL_STEPS = 3;
@@ -119,7 +121,7 @@ function changed({ energy, coupling }: StarLevel, change: Float64Array): StarLev
 
 export interface MatchedStars {
   readonly stars: readonly (readonly StarLevel[])[];
-  /** The largest relative error of Δ(iω) that is left. */
+  /** The largest relative error of Δ(iω) that is left, or that there was if it was too large to mend. */
   readonly misfit: number;
 }
 
@@ -134,6 +136,7 @@ export function matchImaginaryAxis(
   const shifts = stars.length;
   let levels = stars.flat();
   let misfit = residuals(levels, shifts, samples);
+  const before = largestModulus(misfit);
   const canMatch = levels.length > 0 && samples.length > 0;
   for (let step = 0, full = 0; canMatch && step < MAX_STEPS && full < FULL_STEPS; step++) {
     const changes = relativeChanges(levels, shifts, samples, misfit);
@@ -150,6 +153,6 @@ export function matchImaginaryAxis(
   }
   return {
     stars: stars.map(({ length }) => levels.splice(0, length)),
-    misfit: largestModulus(misfit),
+    misfit: before > LARGEST_MENDED ? before : largestModulus(misfit),
   };
 }

@@ -1,5 +1,5 @@
 import { type SpectralMap, spectrumAlongPath } from "../../../observables/lattice-spectra.js";
-import type { Axis, Curve, Plot } from "../../plot.js";
+import { type Axis, type Curve, logarithmicAxis, type Plot } from "../../plot.js";
 import type { Table } from "../../task.js";
 import {
   hoppingAxes,
@@ -98,7 +98,18 @@ function tablePlot(
 function susceptibilityPlot(name: "spin" | "charge", results: Results): Plot | undefined {
   const table = susceptibilityTable(name, results);
   const label = withUnit(results, "χ(ω)", -1);
-  return table && tablePlot(results, table, `Local ${name} susceptibility`, label);
+  const plot = table && tablePlot(results, table, `Local ${name} susceptibility`, label);
+  const lowest = results.site.solution.diagnostics?.chain_temperature as number | undefined;
+  if (!plot || !lowest) return plot;
+  // From nrg, its peak may lie at any scale above the temperature.
+  const first = plot.curves[0].x.findIndex((omega) => omega > lowest);
+  const curves = plot.curves.map(({ x, y, error, ...rest }) => ({
+    ...rest,
+    x: x.slice(first),
+    y: y.slice(first),
+    error: error?.slice(first),
+  }));
+  return { ...plot, x: logarithmicAxis(plot.x.label, curves[0].x), curves };
 }
 
 export const latticePlots: Record<string, (results: Results) => Plot | undefined> = {

@@ -2,7 +2,7 @@
 
 import { range } from "../../../linalg/arrays.js";
 import { InputError } from "../../../runtime/errors.js";
-import type { Curve, Plot } from "../../plot.js";
+import { type Curve, logarithmicAxis, type Plot } from "../../plot.js";
 import type { Table } from "../../task.js";
 import { columnsOf } from "./local-tables.js";
 import { withUnit } from "./plots.js";
@@ -53,7 +53,7 @@ function thermalPlot(
     .map(([name, own]) => ({ label: own, x: T, y: scaled(name), error: scaled(`error_${name}`) }));
   return {
     title,
-    x: { label: withUnit(results, "T", 1), isLogarithmic: true },
+    x: logarithmicAxis(withUnit(results, "T", 1), T),
     y: { label },
     curves,
   };
@@ -70,16 +70,18 @@ function flowPlot(results: Results): Plot | undefined {
     .map((count, shell) => ({ scale: scales[shell], levels: rest.splice(0, count) }))
     .filter(({ scale }, shell) => shell % period === 0 && scale > 0)
     .toReversed();
-  const points = shells.flatMap(({ scale, levels: own }) => own.map((level) => [scale, level]));
-  const [x, y] = range(2).map((part) => points.map((point) => point[part]));
-  const curve: Curve = { label: "multiplets", x, y, style: "points" };
+  const curves = range(Math.max(...counts)).map((rank): Curve => {
+    const having = shells.filter((shell) => rank < shell.levels.length);
+    const [x, y] = [having.map(({ scale }) => scale), having.map((shell) => shell.levels[rank])];
+    return { label: "multiplets", x, y, style: "dashed" };
+  });
   return {
     title: "Flow of levels",
     caption:
-      "The lowest multiplets of every second length of the chain, from right to left. They are constant at a fixed point.",
-    x: { label: withUnit(results, "next hopping", 1), isLogarithmic: true },
+      "The lowest multiplets as the chain grows by two sites for each orbital, from right to left. They are constant at a fixed point.",
+    x: logarithmicAxis(withUnit(results, "next hopping", 1), curves[0].x),
     y: { label: "energy over that hopping" },
-    curves: [curve],
+    curves,
   };
 }
 
