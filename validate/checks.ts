@@ -33,6 +33,7 @@ export const checks: Record<string, () => Promise<{ default: Check }>> = {
   "nrg-cthyb": async () => ({
     default: (await import("./solvers/nrg/thermal.js")).againstMonteCarlo,
   }),
+  "nrg-transition": () => import("./solvers/nrg/transition.js"),
   "transport-papers": () => import("./transport/papers.js"),
   "transport-ensembles": () => import("./transport/ensembles.js"),
   "transport-kondo": () => import("./transport/kondo.js"),
