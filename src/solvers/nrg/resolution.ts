@@ -4,32 +4,44 @@ import type { NrgOptions } from "./options.js";
 
 export type Resolution = Required<Pick<NrgOptions, "lambda" | "shifts" | "cutoff" | "maxKept">>;
 
-/** What is tried first. */
-const FIRST = {
-  oneOrbital: {
-    draft: { lambda: 9, shifts: 4, cutoff: 20, maxKept: 300 },
-    standard: { lambda: 8, shifts: 12, cutoff: 25, maxKept: 500 },
-    high: { lambda: 5.5, shifts: 24, cutoff: 32, maxKept: 1000 },
+type Presets = Readonly<Record<Accuracy, Resolution>>;
+
+/** What is tried first, for one orbital and for two. */
+const FIRST: readonly { readonly cold: Presets; readonly thermal: Presets }[] = [
+  {
+    cold: {
+      draft: { lambda: 9, shifts: 4, cutoff: 20, maxKept: 300 },
+      standard: { lambda: 8, shifts: 12, cutoff: 25, maxKept: 500 },
+      high: { lambda: 5.5, shifts: 24, cutoff: 32, maxKept: 1000 },
+    },
+    // A large Λ distorts Σ(ω) at |ω| < T, which the imaginary axis does not show.
+    thermal: {
+      draft: { lambda: 7, shifts: 4, cutoff: 18, maxKept: 300 },
+      standard: { lambda: 5, shifts: 12, cutoff: 24, maxKept: 500 },
+      high: { lambda: 4, shifts: 24, cutoff: 28, maxKept: 1000 },
+    },
   },
-  // A large Λ distorts Σ(ω) at |ω| < T, which the imaginary axis does not show.
-  thermal: {
-    draft: { lambda: 7, shifts: 4, cutoff: 18, maxKept: 300 },
-    standard: { lambda: 5, shifts: 12, cutoff: 24, maxKept: 500 },
-    high: { lambda: 4, shifts: 24, cutoff: 28, maxKept: 1000 },
+  {
+    cold: {
+      draft: { lambda: 13, shifts: 4, cutoff: 11, maxKept: 900 },
+      standard: { lambda: 12, shifts: 6, cutoff: 12, maxKept: 2400 },
+      high: { lambda: 10, shifts: 8, cutoff: 15, maxKept: 4000 },
+    },
+    // Without the exponential Kondo scale, truncation outweighs the error of the grid.
+    thermal: {
+      draft: { lambda: 14, shifts: 4, cutoff: 11, maxKept: 900 },
+      standard: { lambda: 14, shifts: 6, cutoff: 12, maxKept: 3000 },
+      high: { lambda: 13, shifts: 8, cutoff: 15, maxKept: 4500 },
+    },
   },
-  twoOrbitals: {
-    draft: { lambda: 13, shifts: 4, cutoff: 11, maxKept: 900 },
-    standard: { lambda: 12, shifts: 6, cutoff: 12, maxKept: 2400 },
-    high: { lambda: 12, shifts: 8, cutoff: 15, maxKept: 4000 },
-  },
-} satisfies Record<string, Record<Accuracy, Resolution>>;
+];
 
 export function firstResolution(
   accuracy: Accuracy,
   orbitals: number,
   isThermal: boolean,
 ): Resolution {
-  return FIRST[orbitals > 1 ? "twoOrbitals" : isThermal ? "thermal" : "oneOrbital"][accuracy];
+  return FIRST[orbitals - 1][isThermal ? "thermal" : "cold"][accuracy];
 }
 
 /** What the user has set replaces the preset. */
