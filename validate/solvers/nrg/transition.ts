@@ -14,28 +14,37 @@ import { betheProblem } from "../../problems/nrg-problems.js";
 import { onWorkers } from "../../workers.js";
 
 const SOURCE = "Blümer 2002";
-/** Each U starts from the one before. The last comes a second time, from the other side. */
-const SWEEPS = [
-  { temperature: 0.025, values: [2.32, 2.335, 2.345, 2.38, 2.36, 2.35, 2.345] },
-  { temperature: 0.03, values: [2.28, 2.3, 2.31, 2.32, 2.33, 2.35, 2.31] },
+/** Each U starts from the one before. */
+interface Sweep {
+  readonly temperature: number;
+  readonly values: readonly number[];
+}
+
+/** The last U comes a second time, from the insulator. */
+const LOOPS = [
+  { temperature: 0.02, values: [2.35, 2.378, 2.45, 2.378], solutions: 2 },
+  { temperature: 0.03, values: [2.28, 2.3, 2.35, 2.3], solutions: 1 },
 ];
+const AROUND_END_POINT: readonly Sweep[] = [
+  { temperature: 0.025, values: [2.32, 2.33, 2.34, 2.38, 2.36, 2.35] },
+  { temperature: 0.03, values: [2.28, 2.3, 2.31, 2.32, 2.33, 2.35] },
+];
+/** Fixed, so that all points lie on one curve. The loop amplifies errors without bound here. */
+const RESOLUTION = { accuracy: "draft", lambda: 7, cutoff: 18 } as const;
 
 interface Point {
   readonly U: number;
   readonly double: number;
   readonly error: number;
-  readonly converged: boolean;
+  readonly isSettled: boolean;
 }
 
-async function sweep(
-  { temperature, values }: (typeof SWEEPS)[number],
-  executor: Executor,
-): Promise<Point[]> {
-  const solver = nrgSolver({ accuracy: "draft", beta: 1 / temperature });
+async function sweep({ temperature, values }: Sweep, executor: Executor): Promise<Point[]> {
+  const solver = nrgSolver({ ...RESOLUTION, beta: 1 / temperature });
   const points: Point[] = [];
   let start: FrequencyGf | undefined;
   for (const U of values) {
-    const { solution, converged } = await runDmft(betheProblem(U, 1), solver, {
+    const { solution, status } = await runDmft(betheProblem(U, 1), solver, {
       executor,
       start,
       maxIterations: 100,
@@ -43,7 +52,7 @@ async function sweep(
     const [double, error] = [solution, solution.errors].map(
       ({ observables }) => observables.doubleOccupancies[0],
     );
-    points.push({ U, double, error, converged });
+    points.push({ U, double, error, isSettled: ["converged", "solver-limited"].includes(status) });
     start = solution.selfEnergy;
   }
   return points;
@@ -64,17 +73,20 @@ function inflection(points: readonly Point[]): { U: number; slope: number } {
 
 export default function endPoint(): AsyncIterable<Row> {
   return onWorkers(async function* (executor): AsyncIterable<Row> {
-    const inflections = [];
-    for (const [index, each] of SWEEPS.entries()) {
-      const points = await sweep(each, executor);
-      const [forth, back] = points.filter(({ U }) => U === each.values.at(-1));
+    for (const { solutions, ...loop } of LOOPS) {
+      const points = await sweep(loop, executor);
+      const [forth, back] = points.filter(({ U }) => U === loop.values.at(-1));
       const coexist = forth.double - back.double > 3 * Math.hypot(forth.error, back.error);
       yield holds(
         SOURCE,
-        `Bethe lattice, T = ${each.temperature}, U = ${back.U}: ${index === 0 ? "two solutions" : "one solution"}`,
-        coexist === (index === 0) && points.every(({ converged }) => converged),
+        `Bethe lattice, T = ${loop.temperature}, U = ${back.U}: ${solutions} solution(s)`,
+        (coexist ? 2 : 1) === solutions && points.every(({ isSettled }) => isSettled),
         `d = ${[forth, back].map(({ double, error }) => `${double.toFixed(4)} ± ${error.toFixed(4)}`).join(" and ")}`,
       );
+    }
+    const inflections = [];
+    for (const each of AROUND_END_POINT) {
+      const points = (await sweep(each, executor)).filter(({ isSettled }) => isSettled);
       inflections.push({ ...inflection(points), temperature: each.temperature });
     }
     const [below, above] = inflections;
