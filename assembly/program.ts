@@ -1,4 +1,4 @@
-// The interpreter of the programs defined in `src/linalg/program.ts`.
+// The interpreter of the programs defined in `src/linalg/backends/program.ts`.
 import { apply, overlap, refuseProductsFrom, setProductFactor } from "./contraction";
 import { FACTOR } from "./reserved";
 import { at, get, multiply, set } from "./scalar";
@@ -8,12 +8,12 @@ const APPLY_TRANSPOSED = 1;
 const OVERLAP = 2;
 const ADD = 3;
 const CLEAR = 4;
-const NEGATE = 8;
+const INSTRUCTION_LENGTH = 10;
 
 /**
  * Replays the instructions from `start` on, and returns the index at which it stopped: `count`,
  * or that of a contraction whose single matrix products take about `largeProduct` multiplications
- * or more (−1 for no limit). The caller does that one, with the α left at `FACTOR`, and resumes.
+ * or more (−1 for no limit). The caller does that one, with the factor left at `FACTOR`, and resumes.
  */
 export function run<T>(
   program: usize,
@@ -25,10 +25,9 @@ export function run<T>(
   refuseProductsFrom(largeProduct);
   if (start === 0) v128.store(FACTOR, f64x2(1, 0));
   for (let index = start; index < count; index++) {
-    const instruction = at<i32>(program, 8 * index);
-    const code = load<i32>(instruction) & ~NEGATE;
-    const signBits = i64x2.splat((<i64>(load<i32>(instruction) & NEGATE)) << 60);
-    const alpha = v128.xor(v128.load(FACTOR), signBits);
+    const instruction = at<i32>(program, INSTRUCTION_LENGTH * index);
+    const code = load<i32>(instruction);
+    const alpha = f64x2.mul(v128.load(FACTOR), v128.load64_splat(instruction, 32));
     const left = load<i32>(instruction, 4);
     const right = load<i32>(instruction, 8);
     const rows = load<i32>(instruction, 12);

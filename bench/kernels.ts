@@ -1,7 +1,11 @@
 // The dense kernels of each back end: programs against plain JavaScript loops, and factorisations
 // against the WebAssembly ones. The crossings set the thresholds in `blas-backend.ts`.
 import type { Backend } from "../src/linalg/backends/backend.js";
-import { INSTRUCTION_LENGTH, Instruction } from "../src/linalg/backends/program.js";
+import {
+  INSTRUCTION_LENGTH,
+  Instruction,
+  writeInstruction,
+} from "../src/linalg/backends/program.js";
 import { selectBackend } from "../src/linalg/backends/selection.js";
 import { Random } from "../src/runtime/random.js";
 import type { Measurement } from "./benchmark.js";
@@ -99,8 +103,8 @@ class Cases {
       const { workspace } = backend;
       workspace.doubles.set(input, base);
       for (const [index, shape] of shapes.entries()) {
-        const at = 2 * program + INSTRUCTION_LENGTH * index;
-        workspace.integers.set([Instruction.apply, ...shape, 0, step, 2 * step], at);
+        const at = program + (INSTRUCTION_LENGTH / 2) * index;
+        writeInstruction(workspace, at, [Instruction.apply, ...shape, 0, step, 2 * step]);
       }
       const run = (): void => backend.run(isComplex, program, shapes.length, base);
       run();

@@ -50,7 +50,11 @@ export async function recipeCost(
   const selfEnergy = run.lastCycle.inputSelfEnergy.imaginary;
   const levels = effectiveLevels(problem, selfEnergy, 0.01 * scales.halfBandwidth);
   const bath = discretizeBath({ problem, settings, meshes, effectiveLevels: levels });
-  const model = starModel(bath.problem, { tree: "fork", modesPerSite: 1 }, scales.halfBandwidth);
+  const model = starModel(
+    bath.problem,
+    { tree: "fork", symmetry: "abelian", modesPerSite: 1 },
+    scales.halfBandwidth,
+  );
   const filling = quasiparticleFilling(model, levels);
   const truncation = { discardedWeight: RECIPE.groundWeight, maxBond: PAPER_BOND };
   const ground = await timed(() =>

@@ -1,10 +1,11 @@
 import { leastBy } from "../linalg/arrays.js";
 import { componentLabels } from "../linalg/components.js";
-import type { OperatorSum, Term } from "./operator-sum.js";
+import { SU2 } from "../tensor/symmetry.js";
+import { c, cDag, type OperatorSum, product, type Term } from "./operator-sum.js";
 
-/** Abelian charges Q_c = Σ_m charges[m][c] n_m. The U(1) components come first. */
+/** Charges Q_c = Σ_m charges[m][c] n_m. The U(1) components come first. */
 export interface ModeCharges {
-  /** For each component: 0 for U(1), n for Z_n. */
+  /** For each component: 0 for U(1), n for Z_n, and `SU2` for the spin, whose Q is 2S_z. */
   readonly moduli: number[];
   /** [mode][component] */
   readonly charges: number[][];
@@ -13,7 +14,7 @@ export interface ModeCharges {
 /** The representative of a charge: itself for U(1), in 0 … n − 1 for Z_n. */
 export function reduceCharge(value: number, modulus: number): number {
   // Adding 0 turns −0 into 0.
-  return modulus === 0 ? value + 0 : ((value % modulus) + modulus) % modulus;
+  return modulus <= 0 ? value + 0 : ((value % modulus) + modulus) % modulus;
 }
 
 /** The modes whose occupation a term changes, each with its change. */
@@ -124,5 +125,25 @@ export function conservedCharges(hamiltonian: OperatorSum, modeCount: number): M
     charges: groupOf.map((group) =>
       components.map(({ vector, modulus }) => reduceCharge(vector[group], modulus)),
     ),
+  };
+}
+
+/**
+ * The same for a Hamiltonian that conserves the whole spin, which is then the last component.
+ * @param partners the modes [up, down] of every orbital
+ */
+export function chargesWithSpin(
+  { terms }: OperatorSum,
+  partners: readonly (readonly number[])[],
+): ModeCharges {
+  const flips = partners.flatMap(([up, down]) => product(cDag(up), c(down)).terms);
+  const { moduli, charges } = conservedCharges(
+    { terms: [...terms, ...flips] },
+    2 * partners.length,
+  );
+  const ups = new Set(partners.map(([up]) => up));
+  return {
+    moduli: [...moduli, SU2],
+    charges: charges.map((own, mode) => [...own, ups.has(mode) ? 1 : -1]),
   };
 }

@@ -133,9 +133,11 @@ export function expansionStates(
   // Each of a sector's k random columns carries its whole weight on average.
   const selection: Selection = (sectors) =>
     keepLargest(
-      sectors.map(({ charge, values }) =>
-        values.map((value) => value ** 2 / sizeOfCharge(sketch, charge)),
-      ),
+      sectors.map(({ charge, multiplicity, values }) => ({
+        charge,
+        multiplicity,
+        values: values.map((value) => value / Math.sqrt(sizeOfCharge(sketch, charge))),
+      })),
       budget,
       room,
     );

@@ -52,6 +52,18 @@ export interface DmrgResult {
   readonly discardedWeight: number;
 }
 
+/** The energy that a discarded weight costs, in units of the energy scale; measured up to 3. */
+const ENERGY_PER_WEIGHT = 5;
+
+/** How far truncation and the last sweeps may leave the energy above the true one. */
+export function energyError(
+  { discardedWeight, energyChange }: DmrgResult,
+  { truncation, energyScale }: Pick<DmrgOptions, "truncation" | "energyScale">,
+): number {
+  const weight = Math.max(discardedWeight, truncation.discardedWeight);
+  return ENERGY_PER_WEIGHT * energyScale * weight + energyChange;
+}
+
 const MAX_SWEEPS = 60;
 const LANCZOS_VECTORS = 9;
 const DAVIDSON_VECTORS = 5;

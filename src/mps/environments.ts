@@ -9,7 +9,7 @@ import {
 import type { Layout } from "../tensor/layout.js";
 import type { SlotSpace } from "../tensor/slot-space.js";
 import type { Tensor } from "../tensor/tensor.js";
-import { ROOT, SITE_LEG, siteOperator } from "./network.js";
+import { ROOT, SITE_LEG } from "./network.js";
 import { IDENTITY, type LegMatrix, NodePlanner } from "./node-planner.js";
 import { type ChannelTerms, scheduleAction, scheduleTerms } from "./operators/term-schedule.js";
 import type { TreeOperator } from "./operators/tree-operator.js";
@@ -25,13 +25,10 @@ interface PreparedNode {
 const preparedOperators = new WeakMap<TreeOperator, PreparedNode[]>();
 
 function prepare(operator: TreeOperator): PreparedNode[] {
-  const { symmetry, sites } = operator.network;
   const prepared =
     preparedOperators.get(operator) ??
-    operator.nodes.map(({ locals }, node) => ({
-      locals: locals.map(({ matrix, charge }) =>
-        matrix ? siteOperator(symmetry, sites[node], matrix, charge) : IDENTITY,
-      ),
+    operator.nodes.map(({ locals }) => ({
+      locals: locals.map(({ matrix }) => matrix ?? IDENTITY),
       schedules: [],
     }));
   preparedOperators.set(operator, prepared);
@@ -168,9 +165,10 @@ export class Environments {
       } else if (far === IDENTITY) {
         program.apply(program.load(near), 0, input, output);
       } else {
-        const half = program.scratch(appliedLayout(far.layout, 1, layout), 0);
-        program.apply(program.load(far), 1, input, half);
-        program.apply(program.load(near), 0, half, output);
+        // In this order the spins couple to [C ⊗ P]⁰, whichever side is the child's.
+        const half = program.scratch(appliedLayout(near.layout, 0, layout), 0);
+        program.apply(program.load(near), 0, input, half);
+        program.apply(program.load(far), 1, half, output);
       }
     }
     return space.compileMap(input, output);

@@ -1,11 +1,14 @@
+import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { frobeniusNorm, matmul } from "../linalg/dense/operations.js";
 import type { ModeCharges } from "../models/charges.js";
+import { fockSite } from "../models/fermion-site.js";
 import { operatorMatrix } from "../models/fock.js";
-import { c, cDag, type Ladder, type Term } from "../models/operator-sum.js";
-import { type Charge, NEUTRAL, Symmetry } from "../tensor/symmetry.js";
-import { makeSite, Network, type Site } from "./network.js";
+import { c, cDag, type Ladder, product, sum, type Term } from "../models/operator-sum.js";
+import type { Site } from "../tensor/site-basis.js";
+import { type Charge, NEUTRAL, type Spins, Symmetry } from "../tensor/symmetry.js";
+import { Network } from "./network.js";
 import {
   compileOperator,
   type ProductTerm,
@@ -18,25 +21,50 @@ import { productState, type TreeState } from "./tree-state.js";
 export type FermionTopology = {
   readonly parents: readonly number[];
   readonly modes: readonly (readonly number[])[];
+  /** As in `Network`. */
+  readonly widths?: readonly number[];
 };
 
-/** A network of fermionic sites. Bit i of a site's basis state is the occupation of its mode i. */
+const ladderMatrices = new Map<string, Matrix>();
+
+/** A product of ladder operators on a site of so many modes. */
+function ladderMatrix(factors: readonly Ladder[], modes: number): Matrix {
+  const key = `${modes} ${factors.map(({ mode, creates }) => (creates ? ~mode : mode))}`;
+  let matrix = ladderMatrices.get(key);
+  if (!matrix) {
+    const states = range(2 ** modes);
+    matrix = factors
+      .map(({ mode, creates }) => operatorMatrix(creates ? cDag(mode) : c(mode), states, states))
+      .reduce((a, b) => matmul(a, b));
+    ladderMatrices.set(key, matrix);
+  }
+  return matrix;
+}
+
+/**
+ * A network of fermionic sites. Bit i of a site's basis state is the occupation of its mode i.
+ * With SU(2), the modes of a node come in pairs: up, and then down.
+ */
 export class FermionNetwork extends Network {
   private readonly nodeOfMode: number[] = [];
+  /** In `symmetry.abelian`. */
   private readonly modeCharges: readonly Charge[];
   readonly modes: readonly (readonly number[])[];
 
-  constructor({ parents, modes }: FermionTopology, { moduli, charges }: ModeCharges) {
+  constructor({ parents, modes, widths }: FermionTopology, { moduli, charges }: ModeCharges) {
     const symmetry = new Symmetry([2, ...moduli], true);
-    const modeCharges = charges.map((components) => symmetry.charge([1, ...components]));
+    const modeCharges = charges.map((components) => symmetry.abelian.charge([1, ...components]));
+    const sites = new Map<string, Site>();
     const siteOf = (siteModes: readonly number[]): Site => {
-      let states = [NEUTRAL];
-      for (const mode of siteModes) {
-        states = [...states, ...states.map((charge) => symmetry.add(charge, modeCharges[mode]))];
-      }
-      return makeSite(states);
+      const weights = siteModes.map((mode) => modeCharges[mode]);
+      const flips = range(weights.length >> 1).map((pair) =>
+        product(cDag(2 * pair), c(2 * pair + 1)),
+      );
+      const site = sites.get(`${weights}`) ?? fockSite(symmetry, weights, sum(...flips));
+      sites.set(`${weights}`, site);
+      return site;
     };
-    super(symmetry, modes.map(siteOf), parents);
+    super(symmetry, modes.map(siteOf), parents, widths);
     this.modes = modes;
     this.modeCharges = modeCharges;
     for (const [node, siteModes] of modes.entries()) {
@@ -44,7 +72,7 @@ export class FermionNetwork extends Network {
     }
   }
 
-  /** The Fock state in which exactly these modes are occupied. */
+  /** The Fock state in which exactly these modes are occupied; with SU(2), a multiplet of spin |S_z| near it. */
   fockState(occupied: readonly number[]): TreeState {
     const basisStates = this.modes.map(() => 0);
     for (const mode of occupied) {
@@ -54,12 +82,16 @@ export class FermionNetwork extends Network {
     return productState(this, basisStates);
   }
 
-  /** Compiles an operator sum. Its products need not be in normal order. */
-  operator({ terms }: { readonly terms: readonly Term[] }): TreeOperator {
+  /**
+   * Compiles an operator sum. Its products need not be in normal order.
+   * @param spins as in `compileOperator`
+   */
+  operator({ terms }: { readonly terms: readonly Term[] }, spins?: Spins): TreeOperator {
     const products = terms.map((term) => this.bySite(term));
     return compileOperator(
       this,
       products.filter(({ factors }) => factors.every(({ matrix }) => frobeniusNorm(matrix) > 0)),
+      spins,
     );
   }
 
@@ -82,16 +114,17 @@ export class FermionNetwork extends Network {
   }
 
   private siteFactor(node: number, ladders: readonly Ladder[]): SiteFactor {
-    const states = [...this.sites[node].charges.keys()];
-    const matrices = ladders.map(({ mode, creates }): Matrix => {
-      const bit = this.modes[node].indexOf(mode);
-      return operatorMatrix(creates ? cDag(bit) : c(bit), states, states);
-    });
+    const own = ladders.map(({ mode, creates }) => ({
+      mode: this.modes[node].indexOf(mode),
+      creates,
+    }));
+    const matrix = ladderMatrix(own, this.modes[node].length);
+    const { abelian } = this.symmetry;
     const charge = ladders.reduce(
-      (sum, { mode, creates }) =>
-        this.symmetry.add(sum, this.symmetry.signed(creates ? 1 : -1, this.modeCharges[mode])),
+      (total, { mode, creates }) =>
+        abelian.add(total, abelian.signed(creates ? 1 : -1, this.modeCharges[mode])),
       NEUTRAL,
     );
-    return { node, matrix: matrices.reduce((a, b) => matmul(a, b)), charge };
+    return { node, matrix, charge };
   }
 }

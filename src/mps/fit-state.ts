@@ -229,7 +229,8 @@ class Fitter {
         leg,
       ).isometry;
     } else {
-      const split = splitTruncated(stacked, { ...truncation, discardedWeight: budget }, leg);
+      const rule = this.network.truncationAt(node, leg, { ...truncation, discardedWeight: budget });
+      const split = splitTruncated(stacked, rule, leg);
       isometry = split.isometry;
       this.discarded += split.discardedWeight / relief;
       if (image) this.missing += tensorNorm(image) ** 2 / (weight * relief);

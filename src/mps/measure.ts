@@ -1,15 +1,13 @@
 import { type Complex, complex } from "../linalg/complex.js";
+import { traceOf } from "../tensor/dense.js";
 import { Environments } from "./environments.js";
 import { type Network, ROOT } from "./network.js";
 import { IDENTITY } from "./node-planner.js";
-import {
-  identityOperator,
-  multiplyOperators,
-  type TreeOperator,
-} from "./operators/tree-operator.js";
+import { multiplyOperators } from "./operators/operator-product.js";
+import { identityOperator, type TreeOperator } from "./operators/tree-operator.js";
 import { stateNorm, type TreeState } from "./tree-state.js";
 
-/** ⟨bra|operator|ket⟩ */
+/** ⟨bra|operator|ket⟩. With SU(2) the operator must be a scalar. */
 export function matrixElement(bra: TreeState, operator: TreeOperator, ket: TreeState): Complex {
   const environments = new Environments(operator).advanceToRoot(bra.tensors, ket.tensors);
   // The root is no isometry, so the bra goes in as an object of its own.
@@ -17,7 +15,7 @@ export function matrixElement(bra: TreeState, operator: TreeOperator, ket: TreeS
   const leg = operator.network.parentLeg(ROOT);
   const [value] = environments.outgoing(ROOT, leg, root, ket.tensors[ROOT]);
   if (value === undefined || value === IDENTITY) return complex(0);
-  return complex(value.data[0], value.isComplex ? value.data[1] : 0);
+  return traceOf(value);
 }
 
 const identities = new WeakMap<Network, TreeOperator>();

@@ -1,38 +1,7 @@
-import { entry, type Matrix } from "../linalg/dense/matrix.js";
-import { tensorFromEntries } from "../tensor/dense.js";
-import { matrixLayout } from "../tensor/layout.js";
-import { type Leg, makeLeg } from "../tensor/leg.js";
-import type { Charge, Symmetry } from "../tensor/symmetry.js";
-import type { Tensor } from "../tensor/tensor.js";
+import type { Site } from "../tensor/site-basis.js";
+import type { Symmetry } from "../tensor/symmetry.js";
 
-/** The local Hilbert space of a node. It may have dimension one. */
-export interface Site {
-  /** Of each basis state. */
-  readonly charges: readonly Charge[];
-  readonly leg: Leg;
-  /** The basis state at each index of the leg, which is sorted by charge. */
-  readonly states: readonly number[];
-}
-
-export function makeSite(charges: readonly Charge[]): Site {
-  const sizes = new Map<Charge, number>();
-  for (const charge of charges) sizes.set(charge, (sizes.get(charge) ?? 0) + 1);
-  const states = [...charges.keys()].sort((a, b) => charges[a] - charges[b] || a - b);
-  return { charges, leg: makeLeg(sizes), states };
-}
-
-/** A matrix in the site's basis that changes the charge by `shift`, as a block matrix. */
-export function siteOperator(
-  symmetry: Symmetry,
-  site: Site,
-  matrix: Matrix,
-  shift: Charge,
-): Tensor {
-  const layout = matrixLayout(symmetry, site.leg, site.leg, shift);
-  return tensorFromEntries(layout, matrix.isComplex, ([row, column]) =>
-    entry(matrix, site.states[row], site.states[column]),
-  );
-}
+import type { Truncation } from "../tensor/truncation.js";
 
 /** One end of a bond. */
 export interface Port {
@@ -51,11 +20,15 @@ export const SITE_LEG = 0;
 export class Network {
   readonly children: readonly (readonly number[])[];
 
-  /** @param parents of each node; −1 for the root */
+  /**
+   * @param parents of each node; −1 for the root
+   * @param widths of the bond above each node: how many times `maxBond` it may hold. Default 1.
+   */
   constructor(
     readonly symmetry: Symmetry,
     readonly sites: readonly Site[],
     readonly parents: readonly number[],
+    readonly widths: readonly number[] = parents.map(() => 1),
   ) {
     const children: number[][] = parents.map(() => []);
     const ancestors = [ROOT];
@@ -84,6 +57,16 @@ export class Network {
     }
     const parent = this.parents[node];
     return { node: parent, leg: this.children[parent].indexOf(node) + 1 };
+  }
+
+  widthOf(node: number, leg: number): number {
+    return this.widths[this.children[node][leg - 1] ?? node];
+  }
+
+  /** A truncation as it holds for one bond. */
+  truncationAt(node: number, leg: number, truncation: Truncation): Truncation {
+    const { discardedWeight, maxBond } = truncation;
+    return { discardedWeight, maxBond: maxBond && Math.round(maxBond * this.widthOf(node, leg)) };
   }
 
   directions(node: number): number[] {

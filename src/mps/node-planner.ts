@@ -9,7 +9,7 @@ export const IDENTITY = "identity";
 export type LegMatrix = Tensor | typeof IDENTITY | undefined;
 
 /** A step whose matrix is neither zero nor the identity. */
-interface Factor extends Pick<Step, "leg" | "isOdd"> {
+interface Factor extends Pick<Step, "leg" | "isOdd" | "spins"> {
   readonly matrix: Tensor;
   readonly isSum: boolean;
 }
@@ -63,7 +63,7 @@ export class NodePlanner {
         return { slot: this.product(factors, factors.length), factor: coefficient };
       target ??= this.program.scratch(
         factors.reduce(
-          (layout, { matrix, leg }) => appliedLayout(matrix.layout, leg, layout),
+          (layout, { matrix, leg, spins }) => appliedLayout(matrix.layout, leg, layout, spins),
           this.input.layout,
         ),
         SUM_AREA,
@@ -85,12 +85,12 @@ export class NodePlanner {
   private resolved(term: ScheduledTerm): { factors: Factor[]; coefficient: C.Complex } | undefined {
     const factors: Factor[] = [];
     let { coefficient } = term;
-    for (const { leg, choice, isOdd } of term.steps) {
+    for (const { leg, choice, isOdd, spins } of term.steps) {
       const isSum = typeof choice !== "number";
       const matrix = isSum ? combined(this.matrices[leg], choice) : this.matrices[leg][choice];
       if (matrix === undefined) return undefined;
       if (matrix === IDENTITY) continue;
-      if ("layout" in matrix) factors.push({ matrix, leg, isOdd, isSum });
+      if ("layout" in matrix) factors.push({ matrix, leg, isOdd, isSum, spins });
       else coefficient = C.multiply(coefficient, matrix);
     }
     return { factors, coefficient };
@@ -111,13 +111,13 @@ export class NodePlanner {
   private product(factors: readonly Factor[], count: number): Slot {
     if (count === 0) return this.input;
     const { program } = this;
-    const { matrix, leg, isOdd, isSum } = factors[count - 1];
+    const { matrix, leg, isOdd, isSum, spins } = factors[count - 1];
     const isShared = count === 1 && !isSum;
     let result = isShared ? this.firstProducts.get(matrix) : undefined;
     if (result) return result;
 
     const source = this.product(factors, count - 1);
-    const layout = appliedLayout(matrix.layout, leg, source.layout);
+    const layout = appliedLayout(matrix.layout, leg, source.layout, spins);
     result = isShared ? program.zeros(layout) : program.scratch(layout, count);
     program.apply(program.load(matrix), leg, source, result, undefined, isOdd);
     if (isShared) this.firstProducts.set(matrix, result);

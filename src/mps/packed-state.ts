@@ -17,7 +17,9 @@ function portableOrder({ symmetry, legs, blockCount, rank, sectors }: Layout): n
   const keys = Array.from({ length: blockCount }, (_, block) =>
     legs.map((leg, at) => symmetry.components(leg.charges[sectors[block * rank + at]])).join(";"),
   );
-  return [...keys.keys()].sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
+  return [...keys.keys()].sort((a, b) =>
+    keys[a] === keys[b] ? a - b : keys[a] < keys[b] ? -1 : 1,
+  );
 }
 
 export function packState({ network, tensors }: TreeState): PackedState {

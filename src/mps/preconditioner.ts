@@ -93,7 +93,7 @@ function diagonalOf(layout: Layout, bases: readonly Eigenbasis[]): Float64Array 
     const [start, end] = [layout.offsets[block], layout.offsets[block + 1]];
     for (const { leg, energies } of bases) {
       const values = energies[layout.sectors[block * layout.rank + leg]];
-      const run = (end - start) / (layout.sizesBefore[block * layout.rank + leg] * values.length);
+      const run = (end - start) / (layout.sizeBefore(block, leg) * values.length);
       for (let at = start; at < end; ) {
         for (const value of values)
           for (let inner = 0; inner < run; inner++) diagonal[at++] += value;

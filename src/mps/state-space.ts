@@ -2,7 +2,8 @@ import * as C from "../linalg/complex.js";
 import type { LinearMap, VectorSpace } from "../linalg/krylov/vector-space.js";
 import { type FitOptions, fitState, type StateTerm } from "./fit-state.js";
 import { identityOn, matrixElement } from "./measure.js";
-import { multiplyOperators, type TreeOperator } from "./operators/tree-operator.js";
+import { multiplyOperators } from "./operators/operator-product.js";
+import type { TreeOperator } from "./operators/tree-operator.js";
 import { scaleState, stateNorm, type TreeState } from "./tree-state.js";
 
 /** A sum that is fitted to one state only when that is needed, and then stays that state. */

@@ -1,6 +1,7 @@
 import type { Random } from "../runtime/random.js";
+import { stateCount } from "../tensor/leg.js";
 import { concatenate, padLeg } from "../tensor/leg-operations.js";
-import { splitTruncated, type TruncatedSplit } from "../tensor/split.js";
+import { splitExactly, splitTruncated, type TruncatedSplit } from "../tensor/split.js";
 import type { Tensor } from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
 import { type Expansion, expansionStates } from "./bond-expansion.js";
@@ -18,6 +19,8 @@ export interface SweepSteps {
   readonly expansion?: Expansion;
   /** The bond up to which expansion goes, apart from its overshoot. Default: that of the truncation. */
   readonly expandedBond?: number;
+  /** Whether bonds at their limit keep their states in this sweep, which spares their expansion and SVD. */
+  readonly holdsFullBonds?: boolean;
   /**
    * Returns the new centre tensor. A leaf is met once, with `share` 1; any other node before and
    * after its children, with `share` ½.
@@ -31,6 +34,8 @@ export interface SweepSteps {
 
 /** Expansion may exceed the bond limit by this fraction, until the next truncation. */
 const OVERSHOOT = 0.15;
+/** From this share of its limit a bond is full, since whole multiplets need not add up to it. */
+const FULL = 0.93;
 
 /** Carries a state's centre round its tree, with the environments of one operator. */
 export class Sweeper {
@@ -80,14 +85,20 @@ export class Sweeper {
   private cross(node: number, leg: number, steps: SweepSteps): number {
     const { network, tensors, environments } = this;
     const centre = tensors[node];
+    const truncation = network.truncationAt(node, leg, steps.truncation);
+    const { maxBond = Number.POSITIVE_INFINITY } = truncation;
+    const states = stateCount(network.symmetry, centre.layout.legs[leg]);
+    const isHeld = steps.holdsFullBonds && states >= FULL * maxBond;
     let { isometry, remainder, discardedWeight } =
-      steps.split?.(node, leg) ?? splitTruncated(centre, steps.truncation, leg);
+      isHeld && states <= maxBond
+        ? { ...splitExactly(centre, leg), discardedWeight: 0 }
+        : (steps.split?.(node, leg) ?? splitTruncated(centre, truncation, leg));
 
-    if (steps.expansion) {
+    if (steps.expansion && !isHeld) {
       const neighbour = tensors[network.across(node, leg).node];
       const { expandedBond = steps.truncation.maxBond ?? Number.POSITIVE_INFINITY } = steps;
-      const limit = Math.ceil((1 + OVERSHOOT) * expandedBond);
-      const room = limit - isometry.layout.legs[leg].dimension;
+      const limit = Math.ceil((1 + OVERSHOOT) * expandedBond * network.widthOf(node, leg));
+      const room = limit - stateCount(network.symmetry, isometry.layout.legs[leg]);
       const crossing = { node, leg, centre, isometry, neighbour };
       const added = expansionStates(environments, crossing, steps.expansion, room, this.random);
       if (added) {

@@ -12,6 +12,21 @@ export type Arm = {
   readonly bath: readonly number[];
 };
 
+/** The modes on each node of an arm, from the impurity outwards. */
+export type Rungs = readonly (readonly number[])[];
+
+/** Arms side by side, aligned at the far end, with so many levels of each on every node. */
+export function rungsOf(arms: readonly Arm[], levelsPerNode = 1): Rungs {
+  const length = Math.max(...arms.map(({ bath }) => bath.length));
+  const levels = range(length).map((level) =>
+    arms.flatMap(({ bath }) => bath.at(level - length) ?? []),
+  );
+  const nodes = range(Math.ceil(length / levelsPerNode)).map((node) =>
+    levels.slice(node * levelsPerNode, (node + 1) * levelsPerNode).flat(),
+  );
+  return [arms.map(({ impurity }) => impurity), ...nodes];
+}
+
 /** Collects nodes in the order in which they are added, which must be depth first. */
 class TopologyBuilder implements FermionTopology {
   readonly parents: number[] = [];
@@ -23,22 +38,26 @@ class TopologyBuilder implements FermionTopology {
   }
 
   /** The bath is the impurity's first child, so the two are adjacent in the Jordan–Wigner order. */
-  addArm(parent: number, { impurity, bath }: Arm, modesPerSite: number): number {
-    const top = this.add(parent, [impurity]);
-    for (let start = 0; start < bath.length; start += modesPerSite) {
-      this.add(this.modes.length - 1, bath.slice(start, start + modesPerSite));
-    }
+  addArm(parent: number, [impurity, ...bath]: Rungs): number {
+    const top = this.add(parent, impurity);
+    for (const modes of bath) this.add(this.modes.length - 1, modes);
     return top;
+  }
+
+  addBranch(parent: number, arms: readonly Rungs[], branch: Branching): void {
+    if (typeof branch === "number") {
+      this.addArm(parent, arms[branch]);
+      return;
+    }
+    const node = this.add(parent, []);
+    for (const each of branch) this.addBranch(node, arms, each);
   }
 }
 
-/**
- * The fork of Bauernfeind et al. (2017): a backbone of impurity sites, each carrying its bath.
- * @param modesPerSite how many bath modes share a node
- */
-export function forkTopology(arms: readonly Arm[], modesPerSite = 1): FermionTopology {
+/** The fork of Bauernfeind et al. (2017): a backbone of impurity sites, each carrying its bath. */
+export function forkTopology(arms: readonly Rungs[]): FermionTopology {
   const builder = new TopologyBuilder();
-  arms.reduce((backbone, arm) => builder.addArm(backbone, arm, modesPerSite), -1);
+  arms.reduce((backbone, arm) => builder.addArm(backbone, arm), -1);
   return { parents: builder.parents, modes: builder.modes };
 }
 
@@ -60,6 +79,7 @@ function divide(arms: readonly number[], parts: number, unit: number): (readonly
  * cuts through an orbital while it also separates others, which is where the fork's backbone is thickest.
  */
 export function pairwise(arms: readonly number[]): Branching {
+  if (arms.length <= 2) return arms;
   const joined = (group: readonly number[]): Branching =>
     group.length === 1 ? group[0] : divide(group, 2, group.length > 2 ? 2 : 1).map(joined);
   // The root needs three bonds too: a bare matrix between two would leave no room to expand them.
@@ -70,35 +90,31 @@ export function pairwise(arms: readonly number[]): Branching {
 
 /** The arms joined by three-legged nodes without a site (Gunst et al., 2018). */
 export function branchedTopology(
-  arms: readonly Arm[],
-  modesPerSite = 1,
-  branching?: Branching,
+  arms: readonly Rungs[],
+  branching = pairwise(range(arms.length)),
 ): FermionTopology {
-  if (arms.length <= 2) return forkTopology(arms, modesPerSite);
+  if (arms.length <= 2) return forkTopology(arms);
   const builder = new TopologyBuilder();
-  const add = (parent: number, branch: Branching): void => {
-    if (typeof branch === "number") builder.addArm(parent, arms[branch], modesPerSite);
-    else {
-      const node = builder.add(parent, []);
-      for (const each of branch) add(node, each);
-    }
-  };
-  add(-1, branching ?? pairwise(range(arms.length)));
+  builder.addBranch(-1, arms, branching);
   return { parents: builder.parents, modes: builder.modes };
 }
 
+/** All other arms, as the first one sees them. @param outside what lies beyond `branching` */
+function seenFromFirst(branching: Branching, outside: readonly Branching[] = []): Branching {
+  const joined = (branches: readonly Branching[]): Branching =>
+    branches.length === 1 ? branches[0] : branches;
+  if (typeof branching === "number") return joined(outside);
+  const inner = branching.findIndex((branch) => leavesOf(branch).includes(0));
+  return seenFromFirst(branching[inner], [joined([...branching.toSpliced(inner, 1), ...outside])]);
+}
+
 /**
- * One chain for all arms: their impurities on the first node, and then one level of each on every
- * node, aligned at the far end. With levels in falling order of |ε|, each bond separates two energy
- * scales, as on Wilson's chain. The bonds grow quickly with the number of arms.
+ * The same tree with the first impurity for its root. With SU(2) the total spin leaves through the root,
+ * and so that of an electron which is added there passes no junction.
  */
-export function ladderTopology(arms: readonly Arm[]): FermionTopology {
-  const length = Math.max(...arms.map(({ bath }) => bath.length));
-  const rungs = range(length).map((rung) =>
-    arms.flatMap(({ bath }) => bath.at(rung - length) ?? []),
-  );
-  return {
-    parents: chainParents(length + 1),
-    modes: [arms.map(({ impurity }) => impurity), ...rungs],
-  };
+export function hangingTopology(arms: readonly Rungs[], branching: Branching): FermionTopology {
+  if (arms.length <= 2) return forkTopology(arms);
+  const builder = new TopologyBuilder();
+  builder.addBranch(builder.addArm(-1, arms[0]), arms, seenFromFirst(branching));
+  return { parents: builder.parents, modes: builder.modes };
 }

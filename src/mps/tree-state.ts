@@ -1,14 +1,25 @@
-import { tensorFromEntries } from "../tensor/dense.js";
+import { treeOf } from "../tensor/coupling-tree.js";
 import { layoutOf } from "../tensor/layout.js";
-import { unitLeg } from "../tensor/leg.js";
+import { sectorOf, stateCount, unitLeg } from "../tensor/leg.js";
 import { applyOnLeg } from "../tensor/leg-operations.js";
 import { splitExactly, splitTruncated } from "../tensor/split.js";
-import type { Charge } from "../tensor/symmetry.js";
-import { conjugateEntries, scaleTensor, type Tensor, tensorNorm } from "../tensor/tensor.js";
+import { type Charge, NEUTRAL } from "../tensor/symmetry.js";
+import {
+  conjugateEntries,
+  scaleTensor,
+  type Tensor,
+  tensorNorm,
+  zeroTensor,
+} from "../tensor/tensor.js";
 import type { Truncation } from "../tensor/truncation.js";
-import { type Network, ROOT } from "./network.js";
+import { type Network, ROOT, SITE_LEG } from "./network.js";
 
-/** A state on a tree. Every tensor but the root's is an isometry towards its parent. */
+/**
+ * A state on a tree. Every tensor but the root's is an isometry towards its parent.
+ *
+ * With SU(2) it is a multiplet. An operator with spin leaves several total spins on the root's parent leg.
+ * They evolve side by side, and overlaps add up over them.
+ */
 export interface TreeState {
   readonly network: Network;
   readonly tensors: readonly Tensor[];
@@ -20,22 +31,43 @@ export interface Truncated {
   readonly discardedWeight: number;
 }
 
-/** @param basisStates the basis state of each site */
+/** The weight of the subtree below each node, in a product of basis states. */
+export function subtreeWeights(network: Network, basisStates: readonly number[]): Charge[] {
+  const weights = network.sites.map(({ charges }, node) => charges[basisStates[node]]);
+  for (let node = network.size - 1; node > ROOT; node--) {
+    const parent = network.parents[node];
+    weights[parent] = network.symmetry.abelian.add(weights[parent], weights[node]);
+  }
+  return weights;
+}
+
+/**
+ * With SU(2), each site and each subtree has the spin |m|. The site must have such a multiplet.
+ * @param basisStates the basis state of each site
+ */
 export function productState(network: Network, basisStates: readonly number[]): TreeState {
   const { symmetry, sites, children } = network;
-  const charges: Charge[] = [];
-  const tensors: Tensor[] = [];
-  for (let node = network.size - 1; node >= 0; node--) {
-    const site = sites[node];
-    const below = children[node].map((child) => charges[child]);
-    charges[node] = below.reduce((a, b) => symmetry.add(a, b), site.charges[basisStates[node]]);
-    const legs = [site.leg, ...below.map(unitLeg), unitLeg(charges[node])];
-    const layout = layoutOf(symmetry, legs, network.directions(node));
-    tensors[node] = tensorFromEntries(layout, false, ([index]) => ({
-      re: site.states[index] === basisStates[node] ? 1 : 0,
-      im: 0,
-    }));
-  }
+  const weights = subtreeWeights(network, basisStates);
+  const tensors = sites.map((site, node) => {
+    const own = site.charges[basisStates[node]];
+    const joined = [own, ...children[node].map((child) => weights[child])];
+    const charges = [...joined, weights[node]].map((weight) => symmetry.multipletOf(weight));
+    const legs = [site.leg, ...charges.slice(1).map(unitLeg)];
+    const tensor = zeroTensor(layoutOf(symmetry, legs, network.directions(node)), false);
+    const totals = joined.map((_, leg) =>
+      symmetry.multipletOf(joined.slice(0, leg + 1).reduce((a, b) => symmetry.abelian.add(a, b))),
+    );
+    const [ofLegs, ofTotals] = [charges, [...totals, NEUTRAL]].map((list) =>
+      list.map((charge) => symmetry.spins(charge)),
+    );
+    const sector = sectorOf(site.leg, charges[0]);
+    const first = tensor.layout.findBlock(charges.map((_, leg) => (leg === SITE_LEG ? sector : 0)));
+    const amplitudes = site
+      .members(sector, symmetry.projections(own))
+      .map(({ states, amplitudes }) => amplitudes[states.indexOf(basisStates[node])] ?? 0);
+    tensor.data.set(amplitudes, tensor.layout.offsets[first + treeOf(ofLegs, ofTotals).place]);
+    return scaleTensor(tensor, 1 / tensorNorm(tensor));
+  });
   return { network, tensors };
 }
 
@@ -56,17 +88,26 @@ export function conjugateState({ network, tensors }: TreeState): TreeState {
   return { network, tensors: tensors.map(conjugateEntries) };
 }
 
-export function totalCharge({ network, tensors }: TreeState): Charge {
-  return tensors[ROOT].layout.legs[network.parentLeg(ROOT)].charges[0];
+export function totalCharges({ network, tensors }: TreeState): readonly Charge[] {
+  return tensors[ROOT].layout.legs[network.parentLeg(ROOT)].charges;
 }
 
-/** The dimension of the bond above each node. */
+/** Of a state that has only one. */
+export function totalCharge(state: TreeState): Charge {
+  return totalCharges(state)[0];
+}
+
+/** The states on the bond above each node. */
 export function bondDimensions({ network, tensors }: TreeState): number[] {
-  return tensors.map(({ layout }, node) => layout.legs[network.parentLeg(node)].dimension);
+  return tensors.map(({ layout }, node) =>
+    stateCount(network.symmetry, layout.legs[network.parentLeg(node)]),
+  );
 }
 
+/** In the measure of `maxBond`. */
 export function largestBond(state: TreeState): number {
-  return Math.max(...bondDimensions(state));
+  const { widths } = state.network;
+  return Math.max(...bondDimensions(state).map((states, node) => Math.ceil(states / widths[node])));
 }
 
 /** Multiplies the matrix left over from splitting `node` into the neighbour across `leg`. */
@@ -103,7 +144,11 @@ export function compress(
   const visit = (node: number): void => {
     for (const [index, child] of network.children[node].entries()) {
       if (!reaches(child)) continue;
-      const split = splitTruncated(tensors[node], truncation, index + 1);
+      const split = splitTruncated(
+        tensors[node],
+        network.truncationAt(node, index + 1, truncation),
+        index + 1,
+      );
       discardedWeight += split.discardedWeight;
       tensors[node] = split.isometry;
       passRemainder(network, tensors, node, index + 1, split.remainder);

@@ -8,7 +8,8 @@ import { hopping } from "../models/anderson-model.js";
 import { conservedCharges } from "../models/charges.js";
 import {
   conjugateOperator,
-  FermionSite,
+  fockSite,
+  reducedMatrix,
   spinRaiser,
   type TensorOperator,
 } from "../models/fermion-site.js";
@@ -23,7 +24,9 @@ import {
   sum,
   type Term,
 } from "../models/operator-sum.js";
+import type { Site } from "../tensor/site-basis.js";
 import { type Charge, NEUTRAL, SU2, Symmetry } from "../tensor/symmetry.js";
+import type { SymmetryChoice } from "../tensor/symmetry-option.js";
 import type { Tensor } from "../tensor/tensor.js";
 
 /** Each orbital, of the impurity or of the chain, has a position. The impurity's come first. */
@@ -33,8 +36,7 @@ export interface ChainProblem {
   readonly localHamiltonian: OperatorSum;
   /** The real one-body terms that involve the chain, between the modes 2 · position + spin. */
   readonly hoppings: Matrix;
-  /** With "abelian", SU(2) is not used. */
-  readonly symmetry: "auto" | "abelian";
+  readonly symmetry: SymmetryChoice;
 }
 
 /** amplitude · Σ f†[position, from] f[this site, to], for channels `from` and `to`. */
@@ -47,7 +49,7 @@ export interface Link {
 
 /** A channel is the spinor f† with SU(2), and otherwise f† of one spin. */
 export interface ChainSite {
-  readonly basis: FermionSite;
+  readonly basis: Site;
   readonly hamiltonian: Tensor;
   /** By position and channel. */
   readonly creators: ReadonlyMap<number, readonly Tensor[]>;
@@ -190,9 +192,10 @@ export class ChainModel {
 
   private siteOf(positions: readonly number[], hamiltonian: OperatorSum): ChainSite {
     const places = [0, 1].flatMap((spin) => positions.map((position) => 2 * position + spin));
-    const basis = new FermionSite(
+    const basis = fockSite(
       this.symmetry,
-      places.map((place) => this.modeCharges[place]),
+      places.map((place) => this.symmetry.abelian.charge(this.modeCharges[place])),
+      spinRaiser(positions.length),
     );
     const creators = positions.map((_, orbital) =>
       this.channelsOf(orbital, positions.length).map((modes) => ({
@@ -216,11 +219,16 @@ export class ChainModel {
       .filter(({ amplitude }) => amplitude !== 0);
     return {
       basis,
-      hamiltonian: basis.matrix({ charge: NEUTRAL, components: [hamiltonian] }),
+      hamiltonian: reducedMatrix(basis, { charge: NEUTRAL, components: [hamiltonian] }),
       creators: new Map(
-        positions.map((position, at) => [position, creators[at].map((each) => basis.matrix(each))]),
+        positions.map((position, at) => [
+          position,
+          creators[at].map((each) => reducedMatrix(basis, each)),
+        ]),
       ),
-      annihilators: creators[0].map((each) => basis.matrix(conjugateOperator(this.symmetry, each))),
+      annihilators: creators[0].map((each) =>
+        reducedMatrix(basis, conjugateOperator(this.symmetry, each)),
+      ),
       links,
     };
   }

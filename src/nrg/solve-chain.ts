@@ -1,7 +1,7 @@
 // All that is measured on one Wilson chain.
 
 import { concatenate, dot, range } from "../linalg/arrays.js";
-import type { TensorOperator } from "../models/fermion-site.js";
+import { reducedMatrix, type TensorOperator } from "../models/fermion-site.js";
 import { cDag, commutator, n, type OperatorSum, product, sum } from "../models/operator-sum.js";
 import { NEUTRAL } from "../tensor/symmetry.js";
 import { ChainModel, type ChainProblem, type SpinSymmetry } from "./chain-model.js";
@@ -75,12 +75,17 @@ class Measurement {
 
   /** Of an operator that has the model's symmetry. */
   expectation(operator: OperatorSum): number {
-    const matrix = this.model.sites[0].basis.matrix({ charge: NEUTRAL, components: [operator] });
+    const matrix = reducedMatrix(this.model.sites[0].basis, {
+      charge: NEUTRAL,
+      components: [operator],
+    });
     return dot(matrix.data, this.density.impurity.data);
   }
 
   private weightsOf(operators: readonly TensorOperator[]): Float64Array[] {
-    const matrices = operators.map((operator) => this.model.sites[0].basis.matrix(operator));
+    const matrices = operators.map((operator) =>
+      reducedMatrix(this.model.sites[0].basis, operator),
+    );
     return spectralWeights(matrices, this.shells, this.density, this.input.bins);
   }
 
@@ -129,7 +134,7 @@ class Measurement {
         return this.weightsOf([centred])[0];
       },
     );
-    const matrix = model.sites[0].basis.matrix(model.spin);
+    const matrix = reducedMatrix(model.sites[0].basis, model.spin);
     return {
       spin,
       charge,

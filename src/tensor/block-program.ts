@@ -1,9 +1,11 @@
 import type { Backend } from "../linalg/backends/backend.js";
-import { INSTRUCTION_LENGTH, Instruction, NEGATE } from "../linalg/backends/program.js";
+import { Instruction } from "../linalg/backends/program.js";
 import { currentBackend } from "../linalg/backends/selection.js";
-import { type Complex, scale } from "../linalg/complex.js";
+import type { Complex } from "../linalg/complex.js";
+import { type Operand, recordBlockPairs } from "./block-pairs.js";
+import { instructions } from "./instruction-stack.js";
 import { type Layout, matrixLayout } from "./layout.js";
-import { applicationCoefficient, overlapCoefficient } from "./recoupling.js";
+import type { Spins } from "./symmetry.js";
 import { type Tensor, widthOf, zeroTensor } from "./tensor.js";
 
 /** A tensor in the back end's workspace. */
@@ -13,68 +15,19 @@ export interface Slot {
   readonly address: number;
 }
 
+/** c += a b, for row-major matrices that start at these elements. */
+export type BlockProduct = Readonly<Record<"rows" | "inner" | "columns" | "a" | "b" | "c", number>>;
+
 export const ONE: Complex = { re: 1, im: 0 };
 
-/** Instructions are recorded here, as a stack shared by nested programs. */
-let recorded = new Int32Array(1 << 16);
-let recordedLength = 0;
-
-function makeRoom(instructions: number): void {
-  const needed = recordedLength + instructions * INSTRUCTION_LENGTH;
-  if (needed <= recorded.length) return;
-  const larger = new Int32Array(2 * needed);
-  larger.set(recorded);
-  recorded = larger;
-}
-
-function record(
-  code: number,
-  left: number,
-  right: number,
-  rows: number,
-  columns: number,
-  matrix: number,
-  x: number,
-  y: number,
-): void {
-  const at = recordedLength;
-  recorded[at] = code;
-  recorded[at + 1] = left;
-  recorded[at + 2] = right;
-  recorded[at + 3] = rows;
-  recorded[at + 4] = columns;
-  recorded[at + 5] = matrix;
-  recorded[at + 6] = x;
-  recorded[at + 7] = y;
-  recordedLength = at + INSTRUCTION_LENGTH;
-}
-
-/** For each sector of one side of a block matrix, the block that holds it, or −1. */
-function blocksBySector(matrix: Layout, side: number): readonly number[] {
-  return matrix.cached(side, () => {
-    const blocks = matrix.legs[side].charges.map(() => -1);
-    for (let block = 0; block < matrix.blockCount; block++) {
-      blocks[matrix.sectors[2 * block + side]] = block;
-    }
-    return blocks;
-  });
-}
-
-/** With SU(2), a sector has a block for each spin that the matrix can take it to. */
-function allBlocksBySector(matrix: Layout, side: number): readonly (readonly number[])[] {
-  return matrix.cached(`all${side}`, () => {
-    const blocks = matrix.legs[side].charges.map((): number[] => []);
-    for (let block = 0; block < matrix.blockCount; block++) {
-      blocks[matrix.sectors[2 * block + side]].push(block);
-    }
-    return blocks;
-  });
-}
-
-/** The layout of a block matrix applied to one leg of x. */
-export function appliedLayout(matrix: Layout, leg: number, x: Layout): Layout {
+/**
+ * The layout of a block matrix applied to one leg of x.
+ * @param spins to which the two are coupled, if both have some
+ */
+export function appliedLayout(matrix: Layout, leg: number, x: Layout, spins?: Spins): Layout {
   const { symmetry } = x;
-  const charge = symmetry.add(x.charge, symmetry.signed(x.directions[leg], matrix.charge));
+  const added = symmetry.signed(x.directions[leg], matrix.charge);
+  const charge = spins ? symmetry.coupled(x.charge, added, spins) : symmetry.add(x.charge, added);
   return x.withLeg(leg, matrix.legs[0], charge);
 }
 
@@ -99,10 +52,10 @@ export class BlockProgram {
   readonly backend: Backend = currentBackend();
   /** log₂ of the doubles per element. */
   private readonly shift: number;
-  private readonly start = recordedLength;
+  private readonly start = instructions.count;
   private readonly loaded = new Map<Tensor, Slot>();
   private readonly scratchAreas: { address: number; capacity: number }[] = [];
-  private factor: Complex = ONE;
+  private readonly spareArea = { address: 0, capacity: 0 };
 
   constructor(readonly isComplex: boolean) {
     this.shift = isComplex ? 1 : 0;
@@ -156,29 +109,30 @@ export class BlockProgram {
     return this.clear({ layout, address: this.scratchAreas[area].address });
   }
 
+  private startOf({ address }: Slot): number {
+    return address >> this.shift;
+  }
+
   private clear(slot: Slot): Slot {
-    makeRoom(1);
-    record(Instruction.clear, slot.layout.size, 0, 0, 0, 0, 0, slot.address >> this.shift);
+    instructions.push(Instruction.clear, slot.layout.size, 0, 0, 0, 0, 0, this.startOf(slot), 1);
     return slot;
   }
 
-  /** Makes room for `instructions` that carry this factor. */
-  private begin(factor: Complex, instructions: number): void {
-    makeRoom(instructions + 1);
-    if (factor.re === this.factor.re && factor.im === this.factor.im) return;
+  private setFactor({ re, im }: Complex): void {
     const { workspace } = this.backend;
     const address = workspace.allocate(2);
-    workspace.doubles[address] = factor.re;
-    workspace.doubles[address + 1] = factor.im;
-    record(Instruction.setFactor, 0, 0, 0, 0, address >> this.shift, 0, 0);
-    this.factor = factor;
+    workspace.doubles[address] = re;
+    workspace.doubles[address + 1] = im;
+    instructions.push(Instruction.setFactor, 0, 0, 0, 0, address >> this.shift, 0, 0, 1);
   }
 
   /** y += factor · x */
   add(x: Slot, y: Slot, factor: Complex = ONE): void {
-    this.begin(factor, 1);
-    const { shift } = this;
-    record(Instruction.add, x.layout.size, 0, 0, 0, 0, x.address >> shift, y.address >> shift);
+    const isReal = factor.im === 0;
+    if (!isReal) this.setFactor(factor);
+    const [from, to] = [this.startOf(x), this.startOf(y)];
+    instructions.push(Instruction.add, x.layout.size, 0, 0, 0, 0, from, to, isReal ? factor.re : 1);
+    if (!isReal) this.setFactor(ONE);
   }
 
   /** y[…i…] += factor Σ_j matrix[i, j] x[…j…] */
@@ -196,7 +150,19 @@ export class BlockProgram {
     this.pairBlocks(Instruction.overlap, matrix, leg, bra, ket, factor, withString);
   }
 
-  /** One instruction for each block of x and the block of y that the matrix joins it to. */
+  private readonly spare = (elements: number): number => {
+    const area = this.spareArea;
+    if (area.capacity < elements) {
+      area.capacity = 2 * elements;
+      area.address = this.backend.workspace.allocate(area.capacity << this.shift);
+    }
+    return area.address >> this.shift;
+  };
+
+  private operand(slot: Slot): Operand {
+    return { layout: slot.layout, start: this.startOf(slot) };
+  }
+
   private pairBlocks(
     code: number,
     matrix: Slot,
@@ -206,117 +172,46 @@ export class BlockProgram {
     factor: Complex,
     withString: boolean,
   ): void {
-    if (!x.layout.symmetry.isAbelian) {
-      this.pairMultiplets(code, matrix, leg, x, y, factor, withString);
-      return;
-    }
-    const { rank, blockCount, sectors, offsets, sizesBefore, paritiesBefore } = x.layout;
-    const { strides, blockAt, offsets: yOffsets } = y.layout;
-    const { sectors: matrixSectors, offsets: matrixOffsets, legs: matrixLegs } = matrix.layout;
-    const xSide = code === Instruction.apply ? 1 : 0;
-    const matrixBlocks = blocksBySector(matrix.layout, xSide);
-    const xSizes = matrixLegs[xSide].sizes;
-    const ySizes = matrixLegs[1 - xSide].sizes;
-    const stringBit = withString ? 1 << leg : 0;
-    const matrixBase = matrix.address >> this.shift;
-    const xBase = x.address >> this.shift;
-    const yBase = y.address >> this.shift;
+    const isReal = factor.im === 0;
+    if (!isReal) this.setFactor(factor);
+    recordBlockPairs({
+      code,
+      leg,
+      matrix: this.operand(matrix),
+      x: this.operand(x),
+      y: this.operand(y),
+      weight: isReal ? factor.re : 1,
+      withString,
+      spare: this.spare,
+    });
+    if (!isReal) this.setFactor(ONE);
+  }
 
-    this.begin(factor, blockCount);
-    for (let block = 0, at = 0; block < blockCount; block++, at += rank) {
-      const xSector = sectors[at + leg];
-      const matrixBlock = matrixBlocks[xSector];
-      if (matrixBlock < 0) continue;
-      const ySector = matrixSectors[2 * matrixBlock + 1 - xSide];
-      let key = (ySector - xSector) * strides[leg];
-      for (let other = 0; other < rank; other++) key += sectors[at + other] * strides[other];
-      const left = sizesBefore[at + leg];
-      const xSize = xSizes[xSector];
-      const ySize = ySizes[ySector];
-      record(
-        paritiesBefore[block] & stringBit ? code + NEGATE : code,
-        left,
-        ((offsets[block + 1] - offsets[block]) / (left * xSize)) | 0,
-        xSide === 1 ? ySize : xSize,
-        xSide === 1 ? xSize : ySize,
-        matrixBase + matrixOffsets[matrixBlock],
-        xBase + offsets[block],
-        yBase + yOffsets[blockAt[key]],
+  /** Adds ready-made products. Their addresses count from the starts of the three slots. */
+  append(products: readonly BlockProduct[], a: Slot, b: Slot, c: Slot): void {
+    const [inA, inB, inC] = [a, b, c].map((slot) => this.startOf(slot));
+    for (const at of products) {
+      const { rows, inner, columns } = at;
+      instructions.push(
+        Instruction.apply,
+        1,
+        columns,
+        rows,
+        inner,
+        inA + at.a,
+        inB + at.b,
+        inC + at.c,
+        1,
       );
-    }
-  }
-
-  /** The same with SU(2), where a block of x has several partners, each with its own coefficient. */
-  private pairMultiplets(
-    code: number,
-    matrix: Slot,
-    leg: number,
-    x: Slot,
-    y: Slot,
-    factor: Complex,
-    withString: boolean,
-  ): void {
-    const { symmetry, rank, sectors, offsets, sizesBefore, paritiesBefore, trees } = x.layout;
-    const { strides, blockAt, keys } = y.layout;
-    const spins = symmetry.spins(matrix.layout.charge);
-    const hasSpin = (slot: Slot): boolean => symmetry.dimension(slot.layout.charge) > 1;
-    if (code !== Instruction.apply && hasSpin(code === Instruction.overlap ? x : matrix)) {
-      throw new RangeError("A bra, and a matrix that is applied transposed, must have no spin");
-    }
-    const xSide = code === Instruction.apply ? 1 : 0;
-    const matrixBlocks = allBlocksBySector(matrix.layout, xSide);
-    for (let block = 0, at = 0; block < trees.length; block++, at += rank) {
-      const xSector = sectors[at + leg];
-      const xSize = matrix.layout.legs[xSide].sizes[xSector];
-      const left = sizesBefore[at + leg];
-      for (const matrixBlock of matrixBlocks[xSector]) {
-        const ySector = matrix.layout.sectors[2 * matrixBlock + 1 - xSide];
-        const ySize = matrix.layout.legs[1 - xSide].sizes[ySector];
-        let key = (ySector - xSector) * strides[leg];
-        for (let other = 0; other < rank; other++) key += sectors[at + other] * strides[other];
-        for (let partner = blockAt[key]; keys[partner] === key; partner++) {
-          const pair = { from: trees[block], to: y.layout.trees[partner], leg, spins };
-          const coefficient =
-            code === Instruction.overlap
-              ? overlapCoefficient(pair, x.layout.directions[leg])
-              : applicationCoefficient(pair);
-          if (coefficient === 0) continue;
-          this.begin(scale(factor, coefficient), 1);
-          record(
-            withString && paritiesBefore[block] & (1 << leg) ? code + NEGATE : code,
-            left,
-            ((offsets[block + 1] - offsets[block]) / (left * xSize)) | 0,
-            xSide === 1 ? ySize : xSize,
-            xSide === 1 ? xSize : ySize,
-            (matrix.address >> this.shift) + matrix.layout.offsets[matrixBlock],
-            (x.address >> this.shift) + offsets[block],
-            (y.address >> this.shift) + y.layout.offsets[partner],
-          );
-        }
-      }
-    }
-  }
-
-  /** Adds ready-made instructions, whose addresses count from the starts of the three slots. */
-  append(instructions: readonly number[], matrix: Slot, x: Slot, y: Slot): void {
-    this.begin(ONE, instructions.length / INSTRUCTION_LENGTH);
-    const bases = [matrix, x, y].map((slot) => slot.address >> this.shift);
-    for (let at = 0; at < instructions.length; at += INSTRUCTION_LENGTH) {
-      for (let field = 0; field < INSTRUCTION_LENGTH; field++) {
-        recorded[recordedLength++] = instructions[at + field] + (field < 5 ? 0 : bases[field - 5]);
-      }
     }
   }
 
   /** Ends the operations recorded so far, and returns a function that runs them. */
   compile(): () => void {
     const { backend, isComplex } = this;
-    const length = recordedLength - this.start;
-    const address = backend.workspace.allocate(length / 2);
-    backend.workspace.integers.set(recorded.subarray(this.start, recordedLength), 2 * address);
-    recordedLength = this.start;
-    this.factor = ONE;
-    return () => backend.run(isComplex, address, length / INSTRUCTION_LENGTH, 0);
+    const count = instructions.count - this.start;
+    const address = instructions.moveTo(backend.workspace, this.start);
+    return () => backend.run(isComplex, address, count, 0);
   }
 
   /** Runs the operations recorded so far, once. */
@@ -338,11 +233,11 @@ export function withProgram<Result>(
   const program = new BlockProgram(isComplex);
   const { workspace } = program.backend;
   const { top } = workspace;
-  const start = recordedLength;
+  const start = instructions.count;
   try {
     return use(program);
   } finally {
     workspace.top = top;
-    recordedLength = start;
+    instructions.count = start;
   }
 }

@@ -1,5 +1,4 @@
-import { Instruction } from "../linalg/backends/program.js";
-import { withProgram } from "./block-program.js";
+import { type BlockProduct, withProgram } from "./block-program.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { sameLeg } from "./leg.js";
 import { type Tensor, widthOf, zeroTensor } from "./tensor.js";
@@ -28,7 +27,7 @@ function planPermutation(source: Layout, order: readonly number[]): PermutationP
     let filled = 1;
     for (const leg of order.toReversed()) {
       const size = source.legs[leg].sizes[sectors[leg]];
-      const stride = blockSize / (source.sizesBefore[block * source.rank + leg] * size);
+      const stride = blockSize / (source.sizeBefore(block, leg) * size);
       for (let index = filled; index < filled * size; index++) {
         sources[start + index] = sources[start + index - filled] + stride;
       }
@@ -62,7 +61,7 @@ export function reverseDirections(tensor: Tensor): Tensor {
 
 interface ProductPlan {
   readonly layout: Layout;
-  readonly instructions: readonly number[];
+  readonly products: readonly BlockProduct[];
 }
 
 /** Contracts the last `count` legs of a with the first `count` legs of b. */
@@ -91,21 +90,21 @@ function planProduct(a: Layout, b: Layout, count: number): ProductPlan {
     partners.set(key, [...(partners.get(key) ?? []), block]);
   }
 
-  const instructions: number[] = [];
+  const products: BlockProduct[] = [];
   for (let block = 0; block < a.blockCount; block++) {
     const sectors = a.sectorsOf(block);
-    const rows = a.sizesBefore[block * a.rank + free];
+    const rows = a.sizeBefore(block, free);
     const inner = (a.offsets[block + 1] - a.offsets[block]) / rows;
     for (const partner of partners.get(keyOf(sectors.slice(free))) ?? []) {
       const target = layout.findBlock(
         sectors.slice(0, free).concat(b.sectorsOf(partner).slice(count)),
       );
       const columns = (b.offsets[partner + 1] - b.offsets[partner]) / inner;
-      instructions.push(Instruction.apply, 1, columns, rows, inner);
-      instructions.push(a.offsets[block], b.offsets[partner], layout.offsets[target]);
+      const starts = { a: a.offsets[block], b: b.offsets[partner], c: layout.offsets[target] };
+      products.push({ rows, inner, columns, ...starts });
     }
   }
-  return { layout, instructions };
+  return { layout, products };
 }
 
 /**
@@ -131,7 +130,7 @@ export function contract(
 
   return withProgram(a.isComplex || b.isComplex, (program) => {
     const result = program.zeros(plan.layout);
-    program.append(plan.instructions, program.load(left), program.load(right), result);
+    program.append(plan.products, program.load(left), program.load(right), result);
     program.run();
     return program.read(result);
   });

@@ -42,3 +42,16 @@ export function tensorFromEntries(
   });
   return tensor;
 }
+
+/** The sum of the diagonals of a block matrix's blocks. */
+export function traceOf({ layout, data, isComplex }: Tensor): { re: number; im: number } {
+  const sum = { re: 0, im: 0 };
+  for (let block = 0; block < layout.blockCount; block++) {
+    const size = layout.legs[1].sizes[layout.sectors[2 * block + 1]];
+    for (let at = layout.offsets[block]; at < layout.offsets[block + 1]; at += size + 1) {
+      sum.re += data[widthOf(isComplex) * at];
+      if (isComplex) sum.im += data[2 * at + 1];
+    }
+  }
+  return sum;
+}

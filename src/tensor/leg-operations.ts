@@ -1,4 +1,6 @@
 import { appliedLayout, overlapLayout, withProgram } from "./block-program.js";
+import { treeOf } from "./coupling-tree.js";
+import type { Layout } from "./layout.js";
 import { type Leg, makeLeg, sectorOf } from "./leg.js";
 import { type Charge, NEUTRAL } from "./symmetry.js";
 import { complexTensor, type Tensor, widthOf, zeroTensor } from "./tensor.js";
@@ -36,35 +38,65 @@ export function projectOut(isometry: Tensor, leg: number, x: Tensor): Tensor {
   });
 }
 
-/** The charge that a sector takes on when its tensor's own charge is moved onto the leg. */
-function neutralized({ layout }: Tensor, leg: number, sector: number): Charge {
+/** Where each sector of a part lies on the stacked leg: its first index, by the charge that it takes on. */
+type Placement = readonly ReadonlyMap<Charge, number>[];
+
+/** The charges that a sector takes on when its tensor's own charge is moved onto the leg. */
+function neutralized({ layout }: Tensor, leg: number, sector: number): readonly Charge[] {
   const { symmetry } = layout;
   const moved = symmetry.signed(-layout.directions[leg], layout.charge);
-  return symmetry.add(layout.legs[leg].charges[sector], moved);
+  return symmetry.fuse(layout.legs[leg].charges[sector], moved);
 }
 
-/** Copies a tensor into `target`, each sector of `leg` starting at the given position. */
-function copyAlongLeg(part: Tensor, leg: number, starts: readonly number[], target: Tensor): void {
+/**
+ * A block of a tensor with spin, in the neutral layout that has this spin on its last leg. That leg takes
+ * the total of all the others.
+ */
+function neutralBlock(
+  layout: Layout,
+  block: number,
+  charges: readonly Charge[],
+  target: Layout,
+): number {
+  const { symmetry, rank, sectors } = layout;
+  const { legs, totals } = layout.trees[block];
+  const spins = totals[rank - 2];
+  const charge = charges.find((each) => symmetry.spins(each) === spins) as Charge;
+  const first = target.structure.findLike(
+    sectors,
+    block * rank,
+    rank - 1,
+    sectorOf(target.legs[rank - 1], charge),
+  );
+  return first + treeOf(legs.with(-1, spins), totals.with(-1, symmetry.spins(NEUTRAL))).place;
+}
+
+function copyAlongLeg(part: Tensor, leg: number, placement: Placement, target: Tensor): void {
   const { layout, data } = part;
-  layout.requireAbelian("Stacking tensors");
+  const hasSpin = layout.symmetry.dimension(layout.charge) > 1;
+  if (hasSpin && leg !== layout.rank - 1)
+    throw new RangeError("Tensors with spin are stacked along their last leg");
   const width = widthOf(target.isComplex);
   const targetLeg = target.layout.legs[leg];
-  const { strides, blockAt, offsets } = target.layout;
-  const targetSectors = starts.map((_, sector) =>
-    sectorOf(targetLeg, neutralized(part, leg, sector)),
-  );
+  const charges = placement.map((starts) => [...starts.keys()]);
   for (let block = 0, at = 0; block < layout.blockCount; block++, at += layout.rank) {
     const sector = layout.sectors[at + leg];
-    let key = (targetSectors[sector] - sector) * strides[leg];
-    for (let other = 0; other < layout.rank; other++) {
-      key += layout.sectors[at + other] * strides[other];
-    }
-    const left = layout.sizesBefore[at + leg];
+    const into = hasSpin
+      ? neutralBlock(layout, block, charges[sector], target.layout)
+      : target.layout.structure.counterpart(
+          layout.structure,
+          block,
+          leg,
+          sectorOf(targetLeg, charges[sector][0]),
+        );
+    const targetSector = target.layout.sectors[into * layout.rank + leg];
+    const start = placement[sector].get(targetLeg.charges[targetSector]) as number;
+    const left = layout.sizeBefore(block, leg);
     const run = (width * (layout.offsets[block + 1] - layout.offsets[block])) / left;
     const right = run / layout.legs[leg].sizes[sector];
-    const targetRun = right * targetLeg.sizes[targetSectors[sector]];
+    const targetRun = right * targetLeg.sizes[targetSector];
     let from = width * layout.offsets[block];
-    let to = width * offsets[blockAt[key]] + right * starts[sector];
+    let to = width * target.layout.offsets[into] + right * start;
     for (let outer = 0; outer < left; outer++, from += run, to += targetRun) {
       for (let inner = 0; inner < run; inner++) target.data[to + inner] = data[from + inner];
     }
@@ -77,18 +109,21 @@ function copyAlongLeg(part: Tensor, leg: number, starts: readonly number[], targ
  */
 export function concatenate(parts: readonly Tensor[], leg: number): Tensor {
   const sizes = new Map<Charge, number>();
-  const starts = parts.map((part) =>
+  const placements = parts.map((part) =>
     part.layout.legs[leg].sizes.map((size, sector) => {
-      const charge = neutralized(part, leg, sector);
-      const start = sizes.get(charge) ?? 0;
-      sizes.set(charge, start + size);
-      return start;
+      const starts = new Map<Charge, number>();
+      for (const charge of neutralized(part, leg, sector)) {
+        const start = sizes.get(charge) ?? 0;
+        starts.set(charge, start);
+        sizes.set(charge, start + size);
+      }
+      return starts;
     }),
   );
   const isComplex = parts.some((part) => part.isComplex);
   const stacked = zeroTensor(parts[0].layout.withLeg(leg, makeLeg(sizes), NEUTRAL), isComplex);
   for (const [index, part] of parts.entries()) {
-    copyAlongLeg(isComplex ? complexTensor(part) : part, leg, starts[index], stacked);
+    copyAlongLeg(isComplex ? complexTensor(part) : part, leg, placements[index], stacked);
   }
   return stacked;
 }
@@ -96,7 +131,7 @@ export function concatenate(parts: readonly Tensor[], leg: number): Tensor {
 /** Pads one leg of a neutral tensor with zeros, up to a leg that contains it. */
 export function padLeg(tensor: Tensor, leg: number, larger: Leg): Tensor {
   const padded = zeroTensor(tensor.layout.withLeg(leg, larger), tensor.isComplex);
-  const starts = tensor.layout.legs[leg].sizes.map(() => 0);
-  copyAlongLeg(tensor, leg, starts, padded);
+  const placement = tensor.layout.legs[leg].charges.map((charge) => new Map([[charge, 0]]));
+  copyAlongLeg(tensor, leg, placement, padded);
   return padded;
 }

@@ -1,10 +1,12 @@
-import type { Charge } from "./symmetry.js";
+import type { Charge, Symmetry } from "./symmetry.js";
 
 /** An index of a tensor: sectors of distinct charge, in ascending order, none of them empty. */
 export interface Leg {
   readonly charges: readonly Charge[];
   readonly sizes: readonly number[];
+  /** The sum of the sizes, which with SU(2) count multiplets. */
   readonly dimension: number;
+  /** Of the charges alone. */
   readonly hash: number;
 }
 
@@ -14,27 +16,36 @@ export function mixHash(hash: number, value: number): number {
   return (mixed ^ (mixed >>> 15)) & 0x3fffffff;
 }
 
-/** The leg with these sector sizes; empty sectors are dropped. */
+/** The leg with these sizes for ascending charges; empty sectors are dropped. */
+export function legOf(ascending: readonly Charge[], sectorSizes: readonly number[]): Leg {
+  const charges: Charge[] = [];
+  const sizes: number[] = [];
+  let dimension = 0;
+  let hash = 0;
+  for (let sector = 0; sector < ascending.length; sector++) {
+    if (sectorSizes[sector] === 0) continue;
+    charges.push(ascending[sector]);
+    sizes.push(sectorSizes[sector]);
+    dimension += sectorSizes[sector];
+    hash = mixHash(hash, ascending[sector]);
+  }
+  return { charges, sizes, dimension, hash };
+}
+
+/** The same in any order. */
 export function makeLeg(sectorSizes: ReadonlyMap<Charge, number>): Leg {
   const charges: Charge[] = [];
-  for (const [charge, size] of sectorSizes) {
-    if (size === 0) continue;
+  for (const charge of sectorSizes.keys()) {
     let position = charges.length;
     for (; position > 0 && charges[position - 1] > charge; position--) {
       charges[position] = charges[position - 1];
     }
     charges[position] = charge;
   }
-  const sizes: number[] = [];
-  let dimension = 0;
-  let hash = 0;
-  for (const charge of charges) {
-    const size = sectorSizes.get(charge) as number;
-    sizes.push(size);
-    dimension += size;
-    hash = mixHash(mixHash(hash, charge), size);
-  }
-  return { charges, sizes, dimension, hash };
+  return legOf(
+    charges,
+    charges.map((charge) => sectorSizes.get(charge) as number),
+  );
 }
 
 /** A leg of dimension one. */
@@ -61,12 +72,24 @@ export function sizeOfCharge(leg: Leg, charge: Charge): number {
   return sector < 0 ? 0 : leg.sizes[sector];
 }
 
-export function sameLeg(a: Leg, b: Leg): boolean {
-  if (a === b) return true;
-  if (a.hash !== b.hash || a.charges.length !== b.charges.length) return false;
-  for (let sector = 0; sector < a.charges.length; sector++) {
-    if (a.charges[sector] !== b.charges[sector] || a.sizes[sector] !== b.sizes[sector])
-      return false;
-  }
+/** With every member of a multiplet counted. */
+export function stateCount(symmetry: Symmetry, { charges, sizes }: Leg): number {
+  let count = 0;
+  for (let sector = 0; sector < sizes.length; sector++)
+    count += sizes[sector] * symmetry.dimension(charges[sector]);
+  return count;
+}
+
+function sameNumbers(a: readonly number[], b: readonly number[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return true;
+}
+
+export function sameCharges(a: Leg, b: Leg): boolean {
+  return a === b || (a.hash === b.hash && sameNumbers(a.charges, b.charges));
+}
+
+export function sameLeg(a: Leg, b: Leg): boolean {
+  return a === b || (sameCharges(a, b) && sameNumbers(a.sizes, b.sizes));
 }

@@ -22,7 +22,7 @@ export interface Matricization {
 }
 
 function planMatricization(layout: Layout, from: number, to: number): Matricization {
-  layout.requireAbelian("A factorisation");
+  if (to > from + 1) layout.requireAbelian("A factorisation across several legs");
   const { symmetry, legs, directions, rank } = layout;
   const byCharge = new Map<Charge, SectorMatrix>();
   const rowStarts = new Map<number, number>();
@@ -52,8 +52,10 @@ function planMatricization(layout: Layout, from: number, to: number): Matricizat
       matrix = { charge, rows: 0, columns: 0, blocks: [] };
       byCharge.set(charge, matrix);
     }
-    const left = layout.sizesBefore[block * rank + from];
+    const left = layout.sizeBefore(block, from);
     const right = (layout.offsets[block + 1] - layout.offsets[block]) / (left * middle);
+    // Against one column leg, each block has rows of its own, even if it shares its sectors.
+    if (to === from + 1) rowKey = block;
     if (!rowStarts.has(rowKey)) {
       rowStarts.set(rowKey, matrix.rows);
       matrix.rows += left * right;

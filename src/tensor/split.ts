@@ -17,7 +17,7 @@ export interface Split {
 }
 
 export interface TruncatedSplit extends Split {
-  /** Those that were kept, sector after sector. */
+  /** Those that were kept, sector after sector. That of a multiplet has the weight of all its members. */
   readonly singularValues: readonly number[];
   /** As a fraction of the squared norm. */
   readonly discardedWeight: number;
@@ -27,6 +27,7 @@ export interface TruncatedSplit extends Split {
 interface Factors {
   readonly matrix: SectorMatrix;
   readonly charge: Charge;
+  readonly multiplicity: number;
   readonly rank: number;
   readonly left: number;
   readonly right: number;
@@ -69,7 +70,8 @@ class Splitter {
         for (let index = 0; index < rank; index++) values.push(doubles[address + index]);
       }
       workspace.top = top;
-      return { matrix, charge, rank, left, right, values };
+      const multiplicity = this.tensor.layout.symmetry.dimension(charge);
+      return { matrix, charge, multiplicity, rank, left, right, values };
     });
   }
 
@@ -128,20 +130,22 @@ class Splitter {
       if (counts[index] === 0) continue;
       const sector = sectorOf(leg, factors[index].charge);
       for (const block of factors[index].matrix.blocks) {
-        let isometryKey = sector * isometryLayout.strides[from];
-        let remainderKey = sector * remainderLayout.strides[0];
-        for (let old = 0; old < layout.rank; old++) {
-          const oldSector = layout.sectors[block * layout.rank + old];
-          if (old < from) isometryKey += oldSector * isometryLayout.strides[old];
-          else if (old < to) remainderKey += oldSector * remainderLayout.strides[old - from + 1];
-          else isometryKey += oldSector * isometryLayout.strides[old - to + from + 1];
-        }
         // Blocks that share rows or columns would write the same numbers again.
         if (this.plan.firstColumns[block] === 0) {
-          this.scatterLeft(factors[index], counts[index], block, isometry, isometryKey);
+          const target =
+            to === from + 1
+              ? isometryLayout.structure.counterpart(layout.structure, block, from, sector)
+              : isometryLayout.findBlock(
+                  layout.sectorsOf(block).toSpliced(from, to - from, sector),
+                );
+          this.scatterLeft(factors[index], counts[index], block, isometry, target);
         }
         if (this.plan.firstRows[block] === 0) {
-          this.scatterRight(factors[index], counts[index], block, remainder, remainderKey);
+          const target = remainderLayout.findBlock([
+            sector,
+            ...layout.sectorsOf(block).slice(from, to),
+          ]);
+          this.scatterRight(factors[index], counts[index], block, remainder, target);
         }
       }
     }
@@ -153,13 +157,13 @@ class Splitter {
     count: number,
     block: number,
     { layout, data }: Tensor,
-    key: number,
+    target: number,
   ): void {
     const { plan, width } = this;
     const { doubles } = this.backend.workspace;
     const right = plan.rights[block];
     const rowLength = width * factors.rank;
-    let to = width * layout.offsets[layout.blockAt[key]];
+    let to = width * layout.offsets[target];
     for (let outer = 0; outer < plan.lefts[block]; outer++) {
       const rowStart = factors.left + (plan.firstRows[block] + outer * right) * rowLength;
       for (let column = 0; column < count; column++) {
@@ -177,12 +181,12 @@ class Splitter {
     count: number,
     block: number,
     { layout, data }: Tensor,
-    key: number,
+    target: number,
   ): void {
     const { plan, width } = this;
     const { doubles } = this.backend.workspace;
     const run = width * plan.middles[block];
-    let to = width * layout.offsets[layout.blockAt[key]];
+    let to = width * layout.offsets[target];
     for (let row = 0; row < count; row++) {
       const value = factors.values.length > 0 ? factors.values[row] : 1;
       const from =

@@ -6,15 +6,34 @@ export const NEUTRAL: Charge = 0;
 /** In the place of a modulus: a factor SU(2), whose component of a charge is twice the spin. */
 export const SU2 = -1;
 
+/** 2S in each SU(2) factor. Equal ones are one object. */
+export type Spins = readonly number[];
+
+const knownSpins = new Map<string, Spins>();
+
+export function spinsOf(doubled: readonly number[]): Spins {
+  const key = doubled.join();
+  if (!knownSpins.has(key)) knownSpins.set(key, doubled);
+  return knownSpins.get(key) as Spins;
+}
+
+/** [A ⊗ B]⁰ over [B ⊗ A]⁰, for two that have these spins. */
+export function exchangeSign(spins: Spins): number {
+  return spins.reduce((sign, spin) => (spin % 2 === 0 ? sign : -sign), 1);
+}
+
 /** A product of U(1), Z_n and SU(2). It numbers charge vectors so that hot loops see integers. */
 export class Symmetry {
   readonly isAbelian: boolean;
+  /** With U(1) in the place of each SU(2). Its charges are the weights of single states, with 2m for 2S. */
+  readonly abelian: Symmetry;
   private readonly vectors: (readonly number[])[] = [];
   private readonly numbers = new Map<string, Charge>();
   private readonly sums: Map<Charge, Charge>[] = [];
   private readonly products: Map<Charge, readonly Charge[]>[] = [];
   private readonly opposites: Charge[] = [];
-  private readonly doubledSpins: (readonly number[])[] = [];
+  private readonly doubledSpins: Spins[] = [];
+  private readonly dimensions: number[] = [];
 
   /**
    * @param moduli 0 for each U(1) factor, n for each Z_n, and `SU2`
@@ -25,6 +44,8 @@ export class Symmetry {
     readonly isFermionic = false,
   ) {
     this.isAbelian = !moduli.includes(SU2);
+    const withoutSpin = moduli.map((modulus) => Math.max(modulus, 0));
+    this.abelian = this.isAbelian ? this : new Symmetry(withoutSpin, isFermionic);
     this.charge(moduli.map(() => 0));
   }
 
@@ -41,7 +62,9 @@ export class Symmetry {
       this.sums.push(new Map());
       this.products.push(new Map());
       this.opposites.push(-1);
-      this.doubledSpins.push(vector.filter((_, index) => this.moduli[index] === SU2));
+      const spins = spinsOf(this.#ofSpins(vector));
+      this.doubledSpins.push(spins);
+      this.dimensions.push(spins.reduce((states, spin) => states * (spin + 1), 1));
     }
     return charge;
   }
@@ -50,14 +73,39 @@ export class Symmetry {
     return this.vectors[charge];
   }
 
-  /** 2S in each SU(2) factor. */
-  spins(charge: Charge): readonly number[] {
+  #ofSpins(vector: readonly number[]): number[] {
+    return vector.filter((_, index) => this.moduli[index] === SU2);
+  }
+
+  spins(charge: Charge): Spins {
     return this.doubledSpins[charge];
   }
 
   /** The number of states in a multiplet. */
   dimension(charge: Charge): number {
-    return this.doubledSpins[charge].reduce((states, spin) => states * (spin + 1), 1);
+    return this.dimensions[charge];
+  }
+
+  /** 2m in each SU(2) factor, of a charge of `abelian`. */
+  projections(weight: Charge): number[] {
+    return this.#ofSpins(this.abelian.components(weight));
+  }
+
+  /** The multiplet that holds a state of this weight. Default: the smallest, with S = |m|. */
+  multipletOf(weight: Charge, spins: Spins = this.projections(weight).map(Math.abs)): Charge {
+    if (this.isAbelian) return weight;
+    return this.charge(this.#withSpins(this.abelian.components(weight), spins));
+  }
+
+  /** The weight of a state in a multiplet. Default: the highest. */
+  weightOf(charge: Charge, projections: readonly number[] = this.spins(charge)): Charge {
+    if (this.isAbelian) return charge;
+    return this.abelian.charge(this.#withSpins(this.vectors[charge], projections));
+  }
+
+  #withSpins(vector: readonly number[], spins: readonly number[]): number[] {
+    let factor = 0;
+    return vector.map((value, index) => (this.moduli[index] === SU2 ? spins[factor++] : value));
   }
 
   /** The charges in the product of two. Each occurs once. */
@@ -76,6 +124,21 @@ export class Symmetry {
       this.products[a].set(b, product);
     }
     return product;
+  }
+
+  /** The same for any of several first factors. */
+  fuseAll(firsts: readonly Charge[], b: Charge): readonly Charge[] {
+    if (firsts.length === 1) return this.fuse(firsts[0], b);
+    const all: Charge[] = [];
+    for (const a of firsts)
+      for (const charge of this.fuse(a, b)) if (!all.includes(charge)) all.push(charge);
+    return all;
+  }
+
+  /** The charge with these spins in the product of two. */
+  coupled(a: Charge, b: Charge, spins: Spins): Charge {
+    const product = this.fuse(a, b);
+    return product.find((charge) => this.doubledSpins[charge] === spins) as Charge;
   }
 
   /** The product of two charges, where it is a single one. */

@@ -4,40 +4,52 @@ import { sumOf } from "../linalg/arrays.js";
 export interface Truncation {
   /** The largest sum of discarded squared singular values, as a fraction of their total. */
   readonly discardedWeight: number;
+  /** In states, with every member of a multiplet counted. */
   readonly maxBond?: number;
 }
 
+export interface SingularValues {
+  readonly charge: number;
+  /** The number of states in a multiplet of this charge. */
+  readonly multiplicity: number;
+  /** Descending. */
+  readonly values: readonly number[];
+}
+
 /** Chooses how many leading singular values to keep in each sector. */
-export type Selection = (
-  sectors: readonly { readonly charge: number; readonly values: readonly number[] }[],
-) => number[];
+export type Selection = (sectors: readonly SingularValues[]) => number[];
 
 /** Squared singular values below this fraction of the total are rounding noise. */
 const NOISE = 1e-30;
 
 /**
- * Keeps the largest weights over all sectors, each of which lists them in descending order.
- * It drops the smallest for as long as they add up to `budget` at most, or `maxKept` is exceeded.
+ * Drops the multiplets of least weight per state, for as long as their weights add up to `budget` at
+ * most, or more than `maxKept` states are left. That limit spares the last multiplet.
  */
 export function keepLargest(
-  weights: readonly (readonly number[])[],
+  sectors: readonly SingularValues[],
   budget: number,
   maxKept: number,
 ): number[] {
-  const counts = weights.map((sector) => sector.length);
-  let kept = sumOf(counts);
-  for (let dropped = 0; kept > 0; kept--) {
+  const counts = sectors.map(({ values }) => values.length);
+  let kept = sumOf(sectors.map(({ values, multiplicity }) => values.length * multiplicity));
+  for (let dropped = 0; kept > 0; ) {
     let weakest = -1;
     let smallest = Number.POSITIVE_INFINITY;
     for (let sector = 0; sector < counts.length; sector++) {
-      if (counts[sector] > 0 && weights[sector][counts[sector] - 1] < smallest) {
+      if (counts[sector] === 0) continue;
+      const { values, multiplicity } = sectors[sector];
+      const weight = values[counts[sector] - 1] ** 2 / multiplicity;
+      if (weight < smallest) {
         weakest = sector;
-        smallest = weights[sector][counts[sector] - 1];
+        smallest = weight;
       }
     }
-    dropped += smallest;
-    if (dropped > budget && kept <= maxKept) break;
+    const { multiplicity } = sectors[weakest];
+    dropped += smallest * multiplicity;
+    if (dropped > budget && (kept <= maxKept || kept === multiplicity)) break;
     counts[weakest]--;
+    kept -= multiplicity;
   }
   return counts;
 }
@@ -45,13 +57,8 @@ export function keepLargest(
 export function byDiscardedWeight({ discardedWeight, maxBond }: Truncation): Selection {
   return (sectors) => {
     let total = 0;
-    const weights = sectors.map(({ values }) =>
-      values.map((value) => {
-        total += value * value;
-        return value * value;
-      }),
-    );
+    for (const { values } of sectors) for (const value of values) total += value * value;
     const budget = Math.max(discardedWeight, NOISE) * total;
-    return keepLargest(weights, budget, maxBond ?? Number.POSITIVE_INFINITY);
+    return keepLargest(sectors, budget, maxBond ?? Number.POSITIVE_INFINITY);
   };
 }

@@ -7,7 +7,7 @@ import { ForkTrotterStep } from "../../src/mps/dynamics/fork-tebd.js";
 import { Tdvp } from "../../src/mps/dynamics/tdvp.js";
 import { FermionNetwork } from "../../src/mps/fermion-network.js";
 import { overlap } from "../../src/mps/measure.js";
-import { branchedTopology } from "../../src/mps/topologies.js";
+import { branchedTopology, rungsOf } from "../../src/mps/topologies.js";
 import { starModel } from "../../src/solvers/tree/star-model.js";
 import { bothSpins } from "../../validate/problems/benchmarks.js";
 
@@ -32,7 +32,7 @@ const problem = {
 const truncation = { discardedWeight: 1e-14 };
 
 describe.each(["fork", "branched"])("a %s of two orbitals", (tree) => {
-  const model = starModel(problem, { tree, modesPerSite: 1 }, 1);
+  const model = starModel(problem, { tree, symmetry: "abelian", modesPerSite: 1 }, 1);
   const network = new FermionNetwork(model.topology, model.charges);
   const start = network.fockState([0, 3, 4, 7, 8, 9]);
 
@@ -73,7 +73,7 @@ test.each([1, 2, 3, 4, 5])(
       impurity: mode,
       bath: [2 * orbitals + mode],
     }));
-    const { parents, modes } = branchedTopology(arms);
+    const { parents, modes } = branchedTopology(arms.map((arm) => rungsOf([arm])));
     expect(modes.flat().sort((a, b) => a - b)).toEqual([...Array(4 * orbitals).keys()]);
     const junctions = [...modes.keys()].filter((node) => modes[node].length === 0);
     const bonds = junctions.map(

@@ -10,7 +10,7 @@ import { overlap } from "../../src/mps/measure.js";
 import { Random } from "../../src/runtime/random.js";
 
 /** A random tree of sites with none, one or two modes, numbered in Jordan–Wigner order. */
-function randomTopology(random, modeCount) {
+export function randomTopology(random, modeCount) {
   const parents = [];
   const modes = [];
   const ancestors = [];

@@ -90,7 +90,7 @@ test("an operator on one leg, seen from another, is what the full tensors give",
         sums.set(key, (sums.get(key) ?? 0) + value);
       }
     }
-    expect(Math.max(...sums.values())).toBeGreaterThan(0.01);
+    expect(Math.max(...[...sums.values()].map(Math.abs))).toBeGreaterThan(0.01);
     for (const [key, value] of sums) {
       expect(element(result, -directions[open], q, ...JSON.parse(key))).toBeCloseTo(value, 11);
     }
@@ -130,6 +130,6 @@ test("two operators couple to a scalar as the full tensors do", () => {
 
 test("what cannot recouple spins refuses them", () => {
   const tensor = randomTensor(layoutOf(symmetry, [leg, leg, leg], [1, 1, -1]), new Random(0));
-  expect(() => splitExactly(tensor, 2)).toThrow(/needs abelian charges/);
+  expect(() => splitExactly(tensor, 1, 3)).toThrow(/needs abelian charges/);
   expect(() => symmetry.add(spin(1), spin(1))).toThrow(/not unique/);
 });

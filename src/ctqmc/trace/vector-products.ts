@@ -33,6 +33,7 @@ function runProduct(
   integers[at++] = matrix;
   integers[at++] = x;
   integers[at] = y;
+  doubles[program + INSTRUCTION_LENGTH / 2 - 1] = 1;
   backend.run(false, program, 1, 0);
 }
 

@@ -1,6 +1,6 @@
 import type { BlasLibrary } from "./blas-library.js";
 import { PADDING } from "./lapack.js";
-import { Instruction, NEGATE } from "./program.js";
+import { INSTRUCTION_LENGTH, Instruction } from "./program.js";
 import { FACTOR_ADDRESS, type Kernels } from "./wasm-module.js";
 import type { WasmWorkspace } from "./workspace.js";
 
@@ -16,7 +16,7 @@ const Cblas = {
   left: 141,
 } as const;
 
-/** Reserved addresses, next to the kernels' own factor, for the complex numbers ±α and 1. */
+/** Reserved addresses, next to the kernels' own factor, for the complex numbers α and 1. */
 const ALPHA_ADDRESS = FACTOR_ADDRESS + 2;
 const ONE_ADDRESS = FACTOR_ADDRESS + 4;
 
@@ -52,7 +52,7 @@ export class BlasProducts {
   contract(isComplex: boolean, instruction: number, base: number): void {
     const { doubles, integers } = this.workspace;
     const width = isComplex ? 2 : 1;
-    const code = integers[instruction] & ~NEGATE;
+    const code = integers[instruction];
     const left = integers[instruction + 1];
     const right = integers[instruction + 2];
     const rows = integers[instruction + 3];
@@ -60,9 +60,9 @@ export class BlasProducts {
     const matrix = base + width * integers[instruction + 5];
     const x = base + width * integers[instruction + 6];
     const y = base + width * integers[instruction + 7];
-    const sign = integers[instruction] & NEGATE ? -1 : 1;
-    doubles[ALPHA_ADDRESS] = sign * doubles[FACTOR_ADDRESS];
-    doubles[ALPHA_ADDRESS + 1] = sign * doubles[FACTOR_ADDRESS + 1];
+    const weight = doubles[(instruction + INSTRUCTION_LENGTH) / 2 - 1];
+    doubles[ALPHA_ADDRESS] = weight * doubles[FACTOR_ADDRESS];
+    doubles[ALPHA_ADDRESS + 1] = weight * doubles[FACTOR_ADDRESS + 1];
 
     const { plain, transposed, adjoint } = Cblas;
     const isApply = code === Instruction.apply;
@@ -114,7 +114,7 @@ export class BlasProducts {
     return copy;
   }
 
-  /** c += ±α op(a) op(b) for contiguous row-major matrices. */
+  /** c += α op(a) op(b) for contiguous row-major matrices. */
   private gemm(
     isComplex: boolean,
     aForm: number,

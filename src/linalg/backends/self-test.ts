@@ -1,7 +1,7 @@
 import { NumericalError } from "../../runtime/errors.js";
 import { Random } from "../../runtime/random.js";
 import type { Backend } from "./backend.js";
-import { Instruction } from "./program.js";
+import { Instruction, writeInstruction } from "./program.js";
 
 const SIZE = 18;
 /** Doubles in one complex matrix. */
@@ -21,7 +21,16 @@ function fingerprint(backend: Backend, isComplex: boolean): number[] {
   };
   const multiply = (): void => {
     const step = isComplex ? SLOT / 2 : SLOT;
-    workspace.integers.set([Instruction.apply, 1, SIZE, SIZE, SIZE, 0, step, 2 * step], 2 * values);
+    writeInstruction(workspace, values, [
+      Instruction.apply,
+      1,
+      SIZE,
+      SIZE,
+      SIZE,
+      0,
+      step,
+      2 * step,
+    ]);
     backend.run(isComplex, values, 1, a);
   };
   const solve = (): void => {

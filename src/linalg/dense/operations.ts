@@ -1,5 +1,5 @@
 import { addScaled, addScaledComplex, asPairs, largestModulus } from "../arrays.js";
-import { INSTRUCTION_LENGTH, Instruction } from "../backends/program.js";
+import { INSTRUCTION_LENGTH, Instruction, writeInstruction } from "../backends/program.js";
 import { allocateElements, copyIn, copyOut, withBackend } from "../backends/staging.js";
 import { type Complex, toComplex } from "../complex.js";
 import { columnOf, fromRows, type Matrix, zeros } from "./matrix.js";
@@ -22,10 +22,8 @@ export function matmul(a: Matrix, b: Matrix): Matrix {
     const product = allocateElements(workspace, count, isComplex);
     const program = workspace.allocate(INSTRUCTION_LENGTH / 2);
     workspace.doubles.fill(0, product, product + count * width);
-    workspace.integers.set(
-      [Instruction.apply, 1, b.columns, a.rows, a.columns, matrix, x, product / width],
-      2 * program,
-    );
+    const shape = [1, b.columns, a.rows, a.columns];
+    writeInstruction(workspace, program, [Instruction.apply, ...shape, matrix, x, product / width]);
     backend.run(isComplex, program, 1, 0);
     return copyOut(workspace, product, a.rows, b.columns, isComplex);
   });

@@ -21,6 +21,8 @@ export interface ChainModel {
     readonly numbers: readonly string[];
     readonly terms: readonly ChainTerm[];
     readonly sector: Sector;
+    /** Whether the ground state also has the least total spin (Lieb and Mattis 1962). */
+    readonly hasLeastSpin?: boolean;
   };
 }
 
@@ -35,22 +37,40 @@ export function uniformSites(site: SiteType, length: number): SiteType[] {
   return Array.from({ length }, () => site);
 }
 
-function withKnownSz(model: ChainModel & { readonly sector: Sector }): ChainModel {
-  return { ...model, theorem: { numbers: ["Sz"], terms: [...model.terms], sector: model.sector } };
+function withKnownSz(
+  model: ChainModel & { readonly sector: Sector },
+  hasLeastSpin: boolean,
+): ChainModel {
+  return {
+    ...model,
+    theorem: { numbers: ["Sz"], terms: [...model.terms], sector: model.sector, hasLeastSpin },
+  };
+}
+
+function theoremHolds(
+  { terms, sector, theorem }: ChainModel,
+  conserved: readonly string[],
+): boolean {
+  if (!theorem || theorem.sector !== sector) return false;
+  const areSameTerms =
+    terms.length === theorem.terms.length && terms.every((term, at) => term === theorem.terms[at]);
+  return areSameTerms && theorem.numbers.every((name) => conserved.includes(name));
+}
+
+export function hasLeastSpinByTheorem(model: ChainModel, conserved: readonly string[]): boolean {
+  const hasWholeSector = Object.keys(model.sector ?? {}).every((name) => conserved.includes(name));
+  return model.theorem?.hasLeastSpin === true && hasWholeSector && theoremHolds(model, conserved);
 }
 
 /** The numbers of a model's sector that need no search. */
 export function settledSector(
-  { terms, sector = {}, theorem }: ChainModel,
+  model: ChainModel,
   conserved: readonly string[],
   isGroundState: boolean,
 ): Sector {
-  if (theorem?.sector !== sector) return sector;
-  const areSameTerms =
-    terms.length === theorem.terms.length && terms.every((term, at) => term === theorem.terms[at]);
-  const holds =
-    isGroundState && areSameTerms && theorem.numbers.every((name) => conserved.includes(name));
-  if (holds) return sector;
+  const { sector = {}, theorem } = model;
+  if (theorem?.sector !== sector || (isGroundState && theoremHolds(model, conserved)))
+    return sector;
   return Object.fromEntries(
     Object.entries(sector).filter(([name]) => !theorem.numbers.includes(name)),
   );
@@ -103,7 +123,10 @@ export function heisenbergChain(parameters: SpinChainParameters): ChainModel {
   // Every SU(2) multiplet has a member of least |Sz|, and so has the ground state of an easy plane.
   const isUnpolarized = field === 0 && (anisotropy === 1 || (J2 === 0 && Math.abs(anisotropy) < 1));
   return isUnpolarized
-    ? withKnownSz({ sites, terms, sector: { Sz: (spin * length) % 1 } })
+    ? withKnownSz(
+        { sites, terms, sector: { Sz: (spin * length) % 1 } },
+        J > 0 && J2 <= 0 && (length % 2 === 0 || spin === 0.5),
+      )
     : { sites, terms, sector: {} };
 }
 
@@ -130,7 +153,7 @@ export function hubbardChain({
     ...sumOver(length - 1, (site) => hopping(t, "cdag_down", "c_down", site)),
     ...sumOver(length, (site) => [[U, "double", site]]),
   ];
-  return withKnownSz({ sites, terms, sector: { N: electrons, Sz: (electrons % 2) / 2 } });
+  return withKnownSz({ sites, terms, sector: { N: electrons, Sz: (electrons % 2) / 2 } }, t !== 0);
 }
 
 export interface BoseHubbardParameters {

@@ -10,8 +10,9 @@ import {
   operatorOf,
 } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
+import { Site } from "../../tensor/site-basis.js";
 import { type Charge, NEUTRAL, Symmetry } from "../../tensor/symmetry.js";
-import { makeSite, Network } from "../network.js";
+import { Network } from "../network.js";
 import type { ProductTerm, SiteFactor } from "../operators/compile-operator.js";
 import { chainParents } from "../topologies.js";
 
@@ -70,8 +71,12 @@ export class ChainNetwork extends Network {
     const symmetry = new Symmetry([2, ...conserved.map(({ modulus }) => modulus)], true);
     const chargeOf = (type: SiteType, parity: number, values: readonly number[]): Charge =>
       symmetry.charge([parity, ...conserved.map(({ name }) => doubledValue(type, values, name))]);
-    const sites = types.map((type) =>
-      makeSite(type.values.map((values, state) => chargeOf(type, type.parities[state], values))),
+    const sites = types.map(
+      (type) =>
+        new Site(
+          symmetry,
+          type.values.map((values, state) => chargeOf(type, type.parities[state], values)),
+        ),
     );
     super(symmetry, sites, chainParents(types.length));
     this.conserved = conserved;

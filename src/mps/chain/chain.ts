@@ -1,14 +1,22 @@
-import { type ChainModel, type Sector, settledSector } from "../../models/chain/models.js";
+import {
+  type ChainModel,
+  hasLeastSpinByTheorem,
+  type Sector,
+  settledSector,
+} from "../../models/chain/models.js";
 import type { ChainTerm } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
 import { ANY, COUNT, checkStrictly, checkValue, optional } from "../../runtime/options.js";
+import { NEUTRAL } from "../../tensor/symmetry.js";
 import { unpackState } from "../packed-state.js";
 import { productState } from "../tree-state.js";
 import { ChainNetwork } from "./chain-network.js";
 import { type EvolvedState, type EvolveOptions, evolve } from "./evolve.js";
 import { type Eigenstate, type GroundStateOptions, lowestState } from "./ground-state.js";
+import { lowestMultiplets } from "./lowest-multiplets.js";
 import { Mpo } from "./mpo.js";
 import { describeChain, Mps, type MpsData } from "./mps.js";
+import { type SingletData, type SymmetricForm, symmetricForm } from "./multiplet-network.js";
 import { type ChainSpectrum, spectralFunction } from "./spectrum.js";
 import type { SpectrumOptions } from "./spectrum-options.js";
 
@@ -68,6 +76,13 @@ export class Chain {
     return new Mps(this.network, unpackState(this.network, data));
   }
 
+  /** @internal The singlet that `singletData` gave. */
+  restoreSinglet({ hasPseudospin, ...packed }: SingletData): Mps {
+    const { network } = symmetricForm(this.hamiltonian, hasPseudospin) as SymmetricForm;
+    const projections = network.symmetry.spins(NEUTRAL);
+    return new Mps(this.network, { state: unpackState(network, packed), projections });
+  }
+
   /** @internal The numbers that need no search, for the ground state or for an excited one. */
   sectorOf(isGroundState: boolean): Sector {
     return settledSector(this.model, this.conserved, isGroundState);
@@ -76,13 +91,23 @@ export class Chain {
   /** By DMRG. */
   groundState(options: GroundStateOptions = {}): Eigenstate {
     const sector = options.sector ?? this.sectorOf(!options.orthogonalTo?.length);
-    return lowestState(this.hamiltonian, { ...options, sector });
+    return (
+      this.#withSpin(1, options, sector)?.[0] ??
+      lowestState(this.hamiltonian, { ...options, sector })
+    );
+  }
+
+  #withSpin(count: number, options: GroundStateOptions, sector: Sector): Eigenstate[] | undefined {
+    const hasLeastSpin =
+      count === 1 && !options.sector && hasLeastSpinByTheorem(this.model, this.conserved);
+    return lowestMultiplets(this.hamiltonian, count, { ...options, sector, hasLeastSpin });
   }
 
   /** The `count` lowest states, by ascending energy, in all sectors that `sector` or the model leave open. */
   lowestStates(count: number, options: GroundStateOptions = {}): Eigenstate[] {
     checkValue("count", count, COUNT);
-    const levels: Eigenstate[] = [];
+    const levels =
+      this.#withSpin(count, options, options.sector ?? this.sectorOf(count === 1)) ?? [];
     while (levels.length < count) {
       const orthogonalTo = [...(options.orthogonalTo ?? []), ...levels.map(({ state }) => state)];
       levels.push(this.groundState({ ...options, orthogonalTo }));

@@ -15,9 +15,11 @@ import {
 import type { Evolution } from "../dynamics/evolution.js";
 import { KrylovEvolution } from "../dynamics/krylov-evolution.js";
 import { Tdvp } from "../dynamics/tdvp.js";
+import type { TreeOperator } from "../operators/tree-operator.js";
 import { normalize, type TreeState } from "../tree-state.js";
 import { Mpo, requireSameChain } from "./mpo.js";
 import { Mps } from "./mps.js";
+import type { MultipletNetwork } from "./multiplet-network.js";
 import {
   COMPRESSION_RULES,
   type Compression,
@@ -85,13 +87,20 @@ function stiffness({ products, network }: Mpo): number {
 export interface Stepper {
   /** How many steps make up one interval. */
   readonly steps: number;
-  start(state: TreeState): Evolution;
+  /** @param operator the Hamiltonian, on the network of the state */
+  start(state: TreeState, operator: TreeOperator): Evolution;
+}
+
+/** Gates act on single states, and so Trotter steps alone cannot use SU(2). */
+export function methodFor({ products }: Mpo, method?: EvolutionMethod): EvolutionMethod {
+  return method ?? (products.every(joinsNeighbours) ? "trotter" : "tdvp");
 }
 
 /** Divides exp(exponent · H) into steps. */
 export function stepperFor(hamiltonian: Mpo, exponent: C.Complex, options: StepOptions): Stepper {
   const { products } = hamiltonian;
-  const { method = products.every(joinsNeighbours) ? "trotter" : "tdvp", order = 4 } = options;
+  const { order = 4 } = options;
+  const method = methodFor(hamiltonian, options.method);
   if (method === "trotter") requireNeighbours(products);
   else if (options.order) throw new InputError("order", 'belongs to "trotter"', "Leave it out");
   const defaultStep = DEFAULT_STEP[method === "trotter" ? order : method] / stiffness(hamiltonian);
@@ -102,11 +111,11 @@ export function stepperFor(hamiltonian: Mpo, exponent: C.Complex, options: StepO
     exponent: C.scale(exponent, 1 / steps),
     truncation: truncationOf(options, DEFAULT_WEIGHT),
   };
-  const start = (state: TreeState): Evolution => {
+  const start = (state: TreeState, operator: TreeOperator): Evolution => {
     if (method === "trotter") return new Trotter(products, state, { ...settings, order });
-    if (method === "tdvp") return new Tdvp(hamiltonian.tree, state, settings);
+    if (method === "tdvp") return new Tdvp(operator, state, settings);
     const isCertified = exponent.re === 0;
-    return new KrylovEvolution(hamiltonian.tree, state, { ...settings, isCertified });
+    return new KrylovEvolution(operator, state, { ...settings, isCertified });
   };
   return { steps, start };
 }
@@ -126,24 +135,30 @@ export function evolve(
   const exponent = imaginary ? C.complex(-interval) : C.complex(0, -interval);
   // Without its mean energy, the state changes its norm slowly in imaginary time.
   const shift = new Mpo(start.network, [[imaginary ? -unit.expectation(hamiltonian).re : 0]]);
-  const stepper = stepperFor(imaginary ? hamiltonian.plus(shift) : hamiltonian, exponent, options);
+  const generator = imaginary ? hamiltonian.plus(shift) : hamiltonian;
+  const stepper = stepperFor(generator, exponent, options);
+  const singlet = methodFor(hamiltonian, options.method) === "trotter" ? undefined : start.singlet;
+  const invariant = (singlet?.network as MultipletNetwork | undefined)?.invariant(generator);
+  const operator = invariant?.operator ?? generator.tree;
+  const asMps = (state: TreeState): Mps =>
+    new Mps(start.network, invariant && start.multiplet ? { ...start.multiplet, state } : state);
 
   function* snapshots(): Generator<EvolvedState, void> {
     yield { time: 0, state: imaginary ? unit : start, discardedWeight: 0 };
-    let evolution = stepper.start(start.tree);
+    let evolution = stepper.start((invariant && singlet) ?? start.tree, operator);
     let discardedEarlier = 0;
     for (let step = 1; step <= samples * stepper.steps; step++) {
       evolution.step();
       if (imaginary && step % STEPS_PER_NORMALIZATION === 0) {
         const state = normalize(evolution.state);
         discardedEarlier += evolution.discardedWeight;
-        evolution = stepper.start(state);
+        evolution = stepper.start(state, operator);
       }
       if (step % stepper.steps !== 0) continue;
       const { state } = evolution;
       yield {
         time: (interval * step) / stepper.steps,
-        state: new Mps(start.network, imaginary ? normalize(state) : state),
+        state: asMps(imaginary ? normalize(state) : state),
         discardedWeight: discardedEarlier + evolution.discardedWeight,
         ...(evolution instanceof KrylovEvolution && !imaginary && { errorBound: evolution.error }),
       };

@@ -1,14 +1,19 @@
 import { mean } from "../../linalg/statistics.js";
 import type { Sector } from "../../models/chain/models.js";
+import type { ChainTerm } from "../../models/chain/terms.js";
 import { InputError } from "../../runtime/errors.js";
 import { ANY, checkStrictly, optional, type Rules } from "../../runtime/options.js";
 import type { Charge } from "../../tensor/symmetry.js";
-import type { DmrgMethod, DmrgOptions } from "../dmrg.js";
-import { variance } from "../measure.js";
+import type { SymmetryChoice } from "../../tensor/symmetry-option.js";
+import type { DmrgMethod, DmrgOptions, DmrgResult } from "../dmrg.js";
+import { expectation, variance } from "../measure.js";
+import { multiplyOperators } from "../operators/operator-product.js";
+import type { TreeOperator } from "../operators/tree-operator.js";
 import { randomStateNear } from "../random-state.js";
 import { largestBond, type TreeState, totalCharge } from "../tree-state.js";
-import { type Mpo, requireSameChain } from "./mpo.js";
+import { Mpo, requireSameChain } from "./mpo.js";
 import { Mps } from "./mps.js";
+import { type MultipletNetwork, symmetricForm } from "./multiplet-network.js";
 import { COMPRESSION_RULES, type Compression, SWEEP_RULES, truncationOf } from "./options.js";
 import { searchSectors } from "./sectors.js";
 import { StateSearch } from "./state-search.js";
@@ -25,6 +30,8 @@ export interface GroundStateOptions extends Compression {
   /** Default "expansion". */
   readonly method?: DmrgMethod;
   readonly maxSweeps?: number;
+  /** With "abelian", SU(2) is not used. Default "auto". */
+  readonly symmetry?: SymmetryChoice;
   readonly seed?: number;
   readonly onSweep?: DmrgOptions["onSweep"];
 }
@@ -35,6 +42,8 @@ export interface Eigenstate {
   readonly energy: number;
   /** ⟨H²⟩ − ⟨H⟩², the measure of the error. It is computed when it is first read. */
   readonly variance: number;
+  /** The total spin S, if H conserves it. Without SU(2) it is measured, from ⟨S²⟩ = S (S + 1), when it is first read. */
+  readonly spin?: number;
   /** Whether the energy converged. Truncation may still limit the accuracy: see `variance`. */
   readonly converged: boolean;
   readonly sweeps: number;
@@ -55,7 +64,7 @@ const RULES = {
 const DEFAULT_WEIGHT = 1e-12;
 const TIGHTENING = 32;
 
-function dmrgOptions(hamiltonian: Mpo, options: GroundStateOptions): DmrgOptions {
+export function dmrgOptions(hamiltonian: Mpo, options: GroundStateOptions): DmrgOptions {
   checkStrictly(options, RULES);
   const { energyScale } = hamiltonian;
   const { tolerance = 1e-9 * energyScale, method = "expansion", maxSweeps, seed } = options;
@@ -71,6 +80,49 @@ function dmrgOptions(hamiltonian: Mpo, options: GroundStateOptions): DmrgOptions
   };
 }
 
+function totalSpin(state: Mps): number {
+  const { network, multiplet } = state;
+  if (multiplet) {
+    const { symmetry, spinFactor } = multiplet.state.network as MultipletNetwork;
+    return symmetry.spins(totalCharge(multiplet.state))[spinFactor] / 2;
+  }
+  const terms = network.types.flatMap(({ operators }, site): ChainTerm[] =>
+    operators.has("S+") ? [[1, "S+", site]] : [],
+  );
+  const raiser = new Mpo(network, terms);
+  const raised = expectation(state.tree, multiplyOperators(raiser.adjoint().tree, raiser.tree));
+  // S² = S⁻S⁺ + S_z (S_z + 1)
+  return Math.sqrt(Math.max(0, raised) + (state.sector.Sz + 0.5) ** 2) - 0.5;
+}
+
+/** @param operator the Hamiltonian, on the network of the result */
+export function eigenstateOf(
+  hamiltonian: Mpo,
+  operator: TreeOperator,
+  result: DmrgResult,
+  state: Mps,
+): Eigenstate {
+  let knownVariance: number | undefined;
+  let knownSpin: number | undefined;
+  return {
+    state,
+    energy: result.energy,
+    get variance(): number {
+      knownVariance ??= variance(result.state, operator);
+      return knownVariance;
+    },
+    get spin(): number | undefined {
+      if (state.multiplet || symmetricForm(hamiltonian, false)) knownSpin ??= totalSpin(state);
+      return knownSpin;
+    },
+    converged: result.converged,
+    sweeps: result.sweeps,
+    discardedWeight: result.discardedWeight,
+    largestBond: largestBond(result.state),
+  };
+}
+
+/** By DMRG with abelian charges. */
 export function lowestState(hamiltonian: Mpo, options: GroundStateOptions): Eigenstate {
   const { network, tree } = hamiltonian;
   const settings = dmrgOptions(hamiltonian, options);
@@ -80,11 +132,12 @@ export function lowestState(hamiltonian: Mpo, options: GroundStateOptions): Eige
   }
   const search = new StateSearch(
     hamiltonian,
+    tree,
     settings,
-    orthogonalTo.map((other) => other.normalized()),
+    orthogonalTo.map((other) => other.normalized().tree),
   );
   const scrambled = (state: TreeState): TreeState =>
-    randomStateNear(state, seed + orthogonalTo.length);
+    randomStateNear(state, seed + orthogonalTo.length) ?? state;
   const drafts = new Map<Charge, TreeState>();
   const energyOfSector = (product: TreeState): number => {
     const { state, energy } = search.lowestFrom(scrambled(product), "draft");
@@ -97,21 +150,7 @@ export function lowestState(hamiltonian: Mpo, options: GroundStateOptions): Eige
     ? start.normalized().tree
     : first(searchSectors(network, sector, energyOfSector));
   const result = search.lowestFrom(begin, "full", onSweep);
-
-  const state = new Mps(network, result.state);
-  let knownVariance: number | undefined;
-  return {
-    state,
-    energy: result.energy,
-    get variance(): number {
-      knownVariance ??= variance(result.state, tree);
-      return knownVariance;
-    },
-    converged: result.converged,
-    sweeps: result.sweeps,
-    discardedWeight: result.discardedWeight,
-    largestBond: largestBond(result.state),
-  };
+  return eigenstateOf(hamiltonian, tree, result, new Mps(network, result.state));
 }
 
 export interface Extrapolation {

@@ -1,10 +1,10 @@
 import * as C from "../../linalg/complex.js";
 import { appliedLayout, overlapLayout, withProgram } from "../../tensor/block-program.js";
-import { forEachElement } from "../../tensor/dense.js";
+import { traceOf } from "../../tensor/dense.js";
 import { splitTruncated } from "../../tensor/split.js";
 import { NEUTRAL } from "../../tensor/symmetry.js";
 import type { Tensor } from "../../tensor/tensor.js";
-import { SITE_LEG, siteOperator } from "../network.js";
+import { SITE_LEG } from "../network.js";
 import type { ProductTerm, SiteFactor } from "../operators/compile-operator.js";
 import { normalize, shiftCentre, type TreeState } from "../tree-state.js";
 import type { ChainNetwork } from "./chain-network.js";
@@ -19,15 +19,6 @@ interface Suffix {
 
 function emptySuffix(): Suffix {
   return { byNode: [], longer: new Map() };
-}
-
-function trace({ layout, data, isComplex }: Tensor): C.Complex {
-  let sum = C.complex(0);
-  forEachElement(layout, (at, [row, column]) => {
-    if (row !== column) return;
-    sum = C.add(sum, isComplex ? C.complex(data[2 * at], data[2 * at + 1]) : C.complex(data[at]));
-  });
-  return sum;
 }
 
 /**
@@ -89,13 +80,13 @@ export class LocalMeasurements {
       suffix.byNode[node] ??= this.transfer(node, this.isometries[node], factor, right);
       right = suffix.byNode[node];
     }
-    return trace(this.transfer(first, this.centres[first], factors[0], right));
+    return traceOf(this.transfer(first, this.centres[first], factors[0], right));
   }
 
   /** Carries the matrix on a node's right bond, and the node's own factor, to its left bond. */
   private transfer(node: number, tensor: Tensor, factor?: SiteFactor, right?: Tensor): Tensor {
     const { symmetry, sites } = this.network;
-    const local = factor && siteOperator(symmetry, sites[node], factor.matrix, factor.charge);
+    const local = factor && sites[node].operator(factor.matrix, factor.charge);
     return withProgram(tensor.isComplex || right?.isComplex === true, (program) => {
       const bra = program.load(tensor);
       let ket = bra;

@@ -5,6 +5,7 @@ import { InputError } from "../../runtime/errors.js";
 import { checkStrictly, checkValue, wholeNumber } from "../../runtime/options.js";
 import { fitState, multiplyState } from "../fit-state.js";
 import { matrixElement, overlap, variance } from "../measure.js";
+import { multipletMember } from "../multiplet-member.js";
 import { applyOperator } from "../operators/apply-operator.js";
 import { type PackedState, packState } from "../packed-state.js";
 import {
@@ -30,6 +31,13 @@ export type MpsData = PackedState & {
   readonly chain: string;
 };
 
+/** One member of a multiplet on a `MultipletNetwork`. */
+export interface Multiplet {
+  readonly state: TreeState;
+  /** 2m in each SU(2) factor. */
+  readonly projections: readonly number[];
+}
+
 /** Sums and products lose this weight per bond, unless they are told otherwise. */
 const ARITHMETIC_WEIGHT = 1e-20;
 
@@ -54,18 +62,38 @@ function arithmetic(compression: Compression): ReturnType<typeof truncationOf> {
 export class Mps {
   private measurements: LocalMeasurements | undefined;
 
+  /** @internal If the state was computed with SU(2). */
+  readonly multiplet?: Multiplet;
+  #tree: TreeState | undefined;
+
   /** @internal Users get states from a `Chain`. */
   constructor(
     readonly network: ChainNetwork,
-    readonly tree: TreeState,
-  ) {}
+    state: TreeState | Multiplet,
+  ) {
+    if ("projections" in state) this.multiplet = state;
+    else this.#tree = state;
+  }
+
+  /** @internal With abelian charges. */
+  get tree(): TreeState {
+    const { state, projections } = this.multiplet ?? {};
+    this.#tree ??= multipletMember(state as TreeState, this.network, projections as number[]);
+    return this.#tree;
+  }
+
+  /** @internal Its SU(2) form, if no other state shares that. */
+  get singlet(): TreeState | undefined {
+    const { state } = this.multiplet ?? {};
+    return state?.network.symmetry.dimension(totalCharge(state)) === 1 ? state : undefined;
+  }
 
   get length(): number {
     return this.network.size;
   }
 
   get norm(): number {
-    return stateNorm(this.tree);
+    return stateNorm(this.multiplet?.state ?? this.tree);
   }
 
   /** The values of the conserved quantum numbers. */
@@ -79,6 +107,8 @@ export class Mps {
   }
 
   normalized(): Mps {
+    if (this.multiplet)
+      return this.with({ ...this.multiplet, state: normalize(this.multiplet.state) });
     return this.with(normalize(this.nonZero()));
   }
 
@@ -105,7 +135,9 @@ export class Mps {
 
   /** Truncated at each bond's Schmidt decomposition. */
   compressed(compression: Compression): Mps {
-    return this.with(compress(this.tree, arithmetic(compression)).state);
+    const { multiplet, singlet } = this;
+    const { state } = compress(singlet ?? this.tree, arithmetic(compression));
+    return this.with(multiplet && singlet ? { ...multiplet, state } : state);
   }
 
   /** The same, improved by variational sweeps. */
@@ -190,7 +222,7 @@ export class Mps {
     throw new InputError("state", "is zero", "Check whether an operator has annihilated it");
   }
 
-  private with(tree: TreeState): Mps {
-    return new Mps(this.network, tree);
+  private with(state: TreeState | Multiplet): Mps {
+    return new Mps(this.network, state);
   }
 }

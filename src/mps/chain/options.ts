@@ -7,6 +7,7 @@ import {
   POSITIVE,
   type Rules,
 } from "../../runtime/options.js";
+import { SYMMETRY_RULE } from "../../tensor/symmetry-option.js";
 import type { Truncation } from "../../tensor/truncation.js";
 
 /** How far states are compressed. */
@@ -41,6 +42,7 @@ export const SWEEP_RULES = {
   method: optional(oneOf(DMRG_METHODS), 'Default "expansion"'),
   tolerance: optional(POSITIVE, "On the gain in energy over two sweeps"),
   maxSweeps: optional(countUpTo(10_000), "Default 60"),
+  symmetry: SYMMETRY_RULE,
 };
 
 export function truncationOf(compression: Compression, defaultWeight: number): Truncation {

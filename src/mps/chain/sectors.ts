@@ -1,11 +1,13 @@
 import type { Sector } from "../../models/chain/models.js";
 import { InputError } from "../../runtime/errors.js";
 import { type Charge, NEUTRAL } from "../../tensor/symmetry.js";
+import type { Network } from "../network.js";
+import { siteMoves } from "../random-state.js";
 import { productState, type TreeState, totalCharge } from "../tree-state.js";
 import { type ChainNetwork, requireConserved } from "./chain-network.js";
 
 /** The components of a charge, some of them left open. */
-type Target = readonly (number | undefined)[];
+export type Target = readonly (number | undefined)[];
 
 /** A choice of basis states up to some site. */
 interface Path {
@@ -17,7 +19,7 @@ interface Path {
 
 const PATHS_KEPT = 64;
 
-function targetOf({ conserved }: ChainNetwork, sector: Sector): Target {
+export function targetOf({ conserved }: ChainNetwork, sector: Sector): Target {
   for (const name of Object.keys(sector)) requireConserved(conserved, name, "sector");
   return [
     undefined,
@@ -25,7 +27,11 @@ function targetOf({ conserved }: ChainNetwork, sector: Sector): Target {
   ];
 }
 
-function meets({ symmetry }: ChainNetwork, charge: Charge, target: Target): boolean {
+export function meets(
+  { symmetry: { abelian: symmetry } }: Network,
+  charge: Charge,
+  target: Target,
+): boolean {
   return symmetry.components(charge).every((value, index) => {
     const difference = value - (target[index] ?? value);
     return difference === 0 || difference % symmetry.moduli[index] === 0;
@@ -33,7 +39,10 @@ function meets({ symmetry }: ChainNetwork, charge: Charge, target: Target): bool
 }
 
 /** For each U(1) component, its sum up to each site if it were spread evenly. */
-function evenSpread({ symmetry, sites }: ChainNetwork, target: Target): Map<number, number[]> {
+function evenSpread(
+  { symmetry: { abelian: symmetry }, sites }: Network,
+  target: Target,
+): Map<number, number[]> {
   const spread = new Map<number, number[]>();
   for (const [index, modulus] of symmetry.moduli.entries()) {
     if (modulus !== 0) continue;
@@ -52,9 +61,12 @@ function evenSpread({ symmetry, sites }: ChainNetwork, target: Target): Map<numb
   return spread;
 }
 
-/** The product state that meets the target with its charges spread most evenly, if there is one. */
-function evenProductState(network: ChainNetwork, target: Target): TreeState | undefined {
-  const { symmetry, sites } = network;
+/** The basis states that meet the target with their weights spread most evenly, if there are any. */
+export function evenBasisStates(network: Network, target: Target): number[] | undefined {
+  const {
+    symmetry: { abelian: symmetry },
+    sites,
+  } = network;
   const spread = [...evenSpread(network, target)];
   let paths: Path[] = [{ charge: NEUTRAL, cost: 0, state: -1 }];
   for (const [site, { charges }] of sites.entries()) {
@@ -76,7 +88,12 @@ function evenProductState(network: ChainNetwork, target: Target): TreeState | un
   const states: number[] = [];
   let path = paths.find(({ charge }) => meets(network, charge, target));
   for (; path?.before; path = path.before) states.unshift(path.state);
-  return states.length > 0 ? productState(network, states) : undefined;
+  return states.length > 0 ? states : undefined;
+}
+
+function evenProductState(network: ChainNetwork, target: Target): TreeState | undefined {
+  const states = evenBasisStates(network, target);
+  return states && productState(network, states);
 }
 
 /** A product state in the sector, such as the Néel state for Sz = 0. */
@@ -101,10 +118,7 @@ export function searchSectors(
   const target = targetOf(network, sector);
   const middle = productStateIn(network, sector);
   const energies = new Map<Charge, number>();
-  const changes = sites.flatMap(({ leg }) =>
-    leg.charges.flatMap((a) => leg.charges.map((b) => symmetry.subtract(a, b))),
-  );
-  const moves = [...new Set(changes)].flatMap((change) => [change, symmetry.add(change, change)]);
+  const moves = siteMoves(network).flatMap((change) => [change, symmetry.add(change, change)]);
   const uniform = sites[0].charges.map((_, state) =>
     sites.reduce((sum, { charges }) => symmetry.add(sum, charges[state] ?? charges[0]), NEUTRAL),
   );

@@ -17,16 +17,18 @@ import { doubledMoments } from "../../linalg/krylov/chebyshev.js";
 import { InputError } from "../../runtime/errors.js";
 import { ChebyshevRecursion, GROWTH_TOLERANCE } from "../dynamics/chebyshev-recursion.js";
 import { correctionVector, isRealProblem } from "../dynamics/correction-vector.js";
-import { overlap } from "../measure.js";
+import { expectation, overlap, variance } from "../measure.js";
+import type { TreeOperator } from "../operators/tree-operator.js";
 import { conjugateState, largestBond, type TreeState } from "../tree-state.js";
 import { stepperFor } from "./evolve.js";
 import type { Mpo } from "./mpo.js";
-import { Mps } from "./mps.js";
 import { truncationOf } from "./options.js";
 import { DEFAULT_WEIGHT, MAX_POINTS, type SpectrumOptions } from "./spectrum-options.js";
 
 export interface Problem {
   readonly hamiltonian: Mpo;
+  /** The same, on the network of the source. */
+  readonly operator: TreeOperator;
   readonly energy: number;
   /** O|0⟩ */
   readonly source: TreeState;
@@ -75,9 +77,9 @@ function withPrediction(
 }
 
 export function byChebyshev(problem: Problem, options: SpectrumOptions): Solution {
-  const { hamiltonian, energy, source, mesh, tolerance } = problem;
+  const { hamiltonian, operator, energy, source, mesh, tolerance } = problem;
   const { damping = "none", window, onProgress } = options;
-  const recursion = new ChebyshevRecursion(hamiltonian.tree, source, {
+  const recursion = new ChebyshevRecursion(operator, source, {
     truncation: truncationOf(options, DEFAULT_WEIGHT),
     energyScale: hamiltonian.energyScale,
     window,
@@ -112,11 +114,10 @@ export function byChebyshev(problem: Problem, options: SpectrumOptions): Solutio
 }
 
 export function byTimeEvolution(problem: Problem, options: SpectrumOptions): Solution {
-  const { hamiltonian, energy, source, mesh, tolerance } = problem;
+  const { hamiltonian, operator, energy, source, mesh, tolerance } = problem;
   // The samples must resolve all the weight, also that outside the mesh.
-  const state = new Mps(hamiltonian.network, source);
-  const mean = state.expectation(hamiltonian).re;
-  const spread = Math.max(Math.sqrt(state.variance(hamiltonian)), hamiltonian.energyScale);
+  const mean = expectation(source, operator);
+  const spread = Math.max(Math.sqrt(variance(source, operator)), hamiltonian.energyScale);
   const interval = 0.25 / spread;
   const total = Math.max(8, Math.ceil(-Math.log(tolerance) / (mesh.broadening * interval))) + 1;
   const count = computedCount(total, options);
@@ -127,9 +128,9 @@ export function byTimeEvolution(problem: Problem, options: SpectrumOptions): Sol
     method,
     timeStep,
   });
-  const evolution = stepper.start(source);
+  const evolution = stepper.start(source, operator);
   // For a real problem the state at −t is the conjugate, so that each step gives two samples.
-  const isReal = isRealProblem(hamiltonian.tree, source);
+  const isReal = isRealProblem(operator, source);
   const samples = [overlap(source, source)];
   let bond = 0;
   for (let previous = source; samples.length < count; previous = evolution.state) {
@@ -161,7 +162,7 @@ export function byTimeEvolution(problem: Problem, options: SpectrumOptions): Sol
 }
 
 export function byCorrectionVector(problem: Problem, options: SpectrumOptions): Solution {
-  const { hamiltonian, energy, source, mesh, tolerance } = problem;
+  const { operator, energy, source, mesh, tolerance } = problem;
   const truncation = truncationOf(options, DEFAULT_WEIGHT);
   const solution = {
     green: [] as C.Complex[],
@@ -172,7 +173,7 @@ export function byCorrectionVector(problem: Problem, options: SpectrumOptions): 
   let guess = source;
   for (let point = 0; point < mesh.size; point++) {
     const z = C.add(frequency(mesh, point), C.complex(energy));
-    const result = correctionVector(hamiltonian.tree, source, z, { truncation, tolerance, guess });
+    const result = correctionVector(operator, source, z, { truncation, tolerance, guess });
     guess = result.state;
     solution.green.push(result.value);
     solution.discardedWeight = Math.max(solution.discardedWeight, result.discardedWeight);

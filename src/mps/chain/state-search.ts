@@ -3,10 +3,20 @@ import * as C from "../../linalg/complex.js";
 import { largestPart } from "../../linalg/dense/operations.js";
 import { Random } from "../../runtime/random.js";
 import { type DmrgOptions, type DmrgResult, dmrg } from "../dmrg.js";
-import { compress, largestBond, stateNorm, type TreeState, totalCharge } from "../tree-state.js";
+import { multiplyState } from "../fit-state.js";
+import { overlap } from "../measure.js";
+import type { TreeOperator } from "../operators/tree-operator.js";
+import {
+  compress,
+  largestBond,
+  normalize,
+  stateNorm,
+  type TreeState,
+  totalCharge,
+} from "../tree-state.js";
+import { addStates } from "./add-states.js";
 import { isUniform, withFarHopping } from "./far-hopping.js";
 import type { Mpo } from "./mpo.js";
-import { Mps } from "./mps.js";
 
 const ORTHOGONALITY = 1e-4;
 /** Sectors are compared at this discarded weight, unless the user's is larger. */
@@ -45,11 +55,15 @@ export class StateSearch {
   readonly #isUniform: boolean;
   readonly #trial: DmrgOptions;
 
-  /** @param avoided normalised */
+  /**
+   * @param operator the Hamiltonian, on the network of the states
+   * @param avoided normalised
+   */
   constructor(
     private readonly hamiltonian: Mpo,
+    private readonly operator: TreeOperator,
     private readonly settings: DmrgOptions,
-    private readonly avoided: readonly Mps[],
+    private readonly avoided: readonly TreeState[],
   ) {
     this.#random = new Random((settings.seed ?? 0) + avoided.length);
     this.#penalty = penaltyOf(hamiltonian);
@@ -67,26 +81,30 @@ export class StateSearch {
     };
   }
 
-  #inSectorOf(state: TreeState): Mps[] {
-    return this.avoided.filter(({ tree }) => totalCharge(tree) === totalCharge(state));
+  #inSectorOf(state: TreeState): TreeState[] {
+    return this.avoided.filter((other) => totalCharge(other) === totalCharge(state));
   }
 
   /** Its energy includes the penalty, so that a sector whose states are all taken loses the search. */
   #relaxed(start: TreeState, options: DmrgOptions): DmrgResult {
     const others = this.#inSectorOf(start);
-    const avoid = { states: others.map(({ tree }) => tree), penalty: this.#penalty };
-    const result = dmrg(this.hamiltonian.tree, start, { ...options, avoid });
-    const state = new Mps(this.hamiltonian.network, result.state);
-    const overlap = sumOf(others.map((other) => C.abs(other.overlap(state)) ** 2));
-    if (overlap <= ORTHOGONALITY ** 2) return result;
-    return { ...result, converged: false, energy: result.energy + this.#penalty * overlap };
+    const avoid = { states: others, penalty: this.#penalty };
+    const result = dmrg(this.operator, start, { ...options, avoid });
+    const shared = sumOf(others.map((other) => C.abs(overlap(other, result.state)) ** 2));
+    if (shared <= ORTHOGONALITY ** 2) return result;
+    return { ...result, converged: false, energy: result.energy + this.#penalty * shared };
   }
 
   /** The state with every far hop mixed in, the more the less it costs. */
-  #opened(start: TreeState, others: readonly Mps[], hopping = HOPPINGS[1]): TreeState {
+  #opened(start: TreeState, others: readonly TreeState[], hopping = HOPPINGS[1]): TreeState {
     const { energyScale } = this.settings;
-    const operator = withFarHopping(this.hamiltonian, hopping * energyScale, this.#random);
-    const avoid = { states: others.map(({ tree }) => tree), penalty: this.#penalty };
+    const operator = withFarHopping(
+      this.operator,
+      this.hamiltonian.network,
+      hopping * energyScale,
+      this.#random,
+    );
+    const avoid = { states: others, penalty: this.#penalty };
     return dmrg(operator, start, {
       ...this.#trial,
       avoid,
@@ -104,14 +122,14 @@ export class StateSearch {
     return known.flatMap((level, index) => {
       if (index > 0 && index < known.length - NEIGHBOURING_LEVELS) return [];
       const lower = known.slice(0, index);
-      const opened = new Mps(level.network, this.#opened(level.tree, lower));
+      const opened = this.#opened(level, lower);
       const hops = known.reduce(
-        (rest, other) => rest.plus(other.times(C.scale(other.overlap(rest), -1))),
+        (rest, other) => addStates(rest, multiplyState(other, C.scale(overlap(other, rest), -1))),
         opened,
       );
-      if (!(stateNorm(hops.tree) > ORTHOGONALITY)) return [];
+      if (!(stateNorm(hops) > ORTHOGONALITY)) return [];
       return this.#relaxed(
-        this.#opened(compress(hops.normalized().tree, this.#trial.truncation).state, known),
+        this.#opened(compress(normalize(hops), this.#trial.truncation).state, known),
         this.#trial,
       );
     });

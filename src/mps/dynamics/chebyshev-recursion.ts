@@ -18,7 +18,7 @@ import { scaleOperator, type TreeOperator } from "../operators/tree-operator.js"
 import { randomStateNear } from "../random-state.js";
 import { StateSpace, sumOf } from "../state-space.js";
 import { Sweeper } from "../sweeper.js";
-import { largestBond, stateNorm, type TreeState } from "../tree-state.js";
+import { largestBond, stateNorm, type TreeState, totalCharges } from "../tree-state.js";
 
 // Chebyshev matrix product states, CheMPS (Holzner et al., 2011), on any tree.
 
@@ -47,12 +47,14 @@ function extremeLevel(
   sign: number,
   energyScale: number,
 ): number {
-  const { energy } = dmrg(scaleOperator(hamiltonian, C.complex(sign)), randomStateNear(state, 0), {
+  const operator = scaleOperator(hamiltonian, C.complex(sign));
+  const options = {
     truncation: { discardedWeight: 1e-6 },
     energyTolerance: 1e-3 * energyScale,
     energyScale,
-  });
-  return sign * energy;
+  };
+  const starts = totalCharges(state).flatMap((total) => randomStateNear(state, 0, total) ?? []);
+  return sign * Math.min(...starts.map((start) => dmrg(operator, start, options).energy));
 }
 
 /** The three-term recursion with every vector fitted to a state, for `doubledMoments` and the like. */

@@ -18,6 +18,8 @@ export interface TdvpOptions {
   readonly truncation: Truncation;
   /** How many of these make one `step`. Default 1. */
   readonly substeps?: number;
+  /** Full bonds exchange states in one of so many sweeps, and hold them in the others. Default 1. */
+  readonly exchangeEvery?: number;
   readonly seed?: number;
 }
 
@@ -37,7 +39,9 @@ const FIRST_EXPANSION = { kind: "one-site", growth: 1, extra: 2 } as const;
 export class Tdvp implements Evolution {
   discardedWeight = 0;
   private readonly sweeper: Sweeper;
-  private readonly krylov: KrylovOptions;
+  private sweeps = 0;
+  /** In the last sweep that exchanged states. */
+  private lastLoss = 0;
   private isPrepared = false;
 
   constructor(
@@ -46,9 +50,13 @@ export class Tdvp implements Evolution {
     private readonly options: TdvpOptions,
   ) {
     this.sweeper = new Sweeper(hamiltonian, start, new Random(options.seed ?? 0));
-    const amplitude = Math.sqrt(options.truncation.discardedWeight);
-    const tolerance = Math.max(1e-12, KRYLOV_SHARE * amplitude);
-    this.krylov = { tolerance, maxVectors: MAX_KRYLOV_VECTORS };
+  }
+
+  /** Full bonds lose more than the truncation's weight, and then bear a larger Krylov error too. */
+  private get krylov(): KrylovOptions {
+    const perCrossing = this.lastLoss / (2 * this.sweeper.network.size);
+    const amplitude = Math.sqrt(Math.max(this.options.truncation.discardedWeight, perCrossing));
+    return { tolerance: Math.max(1e-12, KRYLOV_SHARE * amplitude), maxVectors: MAX_KRYLOV_VECTORS };
   }
 
   get state(): TreeState {
@@ -60,7 +68,7 @@ export class Tdvp implements Evolution {
   }
 
   private substep(): void {
-    const { exponent, truncation } = this.options;
+    const { exponent, truncation, exchangeEvery = 1 } = this.options;
     const { environments } = this.sweeper;
     // A state that H feeds at the rate r gains the weight (r Δt)² in a step.
     const neglect = (NEGLECTED_SHARE * truncation.discardedWeight) / C.abs(exponent) ** 2;
@@ -76,9 +84,12 @@ export class Tdvp implements Evolution {
       });
       this.isPrepared = true;
     }
-    this.discardedWeight += this.sweeper.sweep({
+    const holdsFullBonds = this.sweeps >= exchangeEvery && this.sweeps % exchangeEvery > 0;
+    this.sweeps++;
+    const loss = this.sweeper.sweep({
       truncation,
       expansion,
+      holdsFullBonds,
       atNode: (node, tensor, share) =>
         this.evolve(node, tensor, C.scale(exponent, share), (program, space) =>
           environments.nodeMap(program, space, node, tensor.layout),
@@ -88,6 +99,9 @@ export class Tdvp implements Evolution {
           environments.bondMap(program, space, node, leg, matrix.layout),
         ),
     });
+    // What a held bond projects away is not seen. The next exchange finds about half of it.
+    this.discardedWeight += holdsFullBonds ? Math.max(loss, this.lastLoss / 2) : loss;
+    if (!holdsFullBonds) this.lastLoss = loss;
   }
 
   private evolve(

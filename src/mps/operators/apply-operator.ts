@@ -74,7 +74,11 @@ export function applyOperator(
       const { remainder } = splitExactly(weighted, index + 1);
       const stacked = zipUp(child, applyOnLeg(remainder, leg, state.tensors[child]));
       if (!stacked) return undefined;
-      tensors[child] = splitTruncated(stacked, firstPass, leg).isometry;
+      tensors[child] = splitTruncated(
+        stacked,
+        network.truncationAt(child, leg, firstPass),
+        leg,
+      ).isometry;
       environments.advance(child, leg, tensors[child], state.tensors[child]);
     }
     return stackChannels(environments, node, weighted);

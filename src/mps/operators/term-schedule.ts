@@ -3,6 +3,8 @@
 // interaction on M modes then takes M² products and not M⁴ (the complementary operators of Xiang, 1996).
 import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
+import { reordered } from "../../tensor/recoupling.js";
+import { exchangeSign, type Spins } from "../../tensor/symmetry.js";
 import { SITE_LEG } from "../network.js";
 import { choicesOnLeg, type NodeTerm, oddLegs, type TreeOperator } from "./tree-operator.js";
 
@@ -13,6 +15,8 @@ export interface Step {
   readonly leg: number;
   readonly choice: number | Combination;
   readonly isOdd: boolean;
+  /** To which this factor and those before it are coupled. */
+  readonly spins: Spins;
 }
 
 /** A node term without its factor on the open leg, in the order in which it is applied. */
@@ -57,7 +61,7 @@ function familiesOf(terms: readonly NodeTerm[], legs: readonly number[]): Family
   const candidates = legs.flatMap((summedLeg) => {
     const byOthers = new Map<string, NodeTerm[]>();
     for (const term of terms) {
-      const others = term.indices.with(summedLeg, -1).join();
+      const others = `${term.indices.with(summedLeg, -1)} ${term.tree.id}`;
       const members = byOthers.get(others) ?? [];
       members.push(term);
       byOthers.set(others, members);
@@ -84,12 +88,14 @@ function familiesOf(terms: readonly NodeTerm[], legs: readonly number[]): Family
 /**
  * The widest leg is applied first, where terms can share the result. A summed leg has no result to share,
  * and the cheap site operator comes last.
+ * @param isOpenFirst whether the open leg's spin is to be coupled from the left, as that of a child's channel is
  */
 function grouped(
   operator: TreeOperator,
   node: number,
   families: readonly Family[],
   openLegOf: (family: Family) => number,
+  isOpenFirst = false,
 ): ChannelTerms[] {
   const bonds = legsByChannelCount(operator, node);
   const groups = new Map<string, ChannelTerms>();
@@ -112,13 +118,23 @@ function grouped(
     const name = `${openLeg} ${channel}`;
     const group = groups.get(name) ?? { leg: openLeg, channel, isOdd: isOdd(openLeg), terms: [] };
     groups.set(name, group);
-    group.terms.push({
-      coefficient: C.scale(
-        summedLeg === undefined ? term.coefficient : C.complex(1),
-        reorderingSign([...order, openLeg], odd),
-      ),
-      steps: order.map((leg) => ({ leg, choice: choiceOn(leg), isOdd: isOdd(leg) })),
-    });
+    const sign =
+      reorderingSign([...order, openLeg], odd) *
+      (isOpenFirst ? exchangeSign(term.tree.legs[openLeg]) : 1);
+    for (const { tree, coefficient } of reordered(term.tree, [...order, openLeg])) {
+      group.terms.push({
+        coefficient: C.scale(
+          summedLeg === undefined ? term.coefficient : C.complex(1),
+          sign * coefficient,
+        ),
+        steps: order.map((leg, at) => ({
+          leg,
+          choice: choiceOn(leg),
+          isOdd: isOdd(leg),
+          spins: tree.totals[at],
+        })),
+      });
+    }
   }
   return [...groups.values()];
 }
@@ -131,7 +147,13 @@ export function scheduleTerms(
 ): ChannelTerms[] {
   const others = legsByChannelCount(operator, node).filter((leg) => leg !== openLeg);
   const families = familiesOf(operator.nodes[node].terms, others.reverse());
-  return grouped(operator, node, families, () => openLeg);
+  return grouped(
+    operator,
+    node,
+    families,
+    () => openLeg,
+    openLeg < operator.network.parentLeg(node),
+  );
 }
 
 /** The same where all legs are closed, so that each family may choose the one that is applied last. */

@@ -1,10 +1,13 @@
 import * as C from "../../linalg/complex.js";
-import type { Matrix } from "../../linalg/dense/matrix.js";
-import { matmul } from "../../linalg/dense/operations.js";
-import { type Charge, NEUTRAL } from "../../tensor/symmetry.js";
+import { Couplings, type CouplingTree, treeOf } from "../../tensor/coupling-tree.js";
+import { type Charge, NEUTRAL, type Symmetry } from "../../tensor/symmetry.js";
+import type { Tensor } from "../../tensor/tensor.js";
 import { type Network, ROOT } from "../network.js";
 
-/** One state of the operator's bond above a node: an operator on that node's subtree. */
+/**
+ * One state of the operator's bond above a node: an operator C on that node's subtree. With SU(2) it is
+ * a tensor operator, and the whole is Σ [C ⊗ P]⁰, where P acts on the rest of the tree.
+ */
 export interface Channel {
   readonly charge: Charge;
   /** Rough sizes of this operator, and of the one that it multiplies in the rest of the tree. */
@@ -14,7 +17,7 @@ export interface Channel {
 
 /** An operator on a site; the identity has no matrix. */
 export interface LocalOperator {
-  readonly matrix?: Matrix;
+  readonly matrix?: Tensor;
   readonly charge: Charge;
 }
 
@@ -26,6 +29,8 @@ export interface NodeTerm {
   readonly coefficient: C.Complex;
   /** By leg: the local operator, the children's channels, the node's own channel. */
   readonly indices: readonly number[];
+  /** How the spins on these legs are coupled to zero. */
+  readonly tree: CouplingTree;
 }
 
 /** The operator's tensor at one node, as a list of its non-zero entries. */
@@ -44,11 +49,27 @@ export interface TreeOperator {
 
 export const IDENTITY_CHANNEL: Channel = { charge: NEUTRAL, insideNorm: 1, outsideNorm: 1 };
 
+export function spinlessTree(network: Network, node: number): CouplingTree {
+  const none = network.symmetry.spins(NEUTRAL);
+  return Couplings.of(network.directions(node).map(() => none)).to(none)[0];
+}
+
+/** The factors of a term are coupled to the spin of its channel, and that with P to zero. */
+export function closedTree(symmetry: Symmetry, { legs, totals }: CouplingTree): CouplingTree {
+  return treeOf([...legs, totals[totals.length - 1]], [...totals, symmetry.spins(NEUTRAL)]);
+}
+
 export function identityOperator(network: Network): TreeOperator {
   const nodes = network.sites.map((_, node) => ({
     locals: [{ charge: NEUTRAL }],
     channels: [IDENTITY_CHANNEL],
-    terms: [{ coefficient: C.complex(1), indices: network.directions(node).map(() => 0) }],
+    terms: [
+      {
+        coefficient: C.complex(1),
+        indices: network.directions(node).map(() => 0),
+        tree: spinlessTree(network, node),
+      },
+    ],
   }));
   return { network, nodes, isComplex: false };
 }
@@ -83,64 +104,15 @@ export function oddLegs(operator: TreeOperator, node: number, { indices }: NodeT
   return mask;
 }
 
-/** The sign of moving each odd factor of the right term past those on later legs of the left. */
-function interleavingSign(leftOdd: number, rightOdd: number): number {
-  let sign = 1;
-  for (let leg = 0; rightOdd >> leg > 0; leg++) {
-    for (let later = leg + 1; leftOdd >> later > 0; later++) {
-      if ((rightOdd >> leg) & (leftOdd >> later) & 1) sign = -sign;
-    }
-  }
-  return sign;
-}
-
-function pairs<Item, Result>(
-  left: readonly Item[],
-  right: readonly Item[],
-  join: (left: Item, right: Item) => Result,
-): Result[] {
-  return left.flatMap((a) => right.map((b) => join(a, b)));
-}
-
-/** The exact product; its bond dimensions are the products of those of its factors. */
-export function multiplyOperators(left: TreeOperator, right: TreeOperator): TreeOperator {
-  const { network } = left;
-  const { symmetry } = network;
-  const nodes = left.nodes.map((first, node): NodeOperator => {
-    const second = right.nodes[node];
-    return {
-      locals: pairs(first.locals, second.locals, (a, b) => ({
-        matrix: a.matrix && b.matrix ? matmul(a.matrix, b.matrix) : (a.matrix ?? b.matrix),
-        charge: symmetry.add(a.charge, b.charge),
-      })),
-      channels: pairs(first.channels, second.channels, (a, b) => ({
-        charge: symmetry.add(a.charge, b.charge),
-        insideNorm: a.insideNorm * b.insideNorm,
-        outsideNorm: a.outsideNorm * b.outsideNorm,
-      })),
-      terms: pairs(first.terms, second.terms, (a, b) => ({
-        coefficient: C.scale(
-          C.multiply(a.coefficient, b.coefficient),
-          interleavingSign(oddLegs(left, node, a), oddLegs(right, node, b)),
-        ),
-        indices: a.indices.map(
-          (index, leg) => index * choicesOnLeg(right, node, leg).length + b.indices[leg],
-        ),
-      })),
-    };
-  });
-  return { network, nodes, isComplex: left.isComplex || right.isComplex };
-}
-
 /** The exact sum of two operators of one charge; its bond dimensions are the sums of theirs. */
 export function addOperators(left: TreeOperator, right: TreeOperator): TreeOperator {
   const nodes = left.nodes.map((first, node): NodeOperator => {
     const second = right.nodes[node];
     const isShared = (leg: number): boolean =>
       node === ROOT && leg === left.network.parentLeg(ROOT);
-    const moved = second.terms.map(({ coefficient, indices }) => ({
-      coefficient,
-      indices: indices.map((index, leg) =>
+    const moved = second.terms.map((term) => ({
+      ...term,
+      indices: term.indices.map((index, leg) =>
         isShared(leg) ? index : index + choicesOnLeg(left, node, leg).length,
       ),
     }));

@@ -3,11 +3,11 @@ import { entry, type Matrix } from "../../linalg/dense/matrix.js";
 import { contract, permute, reverseDirections } from "../../tensor/contract.js";
 import { tensorFromEntries } from "../../tensor/dense.js";
 import { layoutOf } from "../../tensor/layout.js";
+import type { Site } from "../../tensor/site-basis.js";
 import { splitTruncated } from "../../tensor/split.js";
 import type { Symmetry } from "../../tensor/symmetry.js";
 import type { Tensor } from "../../tensor/tensor.js";
 import type { Truncation } from "../../tensor/truncation.js";
-import type { Site } from "../network.js";
 
 /**
  * An even operator on two sites that are adjacent in the Jordan–Wigner order, with the legs

@@ -16,6 +16,9 @@ import {
 
 export type Propagator = "tdvp" | "tebd" | "krylov";
 
+/** The basis of a full bond turns slowly, and one-site steps follow it without new states. */
+const EXCHANGE_EVERY = 3;
+
 /** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
 function evolutionMaker(
   { model, settings, own: propagator, seed }: CorrelatorInput<Propagator>,
@@ -27,7 +30,13 @@ function evolutionMaker(
   const exponent = C.complex(0, -direction * settings.timeStep);
   if (propagator === "tdvp") {
     return (start) =>
-      new Tdvp(hamiltonian, start, { exponent, truncation, seed, substeps: stepsPerSample });
+      new Tdvp(hamiltonian, start, {
+        exponent,
+        truncation,
+        seed,
+        substeps: stepsPerSample,
+        exchangeEvery: EXCHANGE_EVERY,
+      });
   }
   if (propagator === "krylov") {
     const whole = C.scale(exponent, stepsPerSample);

@@ -33,7 +33,13 @@ export function realTimeDynamics(propagator: Propagator): Dynamics<Propagator> {
   } as const;
   // Swap gates need one mode per node.
   return propagator === "tebd"
-    ? { ...shared, modesPerSite: 1, longestStep: TROTTER_STEP, check: requireStarBath }
+    ? {
+        ...shared,
+        modesPerSite: 1,
+        isAbelian: true,
+        longestStep: TROTTER_STEP,
+        check: requireStarBath,
+      }
     : { ...shared, modesPerSite: 3 };
 }
 

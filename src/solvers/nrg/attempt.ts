@@ -1,6 +1,6 @@
 // One resolution with its errors, which are the changes from a coarser grid and from a lower cutoff.
 
-import { inQuadrature, meshesOf, sameMeshes, subtract } from "../../gf/arithmetic.js";
+import { combine, inQuadrature, meshesOf, sameMeshes, subtract } from "../../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
 import { relativeGreenError, relativeWeightError } from "../accuracy.js";
@@ -10,7 +10,7 @@ import type { ErrorBudget } from "../refinement.js";
 import type { Observables } from "../solver.js";
 import { tailError } from "./charge-sum-rule.js";
 import { realAxisError, selfEnergyOn, type Variants } from "./real-axis.js";
-import { coarser, type Resolution, sameResolution } from "./resolution.js";
+import { coarser, FEWER_OF_TWO, type Resolution, sameResolution } from "./resolution.js";
 import { type ChainRequest, solveShiftedChains } from "./shifted-chains.js";
 import { limitingSelfEnergy, type SolvedChains, solveChains } from "./solved-chains.js";
 
@@ -19,6 +19,8 @@ type OnAxis = Gf<ImaginaryFrequencyMesh>;
 /** With the solution that they were measured on. */
 export interface MeasuredErrors extends Pick<SolvedChains, "resolution" | "green" | "phases"> {
   readonly selfEnergy: FrequencyGf;
+  /** Takes Σ(iω) to the limit of many kept states. */
+  readonly correction?: OnAxis;
   readonly observables: Observables;
   readonly budget: ErrorBudget;
 }
@@ -69,8 +71,11 @@ function measureErrors(
   const [real, fine] = [meshes.real, meshes.fine].map(
     (mesh) => mesh && realAxisError(solved, variants, selfEnergyOn(mesh)),
   );
+  const isFull = chains.outputs.some(({ mostKept }) => mostKept >= resolution.maxKept);
+  const isExtrapolated = request.problem.orbitals > 1 && !phases && isFull;
   return {
     ...{ resolution, green, phases },
+    correction: isExtrapolated ? combine([1 / (1 - FEWER_OF_TWO)], [ofCutoff]) : undefined,
     selfEnergy: { imaginary: inQuadrature([grid, cutoff]), real, fine },
     observables: observableErrors(solved, variants),
     budget: {
@@ -99,6 +104,14 @@ function stillHold(
   );
 }
 
+function withErrors(solved: SolvedChains, errors: MeasuredErrors): Attempt {
+  const { correction, budget } = errors;
+  const selfEnergy = correction
+    ? combine([1, 1], [solved.selfEnergy, correction])
+    : solved.selfEnergy;
+  return { ...solved, selfEnergy, errors, budget };
+}
+
 /** @param earlier the errors of the cycle before, which spare the two coarser runs if they still hold */
 export async function attemptAt(
   request: ChainRequest,
@@ -107,13 +120,13 @@ export async function attemptAt(
 ): Promise<Attempt> {
   const solved = await solveChains(request, resolution);
   if (earlier && !request.susceptibilities && stillHold(earlier, request, solved))
-    return { ...solved, errors: earlier, budget: earlier.budget };
+    return withErrors(solved, earlier);
   const { temperature } = solved;
   const [grid, cutoff] = await Promise.all(
     coarser(resolution, request.problem.orbitals).map((each) =>
       solveShiftedChains({ ...request, temperature }, each),
     ),
   );
-  const errors = measureErrors(request, solved, [grid, cutoff]);
-  return { ...solved, variants: [grid, cutoff], errors, budget: errors.budget };
+  const variants = [grid, cutoff] as const;
+  return { ...withErrors(solved, measureErrors(request, solved, variants)), variants };
 }

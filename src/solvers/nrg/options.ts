@@ -1,12 +1,12 @@
 import {
   BOOLEAN,
   numberIn,
-  oneOf,
   optional,
   POSITIVE,
   type Rules,
   wholeNumber,
 } from "../../runtime/options.js";
+import { SYMMETRY_RULE, type SymmetryChoice } from "../../tensor/symmetry-option.js";
 import { ACCURACY_RULE, BROADENING_RULE } from "../common-options.js";
 import type { Accuracy } from "../solver.js";
 
@@ -26,7 +26,7 @@ export interface NrgOptions {
   /** The most multiplets that a shell keeps. */
   readonly maxKept?: number;
   /** With "abelian", SU(2) is not used. Default "auto". */
-  readonly symmetry?: "auto" | "abelian";
+  readonly symmetry?: SymmetryChoice;
   /** Whether to compute the local susceptibilities and the thermodynamics. Default: outside a loop. */
   readonly susceptibilities?: boolean;
   /** The most wall time that one solve may spend on reaching its target. */
@@ -47,10 +47,7 @@ export const NRG_RULES = {
     "States are kept up to this multiple of the next hopping",
   ),
   maxKept: optional(wholeNumber(50, 10_000), "The most multiplets that a shell keeps"),
-  symmetry: optional(
-    oneOf(["auto", "abelian"]),
-    'With "auto", the default, SU(2) is used where H has it',
-  ),
+  symmetry: SYMMETRY_RULE,
   susceptibilities: optional(
     BOOLEAN,
     "Also compute the local spin and charge χ(ω), and the thermodynamics. Default: for a single impurity",

@@ -61,7 +61,7 @@ export function withOptions(preset: Resolution, options: NrgOptions): Resolution
  */
 const STEP = { lambda: 1.25, cutoff: 1.4, maxKept: 1.6 };
 /** In place of that on `maxKept`, for the error with two orbitals. There it is what limits, and the error goes as 1/maxKept. */
-const FEWER_OF_TWO = 2.5;
+export const FEWER_OF_TWO = 2.5;
 
 /** With a coarser grid, and with a lower cutoff. Their differences from the result are its errors. */
 export function coarser(resolution: Resolution, orbitals: number): Resolution[] {

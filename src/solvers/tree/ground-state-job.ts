@@ -2,7 +2,7 @@ import { abs, complex } from "../../linalg/complex.js";
 import type { Matrix } from "../../linalg/dense/matrix.js";
 import { andersonHamiltonian } from "../../models/anderson-model.js";
 import { c, cDag, plusAdjoint, product, sum } from "../../models/operator-sum.js";
-import { dmrg } from "../../mps/dmrg.js";
+import { dmrg, energyError } from "../../mps/dmrg.js";
 import { FermionNetwork } from "../../mps/fermion-network.js";
 import { overlap } from "../../mps/measure.js";
 import { applyOperator } from "../../mps/operators/apply-operator.js";
@@ -41,8 +41,6 @@ export interface SectorState {
   readonly avoidedOverlap: number;
 }
 
-/** The energy that a discarded weight costs, in units of the model's scale; measured up to 3. */
-const ENERGY_PER_WEIGHT = 5;
 const ROUNDING = 1e-12;
 
 /**
@@ -107,12 +105,11 @@ export function lowestStateInSector(input: GroundStateInput, context: JobContext
     onSweep: ({ largestBond }) =>
       context.report({ phase: "ground state", detail: `bond ${largestBond}` }),
   });
-  const weight = Math.max(result.discardedWeight, truncation.discardedWeight);
   return {
     filling,
     state: packState(result.state),
     energy: result.energy + model.energyOffset,
-    energyError: ENERGY_PER_WEIGHT * energyScale * weight + result.energyChange,
+    energyError: energyError(result, { truncation, energyScale }),
     discardedWeight: result.discardedWeight,
     largestBond: largestBond(result.state),
     converged: result.converged,

@@ -10,9 +10,10 @@ import {
   type Filling,
   neighbourFillings,
   sectorOrbit,
+  twiceSpin,
   withBoundCharges,
 } from "./sectors.js";
-import type { StarModel } from "./star-model.js";
+import { hasSpinSymmetry, type StarModel } from "./star-model.js";
 
 /** A ground state that represents `copies` states related by symmetry. */
 export interface MultipletMember extends SectorState {
@@ -67,13 +68,6 @@ const ERROR_MARGIN = 3;
 /** In units of the energy scale, the least that separates two levels. */
 const MIN_THRESHOLD = 1e-7;
 const MAX_STATES_PER_SECTOR = 6;
-
-/** N↑ − N↓ */
-function twiceSpin(filling: Filling): number {
-  return sumOf(
-    filling.map((electrons, mode) => (2 * mode < filling.length ? electrons : -electrons)),
-  );
-}
 
 /** Surveys sectors coarsely, outwards from the lowest, and solves precisely all that may compete. */
 class MultipletSearch {
@@ -137,7 +131,7 @@ class MultipletSearch {
 
   /** Whether the sector with |S_z| larger by one has a state as low, which is then of the same multiplet. */
   private isLowerSpinState(state: SectorState): boolean {
-    if (!this.options.hundsCoupling) return false;
+    if (!this.options.hundsCoupling || hasSpinSymmetry(this.model)) return false;
     const { filling } = state;
     const [step, down] = [twiceSpin(filling) < 0 ? -1 : 1, filling.length / 2];
     const raised = this.known.get(
@@ -238,11 +232,11 @@ class MultipletSearch {
   }
 
   private copiesOf({ filling }: SectorState): number {
+    const sectors = sectorOrbit(this.model, filling).length;
+    const spins = Math.abs(twiceSpin(filling)) + 1;
+    if (hasSpinSymmetry(this.model)) return spins * sectors;
     // The orbit holds ±S_z, of 2S + 1 states.
-    const spins = this.options.hundsCoupling
-      ? Math.max(1, (Math.abs(twiceSpin(filling)) + 1) / 2)
-      : 1;
-    return spins * sectorOrbit(this.model, filling).length;
+    return this.options.hundsCoupling ? Math.max(1, spins / 2) * sectors : sectors;
   }
 
   private async collect(rivals: readonly SectorState[]): Promise<GroundMultiplet> {

@@ -1,7 +1,7 @@
 import { evaluateOnImaginaryAxis } from "../../gf/evaluate.js";
 import type { Gf } from "../../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
-import { range } from "../../linalg/arrays.js";
+import { range, sumOf } from "../../linalg/arrays.js";
 import { blockDiagonal } from "../../linalg/dense/blocks.js";
 import { eigh } from "../../linalg/dense/factorize.js";
 import {
@@ -25,6 +25,7 @@ import { hermitianPart } from "../../linalg/dense/small-matrix.js";
 import { reduceCharge } from "../../models/charges.js";
 import { hasComplexCoefficients } from "../../models/fock.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
+import { SU2 } from "../../tensor/symmetry.js";
 import type { StarModel } from "./star-model.js";
 
 /** Electrons in each arm, impurity included: one configuration that represents its charge sector. */
@@ -32,6 +33,13 @@ export type Filling = readonly number[];
 
 /** In energy scales: where a level at ε = 0 is taken to lie. */
 const JUST_ABOVE_ZERO = 1e-10;
+
+/** N↑ − N↓ */
+export function twiceSpin(filling: Filling): number {
+  return sumOf(
+    filling.map((electrons, mode) => (2 * mode < filling.length ? electrons : -electrons)),
+  );
+}
 
 /** The modes of the lowest product state with this filling. */
 export function occupiedModes({ arms }: StarModel, filling: Filling): number[] {
@@ -44,15 +52,16 @@ export function occupiedModes({ arms }: StarModel, filling: Filling): number[] {
   });
 }
 
-/** Equal for fillings that belong to the same sector. */
+/** Equal for fillings that belong to the same sector. With SU(2), that is the one of spin |S_z|. */
 export function sectorKey(model: StarModel, filling: Filling): string {
   const { moduli, charges } = model.charges;
-  const totals = moduli.map((modulus, component) =>
-    reduceCharge(
-      filling.reduce((sum, electrons, mode) => sum + electrons * charges[mode][component], 0),
-      modulus,
-    ),
-  );
+  const totals = moduli.map((modulus, component) => {
+    const total = filling.reduce(
+      (sum, electrons, mode) => sum + electrons * charges[mode][component],
+      0,
+    );
+    return modulus === SU2 ? Math.abs(total) : reduceCharge(total, modulus);
+  });
   return totals.join();
 }
 

@@ -17,6 +17,7 @@ import {
   type Rules,
   wholeNumber,
 } from "../../runtime/options.js";
+import { SYMMETRY_RULE, type SymmetryChoice } from "../../tensor/symmetry-option.js";
 import { ACCURACY_RULE, BROADENING_RULE } from "../common-options.js";
 import type { Accuracy } from "../solver.js";
 import type { TreeProblem } from "./modes/adapted-modes.js";
@@ -33,6 +34,8 @@ export interface TreeOptions {
   readonly broadening?: number;
   /** How the arms are joined. Default "branched"; "fork" is the backbone of the 2017 paper. */
   readonly tree?: (typeof TREES)[number];
+  /** With "abelian", SU(2) is not used. Default "auto". */
+  readonly symmetry?: SymmetryChoice;
   /** How a continuous bath becomes levels. Default "fit". */
   readonly bathMethod?: (typeof BATH_METHODS)[number];
   /** Levels for each spin-orbital: a limit for "fit", and otherwise their number. */
@@ -61,6 +64,7 @@ export const TREE_RULES = {
   accuracy: ACCURACY_RULE,
   broadening: BROADENING_RULE,
   tree: optional(oneOf(TREES), 'How the arms of the network are joined. Default "branched"'),
+  symmetry: SYMMETRY_RULE,
   bathMethod: optional(oneOf(BATH_METHODS), 'How a continuous bath becomes levels. Default "fit"'),
   bathSites: optional(
     wholeNumber(3, 1000),
@@ -104,6 +108,8 @@ export interface DynamicsDefaults {
   readonly longestStep?: Readonly<Record<Accuracy, number>>;
   /** Multiplies the default weight that one truncation may discard. */
   readonly weightFactor?: number;
+  /** Whether the method cannot use SU(2). */
+  readonly isAbelian?: boolean;
 }
 
 interface Preset {
@@ -248,6 +254,15 @@ export function workOf({ orbitals, classes }: TreeProblem): number {
   return orbitals === 1 ? 1 : measured * Math.ceil(orbitals / 3);
 }
 
+/** A smaller bond holds so few multiplets that two truncations hardly differ, which hides their error. */
+const LEAST_SPINFUL_BOND = 16;
+
+/** With SU(2), S_z would lead from a ground multiplet back into itself, which χ(ω) must leave out. */
+function symmetryOf(options: TreeOptions, { isAbelian }: DynamicsDefaults): SymmetryChoice {
+  const { symmetry = "auto", susceptibilities, maxBond = LEAST_SPINFUL_BOND } = options;
+  return isAbelian || susceptibilities || maxBond < LEAST_SPINFUL_BOND ? "abelian" : symmetry;
+}
+
 /** Fills in what the user left open. */
 export function resolveSettings(
   options: TreeOptions,
@@ -295,6 +310,7 @@ export function resolveSettings(
     axis,
     susceptibilities: options.susceptibilities ?? false,
     tree: options.tree ?? "branched",
+    symmetry: symmetryOf(options, dynamics),
     bathMethod,
     bathSites: options.bathSites ?? defaultSites?.[accuracy],
     bathTolerance: BATH_TOLERANCE[accuracy],

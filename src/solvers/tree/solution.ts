@@ -63,6 +63,7 @@ export function settingsOf(
     ...dynamics.ownSettings(settings),
     ...(settings.susceptibilities && { susceptibilities: true }),
     tree: settings.tree,
+    symmetry: settings.symmetry,
     ...(!hasDiscreteBath(problem) && { bath_method: settings.bathMethod }),
     ...(!hasDiscreteBath(problem) && bathSites !== undefined && { bath_sites: bathSites }),
     max_bond: settings.maxBond,

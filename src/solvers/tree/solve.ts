@@ -37,7 +37,7 @@ interface Job<Own> {
 }
 
 /** Raised when a warm start changes its shape. */
-const STATE_VERSION = 3;
+const STATE_VERSION = 4;
 
 /** With a real axis to follow, the imaginary one may use this share of the time. */
 const IMAGINARY_SHARE = 0.5;
@@ -86,7 +86,11 @@ async function solveLowEnergies<Own>(
   const refined = await solveImaginaryAxis(
     {
       ...{ problem, mesh, settings, rules, deadline },
-      shape: { tree: settings.tree, modesPerSite: dynamics.modesPerSite },
+      shape: {
+        tree: settings.tree,
+        symmetry: settings.symmetry,
+        modesPerSite: dynamics.modesPerSite,
+      },
       warmStart: warmStart.imaginary,
       onGroundState: (found) => context.onCheckpoint?.(asState(stateOf(found))),
     },

@@ -7,20 +7,16 @@ import {
   type DiscreteProblem,
   localHamiltonian,
 } from "../../models/anderson-model.js";
-import { conservedCharges, type ModeCharges } from "../../models/charges.js";
+import type { ModeCharges } from "../../models/charges.js";
 import { type BlockCopy, unrelatedBlocks } from "../../models/equivalent-blocks.js";
 import type { DiscreteBath } from "../../models/impurity-problem.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
 import { coupledModes, modePermutationSymmetries } from "../../models/symmetries.js";
 import type { StarArm } from "../../mps/dynamics/fork-tebd.js";
 import type { FermionTopology } from "../../mps/fermion-network.js";
-import {
-  type Branching,
-  branchedTopology,
-  forkTopology,
-  ladderTopology,
-} from "../../mps/topologies.js";
+import { SU2 } from "../../tensor/symmetry.js";
 import type { TreeProblem } from "./modes/adapted-modes.js";
+import { networkOf, type TreeShape } from "./star-network.js";
 
 /** An impurity problem laid out on a tree, as plain data for the jobs. */
 export interface StarModel {
@@ -43,15 +39,6 @@ export interface StarModel {
   readonly frame: Matrix;
   /** A typical excitation energy. */
   readonly energyScale: number;
-}
-
-export interface TreeShape {
-  readonly tree: "branched" | "fork" | "ladder";
-  readonly modesPerSite: number;
-  /** Of a branched tree, by impurity mode. Default: by orbitals. */
-  readonly branching?: Branching;
-  /** Whether an arm's levels go from high to low |ε|. Default false: by ascending ε. */
-  readonly isByScale?: boolean;
 }
 
 interface BathLevel extends Level {
@@ -115,21 +102,9 @@ function mapsArmsOntoEachOther(
   });
 }
 
-/** The modes of so many orbitals, with the two spins of each next to each other. */
-export function spinsAdjacent(orbitals: number): number[] {
-  return range(orbitals).flatMap((orbital) => [orbital, orbitals + orbital]);
-}
-
-function topologyOf(
-  arms: readonly StarArm[],
-  { tree, modesPerSite, branching }: TreeShape,
-): FermionTopology {
-  if (tree === "branched" && branching) return branchedTopology(arms, modesPerSite, branching);
-  const join = { fork: forkTopology, branched: branchedTopology, ladder: ladderTopology }[tree];
-  return join(
-    spinsAdjacent(arms.length / 2).map((mode) => arms[mode]),
-    modesPerSite,
-  );
+/** Whether each state of the model is a whole spin multiplet. */
+export function hasSpinSymmetry({ charges }: StarModel): boolean {
+  return charges.moduli.includes(SU2);
 }
 
 export function starModel(
@@ -162,8 +137,7 @@ export function starModel(
     local: localHamiltonian(problem),
     interaction: problem.interaction,
     energyOffset: offset,
-    charges: conservedCharges(hamiltonian, modes.length + levels.length),
-    topology: topologyOf(arms, shape),
+    ...networkOf(problem, hamiltonian, arms, shape),
     symmetries: modePermutationSymmetries(problem, SYMMETRY_TOLERANCE).filter((image) =>
       mapsArmsOntoEachOther(arms, image, energyScale),
     ),

@@ -5,6 +5,7 @@ import {
   type GroundStateOptions,
 } from "../../mps/chain/ground-state.js";
 import { describeChain, type Mps, type MpsData } from "../../mps/chain/mps.js";
+import { type SingletData, singletData, symmetricForm } from "../../mps/chain/multiplet-network.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
 import type { Figures } from "../task.js";
 import type { ChainInput } from "./schema.js";
@@ -34,9 +35,18 @@ export type StateRecord = {
   readonly bond_dimensions: readonly number[];
 };
 
-export interface GroundOutput {
+/** The ground state, for the jobs that follow. */
+export interface Ground {
   readonly state: MpsData;
+  readonly singlet?: SingletData;
   readonly energy: number;
+}
+
+export function restoreGround(chain: Chain, { state, singlet }: Ground): Mps {
+  return singlet ? chain.restoreSinglet(singlet) : chain.restore(state);
+}
+
+export interface GroundOutput extends Ground {
   readonly record: StateRecord;
   readonly figures: Figures;
   readonly errors: Figures;
@@ -95,7 +105,9 @@ function lowestLevels(
 ): Eigenstate[] {
   const { levels = 1 } = input.dmrg ?? {};
   if (levels > 1) return chain.lowestStates(levels, options);
-  if (earlier?.chain !== describeChain(chain.hamiltonian.network))
+  // With SU(2), a fresh start is faster than one from the abelian state of the archive.
+  const hasSpin = options.symmetry !== "abelian" && symmetricForm(chain.hamiltonian, false);
+  if (hasSpin || earlier?.chain !== describeChain(chain.hamiltonian.network))
     return [chain.groundState(options)];
   // A coarse earlier run may have chosen the wrong sector, so only a fixed one is taken over.
   const isFixed = chain.conserved.every((name) => name in chain.sectorOf(true));
@@ -107,7 +119,7 @@ export function findLowestStates(job: GroundInput, context: JobContext): GroundO
   const chain = chainOf(input);
   const options = { ...dmrgOptionsOf(input, seed), onSweep: reportingSweeps(context) };
   const levels = lowestLevels(chain, job, options);
-  const [{ state, energy, variance, discardedWeight, largestBond, sweeps }] = levels;
+  const [{ state, energy, spin, variance, discardedWeight, largestBond, sweeps }] = levels;
   const coarser = (input.dmrg?.extrapolate ?? [])
     .filter((maxBond) => maxBond < largestBond)
     .map((maxBond) =>
@@ -128,6 +140,7 @@ export function findLowestStates(job: GroundInput, context: JobContext): GroundO
   context.report({ phase: "measurements" });
   return {
     state: state.toData(),
+    singlet: state.singlet && singletData(state.singlet),
     energy,
     record: measureState(state, profileNames(input, chain), input.measure?.correlations ?? []),
     figures: {
@@ -136,6 +149,11 @@ export function findLowestStates(job: GroundInput, context: JobContext): GroundO
       extrapolated_energy: extrapolation?.energy,
       energies: levels.length > 1 ? levels.map((level) => level.energy) : undefined,
       sector: state.sector,
+      total_spin: spin,
+      total_spins:
+        levels.length > 1 && spin !== undefined
+          ? levels.map((level) => level.spin as number)
+          : undefined,
       bond_dimension: largestBond,
       discarded_weight: discardedWeight,
       sweeps,

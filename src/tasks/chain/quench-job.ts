@@ -1,11 +1,18 @@
 import type { Chain } from "../../mps/chain/chain.js";
 import type { EvolveOptions } from "../../mps/chain/evolve.js";
 import type { Mpo } from "../../mps/chain/mpo.js";
-import type { Mps, MpsData } from "../../mps/chain/mps.js";
+import type { Mps } from "../../mps/chain/mps.js";
 import type { TrotterOrder } from "../../mps/chain/trotter.js";
 import { InputError } from "../../runtime/errors.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
-import { dmrgFailures, measureProfiles, type Profile, reportingSweeps } from "./ground-job.js";
+import {
+  dmrgFailures,
+  type Ground,
+  measureProfiles,
+  type Profile,
+  reportingSweeps,
+  restoreGround,
+} from "./ground-job.js";
 import type { ChainInput, QuenchInput } from "./schema.js";
 import {
   addedTerms,
@@ -22,7 +29,7 @@ export interface QuenchJobInput {
   readonly quench: QuenchInput;
   readonly seed: number;
   /** Of [model] alone, if it has been computed. */
-  readonly ground?: MpsData;
+  readonly ground?: Ground;
 }
 
 /** One time of a quench. */
@@ -85,7 +92,7 @@ export function runQuench(job: QuenchJobInput, context: JobContext): QuenchOutpu
   const failures: string[] = [];
   const initialState = (): Mps => {
     if (quench.state) return chain.productState(quench.state);
-    if (ground && !quench.prepare) return chain.restore(ground);
+    if (ground && !quench.prepare) return restoreGround(chain, ground);
     const onSweep = reportingSweeps(context);
     const prepared = chain.groundState({ ...dmrgOptionsOf(input, job.seed), onSweep });
     failures.push(...dmrgFailures([prepared]));

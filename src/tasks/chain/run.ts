@@ -142,9 +142,9 @@ export function planChain(input: ChainInput, { executor }: Setting): Plan {
       ? await executor.run(groundJob, { input, seed, earlier }, hooks)
       : undefined;
     if (found) session.offerCheckpoint(found.state);
-    const ground = found && { state: found.state, energy: found.energy };
+    const ground = found && { state: found.state, singlet: found.singlet, energy: found.energy };
     const [evolved, spectra] = await Promise.all([
-      quench && executor.run(quenchJob, { input, quench, seed, ground: ground?.state }, hooks),
+      quench && executor.run(quenchJob, { input, quench, seed, ground }, hooks),
       spectrum &&
         ground &&
         computeSpectrum(chain, { input, spectrum, seed, ground }, executor, session),

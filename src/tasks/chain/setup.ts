@@ -121,8 +121,8 @@ export function chainOf({ model: input }: ChainInput, extra: readonly ChainTerm[
 }
 
 export function dmrgOptionsOf({ dmrg = {} }: ChainInput, seed: number): GroundStateOptions {
-  const { method, tolerance, max_sweeps: maxSweeps } = dmrg;
-  return { ...compressionOf(dmrg), method, tolerance, maxSweeps, seed };
+  const { method, tolerance, max_sweeps: maxSweeps, symmetry } = dmrg;
+  return { ...compressionOf(dmrg), method, tolerance, maxSweeps, symmetry, seed };
 }
 
 export function observableOf(name: string): LocalObservable {

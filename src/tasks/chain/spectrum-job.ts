@@ -2,18 +2,17 @@ import { deconvolve, deconvolveByEntropy } from "../../gf/continuation/deconvolu
 import type { RealFrequencyMesh } from "../../gf/mesh.js";
 import { type ChainTerm, standingWave } from "../../models/chain/terms.js";
 import type { Chain } from "../../mps/chain/chain.js";
-import type { MpsData } from "../../mps/chain/mps.js";
 import { type SpectrumOptions, spectrumMesh } from "../../mps/chain/spectrum-options.js";
 import { InputError } from "../../runtime/errors.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
-import { reportingSweeps } from "./ground-job.js";
+import { type Ground, reportingSweeps, restoreGround } from "./ground-job.js";
 import type { ChainInput, SpectrumInput } from "./schema.js";
 import { chainOf, compressionOf, dmrgOptionsOf, given } from "./setup.js";
 
 export interface SpectrumJobInput {
   readonly input: ChainInput;
   readonly spectrum: SpectrumInput;
-  readonly ground: { readonly state: MpsData; readonly energy: number };
+  readonly ground: Ground;
   readonly seed: number;
 }
 
@@ -124,7 +123,7 @@ export function computeSpectrum(
 ): SpectrumCurve {
   const { spectrum: input, momentum, mu } = job;
   const chain = chainOf(job.input);
-  const state = chain.restore(job.ground.state);
+  const state = restoreGround(chain, job.ground);
   const options = spectrumOptionsOf(chain, input);
   const mesh = spectrumMesh(options);
   const names = ladderPair(chain, input.operator) ?? [input.operator];

@@ -1,6 +1,7 @@
 import { afterEach, beforeEach, describe } from "vitest";
 import { BlasBackend, LOWEST_THRESHOLDS } from "../../../src/linalg/backends/blas-backend.js";
 import { blasCandidates, loadBlasLibrary } from "../../../src/linalg/backends/blas-library.js";
+import { INSTRUCTION_LENGTH, writeInstruction } from "../../../src/linalg/backends/program.js";
 import {
   currentBackend,
   selectBackend,
@@ -64,4 +65,13 @@ export function describeBackends(suite) {
     "tfjs at all sizes",
     on(async () => new TfjsBackend(wasm, await tfjsDevice(), 1)),
   );
+}
+
+/** Each instruction is its eight integers, and perhaps a weight. Returns their address. */
+export function storeProgram(workspace, instructions) {
+  const length = INSTRUCTION_LENGTH / 2;
+  const program = workspace.allocate(length * instructions.length);
+  for (const [index, fields] of instructions.entries())
+    writeInstruction(workspace, program + length * index, fields.slice(0, 8), fields[8]);
+  return program;
 }

@@ -1,19 +1,18 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Instruction, NEGATE } from "../../../src/linalg/backends/program.js";
+import { Instruction } from "../../../src/linalg/backends/program.js";
 import { copyIn, copyOut, withBackend } from "../../../src/linalg/backends/staging.js";
 import { Random } from "../../../src/runtime/random.js";
 import { expectNear, randomMatrix, times } from "../matrices.js";
-import { describeBackends } from "./backend-variants.js";
+import { describeBackends, storeProgram } from "./backend-variants.js";
 
 /** The definitions of `program.ts`, as plain loops. */
 function interpret(isComplex, instructions, memory) {
   const re = (at) => memory[isComplex ? 2 * at : at];
   const im = (at) => (isComplex ? memory[2 * at + 1] : 0);
   let factor = [1, 0];
-  for (const [signedCode, left, right, rows, columns, matrix, x, y] of instructions) {
-    const code = signedCode % NEGATE;
-    const [alphaRe, alphaIm] = factor.map((part) => (signedCode < NEGATE ? part : -part));
+  for (const [code, left, right, rows, columns, matrix, x, y, weight = 1] of instructions) {
+    const [alphaRe, alphaIm] = factor.map((part) => weight * part);
     const add = (at, aRe, aIm, b) => {
       const termRe = aRe * re(b) - aIm * im(b);
       const termIm = aRe * im(b) + aIm * re(b);
@@ -39,7 +38,7 @@ function interpret(isComplex, instructions, memory) {
   }
 }
 
-/** Gives each [code, left, right, rows, columns] its own operands, and compares all memory. */
+/** Gives each [code, left, right, rows, columns, weight] its own operands, and compares all memory. */
 function expectProgram(isComplex, shapes) {
   let length = 0;
   const instructions = shapes.map((shape) => {
@@ -49,15 +48,14 @@ function expectProgram(isComplex, shapes) {
       length += size + 1;
       return length - size - 1;
     });
-    return [...shape, ...addresses];
+    return shape.toSpliced(5, 0, ...addresses);
   });
   const memory = randomMatrix(new Random(length), 1, length, isComplex);
   const actual = withBackend((backend) => {
     const { workspace } = backend;
-    const program = workspace.allocate(4 * instructions.length);
+    const program = storeProgram(workspace, instructions);
     const base = copyIn(workspace, memory);
     const top = workspace.top;
-    workspace.integers.set(instructions.flat(), 2 * program);
     backend.run(isComplex, program, instructions.length, base);
     expect(workspace.top).toBe(top);
     return copyOut(workspace, base, 1, length, isComplex);
@@ -69,9 +67,11 @@ function expectProgram(isComplex, shapes) {
 describeBackends(() => {
   describe.each([false, true])("complex: %s", (isComplex) => {
     test("random programs of every instruction match plain loops", () => {
-      const code = fc.tuple(fc.nat(5), fc.constantFrom(0, NEGATE)).map(([a, b]) => a + b);
+      const [code, weight] = [fc.nat(5), fc.constantFrom(1, -1, 0.3)];
       const extent = fc.oneof(fc.constant(1), fc.nat(9), fc.integer({ min: 2, max: 7 }));
-      const shapes = fc.array(fc.tuple(code, extent, extent, extent, extent), { maxLength: 20 });
+      const shapes = fc.array(fc.tuple(code, extent, extent, extent, extent, weight), {
+        maxLength: 20,
+      });
       fc.assert(
         fc.property(shapes, (program) => expectProgram(isComplex, program)),
         { seed: 1, numRuns: 150 },
@@ -91,7 +91,7 @@ describeBackends(() => {
         expectProgram(isComplex, [
           [apply, ...shape],
           [setFactor, 0, 0, 0, 0],
-          [applyTransposed + NEGATE, ...shape],
+          [applyTransposed, ...shape, -0.7],
           [add, 301, 0, 0, 0],
           [overlap, ...shape],
           [apply, 2, 2, 2, 2],

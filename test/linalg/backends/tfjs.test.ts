@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { Instruction, NEGATE } from "../../../src/linalg/backends/program.js";
+import { Instruction } from "../../../src/linalg/backends/program.js";
 import { wrapBackend } from "../../../src/linalg/backends/selection.js";
 import { copyIn, copyOut, withBackend } from "../../../src/linalg/backends/staging.js";
 import { openDevice } from "../../../src/linalg/backends/tfjs/device.js";
@@ -21,7 +21,7 @@ import { exactReference } from "../../../validate/problems/exact-references.js";
 import { randomModel } from "../../mps/random-models.js";
 import { SLOW } from "../../support/slow.js";
 import { expectNear, product, randomMatrix } from "../matrices.js";
-import { tfjsDevice, wasm } from "./backend-variants.js";
+import { storeProgram, tfjsDevice, wasm } from "./backend-variants.js";
 
 const device = await tfjsDevice();
 const { tf } = device;
@@ -80,9 +80,8 @@ function entrywiseError(a, b) {
 function runProgram(isComplex, instructions, memory, between = []) {
   return withBackend((backend) => {
     const { workspace } = backend;
-    const program = workspace.allocate(4 * instructions.length);
+    const program = storeProgram(workspace, instructions);
     const base = copyIn(workspace, memory);
-    workspace.integers.set(instructions.flat(), 2 * program);
     for (const change of [() => {}, ...between]) {
       change(workspace.doubles.subarray(base));
       backend.run(isComplex, program, instructions.length, base);
@@ -157,10 +156,10 @@ describe.each([false, true])("complex: %s", (isComplex) => {
     const block = 9;
     const slots = fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 3, maxLength: 3 });
     const instruction = fc
-      .tuple(fc.nat(5), fc.constantFrom(0, NEGATE), fc.constantFrom(2, 3), slots)
-      .map(([code, sign, size, places]) => [
-        ...(code > Instruction.overlap ? [code + sign, block] : [code + sign, 1]),
-        ...[size, size, size, ...places.map((slot) => slot * block)],
+      .tuple(fc.nat(5), fc.constantFrom(1, -0.7), fc.constantFrom(2, 3), slots)
+      .map(([code, weight, size, places]) => [
+        ...(code > Instruction.overlap ? [code, block] : [code, 1]),
+        ...[size, size, size, ...places.map((slot) => slot * block), weight],
       ]);
     const memory = scaled(randomMatrix(random, 1, 5 * block, isComplex), () => 0.3);
     const agrees = (instructions) => {

@@ -24,7 +24,7 @@ import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
 import { meanField } from "../../../src/solvers/tree/mean-field.js";
 import { functionInFrame } from "../../../src/solvers/tree/modes/adapted-modes.js";
 import { otherBranchings } from "../../../src/solvers/tree/modes/branchings.js";
-import { spinsAdjacent } from "../../../src/solvers/tree/star-model.js";
+import { spinsAdjacent } from "../../../src/solvers/tree/star-network.js";
 import {
   BAND_SCALES,
   largestDifference,

@@ -1,6 +1,7 @@
 // An `apply`, `applyTransposed` or `overlap` of `program.ts`, seen as real matrix products.
 import type { Complex } from "../../complex.js";
-import { Instruction, NEGATE } from "../program.js";
+import type { Workspace } from "../backend.js";
+import { INSTRUCTION_LENGTH, Instruction } from "../program.js";
 
 /** Longer sums are cut into pieces, since slices get narrower as the sum gets longer. */
 const LONGEST_SUM = 2048;
@@ -8,7 +9,7 @@ const LONGEST_SUM = 2048;
 /** One instruction, with its addresses in doubles. */
 export interface Operation {
   readonly code: number;
-  readonly sign: number;
+  readonly weight: number;
   readonly left: number;
   readonly right: number;
   readonly rows: number;
@@ -36,14 +37,14 @@ export interface Contraction {
 }
 
 export function readOperation(
-  integers: Int32Array,
+  { integers, doubles }: Workspace,
   at: number,
   base: number,
   width: number,
 ): Operation {
   return {
-    code: integers[at] & ~NEGATE,
-    sign: integers[at] & NEGATE ? -1 : 1,
+    code: integers[at],
+    weight: doubles[(at + INSTRUCTION_LENGTH) / 2 - 1],
     left: integers[at + 1],
     right: integers[at + 2],
     rows: integers[at + 3],
@@ -100,7 +101,7 @@ function viewsOf(operation: Operation, width: number): [a: View, b: View, c: Vie
 /** The products that make up an instruction, at the current α. */
 export function contractionsOf(operation: Operation, alpha: Complex, width: number): Contraction[] {
   const [a, b, c] = viewsOf(operation, width);
-  const factor = { re: operation.sign * alpha.re, im: operation.sign * alpha.im };
+  const factor = { re: operation.weight * alpha.re, im: operation.weight * alpha.im };
   const isOverlap = operation.code === Instruction.overlap;
   return Array.from({ length: Math.ceil(b.rows.length / LONGEST_SUM) }, (_, piece) => {
     const range = [piece * LONGEST_SUM, (piece + 1) * LONGEST_SUM];

@@ -2,7 +2,7 @@
 import { InputError, NumericalError } from "../../../runtime/errors.js";
 import { Random } from "../../../runtime/random.js";
 import type { Backend } from "../backend.js";
-import { Instruction } from "../program.js";
+import { INSTRUCTION_LENGTH, Instruction, writeInstruction } from "../program.js";
 import type { WasmBackend } from "../wasm-backend.js";
 import { type Device, openDevice } from "./device.js";
 import { TfjsBackend } from "./tfjs-backend.js";
@@ -33,12 +33,13 @@ export function trialProduct(
   const width = isComplex ? 2 : 1;
   const [factor, result] = [edge * depth, edge * edge];
   try {
-    const program = workspace.allocate(8);
+    const program = workspace.allocate(INSTRUCTION_LENGTH);
     const base = workspace.allocate(width * (2 * factor + result));
     for (let at = 0; at < 2 * width * factor; at++) workspace.doubles[base + at] = next();
     const clear = [Instruction.clear, result, 0, 0, 0, 0, 0, 2 * factor];
     const apply = [Instruction.applyTransposed, edge, 1, depth, edge, 0, factor, 2 * factor];
-    workspace.integers.set([...clear, ...apply], 2 * program);
+    writeInstruction(workspace, program, clear);
+    writeInstruction(workspace, program + INSTRUCTION_LENGTH / 2, apply);
     let seconds = 0;
     for (let replay = 0; replay < replays; replay++) {
       const start = performance.now();

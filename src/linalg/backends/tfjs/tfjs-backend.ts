@@ -73,9 +73,13 @@ export class TfjsBackend implements Backend {
 
   private hasLargeProduct(program: number, count: number): boolean {
     if (!Number.isFinite(this.smallestSize)) return false;
-    const { integers } = this.workspace;
     for (let index = 0; index < count; index++) {
-      const operation = readOperation(integers, 2 * program + INSTRUCTION_LENGTH * index, 0, 1);
+      const operation = readOperation(
+        this.workspace,
+        2 * program + INSTRUCTION_LENGTH * index,
+        0,
+        1,
+      );
       if (productSize(operation) >= this.smallestSize) return true;
     }
     return false;
@@ -100,7 +104,7 @@ export class TfjsBackend implements Backend {
 
     for (let index = 0; index < count; index++) {
       const at = 2 * program + INSTRUCTION_LENGTH * index;
-      const operation = readOperation(workspace.integers, at, base, width);
+      const operation = readOperation(workspace, at, base, width);
       const accesses = footprint(operation, width);
       if (interfere(reserved, accesses)) {
         catchUp(index);

@@ -11,7 +11,8 @@ import type { LowEnergyLimit, Observables } from "../../solver.js";
 import { correlatorsOf } from "../measured-classes.js";
 import { DMRG_FAILURE } from "../multiplet.js";
 import type { SectorMemory } from "../sector-memory.js";
-import { longestArm } from "../star-model.js";
+import { twiceSpin } from "../sectors.js";
+import { hasSpinSymmetry, longestArm } from "../star-model.js";
 import type { Resolution } from "./resolution.js";
 import type { ImaginaryAttempt } from "./solve.js";
 
@@ -60,6 +61,9 @@ function diagnosticsOf({
     bath_misfit: misfit,
     sectors_searched: multiplet.sectorsSearched,
     degeneracy: multiplet.degeneracy,
+    ...(hasSpinSymmetry(plan.model) && {
+      total_spin: Math.abs(twiceSpin(multiplet.members[0].filling)) / 2,
+    }),
     degeneracy_threshold: multiplet.threshold,
     gap: Number.isFinite(multiplet.gap)
       ? multiplet.gap

@@ -25,7 +25,8 @@ import {
 } from "../sector-memory.js";
 import { effectiveLevels, type Filling, guideOf, quasiparticleFilling } from "../sectors.js";
 import type { TreeSettings } from "../settings.js";
-import { type StarModel, starModel, type TreeShape } from "../star-model.js";
+import { type StarModel, starModel } from "../star-model.js";
+import type { TreeShape } from "../star-network.js";
 import { readGroundStates, type SavedGroundStates, saveGroundStates } from "../warm-start.js";
 import { type FittedSet, logarithmicBathJob, scatteringChannels } from "./bath-job.js";
 import { bondLimit } from "./bond-limit.js";
@@ -172,7 +173,7 @@ class ImaginarySolver {
     const modelOn = (branching?: Branching): StarModel =>
       starModel(
         discrete,
-        { tree, modesPerSite: 3, isByScale: true, branching },
+        { tree, symmetry: settings.symmetry, modesPerSite: 3, isByScale: true, branching },
         scales.halfBandwidth,
       );
     const metallicModes = sets.flatMap(({ modes, levels }) =>

@@ -5,7 +5,7 @@ import { type Branching, pairwise } from "../../../mps/topologies.js";
 import type { SolveContext } from "../../solver.js";
 import { type GroundStateInput, groundStateJob } from "../ground-state-job.js";
 import { otherBranchings } from "../modes/branchings.js";
-import { spinsAdjacent } from "../star-model.js";
+import { spinsAdjacent } from "../star-network.js";
 
 const TRIAL = { discardedWeight: 1e-7, maxBond: 24 };
 

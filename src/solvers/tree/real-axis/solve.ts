@@ -71,6 +71,8 @@ async function prepare<Own>(
   );
   const shape = {
     tree: settings.tree,
+    // A singlet has no components to save, and its arms then lose more by holding both spins than SU(2) gains.
+    symmetry: imaginary.diagnostics.degeneracy > 1 ? settings.symmetry : "abelian",
     modesPerSite: dynamics.modesPerSite,
     branching: imaginary.branching,
   };

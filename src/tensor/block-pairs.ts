@@ -1,0 +1,134 @@
+// The instructions of one operation on a leg: a product for each block of x and each block of y that the
+// matrix joins it to.
+
+import { Instruction } from "../linalg/backends/program.js";
+import { instructions } from "./instruction-stack.js";
+import type { Layout } from "./layout.js";
+import { Recoupling } from "./recoupling.js";
+
+/** A tensor in the workspace. Its address counts elements. */
+export interface Operand {
+  readonly layout: Layout;
+  readonly start: number;
+}
+
+export interface LegOperation {
+  /** `apply`, `applyTransposed` or `overlap`. */
+  readonly code: number;
+  readonly leg: number;
+  readonly matrix: Operand;
+  readonly x: Operand;
+  readonly y: Operand;
+  readonly weight: number;
+  readonly withString: boolean;
+  /** Gives the start of spare room for so many elements. */
+  spare(elements: number): number;
+}
+
+function recouplingOf({ code, leg, matrix, x }: LegOperation): Recoupling | undefined {
+  const { symmetry, directions } = x.layout;
+  if (symmetry.isAbelian) return undefined;
+  const spinless = code === Instruction.overlap ? x : matrix;
+  if (code !== Instruction.apply && symmetry.dimension(spinless.layout.charge) > 1)
+    throw new RangeError("A bra, and a matrix that is applied transposed, must have no spin");
+  const direction = directions[leg] > 0 ? "incoming" : "outgoing";
+  const spins = symmetry.spins(matrix.layout.charge);
+  return Recoupling.of(code === Instruction.overlap ? direction : "apply", leg, spins);
+}
+
+/** The blocks of x that differ in their coupling alone, and those of y, with one block of the matrix. */
+class BlockPair {
+  left = 0;
+  right = 0;
+  xSize = 0;
+  ySize = 0;
+  matrix = 0;
+  x = 0;
+  y = 0;
+
+  constructor(private readonly operation: LegOperation) {}
+
+  product(x: number, y: number, weight: number): void {
+    const { code } = this.operation;
+    const rows = code === Instruction.apply ? this.ySize : this.xSize;
+    const columns = code === Instruction.apply ? this.xSize : this.ySize;
+    instructions.push(code, this.left, this.right, rows, columns, this.matrix, x, y, weight);
+  }
+
+  /**
+   * One product for each coefficient, or else for each block of the side that has fewer. The blocks of the
+   * other side then pass through spare room, as one sum or as one result that is shared out.
+   */
+  recoupled(coefficients: readonly number[], xCount: number, weight: number): void {
+    const yCount = coefficients.length / xCount;
+    const xLength = this.left * this.right * this.xSize;
+    const yLength = this.left * this.right * this.ySize;
+    const isByX = xCount < yCount;
+    const count = isByX ? xCount : yCount;
+    const others = isByX ? yCount : xCount;
+    const step = isByX ? yCount : 1;
+    const stride = isByX ? 1 : yCount;
+    const start = isByX ? this.y : this.x;
+    const length = isByX ? yLength : xLength;
+    const isResult = isByX && this.operation.code !== Instruction.overlap;
+    for (let own = 0; own < count; own++) {
+      const at = isByX ? this.x + own * xLength : this.y + own * yLength;
+      let terms = 0;
+      for (let other = 0; other < others; other++)
+        if (coefficients[own * step + other * stride] !== 0) terms++;
+      const isDirect = (terms - 1) * (isByX ? this.xSize : this.ySize) <= 2 * terms + 1;
+      const spare = isDirect ? 0 : this.operation.spare(length);
+      if (!isDirect) instructions.push(Instruction.clear, length, 0, 0, 0, 0, 0, spare, 1);
+      if (!isDirect && isResult) this.product(at, spare, 1);
+      for (let other = 0; other < others; other++) {
+        const coefficient = weight * coefficients[own * step + other * stride];
+        const block = start + other * length;
+        if (coefficient === 0) continue;
+        if (isDirect) this.product(isByX ? at : block, isByX ? block : at, coefficient);
+        else if (isResult) addBlock(length, spare, block, coefficient);
+        else addBlock(length, block, spare, coefficient);
+      }
+      if (!isDirect && !isResult) this.product(isByX ? at : spare, isByX ? spare : at, 1);
+    }
+  }
+}
+
+function addBlock(length: number, from: number, to: number, weight: number): void {
+  instructions.push(Instruction.add, length, 0, 0, 0, 0, from, to, weight);
+}
+
+export function recordBlockPairs(operation: LegOperation): void {
+  const { code, leg, matrix, x, y, weight, withString } = operation;
+  const { rank, blockCount, sectors, paritiesBefore, trees } = x.layout.structure;
+  const { offsets } = x.layout;
+  const xSide = code === Instruction.apply ? 1 : 0;
+  const matrixBlocks = matrix.layout.structure.blocksBySector(xSide);
+  const xSizes = matrix.layout.legs[xSide].sizes;
+  const ySizes = matrix.layout.legs[1 - xSide].sizes;
+  const stringBit = withString ? 1 << leg : 0;
+  const recoupling = recouplingOf(operation);
+  const pair = new BlockPair(operation);
+
+  for (let block = 0; block < blockCount; block += recoupling ? trees[block].siblings.length : 1) {
+    const at = block * rank;
+    const xSector = sectors[at + leg];
+    const signed = paritiesBefore[block] & stringBit ? -weight : weight;
+    pair.left = x.layout.sizeBefore(block, leg);
+    pair.xSize = xSizes[xSector];
+    pair.right = ((offsets[block + 1] - offsets[block]) / (pair.left * pair.xSize)) | 0;
+    pair.x = x.start + offsets[block];
+    for (const matrixBlock of matrixBlocks[xSector]) {
+      const ySector = matrix.layout.sectors[2 * matrixBlock + 1 - xSide];
+      const partner = y.layout.structure.findLike(sectors, at, leg, ySector);
+      if (partner < 0) continue;
+      pair.ySize = ySizes[ySector];
+      pair.matrix = matrix.start + matrix.layout.offsets[matrixBlock];
+      pair.y = y.start + y.layout.offsets[partner];
+      const coefficients = recoupling?.between(trees[block], y.layout.trees[partner]);
+      if (!coefficients) pair.product(pair.x, pair.y, signed);
+      else if (coefficients.length > 1)
+        pair.recoupled(coefficients, trees[block].siblings.length, signed);
+      else if (coefficients[0] !== 0) pair.product(pair.x, pair.y, signed * coefficients[0]);
+    }
+  }
+}
