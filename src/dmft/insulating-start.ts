@@ -21,6 +21,7 @@ import { hasUncorrelatedBands } from "./interacting-sites.js";
 import { solutionsOf } from "./joint-solution.js";
 import type { LoopSetup } from "./loop-setup.js";
 import type { DmftCycle, DmftProblem } from "./loop-types.js";
+import { withEqualOrbitals } from "./symmetrize.js";
 
 export interface InsulatingStart {
   readonly selfEnergy: FrequencyGf;
@@ -64,7 +65,7 @@ function ionsOf({ impurities }: LoopSetup, charges: readonly number[], width: nu
 
 /** z + μ − ε − G⁻¹ of each ion: its Σ less the double counting. */
 function ionicSelfEnergy<M extends FrequencyMesh>(
-  { problem: { lattice } }: LoopSetup,
+  { problem: { lattice }, impurities }: LoopSetup,
   ions: readonly Ion[],
   mesh: M,
   mu: number,
@@ -92,7 +93,8 @@ function ionicSelfEnergy<M extends FrequencyMesh>(
       valueAt(block, point).data.set(value.data);
     }
   }
-  return gf;
+  // Rounding would tell equal orbitals apart, which costs the lattice a k-sum.
+  return withEqualOrbitals(gf, impurities);
 }
 
 function diagonalAt({ blocks }: Gf<FrequencyMesh>, point: number): C.Complex[] {

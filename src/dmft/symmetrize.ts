@@ -2,7 +2,7 @@ import { combine, mapValues, onAxes } from "../gf/arithmetic.js";
 import { type FrequencyGf, type Gf, valueAt } from "../gf/gf.js";
 import type { FrequencyMesh, Mesh } from "../gf/mesh.js";
 import { kramersPart, patternsOf, project } from "../lattice/local-symmetry.js";
-import { joinSites, type LocalSymmetry, splitBySite } from "../lattice/sites.js";
+import { blocksOfSite, joinSites, type LocalSymmetry, splitBySite } from "../lattice/sites.js";
 import { range } from "../linalg/arrays.js";
 import { entry, fromRows, zeros } from "../linalg/dense/matrix.js";
 import { particleHoleLevel } from "../models/hartree-fock.js";
@@ -118,6 +118,18 @@ export function symmetrizeSelfEnergy(
       symmetrize(parts[at], symmetry, symmetry.particleHole?.level),
     ),
   );
+}
+
+/** The same on any one mesh, without particle-hole symmetry. */
+export function withEqualOrbitals<M extends Mesh>(
+  gf: Gf<M>,
+  impurities: readonly Impurity[],
+): Gf<M> {
+  const sites = impurities.map(({ site }) => site);
+  const parts = impurities.map(({ symmetry }, at) =>
+    average(blocksOfSite(gf, sites, at), symmetry),
+  );
+  return { mesh: gf.mesh, blocks: parts.flatMap(({ blocks }) => blocks) };
 }
 
 function averageObservables(

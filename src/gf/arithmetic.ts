@@ -141,9 +141,10 @@ export function inQuadrature<M extends Mesh>(errors: readonly Gf<M>[]): Gf<M> {
   const total = zeroGf(errors[0].mesh, errors[0].blocks);
   for (const [index, { data }] of total.blocks.entries()) {
     for (const { blocks } of errors) {
-      for (const [at, value] of blocks[index].data.entries()) data[at] += value * value;
+      const values = blocks[index].data;
+      for (let at = 0; at < data.length; at++) data[at] += values[at] * values[at];
     }
-    for (const [at, square] of data.entries()) data[at] = Math.sqrt(square);
+    for (let at = 0; at < data.length; at++) data[at] = Math.sqrt(data[at]);
   }
   return total;
 }

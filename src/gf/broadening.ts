@@ -4,6 +4,7 @@ import { dissipativePart } from "../linalg/dense/small-matrix.js";
 import { coordinates } from "./evaluate.js";
 import { type Gf, type GfBlock, valueAt } from "./gf.js";
 import { HatFunctions } from "./hat-functions.js";
+import { hilbertTransforms } from "./hat-multipoles.js";
 import type { RealFrequencyMesh } from "./mesh.js";
 
 /**
@@ -27,7 +28,8 @@ export function broadened(gf: Gf<RealFrequencyMesh>, broadening: number): Gf<Rea
       data: Float64Array.from(densities),
     };
     const [onAxis, above] = [0, added].map((distance) =>
-      hats.hilbertTransforms(
+      hilbertTransforms(
+        hats,
         table,
         [...omegas].map((omega) => complex(omega, distance)),
       ),

@@ -1,20 +1,17 @@
 // A density that is linear between ascending nodes x_i is Σ ρ_i hat_i(x). Each hat rises from 0 at the
 // node before to 1 at its own, and the outermost two are symmetric.
 import type { Complex } from "../linalg/complex.js";
-import { type Matrix, zeros } from "../linalg/dense/matrix.js";
-import { matmul } from "../linalg/dense/operations.js";
 
 /** Beyond this many of its widths, a hat's weight, centre and variance give its transform to 3e-6. */
-const FAR = 12;
-const ROWS_AT_ONCE = 64;
+export const FAR = 12;
 
 export class HatFunctions {
   /** ∫ hat_i dx */
   readonly weights: Float64Array;
   /** The nodes, with one more at each end. */
   private readonly padded: Float64Array;
-  private readonly centres: Float64Array;
-  private readonly variances: Float64Array;
+  readonly centres: Float64Array;
+  readonly variances: Float64Array;
 
   constructor(readonly nodes: Float64Array) {
     const last = nodes.length - 1;
@@ -31,54 +28,47 @@ export class HatFunctions {
     this.variances = ofWidths((a, b) => (a * a + a * b + b * b) / 18);
   }
 
-  /** ∫ hat_i(x) dx/(z − x) of every hat, as (re, im) pairs, for Im z ≥ 0. */
-  transforms(
-    { re, im }: Complex,
-    into: Float64Array = new Float64Array(2 * this.nodes.length),
-  ): Float64Array {
-    const { weights, centres, variances, padded } = this;
-    for (let at = 0; at < weights.length; at++) {
-      const x = re - centres[at];
-      const squared = x * x + im * im;
-      if (squared > (FAR * weights[at]) ** 2) {
-        // weight · (q + variance · q³), with q = 1/(z − centre)
-        const [qRe, qIm] = [x / squared, -im / squared];
-        into[2 * at] = weights[at] * qRe * (1 + variances[at] * (qRe * qRe - 3 * qIm * qIm));
-        into[2 * at + 1] = weights[at] * qIm * (1 + variances[at] * (3 * qRe * qRe - qIm * qIm));
-        continue;
-      }
-      // The second difference of u ln u, with u = z − x.
-      const [left, right] = [
-        1 / (padded[at + 1] - padded[at]),
-        1 / (padded[at + 2] - padded[at + 1]),
-      ];
-      into.fill(0, 2 * at, 2 * at + 2);
-      for (const [offset, factor] of [left, -left - right, right].entries()) {
-        const u = re - padded[at + offset];
-        const [logarithm, angle] = [Math.log(Math.hypot(u, im) || 1), Math.atan2(Math.abs(im), u)];
-        into[2 * at] += factor * (u * logarithm - im * angle);
-        into[2 * at + 1] += factor * (im * logarithm + u * angle);
-      }
-      into[2 * at + 1] = Math.min(0, into[2 * at + 1]);
-    }
-    return into;
+  /** The interval outside which the hats from `first` up to `end` vanish. */
+  support(first: number, end: number): [number, number] {
+    return [this.padded[first], this.padded[end + 1]];
   }
 
-  /**
-   * ∫ ρ(x) dx/(z − x) of several densities, as points × densities.
-   * @param densities nodes × densities
-   */
-  hilbertTransforms(densities: Matrix, points: readonly Complex[]): Matrix {
-    const values = zeros(points.length, densities.columns, true);
-    const length = 2 * this.nodes.length;
-    const buffer = new Float64Array(ROWS_AT_ONCE * length);
-    for (let first = 0; first < points.length; first += ROWS_AT_ONCE) {
-      const part = points.slice(first, first + ROWS_AT_ONCE);
-      for (const [row, z] of part.entries()) this.transforms(z, buffer.subarray(row * length));
-      const data = buffer.subarray(0, part.length * length);
-      const kernel = { rows: part.length, columns: this.nodes.length, isComplex: true, data };
-      values.data.set(matmul(kernel, densities).data, 2 * first * densities.columns);
+  /** ∫ hat(x) dx/(z − x) of one hat, for Im z ≥ 0, written as (re, im) at `place`. */
+  transform(hat: number, { re, im }: Complex, into: Float64Array, place: number): void {
+    const { weights, centres, variances, padded } = this;
+    const x = re - centres[hat];
+    const squared = x * x + im * im;
+    if (squared > (FAR * weights[hat]) ** 2) {
+      // weight · (q + variance · q³), with q = 1/(z − centre)
+      const qRe = x / squared;
+      const qIm = -im / squared;
+      into[place] = weights[hat] * qRe * (1 + variances[hat] * (qRe * qRe - 3 * qIm * qIm));
+      into[place + 1] = weights[hat] * qIm * (1 + variances[hat] * (3 * qRe * qRe - qIm * qIm));
+      return;
     }
-    return values;
+    // The second difference of u ln u, with u = z − x.
+    const left = 1 / (padded[hat + 1] - padded[hat]);
+    const right = 1 / (padded[hat + 2] - padded[hat + 1]);
+    let real = 0;
+    let imaginary = 0;
+    for (let offset = 0; offset < 3; offset++) {
+      const factor = offset === 0 ? left : offset === 1 ? -left - right : right;
+      const u = re - padded[hat + offset];
+      const logarithm = Math.log(u * u + im * im || 1) / 2;
+      const angle = Math.atan2(Math.abs(im), u);
+      real += factor * (u * logarithm - im * angle);
+      imaginary += factor * (im * logarithm + u * angle);
+    }
+    into[place] = real;
+    into[place + 1] = Math.min(0, imaginary);
+  }
+
+  /** The same of every hat. */
+  transforms(
+    z: Complex,
+    into: Float64Array = new Float64Array(2 * this.nodes.length),
+  ): Float64Array {
+    for (let hat = 0; hat < this.nodes.length; hat++) this.transform(hat, z, into, 2 * hat);
+    return into;
   }
 }

@@ -1,3 +1,5 @@
+import { range } from "../linalg/arrays.js";
+import type { BlockStructure } from "../tensor/block-structure.js";
 import { type Layout, layoutOf } from "../tensor/layout.js";
 import { makeLeg } from "../tensor/leg.js";
 import { widthOf, zeroTensor } from "../tensor/tensor.js";
@@ -12,14 +14,24 @@ export type PackedState = {
   readonly data: Float64Array;
 };
 
-/** Charge numbers depend on the order in which a `Symmetry` met them; this order does not. */
-function portableOrder({ symmetry, legs, blockCount, rank, sectors }: Layout): number[] {
-  const keys = Array.from({ length: blockCount }, (_, block) =>
-    legs.map((leg, at) => symmetry.components(leg.charges[sectors[block * rank + at]])).join(";"),
-  );
-  return [...keys.keys()].sort((a, b) =>
-    keys[a] === keys[b] ? a - b : keys[a] < keys[b] ? -1 : 1,
-  );
+const orders = new WeakMap<BlockStructure, number[]>();
+
+/** By the charge vectors as text, which does not depend on how they are numbered. */
+function portableOrder({ symmetry, legs, structure }: Layout): number[] {
+  const { blockCount, rank, sectors } = structure;
+  let order = orders.get(structure);
+  if (!order) {
+    const names = legs.map(({ charges }) =>
+      charges.map((charge) => `${symmetry.components(charge)};`),
+    );
+    order = range(blockCount).sort((a, b) => {
+      const leg = names.findIndex((_, at) => sectors[a * rank + at] !== sectors[b * rank + at]);
+      if (leg < 0) return a - b;
+      return names[leg][sectors[a * rank + leg]] < names[leg][sectors[b * rank + leg]] ? -1 : 1;
+    });
+    orders.set(structure, order);
+  }
+  return order;
 }
 
 export function packState({ network, tensors }: TreeState): PackedState {

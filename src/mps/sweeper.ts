@@ -42,12 +42,12 @@ export class Sweeper {
   readonly network: Network;
   readonly tensors: Tensor[];
   readonly environments: Environments;
-  private sweepCount = 0;
 
   constructor(
     operator: TreeOperator,
     start: TreeState,
     private readonly random: Random,
+    private sweepCount = 0,
   ) {
     this.network = start.network;
     this.tensors = start.tensors.slice();

@@ -17,12 +17,21 @@ export async function loadJob<Input, Output>(
  * problems. A job is cancelled only when it starts or reports progress.
  */
 export function inlineExecutor(): Executor {
+  // As on a worker, the job owns a copy of its input.
+  return queuedExecutor(structuredClone);
+}
+
+/** The same for the parts of a job, which share its data. */
+export function partsExecutor(): Executor {
+  return queuedExecutor((input) => input);
+}
+
+function queuedExecutor(pass: <Input>(input: Input) => Input): Executor {
   let queue: Promise<unknown> = Promise.resolve();
   return {
     concurrency: 1,
     run<Input, Output>(job: Job<Input, Output>, input: Input, hooks: Hooks = {}): Promise<Output> {
-      // As on a worker, the job owns a copy of its input.
-      const copy = structuredClone(input);
+      const copy = pass(input);
       const result = queue.then(async () => {
         const work = await loadJob(job);
         throwIfAborted(hooks.signal);

@@ -1,4 +1,4 @@
-import { mapWithFrequency } from "../gf/arithmetic.js";
+import { mapWithFrequency, subtract } from "../gf/arithmetic.js";
 import { coordinates } from "../gf/evaluate.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "../gf/gf.js";
 import { applyStencil, lagrangeStencil } from "../gf/interpolation.js";
@@ -106,8 +106,24 @@ export function lowEnergyError(
     );
     const share = 1 / (1 + (omega / range) ** 2);
     for (let at = 0; at < data.length; at += 2) {
-      const [ofLevel, ofSlope] = [share * own[at], (share * own[at + 1]) / omega];
-      data.set([Math.hypot(ofLevel, ofSlope * z.re), Math.abs(ofSlope * z.im)], at);
+      const ofSlope = (share * own[at + 1]) / omega;
+      data[at] = Math.sqrt((share * own[at]) ** 2 + (ofSlope * z.re) ** 2);
+      data[at + 1] = Math.abs(ofSlope * z.im);
     }
   });
+}
+
+/** The errors of an earlier cycle hold until G(iω) has changed by this share. */
+const NEARBY = 0.03;
+
+/**
+ * Whether errors that were measured at an earlier G still hold.
+ * @param sufficient the distance of the loop from its fixed point. Far from it, rough errors will do.
+ */
+export function isNearby(
+  green: Gf<ImaginaryFrequencyMesh>,
+  earlier: Gf<ImaginaryFrequencyMesh>,
+  sufficient = 0,
+): boolean {
+  return relativeGreenError(green, subtract(earlier, green)) <= Math.max(NEARBY, 3 * sufficient);
 }

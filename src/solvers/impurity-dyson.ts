@@ -52,7 +52,8 @@ export function propagatedError<M extends Mesh>(green: Gf<M>, selfEnergyError: G
     const error = valueAt(selfEnergyError.blocks[block], point).data;
     data.fill(0);
     for (let inner = 0; inner < size * size; inner++) {
-      const [ofReal, ofImaginary] = [error[2 * inner] ** 2, error[2 * inner + 1] ** 2];
+      const ofReal = error[2 * inner] ** 2;
+      const ofImaginary = error[2 * inner + 1] ** 2;
       for (let outer = 0; outer < size * size && ofReal + ofImaginary > 0; outer++) {
         const left = 2 * (Math.floor(outer / size) * size + Math.floor(inner / size));
         const right = 2 * ((inner % size) * size + (outer % size));
@@ -62,6 +63,6 @@ export function propagatedError<M extends Mesh>(green: Gf<M>, selfEnergyError: G
         data[2 * outer + 1] += im * ofReal + re * ofImaginary;
       }
     }
-    for (const [at, variance] of data.entries()) data[at] = Math.sqrt(variance);
+    for (let at = 0; at < data.length; at++) data[at] = Math.sqrt(data[at]);
   });
 }

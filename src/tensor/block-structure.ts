@@ -2,8 +2,8 @@
 // their sizes. So what follows from them is worked out once, and kept from one step of a sweep to the next.
 
 import { Couplings, type CouplingTree } from "./coupling-tree.js";
-import { type Leg, mixHash, sameCharges, sectorOf } from "./leg.js";
-import { type Charge, NEUTRAL, type Symmetry } from "./symmetry.js";
+import { type Leg, sameCharges, sectorOf } from "./leg.js";
+import { type Charge, mixHash, NEUTRAL, type Spins, type Symmetry } from "./symmetry.js";
 
 /** +1 if a leg's charge flows into the tensor, −1 if it flows out. */
 export type Direction = number;
@@ -36,6 +36,9 @@ export class BlockStructure {
   /** With SU(2), how each block couples its spins. Blocks that differ in this alone are adjacent. */
   readonly trees: CouplingTree[] = [];
   readonly blockCount: number;
+  /** By leg and sector. */
+  private readonly parities: number[][];
+  private readonly spins: Spins[][];
   private readonly fusionsByLeg: Fusions[] = [];
   private readonly blocksByLeg: number[][][] = [];
 
@@ -47,6 +50,10 @@ export class BlockStructure {
     private readonly charge: Charge,
   ) {
     this.rank = legs.length;
+    this.parities = legs.map(({ charges }) => charges.map((each) => symmetry.parity(each)));
+    this.spins = symmetry.isAbelian
+      ? []
+      : legs.map(({ charges }) => charges.map((each) => symmetry.spins(each)));
     let implied = 0;
     for (let leg = 1; leg < this.rank; leg++) {
       if (legs[leg].charges.length >= legs[implied].charges.length) implied = leg;
@@ -85,14 +92,14 @@ export class BlockStructure {
   }
 
   private appendCouplings(chosen: readonly number[]): void {
-    const { symmetry, legs } = this;
+    const { symmetry } = this;
     if (symmetry.isAbelian) {
       this.appendBlock(chosen);
       return;
     }
     let couplings = Couplings.NONE;
     for (let leg = 0; leg < this.rank; leg++)
-      couplings = couplings.with(symmetry.spins(legs[leg].charges[chosen[leg]]));
+      couplings = couplings.with(this.spins[leg][chosen[leg]]);
     for (const tree of couplings.to(symmetry.spins(this.charge))) {
       this.trees.push(tree);
       this.appendBlock(chosen);
@@ -105,7 +112,7 @@ export class BlockStructure {
     for (let leg = 0; leg < this.rank; leg++) {
       this.sectors.push(chosen[leg]);
       parities |= parity << leg;
-      parity ^= this.symmetry.parity(this.legs[leg].charges[chosen[leg]]);
+      parity ^= this.parities[leg][chosen[leg]];
     }
     this.paritiesBefore.push(parities);
   }

@@ -1,4 +1,4 @@
-import type { Charge, Symmetry } from "./symmetry.js";
+import { type Charge, mixHash, type Symmetry } from "./symmetry.js";
 
 /** An index of a tensor: sectors of distinct charge, in ascending order, none of them empty. */
 export interface Leg {
@@ -8,12 +8,6 @@ export interface Leg {
   readonly dimension: number;
   /** Of the charges alone. */
   readonly hash: number;
-}
-
-/** Folds a value into a hash that stays a small integer, as fast `Map` keys must be. */
-export function mixHash(hash: number, value: number): number {
-  const mixed = Math.imul(hash ^ (value + 0x51ed), 0x9e3779b1);
-  return (mixed ^ (mixed >>> 15)) & 0x3fffffff;
 }
 
 /** The leg with these sizes for ascending charges; empty sectors are dropped. */

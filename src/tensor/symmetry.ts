@@ -1,4 +1,4 @@
-/** A charge vector, as its number in a `Symmetry`. */
+/** A charge vector, as a hash of it. */
 export type Charge = number;
 
 export const NEUTRAL: Charge = 0;
@@ -22,18 +22,29 @@ export function exchangeSign(spins: Spins): number {
   return spins.reduce((sign, spin) => (spin % 2 === 0 ? sign : -sign), 1);
 }
 
-/** A product of U(1), Z_n and SU(2). It numbers charge vectors so that hot loops see integers. */
+/** Folds a value into a hash that stays a small integer, as fast `Map` keys must be. */
+export function mixHash(hash: number, value: number): number {
+  const mixed = Math.imul(hash ^ (value + 0x51ed), 0x9e3779b1);
+  return (mixed ^ (mixed >>> 15)) & 0x3fffffff;
+}
+
+interface KnownCharge {
+  readonly vector: readonly number[];
+  readonly spins: Spins;
+  readonly dimension: number;
+  readonly products: Map<Charge, readonly Charge[]>;
+  opposite?: Charge;
+}
+
+/**
+ * A product of U(1), Z_n and SU(2). It numbers charge vectors so that hot loops see integers. The numbers do not
+ * depend on the order in which it meets them, and so neither does the order of a tensor's blocks.
+ */
 export class Symmetry {
   readonly isAbelian: boolean;
   /** With U(1) in the place of each SU(2). Its charges are the weights of single states, with 2m for 2S. */
   readonly abelian: Symmetry;
-  private readonly vectors: (readonly number[])[] = [];
-  private readonly numbers = new Map<string, Charge>();
-  private readonly sums: Map<Charge, Charge>[] = [];
-  private readonly products: Map<Charge, readonly Charge[]>[] = [];
-  private readonly opposites: Charge[] = [];
-  private readonly doubledSpins: Spins[] = [];
-  private readonly dimensions: number[] = [];
+  readonly #known = new Map<Charge, KnownCharge>();
 
   /**
    * @param moduli 0 for each U(1) factor, n for each Z_n, and `SU2`
@@ -53,24 +64,22 @@ export class Symmetry {
     const vector = this.moduli.map((modulus, index) =>
       modulus <= 0 ? components[index] + 0 : ((components[index] % modulus) + modulus) % modulus,
     );
-    const key = vector.join();
-    let charge = this.numbers.get(key);
-    if (charge === undefined) {
-      charge = this.vectors.length;
-      this.numbers.set(key, charge);
-      this.vectors.push(vector);
-      this.sums.push(new Map());
-      this.products.push(new Map());
-      this.opposites.push(-1);
-      const spins = spinsOf(this.#ofSpins(vector));
-      this.doubledSpins.push(spins);
-      this.dimensions.push(spins.reduce((states, spin) => states * (spin + 1), 1));
+    let charge = vector.every((value) => value === 0) ? NEUTRAL : vector.reduce(mixHash, 1);
+    for (let known = this.#known.get(charge); known; known = this.#known.get(++charge)) {
+      if (known.vector.every((value, index) => value === vector[index])) return charge;
     }
+    const spins = spinsOf(this.#ofSpins(vector));
+    const dimension = spins.reduce((states, spin) => states * (spin + 1), 1);
+    this.#known.set(charge, { vector, spins, dimension, products: new Map() });
     return charge;
   }
 
+  #of(charge: Charge): KnownCharge {
+    return this.#known.get(charge) as KnownCharge;
+  }
+
   components(charge: Charge): readonly number[] {
-    return this.vectors[charge];
+    return this.#of(charge).vector;
   }
 
   #ofSpins(vector: readonly number[]): number[] {
@@ -78,12 +87,12 @@ export class Symmetry {
   }
 
   spins(charge: Charge): Spins {
-    return this.doubledSpins[charge];
+    return this.#of(charge).spins;
   }
 
   /** The number of states in a multiplet. */
   dimension(charge: Charge): number {
-    return this.dimensions[charge];
+    return this.#of(charge).dimension;
   }
 
   /** 2m in each SU(2) factor, of a charge of `abelian`. */
@@ -100,7 +109,7 @@ export class Symmetry {
   /** The weight of a state in a multiplet. Default: the highest. */
   weightOf(charge: Charge, projections: readonly number[] = this.spins(charge)): Charge {
     if (this.isAbelian) return charge;
-    return this.abelian.charge(this.#withSpins(this.vectors[charge], projections));
+    return this.abelian.charge(this.#withSpins(this.#of(charge).vector, projections));
   }
 
   #withSpins(vector: readonly number[], spins: readonly number[]): number[] {
@@ -110,18 +119,18 @@ export class Symmetry {
 
   /** The charges in the product of two. Each occurs once. */
   fuse(a: Charge, b: Charge): readonly Charge[] {
-    let product = this.products[a].get(b);
+    let product = this.#of(a).products.get(b);
     if (product === undefined) {
       let vectors: number[][] = [[]];
       for (const [index, modulus] of this.moduli.entries()) {
-        const [first, second] = [this.vectors[a][index], this.vectors[b][index]];
+        const [first, second] = [this.#of(a).vector[index], this.#of(b).vector[index]];
         const count = modulus === SU2 ? Math.min(first, second) + 1 : 1;
         vectors = vectors.flatMap((vector) =>
           Array.from({ length: count }, (_, step) => [...vector, first + second - 2 * step]),
         );
       }
       product = vectors.map((vector) => this.charge(vector));
-      this.products[a].set(b, product);
+      this.#of(a).products.set(b, product);
     }
     return product;
   }
@@ -138,33 +147,26 @@ export class Symmetry {
   /** The charge with these spins in the product of two. */
   coupled(a: Charge, b: Charge, spins: Spins): Charge {
     const product = this.fuse(a, b);
-    return product.find((charge) => this.doubledSpins[charge] === spins) as Charge;
+    return product.find((charge) => this.#of(charge).spins === spins) as Charge;
   }
 
   /** The product of two charges, where it is a single one. */
   add(a: Charge, b: Charge): Charge {
     if (a === NEUTRAL) return b;
     if (b === NEUTRAL) return a;
-    let sum = this.sums[a].get(b);
-    if (sum === undefined) {
-      const product = this.fuse(a, b);
-      if (product.length > 1) throw new RangeError("The sum of two spins is not unique");
-      [sum] = product;
-      this.sums[a].set(b, sum);
-    }
-    return sum;
+    const product = this.fuse(a, b);
+    if (product.length > 1) throw new RangeError("The sum of two spins is not unique");
+    return product[0];
   }
 
   /** The charge times a sign of +1 or −1. A spin is its own opposite. */
   signed(sign: number, charge: Charge): Charge {
     if (sign > 0) return charge;
-    if (this.opposites[charge] < 0) {
-      const opposite = this.charge(
-        this.vectors[charge].map((value, index) => (this.moduli[index] === SU2 ? value : -value)),
-      );
-      this.opposites[charge] = opposite;
-    }
-    return this.opposites[charge];
+    const known = this.#of(charge);
+    known.opposite ??= this.charge(
+      known.vector.map((value, index) => (this.moduli[index] === SU2 ? value : -value)),
+    );
+    return known.opposite;
   }
 
   subtract(a: Charge, b: Charge): Charge {
@@ -173,6 +175,6 @@ export class Symmetry {
 
   /** 1 for an odd number of fermions, else 0. */
   parity(charge: Charge): number {
-    return this.isFermionic ? this.vectors[charge][0] & 1 : 0;
+    return this.isFermionic ? this.#of(charge).vector[0] & 1 : 0;
   }
 }

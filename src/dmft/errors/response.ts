@@ -123,8 +123,15 @@ export function amplified(
   // The least-squares weight of each step in a perturbation, by sample.
   const weights = solve(fromRows(normal), fromRows(useful.map(({ residual }) => [...residual])));
   const slopes = new Float64Array(weights.columns);
+  // Equal orbitals and spins have equal figures, and most off-diagonal ones are zero.
+  const byNewestStep = new Map<number, number>();
   for (let figure = 0; figure < count; figure++) {
-    if (useful.every(({ figures }) => figures[figure] === 0)) continue;
+    const twin = byNewestStep.get(useful[0].figures[figure]);
+    if (twin !== undefined && useful.every(({ figures }) => figures[figure] === figures[twin])) {
+      for (const error of errors) error[figure] = error[twin];
+      continue;
+    }
+    byNewestStep.set(useful[0].figures[figure], figure);
     slopes.fill(0);
     for (const [index, { figures }] of useful.entries()) {
       addScaled(

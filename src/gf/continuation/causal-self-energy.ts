@@ -10,10 +10,12 @@ import {
   minus,
   transpose,
 } from "../../linalg/dense/operations.js";
+import { isDiagonal } from "../../linalg/dense/small-matrix.js";
 import { mapValues } from "../arithmetic.js";
 import { coordinates, evaluateOnImaginaryAxis, highFrequencyLimit } from "../evaluate.js";
 import type { Gf } from "../gf.js";
 import { HatFunctions } from "../hat-functions.js";
+import { hilbertTransforms } from "../hat-multipoles.js";
 import { frequency, type ImaginaryFrequencyMesh, type RealFrequencyMesh } from "../mesh.js";
 import { type MatrixSeries, sampleAt, sampleCount, zeroSeries } from "../time/matrix-series.js";
 import type { PoleModel } from "../time/pole-model.js";
@@ -134,7 +136,14 @@ export function fitCausalSelfEnergy(data: SelfEnergyData, hats: HatFunctions): C
   const size = constant.rows;
   const modes = range(size);
   const unit = (a: number): Probe => modes.map((mode) => C.complex(Number(mode === a)));
-  const diagonal = modes.map((a) => fitAlong(data, hats, unit(a)));
+  const fits = new Map<string, JointFit>();
+  const diagonal = modes.map((a) => {
+    // Equal orbitals are fitted once.
+    const key = JSON.stringify([imaginarySamples(data, unit(a)), data.time && a]);
+    const fit = fits.get(key) ?? fitAlong(data, hats, unit(a));
+    fits.set(key, fit);
+    return fit;
+  });
   const density = zeros(hats.nodes.length, size * size, true);
   const add = (a: number, b: number, factor: C.Complex, values: Float64Array): void => {
     for (const [node, value] of values.entries()) {
@@ -161,6 +170,7 @@ export function fitCausalSelfEnergy(data: SelfEnergyData, hats: HatFunctions): C
     const value = square(
       density.data.subarray(2 * node * size * size, 2 * (node + 1) * size * size),
     );
+    if (isDiagonal(value.data, size)) continue;
     value.data.set(asComplex(hermitianFunction(value, (x) => Math.max(0, x))).data);
   }
   const timeResidual = zeroSeries(size, diagonal[0].timeResidual.length / 2);
@@ -182,7 +192,8 @@ export function onRealMesh(
   mesh: RealFrequencyMesh,
 ): Gf<RealFrequencyMesh>[] {
   const points = range(mesh.size).map((point) => frequency(mesh, point));
-  const all = hats.hilbertTransforms(
+  const all = hilbertTransforms(
+    hats,
     besideEachOther(...functions.map(({ density }) => density)),
     points,
   );

@@ -111,25 +111,32 @@ function equationsOf(
   const { nodes, weights } = hats;
   const targets: number[] = [];
   const rows: Float64Array[] = [];
-  const add = (value: number, error: number, kernel: (node: number) => number): void => {
-    targets.push(value / error);
-    rows.push(nodes.map((_, at) => kernel(at) / error));
+  /** @param kernel (re, im) pairs */
+  const add = (value: C.Complex, error: C.Complex, kernel: Float64Array): void => {
+    for (const [part, name] of (["re", "im"] as const).entries()) {
+      const [row, scale] = [new Float64Array(nodes.length), 1 / error[name]];
+      for (let at = 0; at < row.length; at++) row[at] = scale * kernel[2 * at + part];
+      targets.push(scale * value[name]);
+      rows.push(row);
+    }
   };
-  for (const { omega, value, error } of imaginary) {
-    const transforms = hats.transforms(C.complex(0, omega));
-    add(value.re, error.re, (at) => transforms[2 * at]);
-    add(value.im, error.im, (at) => transforms[2 * at + 1]);
-  }
+  for (const { omega, value, error } of imaginary)
+    add(value, error, hats.transforms(C.complex(0, omega)));
   if (!time) return { targets, rows, timeErrors: [] };
   const samples = time.values.length / 2;
   const timeErrors = range(samples).map(
     (sample) => time.values[0] * (TIME_ERROR.first + TIME_ERROR.last * (sample / samples) ** 2),
   );
+  const kernel = new Float64Array(2 * nodes.length);
   for (const [sample, timeError] of timeErrors.entries()) {
     const t = sample * time.step;
-    const sizes = weights.map((weight) => weight * Math.exp(-((weight * t) ** 2) / 12));
-    add(time.values[2 * sample], timeError, (at) => sizes[at] * Math.cos(nodes[at] * t));
-    add(time.values[2 * sample + 1], timeError, (at) => -sizes[at] * Math.sin(nodes[at] * t));
+    for (let at = 0; at < nodes.length; at++) {
+      const size = weights[at] * Math.exp(-((weights[at] * t) ** 2) / 12);
+      kernel[2 * at] = size * Math.cos(nodes[at] * t);
+      kernel[2 * at + 1] = -size * Math.sin(nodes[at] * t);
+    }
+    const value = C.complex(time.values[2 * sample], time.values[2 * sample + 1]);
+    add(value, C.complex(timeError, timeError), kernel);
   }
   return { targets, rows, timeErrors };
 }
@@ -154,21 +161,30 @@ class Splines {
   }
 
   at(coefficients: Float64Array, node: number): number {
-    const first = this.firsts[node];
-    return dot(
-      coefficients.subarray(first, first + 3),
-      this.values.subarray(3 * node, 3 * node + 3),
+    const { firsts, values } = this;
+    const first = firsts[node];
+    return (
+      coefficients[first] * values[3 * node] +
+      coefficients[first + 1] * values[3 * node + 1] +
+      coefficients[first + 2] * values[3 * node + 2]
     );
   }
 
-  /** into[k] = Σ_i a_i b_i B_k(x_i) */
+  /** into[k] += Σ_i a_i b_i B_k(x_i) */
   project(a: Float64Array, b: Float64Array, into: Float64Array): void {
     const { firsts, values } = this;
-    for (let node = 0; node < firsts.length; node++) {
-      const product = a[node] * b[node];
-      into[firsts[node]] += product * values[3 * node];
-      into[firsts[node] + 1] += product * values[3 * node + 1];
-      into[firsts[node] + 2] += product * values[3 * node + 2];
+    for (let node = 0; node < firsts.length; ) {
+      const first = firsts[node];
+      let [lower, middle, upper] = [0, 0, 0];
+      for (; node < firsts.length && firsts[node] === first; node++) {
+        const product = a[node] * b[node];
+        lower += product * values[3 * node];
+        middle += product * values[3 * node + 1];
+        upper += product * values[3 * node + 2];
+      }
+      into[first] += lower;
+      into[first + 1] += middle;
+      into[first + 2] += upper;
     }
   }
 }

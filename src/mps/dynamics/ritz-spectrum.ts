@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { eigh } from "../../linalg/dense/factorize.js";
 import { diagonalMatrix, entry, type Matrix, setEntry, zeros } from "../../linalg/dense/matrix.js";
@@ -48,17 +49,24 @@ export function ritzSpectrum(
     }
     return matrix;
   };
-  const overlaps = project(identityOn(hamiltonian.network));
+  return ritzLevels(project(identityOn(hamiltonian.network)), project(hamiltonian), states.length);
+}
+
+/**
+ * The same from ⟨a|b⟩ and ⟨a|H|b⟩ of normalised states.
+ * @param count of the first states, whose amplitudes are wanted
+ */
+export function ritzLevels(overlaps: Matrix, projected: Matrix, count: number): RitzSpectrum {
   const { values, vectors } = eigh(overlaps);
-  const all = [...basis.keys()];
+  const all = range(overlaps.rows);
   const kept = all.filter((index) => values[index] > DEPENDENCE);
   const scales = diagonalMatrix(kept.map((index) => values[index] ** -0.5));
   const orthonormal = matmul(submatrix(vectors, all, kept), scales);
 
-  const reduced = matmul(adjoint(orthonormal), matmul(project(hamiltonian), orthonormal));
+  const reduced = matmul(adjoint(orthonormal), matmul(projected, orthonormal));
   // Small overlaps magnify the rounding errors that spoil its symmetry.
   const levels = eigh(linearCombination(0.5, reduced, 0.5, adjoint(reduced)));
-  const given = submatrix(overlaps, all, [...states.keys()]);
+  const given = submatrix(overlaps, all, range(count));
   return {
     energies: levels.values,
     amplitudes: matmul(adjoint(matmul(orthonormal, levels.vectors)), given),

@@ -12,6 +12,13 @@ import { Sweeper } from "../sweeper.js";
 import type { TreeState } from "../tree-state.js";
 import type { Evolution } from "./evolution.js";
 
+/** With the state, all that an evolution needs to go on elsewhere. */
+export interface TdvpProgress {
+  readonly sweeps: number;
+  /** In the last sweep that exchanged states. */
+  readonly lastLoss: number;
+}
+
 export interface TdvpOptions {
   /** Each sweep applies exp(exponent · H): −i Δt in real time, −Δτ in imaginary time. */
   readonly exponent: C.Complex;
@@ -21,6 +28,7 @@ export interface TdvpOptions {
   /** Full bonds exchange states in one of so many sweeps, and hold them in the others. Default 1. */
   readonly exchangeEvery?: number;
   readonly seed?: number;
+  readonly resume?: TdvpProgress;
 }
 
 const MAX_KRYLOV_VECTORS = 24;
@@ -39,22 +47,26 @@ const FIRST_EXPANSION = { kind: "one-site", growth: 1, extra: 2 } as const;
 export class Tdvp implements Evolution {
   discardedWeight = 0;
   private readonly sweeper: Sweeper;
-  private sweeps = 0;
-  /** In the last sweep that exchanged states. */
-  private lastLoss = 0;
-  private isPrepared = false;
+  progress: TdvpProgress;
 
   constructor(
     hamiltonian: TreeOperator,
     start: TreeState,
     private readonly options: TdvpOptions,
   ) {
-    this.sweeper = new Sweeper(hamiltonian, start, new Random(options.seed ?? 0));
+    this.progress = options.resume ?? { sweeps: 0, lastLoss: 0 };
+    const { sweeps } = this.progress;
+    this.sweeper = new Sweeper(
+      hamiltonian,
+      start,
+      new Random(options.seed ?? 0, sweeps),
+      sweeps && sweeps + 1,
+    );
   }
 
   /** Full bonds lose more than the truncation's weight, and then bear a larger Krylov error too. */
   private get krylov(): KrylovOptions {
-    const perCrossing = this.lastLoss / (2 * this.sweeper.network.size);
+    const perCrossing = this.progress.lastLoss / (2 * this.sweeper.network.size);
     const amplitude = Math.sqrt(Math.max(this.options.truncation.discardedWeight, perCrossing));
     return { tolerance: Math.max(1e-12, KRYLOV_SHARE * amplitude), maxVectors: MAX_KRYLOV_VECTORS };
   }
@@ -70,10 +82,11 @@ export class Tdvp implements Evolution {
   private substep(): void {
     const { exponent, truncation, exchangeEvery = 1 } = this.options;
     const { environments } = this.sweeper;
+    const { sweeps, lastLoss } = this.progress;
     // A state that H feeds at the rate r gains the weight (r Δt)² in a step.
     const neglect = (NEGLECTED_SHARE * truncation.discardedWeight) / C.abs(exponent) ** 2;
-    const expansion: Expansion = { ...(this.isPrepared ? EXPANSION : FIRST_EXPANSION), neglect };
-    if (!this.isPrepared) {
+    const expansion: Expansion = { ...(sweeps > 0 ? EXPANSION : FIRST_EXPANSION), neglect };
+    if (sweeps === 0) {
       // The root evolves before any bond has been crossed, so open the bonds first.
       this.sweeper.sweep({
         truncation: { discardedWeight: 0 },
@@ -82,10 +95,8 @@ export class Tdvp implements Evolution {
         atNode: (_node, tensor) => tensor,
         atBond: (_node, _leg, matrix) => matrix,
       });
-      this.isPrepared = true;
     }
-    const holdsFullBonds = this.sweeps >= exchangeEvery && this.sweeps % exchangeEvery > 0;
-    this.sweeps++;
+    const holdsFullBonds = sweeps >= exchangeEvery && sweeps % exchangeEvery > 0;
     const loss = this.sweeper.sweep({
       truncation,
       expansion,
@@ -100,8 +111,8 @@ export class Tdvp implements Evolution {
         ),
     });
     // What a held bond projects away is not seen. The next exchange finds about half of it.
-    this.discardedWeight += holdsFullBonds ? Math.max(loss, this.lastLoss / 2) : loss;
-    if (!holdsFullBonds) this.lastLoss = loss;
+    this.discardedWeight += holdsFullBonds ? Math.max(loss, lastLoss / 2) : loss;
+    this.progress = { sweeps: sweeps + 1, lastLoss: holdsFullBonds ? lastLoss : loss };
   }
 
   private evolve(

@@ -18,7 +18,7 @@ export function chempsSolver({ window, ...options }: ChempsOptions = {}): Impuri
     modesPerSite: 3,
     // The recursion takes many more steps than TDVP, and so must lose less in each.
     weightFactor: 0.1,
-    correlatorJob,
+    correlatorJob: { whole: correlatorJob },
     ownSettings: ({ maxTime }) => ({ ...(window && { window }), max_time: maxTime }),
   });
 }

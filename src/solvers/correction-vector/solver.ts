@@ -18,7 +18,7 @@ export function correctionVectorSolver(options: CorrectionVectorOptions = {}): I
     modesPerSite: 3,
     relativeBroadening: 0.2,
     isBroadened: true,
-    correlatorJob,
+    correlatorJob: { whole: correlatorJob },
     ownSettings: () => ({}),
   });
 }

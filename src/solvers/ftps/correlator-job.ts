@@ -1,97 +1,116 @@
+// ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. Each goes on its own, a stretch at a time,
+// and is dropped once its overlaps with the others are known.
+
 import { refineCorrelator } from "../../gf/time/matrix-series.js";
 import * as C from "../../linalg/complex.js";
-import type { Evolution } from "../../mps/dynamics/evolution.js";
-import { ForkTebd, ForkTrotterStep } from "../../mps/dynamics/fork-tebd.js";
-import { KrylovEvolution } from "../../mps/dynamics/krylov-evolution.js";
-import { Tdvp } from "../../mps/dynamics/tdvp.js";
-import { overlap } from "../../mps/measure.js";
-import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
-import { defineJob, type JobContext } from "../../runtime/executor.js";
-import type { CorrelatorOutput } from "../tree/excitations.js";
+import type { PackedState } from "../../mps/packed-state.js";
+import type { DivisibleJob } from "../../runtime/divisible-job.js";
+import { defineJob, type Executor, type Hooks, type JobContext } from "../../runtime/executor.js";
+import { partsExecutor } from "../../runtime/inline-executor.js";
+import { type CorrelatorOutput, CorrelatorTable, groundEnergyOf } from "../tree/excitations.js";
 import {
   CENTRE_ANGLE,
   type CorrelatorInput,
-  ExcitationsInTime,
+  measurementsOf,
 } from "../tree/real-axis/correlator.js";
+import {
+  overlapJob,
+  type Propagator,
+  type Stretch,
+  startsJob,
+  stretchJob,
+} from "./evolution-jobs.js";
 
-export type Propagator = "tdvp" | "tebd" | "krylov";
+type Input = CorrelatorInput<Propagator>;
 
-/** The basis of a full bond turns slowly, and one-site steps follow it without new states. */
-const EXCHANGE_EVERY = 3;
+/** Measurements in one job. Each job first builds its environments, which costs a tenth of a step. */
+const STRETCH = 4;
 
-/** Makes evolutions that advance by one measurement in each step, forwards (+1) or backwards (−1). */
-function evolutionMaker(
-  { model, settings, own: propagator, seed }: CorrelatorInput<Propagator>,
-  { network, hamiltonian }: ExcitationsInTime,
-  direction: number,
-): (start: TreeState) => Evolution {
-  const { discardedWeight, maxBond, stepsPerSample } = settings;
-  const truncation = { discardedWeight, maxBond };
-  const exponent = C.complex(0, -direction * settings.timeStep);
-  if (propagator === "tdvp") {
-    return (start) =>
-      new Tdvp(hamiltonian, start, {
-        exponent,
-        truncation,
-        seed,
-        substeps: stepsPerSample,
-        exchangeEvery: EXCHANGE_EVERY,
-      });
-  }
-  if (propagator === "krylov") {
-    const whole = C.scale(exponent, stepsPerSample);
-    return (start) => new KrylovEvolution(hamiltonian, start, { exponent: whole, truncation });
-  }
-  const trotterStep = new ForkTrotterStep(network, model.local, model.arms, exponent);
-  return (start) => new ForkTebd(trotterStep, start, stepsPerSample, truncation);
+function lastOf({ states }: Stretch): PackedState {
+  return states[states.length - 1];
 }
 
-/**
- * ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. For a real Hamiltonian, ψ(−t) is
- * the conjugate of ψ(t) and costs nothing.
- */
-export function evolveCorrelator(
-  input: CorrelatorInput<Propagator>,
-  context: JobContext,
-): CorrelatorOutput {
-  const { addsElectron } = input;
-  const excitations = new ExcitationsInTime(input);
-  const { starts, shifts, interval, steps } = excitations;
-  const isReal = !excitations.hamiltonian.isComplex;
-  const [forwards, backwards = []] = (isReal ? [1] : [1, -1]).map((direction) =>
-    starts.map(evolutionMaker(input, excitations, direction)),
-  );
-  const series = excitations.emptySeries(2 * steps + 1);
-  const record = (sample: number, bras: readonly TreeState[], kets: readonly TreeState[]): void => {
-    const phase = C.exp(C.complex(0, excitations.groundEnergy * sample * interval));
-    for (const [row, bra] of bras.entries()) {
-      for (const [column, ket] of kets.entries()) {
-        excitations.record(series, sample, row, column, C.multiply(phase, overlap(bra, ket)));
-      }
-    }
-  };
+/** Each stretch begins with the last state of the one before, and counts the losses from t = 0. */
+function nextStretch(
+  before: Stretch,
+  { model, settings, own, seed }: Input,
+  course: { readonly direction: number; readonly length: number },
+  executor: Executor,
+  signal?: AbortSignal,
+): Promise<Stretch> {
+  const [start, { resume, discardedWeight, largestBond }] = [lastOf(before), before];
+  const input = { model, settings, own, seed, start, resume, ...course };
+  return executor.run(stretchJob, input, { signal }).then((found) => ({
+    states: [start, ...found.states],
+    discardedWeight: discardedWeight + found.discardedWeight,
+    largestBond: Math.max(largestBond, found.largestBond),
+    resume: found.resume,
+  }));
+}
 
-  let bras = starts;
-  let bond = 0;
-  record(0, bras, bras);
-  for (let step = 1; step <= steps; step++) {
-    for (const evolution of [...forwards, ...backwards]) evolution.step();
-    const kets = forwards.map(({ state }) => state);
-    record(2 * step - 1, bras, kets);
-    bras = isReal ? kets.map(conjugateState) : backwards.map(({ state }) => state);
-    record(2 * step, bras, kets);
-    bond = Math.max(bond, ...kets.map(largestBond));
-    context.report({ phase: "time evolution", fraction: step / steps, detail: `bond ${bond}` });
+async function inParts(
+  input: Input,
+  executor: Executor,
+  { signal, onProgress }: Hooks,
+): Promise<CorrelatorOutput> {
+  const { model, settings, addsElectron } = input;
+  const { interval, steps } = measurementsOf(settings);
+  const {
+    states: starts,
+    shifts,
+    places,
+    isReal,
+  } = await executor.run(startsJob, input, { signal });
+  const table = new CorrelatorTable(input, places);
+  if (starts.length === 0)
+    return { series: table.emptySeries(4 * steps + 1), shifts, discardedWeight: 0, largestBond: 0 };
+
+  const overlapsOf = async (
+    stretches: readonly Promise<Stretch>[],
+    done: number,
+  ): Promise<C.Complex[][][]> => {
+    const all = await Promise.all(stretches);
+    const detail = `bond ${Math.max(...all.map(({ largestBond }) => largestBond))}`;
+    if (done > 0) onProgress?.({ phase: "time evolution", fraction: done / steps, detail });
+    const states = all.map((stretch) => stretch.states);
+    const [forwards, backwards] = [states.slice(0, starts.length), states.slice(starts.length)];
+    return executor.run(overlapJob, { model, forwards, backwards }, { signal });
+  };
+  let stretches = (isReal ? starts : [...starts, ...starts]).map(
+    async (start): Promise<Stretch> => ({ states: [start], discardedWeight: 0, largestBond: 0 }),
+  );
+  const overlaps = [overlapsOf(stretches, 0)];
+  for (let done = 0; done < steps; done += STRETCH) {
+    const length = Math.min(STRETCH, steps - done);
+    stretches = stretches.map((earlier, index) => {
+      const course = { direction: index < starts.length ? 1 : -1, length };
+      return earlier.then((before) => nextStretch(before, input, course, executor, signal));
+    });
+    overlaps.push(overlapsOf(stretches, done + length));
   }
-  const losses = excitations.atPlaces(forwards.map(({ discardedWeight }) => discardedWeight));
+
+  const samples = (await Promise.all(overlaps)).flat();
+  const series = table.tabulated(2 * steps + 1, (sample) => {
+    const phase = C.exp(C.complex(0, groundEnergyOf(input) * sample * interval));
+    return (row, column) => C.multiply(phase, samples[sample][row][column]);
+  });
+  const forwards = await Promise.all(stretches.slice(0, starts.length));
+  const losses = table.atPlaces(forwards.map(({ discardedWeight }) => discardedWeight));
   const centre = (addsElectron ? 1 : -1) * Math.min(input.spectralRadius * interval, CENTRE_ANGLE);
   return {
     series: refineCorrelator(series, 2, centre),
     shifts,
     discardedWeight: Math.max(...losses),
     losses,
-    largestBond: bond,
+    largestBond: Math.max(...forwards.map(({ largestBond }) => largestBond)),
   };
 }
 
-export const correlatorJob = defineJob(import.meta.url, evolveCorrelator);
+export function evolveCorrelator(input: Input, { report }: JobContext): Promise<CorrelatorOutput> {
+  return inParts(input, partsExecutor(), { onProgress: report });
+}
+
+export const correlatorJob: DivisibleJob<Input, CorrelatorOutput> = {
+  whole: defineJob(import.meta.url, evolveCorrelator),
+  inParts,
+};

@@ -6,7 +6,8 @@ import type { Dynamics } from "../tree/dynamics.js";
 import { hasDiagonalHybridization } from "../tree/mode-matrices.js";
 import type { TreeSettings } from "../tree/settings.js";
 import { treeSolver } from "../tree/solver.js";
-import { correlatorJob, type Propagator } from "./correlator-job.js";
+import { correlatorJob } from "./correlator-job.js";
+import type { Propagator } from "./evolution-jobs.js";
 import { FTPS_RULES, type FtpsOptions } from "./options.js";
 
 /** In units of 1/spectralRadius. */

@@ -3,7 +3,7 @@
 import { combine, inQuadrature, meshesOf, sameMeshes, subtract } from "../../gf/arithmetic.js";
 import type { FrequencyGf, Gf } from "../../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../../gf/mesh.js";
-import { relativeGreenError, relativeWeightError } from "../accuracy.js";
+import { isNearby, relativeGreenError, relativeWeightError } from "../accuracy.js";
 import { propagatedError } from "../impurity-dyson.js";
 import { limitingWeights, quasiparticleWeights } from "../quasiparticle.js";
 import type { ErrorBudget } from "../refinement.js";
@@ -85,22 +85,17 @@ function measureErrors(
   };
 }
 
-/** The errors of an earlier cycle hold until G(iω) has changed by this share. */
-const NEARBY = 0.03;
-
 function stillHold(
   errors: MeasuredErrors,
   { context }: ChainRequest,
   solved: SolvedChains,
 ): boolean {
   const { green, resolution, phases } = solved;
-  // A loop that is far from its fixed point needs the errors only roughly.
-  const allowed = Math.max(NEARBY, 3 * (context.target?.sufficient ?? 0));
   return (
     sameResolution(errors.resolution, resolution) &&
     sameMeshes(meshesOf(errors.selfEnergy), context.meshes) &&
     errors.phases?.join() === phases?.join() &&
-    relativeGreenError(green, subtract(errors.green, green)) <= allowed
+    isNearby(green, errors.green, context.target?.sufficient)
   );
 }
 

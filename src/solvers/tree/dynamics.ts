@@ -1,5 +1,5 @@
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
-import type { Job } from "../../runtime/executor.js";
+import type { DivisibleJob } from "../../runtime/divisible-job.js";
 import type { ImpuritySolution } from "../solver.js";
 import type { CorrelatorOutput } from "./excitations.js";
 import type { CorrelatorInput } from "./real-axis/correlator.js";
@@ -13,7 +13,7 @@ export interface Dynamics<Own = unknown> extends DynamicsDefaults {
   readonly own: Own;
   /** Bath modes in one node of the tree. Fewer, larger nodes halve the overhead of a sweep. */
   readonly modesPerSite: number;
-  readonly correlatorJob: Job<CorrelatorInput<Own>, CorrelatorOutput>;
+  readonly correlatorJob: DivisibleJob<CorrelatorInput<Own>, CorrelatorOutput>;
   /** Whether `accuracy` bounds ∫ |δA| dω, and the settings are refined to meet it. */
   readonly targetsSpectrum?: boolean;
   /** Throws an `InputError` if the method cannot treat the problem. */

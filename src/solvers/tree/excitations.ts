@@ -11,13 +11,14 @@ import {
   product,
   sum,
 } from "../../models/operator-sum.js";
-import { FermionNetwork } from "../../mps/fermion-network.js";
+import type { FermionNetwork } from "../../mps/fermion-network.js";
 import { expectation } from "../../mps/measure.js";
 import { applyOperator } from "../../mps/operators/apply-operator.js";
 import type { TreeOperator } from "../../mps/operators/tree-operator.js";
 import { type PackedState, unpackState } from "../../mps/packed-state.js";
 import { stateNorm, type TreeState } from "../../mps/tree-state.js";
 import type { Truncation } from "../../tensor/truncation.js";
+import { compiled } from "./compiled-model.js";
 import type { StarModel } from "./star-model.js";
 
 /** One part of a correlator: of one block of modes, in one ground state. */
@@ -50,7 +51,12 @@ const NEGLIGIBLE_NORM = 1e-9;
 /** q multiplies the bonds several times, and a node with three of them would then fill the memory. */
 const START_BOND = 1.4;
 
-/** The ground state with c or q of one block applied, and the series that their dynamics fill. */
+/** That of the ground state under the model's H. */
+export function groundEnergyOf({ ground, model }: ExcitationInput): number {
+  return ground.energy - model.energyOffset;
+}
+
+/** The ground state with c or q of one block applied. */
 export class Excitations {
   readonly network: FermionNetwork;
   readonly hamiltonian: TreeOperator;
@@ -63,20 +69,17 @@ export class Excitations {
   /** The first of them, which are those of c. */
   readonly electrons: readonly TreeState[];
   /** The place of each start among (c_1 … c_n, q_1 … q_n). */
-  private readonly places: readonly number[];
+  readonly places: readonly number[];
 
   /** @param truncation that of the dynamics to come, of which the starts feel little */
-  constructor(
-    private readonly input: ExcitationInput,
-    { discardedWeight, maxBond }: Truncation,
-  ) {
+  constructor(input: ExcitationInput, { discardedWeight, maxBond }: Truncation) {
     const { model, modes, addsElectron } = input;
-    const network = new FermionNetwork(model.topology, model.charges);
+    const { network, hamiltonian } = compiled(model);
     const ground = unpackState(network, input.ground.state);
     const forces = modes.map((mode) => commutator(c(mode), model.interaction));
     this.network = network;
-    this.hamiltonian = network.operator(model.hamiltonian);
-    this.groundEnergy = input.ground.energy - model.energyOffset;
+    this.hamiltonian = hamiltonian;
+    this.groundEnergy = groundEnergyOf(input);
     this.shifts = modes.map((mode, index) =>
       expectation(ground, network.operator(anticommutator(forces[index], cDag(mode)))),
     );
@@ -97,6 +100,15 @@ export class Excitations {
     this.starts = this.places.map((place) => all[place]);
     this.electrons = this.starts.filter((_, at) => this.places[at] < modes.length);
   }
+}
+
+/** The series that the dynamics of some starts fill. */
+export class CorrelatorTable {
+  /** @param places of each start among (c_1 … c_n, q_1 … q_n) */
+  constructor(
+    private readonly input: ExcitationInput,
+    private readonly places: readonly number[],
+  ) {}
 
   /** Numbers of the starts, at their places. */
   atPlaces(values: readonly number[]): number[] {
@@ -127,10 +139,10 @@ export class Excitations {
     valueAt: (sample: number) => (row: number, column: number) => C.Complex,
   ): MatrixSeries {
     const series = this.emptySeries(samples);
-    for (let sample = 0; sample < samples && this.starts.length > 0; sample++) {
+    for (let sample = 0; sample < samples && this.places.length > 0; sample++) {
       const element = valueAt(sample);
-      for (const row of this.starts.keys()) {
-        for (const column of this.starts.keys())
+      for (const row of this.places.keys()) {
+        for (const column of this.places.keys())
           this.record(series, sample, row, column, element(row, column));
       }
     }

@@ -3,7 +3,7 @@ import type { Matrix } from "../../linalg/dense/matrix.js";
 import { andersonHamiltonian } from "../../models/anderson-model.js";
 import { c, cDag, plusAdjoint, product, sum } from "../../models/operator-sum.js";
 import { dmrg, energyError } from "../../mps/dmrg.js";
-import { FermionNetwork } from "../../mps/fermion-network.js";
+import type { FermionNetwork } from "../../mps/fermion-network.js";
 import { overlap } from "../../mps/measure.js";
 import { applyOperator } from "../../mps/operators/apply-operator.js";
 import { type PackedState, packState, unpackState } from "../../mps/packed-state.js";
@@ -11,6 +11,7 @@ import { largestBond, type TreeState } from "../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../runtime/executor.js";
 import { Random } from "../../runtime/random.js";
 import type { Truncation } from "../../tensor/truncation.js";
+import { compiled } from "./compiled-model.js";
 import { type Filling, occupiedModes } from "./sectors.js";
 import type { StarModel } from "./star-model.js";
 
@@ -92,9 +93,9 @@ function firstState(network: FermionNetwork, input: GroundStateInput): TreeState
 export function lowestStateInSector(input: GroundStateInput, context: JobContext): SectorState {
   const { model, filling, truncation, lowestScale, start, seed } = input;
   const { energyScale } = model;
-  const network = new FermionNetwork(model.topology, model.charges);
+  const { network, hamiltonian } = compiled(model);
   const avoided = input.avoid.map((state) => unpackState(network, state));
-  const result = dmrg(network.operator(model.hamiltonian), firstState(network, input), {
+  const result = dmrg(hamiltonian, firstState(network, input), {
     truncation,
     energyScale,
     lowestScale,

@@ -43,8 +43,10 @@ export function measureClasses<Output extends CorrelatorOutput>(
   model: StarModel,
   multiplet: GroundMultiplet,
   { signal, onProgress }: Hooks,
-  measure: (input: ExcitationInput, hooks: Hooks) => Promise<Output>,
+  measure: (input: ExcitationInput, hooks: Hooks, jobs: number) => Promise<Output>,
 ): Promise<MeasuredClass<Output>[]> {
+  const all = blockClasses(model, multiplet);
+  const components = new Set(all.flatMap(({ shares }) => shares.map(({ component }) => component)));
   const fractions: number[] = [];
   const start = (
     { member: { state, energy }, modes }: Component,
@@ -58,10 +60,11 @@ export function measureClasses<Output extends CorrelatorOutput>(
     return measure(
       { model, ground: { state, energy }, modes, addsElectron },
       { signal, onProgress: report },
+      2 * components.size,
     );
   };
   const started = new Map<Component, Promise<Output>[]>();
-  const classes = blockClasses(model, multiplet).map(async ({ copies, shares }) => {
+  const classes = all.map(async ({ copies, shares }) => {
     const parts = shares.flatMap(({ component, places, weight }) => {
       const jobs = started.get(component) ?? [start(component, true), start(component, false)];
       started.set(component, jobs);

@@ -1,9 +1,9 @@
 import { range, sumOf } from "../../linalg/arrays.js";
 import { n, type OperatorSum, product, sum } from "../../models/operator-sum.js";
-import { FermionNetwork } from "../../mps/fermion-network.js";
 import { expectation, variance } from "../../mps/measure.js";
 import { type PackedState, unpackState } from "../../mps/packed-state.js";
 import { defineJob } from "../../runtime/executor.js";
+import { compiled } from "./compiled-model.js";
 import { givenDensity, partsBySector } from "./given-operators.js";
 import type { StarModel } from "./star-model.js";
 
@@ -27,7 +27,7 @@ const MOST_SQUARED_TERMS = 150;
 
 export function measureState({ model, state: packed }: MeasurementInput): Measurement {
   const { arms, symmetries } = model;
-  const network = new FermionNetwork(model.topology, model.charges);
+  const { network, hamiltonian } = compiled(model);
   const state = unpackState(network, packed);
   const measure = (operator: OperatorSum): number => expectation(state, network.operator(operator));
   const jointDensity = (...modes: number[]): number => {
@@ -37,7 +37,6 @@ export function measureState({ model, state: packed }: MeasurementInput): Measur
     return sumOf(partsBySector(sum(...images), model).map(measure)) / symmetries.length;
   };
   const orbitals = arms.length / 2;
-  const hamiltonian = network.operator(model.hamiltonian);
   const isSparse = hamiltonian.nodes.every(({ terms }) => terms.length <= MOST_SQUARED_TERMS);
   return {
     modeOccupations: arms.map(({ impurity }) => measure(n(impurity))),

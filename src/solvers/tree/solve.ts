@@ -3,7 +3,9 @@ import type { ImaginaryAxisMesh } from "../../gf/mesh.js";
 import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { PlainData } from "../../runtime/executor.js";
+import { ERROR_TARGETS } from "../accuracy.js";
 import { wholeImaginaryAxis } from "../meshes.js";
+import { totalOf } from "../refinement.js";
 import type { ImpuritySolution, SolveContext } from "../solver.js";
 import type { Dynamics } from "./dynamics.js";
 import { ResolutionRules } from "./imaginary-axis/resolution.js";
@@ -23,7 +25,12 @@ interface WarmStart {
   readonly modes?: AdaptedModes;
   readonly imaginary?: ImaginaryWarmStart;
   readonly result?: ImaginaryResult;
-  readonly real?: { readonly settings: TreeSettings; readonly ground?: SavedGroundStates };
+  readonly real?: {
+    readonly settings: TreeSettings;
+    /** ∫ |δA| dω at those settings. */
+    readonly error: number;
+    readonly ground?: SavedGroundStates;
+  };
 }
 
 /** One solve, with all that is fixed before it starts. */
@@ -38,6 +45,9 @@ interface Job<Own> {
 
 /** Raised when a warm start changes its shape. */
 const STATE_VERSION = 4;
+
+/** A new stage keeps the settings of the last if their error is below this share of its own target. */
+const KEPT_SHARE = 0.5;
 
 /** With a real axis to follow, the imaginary one may use this share of the time. */
 const IMAGINARY_SHARE = 0.5;
@@ -78,9 +88,10 @@ async function solveLowEnergies<Own>(
     ground,
     sectors,
     branching,
+    change,
   }: ImaginaryWarmStart): WarmStart => ({
     ...warmStart,
-    imaginary: { resolution, coarseness, sets, ground, sectors, branching },
+    imaginary: { resolution, coarseness, sets, ground, sectors, branching, change },
     result: undefined,
   });
   const refined = await solveImaginaryAxis(
@@ -118,7 +129,7 @@ function forModes(warmStart: WarmStart, modes?: AdaptedModes): WarmStart {
       coarseness: imaginary.coarseness,
       sets: [],
     },
-    real: real && { settings: real.settings },
+    real: real && { ...real, ground: undefined },
   };
 }
 
@@ -187,9 +198,11 @@ async function solveBothAxes<Own>(
   if (!hasRealAxis) return assembleSolution({ ...common, state: asState(state) });
 
   const earlier = warmStart.real;
+  const suffices =
+    dynamics.targetsSpectrum && Number(earlier?.error) <= KEPT_SHARE * ERROR_TARGETS[accuracy];
   const first =
-    earlier?.settings.accuracy === accuracy
-      ? { ...earlier.settings, seconds: preset.seconds }
+    earlier && (earlier.settings.accuracy === accuracy || suffices)
+      ? { ...earlier.settings, accuracy, seconds: preset.seconds }
       : resolveSettings(
           options,
           dynamics,
@@ -217,6 +230,9 @@ async function solveBothAxes<Own>(
       settings,
       context,
     ),
-    state: asState({ ...state, real: { settings, ground: attempt.ground } }),
+    state: asState({
+      ...state,
+      real: { settings, error: totalOf(attempt.budget), ground: attempt.ground },
+    }),
   });
 }

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { bathOf, type Level } from "../../bath/level.js";
 import { leastBy, range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
@@ -39,6 +40,8 @@ export interface StarModel {
   readonly frame: Matrix;
   /** A typical excitation energy. */
   readonly energyScale: number;
+  /** Equal for models with the same tree and charges, and for those with the same H on them too. */
+  readonly signatures: { readonly network: string; readonly hamiltonian: string };
 }
 
 interface BathLevel extends Level {
@@ -107,6 +110,10 @@ export function hasSpinSymmetry({ charges }: StarModel): boolean {
   return charges.moduli.includes(SU2);
 }
 
+function signatureOf(data: unknown): string {
+  return createHash("sha256").update(JSON.stringify(data)).digest("hex");
+}
+
 export function starModel(
   given: DiscreteProblem & TreeProblem,
   shape: TreeShape,
@@ -130,6 +137,7 @@ export function starModel(
     };
   });
   const hamiltonian = andersonHamiltonian(problem);
+  const network = networkOf(problem, hamiltonian, arms, shape);
   return {
     arms,
     bath: problem.bath,
@@ -137,7 +145,8 @@ export function starModel(
     local: localHamiltonian(problem),
     interaction: problem.interaction,
     energyOffset: offset,
-    ...networkOf(problem, hamiltonian, arms, shape),
+    ...network,
+    signatures: { network: signatureOf(network), hamiltonian: signatureOf([network, hamiltonian]) },
     symmetries: modePermutationSymmetries(problem, SYMMETRY_TOLERANCE).filter((image) =>
       mapsArmsOntoEachOther(arms, image, energyScale),
     ),

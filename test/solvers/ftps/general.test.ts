@@ -7,6 +7,7 @@ import { kanamori } from "../../../src/models/interactions.js";
 import { largestBond, stateNorm } from "../../../src/mps/tree-state.js";
 import { inlineExecutor } from "../../../src/runtime/inline-executor.js";
 import { correlatorJob } from "../../../src/solvers/ftps/correlator-job.js";
+import { startsJob } from "../../../src/solvers/ftps/evolution-jobs.js";
 import { ftpsSolver, realTimeDynamics } from "../../../src/solvers/ftps/solver.js";
 import { solveImpurity } from "../../../src/solvers/solve-impurity.js";
 import { discretizeBath } from "../../../src/solvers/tree/real-axis/bath-job.js";
@@ -89,7 +90,9 @@ test("real time starts from states of a limited bond, which keep their norm", SL
   const intercepting = {
     ...executor,
     run: (job, input, hooks) =>
-      job === correlatorJob ? Promise.reject(input) : executor.run(job, input, hooks),
+      [correlatorJob.whole, startsJob].includes(job)
+        ? Promise.reject(input)
+        : executor.run(job, input, hooks),
   };
   const solver = ftpsSolver({ accuracy: "draft", maxBond: 4, groundDiscardedWeight: 1e-6 });
   const input = await solveImpurity(problem, solver, { executor: intercepting }).catch((it) => it);

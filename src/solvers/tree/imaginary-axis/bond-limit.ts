@@ -5,7 +5,7 @@ import { type Gf, valueAt } from "../../../gf/gf.js";
 import type { ImaginaryAxisMesh } from "../../../gf/mesh.js";
 import { range } from "../../../linalg/arrays.js";
 import { entry } from "../../../linalg/dense/matrix.js";
-import type { LevelSolution } from "./levels.js";
+import type { CoarseSolution, LevelSolution } from "./levels.js";
 
 export interface BondLimit {
   readonly selfEnergy: Gf<ImaginaryAxisMesh>;
@@ -29,13 +29,13 @@ const LARGEST_CHANGE = 0.25;
  * The error of the finer of two results, over their difference. Errors go as the square root of the
  * discarded weight, or faster.
  */
-export function errorPerDifference(fine: LevelSolution, coarse: LevelSolution): number {
+export function errorPerDifference(fine: LevelSolution, coarse: CoarseSolution): number {
   const ratio = Math.sqrt(coarse.discardedWeight / fine.discardedWeight);
   return ratio > 1.5 ? Math.max(0.3, 1 / (ratio - 1)) : 2;
 }
 
 /** 1/Z of each mode. */
-function masses({ selfEnergy: { mesh, blocks } }: LevelSolution): number[] {
+function masses({ selfEnergy: { mesh, blocks } }: CoarseSolution): number[] {
   return blocks.flatMap((block) =>
     range(block.size).map((mode) => 1 - entry(valueAt(block, 0), mode, mode).im / mesh.min),
   );
@@ -50,7 +50,7 @@ export interface BondCircumstances {
 
 export function bondLimit(
   fine: LevelSolution,
-  coarse: LevelSolution,
+  coarse: CoarseSolution,
   { isFullMetal, followsRise }: BondCircumstances,
 ): BondLimit {
   if (!isFullMetal) {

@@ -12,14 +12,13 @@ import { diagonalOf, entry, type Matrix, setEntry } from "../../../linalg/dense/
 import { frobeniusNorm, transformed } from "../../../linalg/dense/operations.js";
 import type { Observables } from "../../solver.js";
 import { type BondLimit, errorPerDifference } from "./bond-limit.js";
-import type { LevelSolution } from "./levels.js";
+import type { CoarseSolution, LevelSolution } from "./levels.js";
 
 type OnAxis = Gf<ImaginaryAxisMesh>;
 
 export interface Evidence {
   readonly fine: LevelSolution;
-  /** The same problem at the next coarser truncation. */
-  readonly coarse: LevelSolution;
+  readonly coarse: CoarseSolution;
   readonly limit: BondLimit;
   /** Of that Σ with the bath as it was given, and its Δ. */
   readonly green: OnAxis;

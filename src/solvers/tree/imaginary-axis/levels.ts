@@ -3,6 +3,7 @@
 import type { BlockShape, Gf } from "../../../gf/gf.js";
 import type { ImaginaryAxisMesh } from "../../../gf/mesh.js";
 import { largestModulus, leastBy, sumOf } from "../../../linalg/arrays.js";
+import { runDivisible } from "../../../runtime/divisible-job.js";
 import type { Truncation } from "../../../tensor/truncation.js";
 import type { Observables, SolveContext } from "../../solver.js";
 import { averageOverMultiplet } from "../components.js";
@@ -46,6 +47,9 @@ export interface LevelSolution {
   readonly discardedWeight: number;
   readonly largestBond: number;
 }
+
+/** What the errors need of the same problem at the next coarser truncation. */
+export type CoarseSolution = Pick<LevelSolution, "selfEnergy" | "observables" | "discardedWeight">;
 
 /** A mode with spin up is filled before one with spin down that holds up to twice this much more. */
 const HUND_PREFERENCE = 0.2;
@@ -111,8 +115,13 @@ export async function solveLevels(
   };
   // The measurements queue behind the resolvents, for the thread that is free first.
   const [classes, ...measurements] = await Promise.all([
-    measureClasses(model, multiplet, context, (input, hooks) =>
-      executor.run(resolventJob, { ...input, ...shared }, hooks),
+    measureClasses(model, multiplet, context, (input, hooks, jobs) =>
+      runDivisible(
+        executor,
+        resolventJob,
+        { ...input, ...shared },
+        { ...hooks, leavesThreadsIdle: jobs < executor.concurrency },
+      ),
     ),
     ...multiplet.members.map(({ state }) =>
       executor.run(measurementJob, { model, state }, { signal }),

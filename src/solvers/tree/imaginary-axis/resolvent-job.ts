@@ -1,23 +1,40 @@
+// The vectors (H − E₀ + s)⁻¹ A†|0⟩, for shifts s that fall geometrically, span the resolvent at all
+// imaginary frequencies. H is diagonalised in that span, so that errors of the vectors enter squared,
+// and Σ is causal.
+
 import { coordinate, type ImaginaryAxisMesh } from "../../../gf/mesh.js";
-import { geometricRange, sumOf } from "../../../linalg/arrays.js";
+import { geometricRange, range } from "../../../linalg/arrays.js";
 import * as C from "../../../linalg/complex.js";
-import { hermitianFunction } from "../../../linalg/dense/factorize.js";
-import { columnOf, fromRows, type Matrix } from "../../../linalg/dense/matrix.js";
+import { setEntry, zeros } from "../../../linalg/dense/matrix.js";
 import {
-  adjoint,
-  largestPart,
-  matmul,
-  plus,
-  realIfPossible,
-  times,
-} from "../../../linalg/dense/operations.js";
-import { type Superposition, shiftedInverse } from "../../../mps/dynamics/correction-vector.js";
-import { ritzFunction, ritzSpectrum } from "../../../mps/dynamics/ritz-spectrum.js";
-import { overlap } from "../../../mps/measure.js";
-import { compress, largestBond, stateNorm, type TreeState } from "../../../mps/tree-state.js";
-import { defineJob, type JobContext } from "../../../runtime/executor.js";
+  type RitzSpectrum,
+  ritzFunction,
+  ritzLevels,
+} from "../../../mps/dynamics/ritz-spectrum.js";
+import type { PackedState } from "../../../mps/packed-state.js";
+import type { DivisibleJob } from "../../../runtime/divisible-job.js";
+import {
+  defineJob,
+  type Executor,
+  type Hooks,
+  type JobContext,
+} from "../../../runtime/executor.js";
+import { partsExecutor } from "../../../runtime/inline-executor.js";
 import type { Truncation } from "../../../tensor/truncation.js";
-import { type CorrelatorOutput, type ExcitationInput, Excitations } from "../excitations.js";
+import {
+  type CorrelatorOutput,
+  CorrelatorTable,
+  type ExcitationInput,
+  groundEnergyOf,
+} from "../excitations.js";
+import type { StarModel } from "../star-model.js";
+import {
+  projectionJob,
+  type ResolventVector,
+  type Source,
+  sourcesJob,
+  vectorJob,
+} from "./resolvent-parts.js";
 
 export interface ResolventInput extends ExcitationInput {
   readonly mesh: ImaginaryAxisMesh;
@@ -37,66 +54,88 @@ export interface ResolventOutput
   readonly lowestExcitation: number;
 }
 
-/** Combinations of c† whose resolvent is this much fainter than the largest are left in. */
-const FAINT = 1e-8;
+/** Each job of the projection is sent all the states, and so takes at least this many pairs. */
+const PAIRS_PER_JOB = 16;
 
-/** A start with less than this share of its weight outside the span of the electrons adds nothing to it. */
-const DEPENDENT = 1e-12;
-
-/** The x that solve ⟨bras|electrons⟩ x = ⟨bras|start⟩, for a positive matrix on the left. */
-function coefficients(
-  start: TreeState,
-  electrons: readonly TreeState[],
-  bras: readonly TreeState[],
-): C.Complex[] {
-  if (electrons.length === 0) return [];
-  const overlapsWith = (kets: readonly TreeState[]): Matrix =>
-    realIfPossible(fromRows(electrons.map((_, row) => kets.map((ket) => overlap(bras[row], ket)))));
-  const matrix = overlapsWith(electrons);
-  const hermitian = times(0.5, plus(matrix, adjoint(matrix)));
-  const floor = FAINT * largestPart(hermitian);
-  const inverse = hermitianFunction(hermitian, (value) => (value > floor ? 1 / value : 0));
-  return columnOf(matmul(inverse, overlapsWith([start])), 0);
-}
-
-/** As q does where the shell is in an eigenstate of the interaction. */
-function liesAmong(start: TreeState, electrons: readonly TreeState[]): boolean {
-  const inside = coefficients(start, electrons, electrons).map(
-    (factor, at) => C.multiply(factor, overlap(start, electrons[at])).re,
+/** Each vector starts from that of the shift before. Those of q also wait for those of c at their own. */
+function resolventVectors(
+  input: ResolventInput,
+  sources: readonly Source[],
+  executor: Executor,
+  { signal, onProgress }: Hooks,
+): Promise<ResolventVector[]> {
+  const { model, truncation, lowestScale } = input;
+  const distances = geometricRange(
+    Math.max(input.spectralRadius / 2, lowestScale),
+    lowestScale,
+    input.shiftRatio,
   );
-  return sumOf(inside) > (1 - DEPENDENT) * stateNorm(start) ** 2;
+  const needed = sources.filter(({ guess }) => guess);
+  const electrons = needed.filter(({ isElectron }) => isElectron).map(({ state }) => state);
+  const guesses = needed.map(async ({ guess }) => guess as PackedState);
+  let done = 0;
+  const solve = async (index: number, distance: number): Promise<ResolventVector> => {
+    const others = needed[index].isElectron ? 0 : electrons.length;
+    const [guess, ...images] = await Promise.all([guesses[index], ...guesses.slice(0, others)]);
+    const equation = { energy: groundEnergyOf(input) - distance, source: needed[index].state };
+    const states = { guess, images, electrons: electrons.slice(0, others) };
+    const found = await executor.run(
+      vectorJob,
+      { model, truncation, lowestScale, ...equation, ...states },
+      { signal },
+    );
+    const fraction = ++done / (needed.length * distances.length);
+    onProgress?.({ phase: "imaginary axis", fraction, detail: `bond ${found.largestBond}` });
+    return found;
+  };
+  const vectors = distances.flatMap((distance) =>
+    needed.map((_, index) => {
+      const vector = solve(index, distance);
+      guesses[index] = vector.then(({ state }) => state);
+      return vector;
+    }),
+  );
+  // A failure must reach the last guesses too, or it would count as unhandled.
+  return Promise.all([Promise.all(vectors), ...guesses]).then(([found]) => found);
 }
 
-/**
- * q − Σ x c, with the x that makes its resolvent least. At low energy that of q alone is almost all
- * quasiparticle, which cancels in Σ, and truncation would take the rest.
- *
- * @param images of `electrons` under the resolvent
- */
-function irreducibleSource(
-  start: TreeState,
-  electrons: readonly TreeState[],
-  images: readonly TreeState[],
-): Superposition {
-  const parts = coefficients(start, electrons, images).map((factor, at) => ({
-    factor: C.scale(factor, -1),
-    state: electrons[at],
-  }));
-  return [{ factor: C.complex(1), state: start }, ...parts];
+/** @param count of the first states, whose amplitudes are wanted */
+async function levelsAmong(
+  model: StarModel,
+  states: readonly PackedState[],
+  count: number,
+  executor: Executor,
+  signal?: AbortSignal,
+): Promise<RitzSpectrum> {
+  const all = range(states.length).flatMap((b) => range(b + 1).map((a) => [a, b] as const));
+  const jobs = Math.min(executor.concurrency, Math.ceil(all.length / PAIRS_PER_JOB));
+  const matrices = range(2).map(() => zeros(states.length, states.length, true));
+  const fill = async (job: number): Promise<void> => {
+    const pairs = all.filter((_, at) => at % jobs === job);
+    const values = await executor.run(projectionJob, { model, states, pairs }, { signal });
+    for (const [at, [a, b]] of pairs.entries()) {
+      for (const [which, value] of values[at].entries()) {
+        setEntry(matrices[which], b, a, C.conjugate(value));
+        setEntry(matrices[which], a, b, value);
+      }
+    }
+  };
+  await Promise.all(range(jobs).map(fill));
+  return ritzLevels(matrices[0], matrices[1], count);
 }
 
-/**
- * The vectors (H − E₀ + s)⁻¹ A†|0⟩, for shifts s that fall geometrically, span the resolvent at all
- * imaginary frequencies. H is diagonalised in that span, so that errors of the vectors enter squared,
- * and Σ is causal.
- */
-export function resolventsOf(input: ResolventInput, context: JobContext): ResolventOutput {
-  const { mesh, truncation, lowestScale, modes, addsElectron } = input;
-  const excitations = new Excitations(input, truncation);
-  const { hamiltonian, groundEnergy, starts, electrons, shifts } = excitations;
+async function inParts(
+  input: ResolventInput,
+  executor: Executor,
+  hooks: Hooks,
+): Promise<ResolventOutput> {
+  const { model, mesh, modes, addsElectron } = input;
+  const { signal } = hooks;
+  const { sources, shifts, places } = await executor.run(sourcesJob, input, { signal });
+  const table = new CorrelatorTable(input, places);
   const common = { shifts, modes, addsElectron };
-  if (starts.length === 0) {
-    const series = excitations.emptySeries(1 + mesh.size);
+  if (sources.length === 0) {
+    const series = table.emptySeries(1 + mesh.size);
     return {
       ...common,
       series,
@@ -106,44 +145,14 @@ export function resolventsOf(input: ResolventInput, context: JobContext): Resolv
     };
   }
 
-  const distances = geometricRange(
-    Math.max(input.spectralRadius / 2, lowestScale),
-    lowestScale,
-    input.shiftRatio,
-  );
-  const vectors: TreeState[] = [];
-  let discardedWeight = 0;
-  const guesses = starts.map((start) => compress(start, truncation).state);
-  const isRedundant = starts.map(
-    (start, index) => index >= electrons.length && liesAmong(start, electrons),
-  );
-  for (const distance of distances) {
-    for (const [index, start] of starts.entries()) {
-      if (isRedundant[index]) continue;
-      const source =
-        index < electrons.length
-          ? [{ factor: C.complex(1), state: start }]
-          : irreducibleSource(start, electrons, guesses);
-      const found = shiftedInverse(hamiltonian, source, groundEnergy - distance, {
-        truncation,
-        guess: guesses[index],
-        lowestScale,
-      });
-      guesses[index] = found.state;
-      discardedWeight = Math.max(discardedWeight, found.discardedWeight);
-      const fraction = vectors.push(found.state) / (starts.length * distances.length);
-      context.report({
-        phase: "imaginary axis",
-        fraction,
-        detail: `bond ${largestBond(found.state)}`,
-      });
-    }
-  }
-  const levels = ritzSpectrum(hamiltonian, [...starts, ...vectors]);
+  const vectors = await resolventVectors(input, sources, executor, hooks);
+  const states = [...sources, ...vectors].map(({ state }) => state);
+  const levels = await levelsAmong(model, states, sources.length, executor, signal);
   // 1/(iω − E) for an added electron; for a removed one, the conjugate of 1/(iω + E).
   const sign = addsElectron ? 1 : -1;
-  const norms = starts.map(stateNorm);
-  const series = excitations.tabulated(1 + mesh.size, (sample) =>
+  const groundEnergy = groundEnergyOf(input);
+  const norms = sources.map(({ norm }) => norm);
+  const series = table.tabulated(1 + mesh.size, (sample) =>
     ritzFunction(levels, norms, (energy) =>
       sample === 0
         ? C.complex(1)
@@ -153,10 +162,20 @@ export function resolventsOf(input: ResolventInput, context: JobContext): Resolv
   return {
     ...common,
     series,
-    discardedWeight,
-    largestBond: Math.max(...vectors.map(largestBond)),
+    discardedWeight: Math.max(...vectors.map(({ discardedWeight }) => discardedWeight)),
+    largestBond: Math.max(...vectors.map(({ largestBond }) => largestBond)),
     lowestExcitation: levels.energies[0] - groundEnergy,
   };
 }
 
-export const resolventJob = defineJob(import.meta.url, resolventsOf);
+export function resolventsOf(
+  input: ResolventInput,
+  { report }: JobContext,
+): Promise<ResolventOutput> {
+  return inParts(input, partsExecutor(), { onProgress: report });
+}
+
+export const resolventJob: DivisibleJob<ResolventInput, ResolventOutput> = {
+  whole: defineJob(import.meta.url, resolventsOf),
+  inParts,
+};

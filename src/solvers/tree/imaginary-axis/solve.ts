@@ -30,8 +30,10 @@ import type { TreeShape } from "../star-network.js";
 import { readGroundStates, type SavedGroundStates, saveGroundStates } from "../warm-start.js";
 import { type FittedSet, logarithmicBathJob, scatteringChannels } from "./bath-job.js";
 import { bondLimit } from "./bond-limit.js";
+import { type CoarseChange, changeBetween, stillHolds, withChange } from "./coarse-change.js";
 import { type Evidence, hiddenStructure, observableErrors, selfEnergyErrors } from "./errors.js";
 import {
+  type CoarseSolution,
   friedelFilling,
   type LevelPlan,
   type LevelSolution,
@@ -49,6 +51,7 @@ export interface ImaginaryWarmStart {
   readonly coarseness: number;
   readonly sets: readonly FittedSet[];
   readonly ground?: SavedGroundStates;
+  readonly change?: CoarseChange;
   /** The tree that has won a trial. */
   readonly branching?: Branching;
   /** What is known of the sectors of a continuous bath, and the `oneBodyFigures` that it holds for. */
@@ -199,14 +202,14 @@ class ImaginarySolver {
     };
   }
 
-  /** @param known the solution of the same levels at the next coarser truncation */
+  /** @param known the solution of the same levels at the next coarser truncation, or what that changes */
   private async solveTwice(
     plan: LevelPlan,
     sets: readonly FittedSet[],
     guess: Filling,
     resolution: Resolution,
-    known?: LevelSolution,
-  ): Promise<{ fine: LevelSolution; coarse: LevelSolution }> {
+    known?: LevelSolution | CoarseChange,
+  ): Promise<{ fine: LevelSolution; coarse: CoarseSolution }> {
     const { request, context } = this;
     const { model, metallicModes } = plan;
     const [fine, coarse] = [0, 1].map((steps) => request.rules.truncation(resolution, steps));
@@ -245,7 +248,14 @@ class ImaginarySolver {
       known ?? solveCoarsely(),
       solveLevels(plan, multiplet, fine, context),
     ]);
-    return { coarse: first, fine: second };
+    return { coarse: "resolution" in first ? withChange(second, first) : first, fine: second };
+  }
+
+  /** That of an earlier cycle, if it still holds. */
+  private changeAt(resolution: Resolution): CoarseChange | undefined {
+    const { warmStart: { change } = {}, rules } = this.request;
+    const green = this.greenOf(this.selfEnergy);
+    return change && stillHolds(change, resolution, green, rules.sufficient) ? change : undefined;
   }
 
   /** Whether the phase shifts that placed the levels agree with those that came out. */
@@ -271,7 +281,9 @@ class ImaginarySolver {
     let levels: Discretization = isOneStepFiner ? previous : await this.discretize(resolution);
     for (let revision = 0; ; revision++) {
       const { plan, sets, guess, fitted } = levels;
-      const known = isOneStepFiner && revision === 0 ? previous.fine : undefined;
+      const isMetal = plan.metallicModes.length === plan.model.arms.length;
+      const carried = isMetal && revision === 0 ? this.changeAt(resolution) : undefined;
+      const known = isOneStepFiner && revision === 0 ? previous.fine : carried;
       const { fine, coarse } = await this.solveTwice(plan, sets, guess, resolution, known);
       const isFullMetal =
         problem.orbitals > 1 &&
@@ -310,7 +322,9 @@ class ImaginarySolver {
           energyScale: plan.model.energyScale,
           frame: plan.model.frame,
         };
-        return this.judged(evidence, { plan, sets, guess, fitted });
+        const change =
+          carried ?? (isMetal ? changeBetween(fine, coarse, { green, resolution }) : undefined);
+        return { ...this.judged(evidence, { plan, sets, guess, fitted }), change };
       }
     }
   }

@@ -1,6 +1,11 @@
 import type { MatrixSeries } from "../../../gf/time/matrix-series.js";
-import type { Complex } from "../../../linalg/complex.js";
-import { type CorrelatorOutput, type ExcitationInput, Excitations } from "../excitations.js";
+import { type Complex, complex } from "../../../linalg/complex.js";
+import {
+  type CorrelatorOutput,
+  CorrelatorTable,
+  type ExcitationInput,
+  Excitations,
+} from "../excitations.js";
 import type { TreeSettings } from "../settings.js";
 
 export interface CorrelatorInput<Own = unknown> extends ExcitationInput {
@@ -20,27 +25,32 @@ export const CENTRE_ANGLE = 2.2;
 /** The starts give the moments at t = 0, so their bonds are this much larger than those that follow. */
 const START_MARGIN = 2;
 
+/** The time between two measurements, and their number after t = 0 on the way to maxTime/2. */
+export function measurementsOf({ timeStep, stepsPerSample, maxTime }: TreeSettings): {
+  interval: number;
+  steps: number;
+} {
+  const interval = timeStep * stepsPerSample;
+  return { interval, steps: Math.round(maxTime / (2 * interval)) };
+}
+
 /** Excitations whose series is ⟨A(t) B†⟩ or ⟨B† A(t)⟩, twice per interval up to `maxTime`. */
 export class ExcitationsInTime extends Excitations {
-  /** The time between two measurements, and their number after t = 0 on the way to maxTime/2. */
-  readonly interval: number;
-  readonly steps: number;
-
-  constructor(input: CorrelatorInput) {
-    const { discardedWeight, maxBond, timeStep, stepsPerSample, maxTime } = input.settings;
+  constructor(private readonly input: CorrelatorInput) {
+    const { discardedWeight, maxBond } = input.settings;
     super(input, { discardedWeight, maxBond: START_MARGIN * maxBond });
-    this.interval = timeStep * stepsPerSample;
-    this.steps = Math.round(maxTime / (2 * this.interval));
   }
 
   /** The result where there are no starts: the block is full, or empty. */
   vanishing(): CorrelatorOutput {
-    const series = this.emptySeries(4 * this.steps + 1);
+    const series = this.sampled(() => () => complex(0));
     return { series, shifts: this.shifts, discardedWeight: 0, largestBond: 0 };
   }
 
   /** The series of a correlator that is known at every time. */
   sampled(valueAt: (time: number) => (row: number, column: number) => Complex): MatrixSeries {
-    return this.tabulated(4 * this.steps + 1, (sample) => valueAt((sample * this.interval) / 2));
+    const { interval, steps } = measurementsOf(this.input.settings);
+    const table = new CorrelatorTable(this.input, this.places);
+    return table.tabulated(4 * steps + 1, (sample) => valueAt((sample * interval) / 2));
   }
 }

@@ -2,11 +2,11 @@ import { combine } from "../../../gf/arithmetic.js";
 import {
   type CausalSelfEnergy,
   fitCausalSelfEnergy,
+  hatsOn,
   onRealMesh,
   type SelfEnergyData,
 } from "../../../gf/continuation/causal-self-energy.js";
 import { type Gf, zeroGf } from "../../../gf/gf.js";
-import type { HatFunctions } from "../../../gf/hat-functions.js";
 import { type FrequencyMesh, frequency, type RealFrequencyMesh } from "../../../gf/mesh.js";
 import { type MatrixSeries, sampleCount } from "../../../gf/time/matrix-series.js";
 import {
@@ -18,6 +18,7 @@ import {
 import { selfEnergyInTime } from "../../../gf/time/self-energy-in-time.js";
 import { scale } from "../../../linalg/complex.js";
 import { mean } from "../../../linalg/statistics.js";
+import { defineJob } from "../../../runtime/executor.js";
 import type { TreeSettings } from "../settings.js";
 
 /** Σ of one block, and how it changes with each thing that is uncertain. */
@@ -72,11 +73,14 @@ function taperedTransform<M extends FrequencyMesh>(
     for (let sample = 0; sample < samples; sample++) {
       const taper = 1 - (sample / samples) ** 2;
       for (let at = 0; at < length; at += 2) {
-        const [a, b] = [series.data[sample * length + at], series.data[sample * length + at + 1]];
+        const a = series.data[sample * length + at];
+        const b = series.data[sample * length + at + 1];
         data[point * length + at] += taper * (a * re - b * im);
         data[point * length + at + 1] += taper * (a * im + b * re);
       }
-      [re, im] = [re * stepRe - im * stepIm, re * stepIm + im * stepRe];
+      const next = re * stepRe - im * stepIm;
+      im = re * stepIm + im * stepRe;
+      re = next;
     }
   }
   return gf;
@@ -104,31 +108,49 @@ function errorPerChange(fraction: number, damping: number): number {
   return Math.max(1 / Math.hypot(1, 1 / fraction), ratio / (1 - ratio));
 }
 
-/**
- * Joins the correlator of (c, q) in real time with Σ on the imaginary axis, and evaluates the result on
- * each of the meshes.
- */
-export function joinedSelfEnergy(
-  correlator: MatrixSeries,
-  known: SelfEnergyData,
-  { maxTime, extrapolation }: TreeSettings,
-  hats: HatFunctions,
+export interface JoinInput {
+  /** Of (c, q) in real time. */
+  readonly correlator: MatrixSeries;
+  readonly known: SelfEnergyData;
+  readonly settings: TreeSettings;
+  /** The uniform mesh of the result, and the fine one whose nodes carry the density. */
+  readonly uniform: RealFrequencyMesh;
+  readonly fine: RealFrequencyMesh;
+}
+
+/** Joins real time with Σ on the imaginary axis, from the whole time window or from a shortened one. */
+export function joinAxes(input: JoinInput & { readonly isShortened: boolean }): CausalSelfEnergy {
+  const { correlator, known, settings, uniform, fine, isShortened } = input;
+  const step = settings.maxTime / (sampleCount(correlator) - 1);
+  const { symmetric } = selfEnergyInTime(correlator, step);
+  const { extrapolate, windows, shortWindows } = EXTRAPOLATIONS[settings.extrapolation];
+  const lengths = (isShortened ? shortWindows : windows).map((fraction) =>
+    Math.round(fraction * sampleCount(symmetric)),
+  );
+  const model = meanModel(lengths.map((length) => extrapolate(symmetric, length, step, uniform)));
+  const series = {
+    ...symmetric,
+    data: symmetric.data.subarray(0, 2 * symmetric.size ** 2 * lengths[0]),
+  };
+  return fitCausalSelfEnergy({ ...known, time: { series, step, model } }, hatsOn(fine));
+}
+
+export const joinJob = defineJob(import.meta.url, joinAxes);
+
+/** With the results of `joinAxes`. */
+export interface JoinedClass extends JoinInput {
+  readonly full: CausalSelfEnergy;
+  readonly short: CausalSelfEnergy;
+}
+
+export function selfEnergyOnMeshes(
+  { correlator, known, settings: { maxTime, extrapolation }, fine, full, short }: JoinedClass,
   meshes: readonly RealFrequencyMesh[],
 ): RealSelfEnergy[] {
   const step = maxTime / (sampleCount(correlator) - 1);
   const { symmetric, oneSided } = selfEnergyInTime(correlator, step);
-  const { extrapolate, windows, shortWindows } = EXTRAPOLATIONS[extrapolation];
-  const [full, short] = [windows, shortWindows].map((fractions): CausalSelfEnergy => {
-    const lengths = fractions.map((fraction) => Math.round(fraction * sampleCount(symmetric)));
-    const model = meanModel(
-      lengths.map((length) => extrapolate(symmetric, length, step, meshes[0])),
-    );
-    const series = {
-      ...symmetric,
-      data: symmetric.data.subarray(0, 2 * symmetric.size ** 2 * lengths[0]),
-    };
-    return fitCausalSelfEnergy({ ...known, time: { series, step, model } }, hats);
-  });
+  const { shortWindows } = EXTRAPOLATIONS[extrapolation];
+  const hats = hatsOn(fine);
   const mismatch = {
     ...symmetric,
     data: symmetric.data.map((value, at) => oneSided.data[at] - value),

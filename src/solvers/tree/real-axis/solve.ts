@@ -2,6 +2,7 @@ import type { RealFrequencyMesh } from "../../../gf/mesh.js";
 import { range } from "../../../linalg/arrays.js";
 import { hasDiscreteBath } from "../../../models/anderson-model.js";
 import type { ImpurityProblem } from "../../../models/impurity-problem.js";
+import { runDivisible } from "../../../runtime/divisible-job.js";
 import { ERROR_TARGETS, spectrumError } from "../../accuracy.js";
 import { realMesh } from "../../meshes.js";
 import { type ErrorBudget, type Refined, refineToTarget, totalOf } from "../../refinement.js";
@@ -17,7 +18,7 @@ import { type StarModel, starModel } from "../star-model.js";
 import { readGroundStates, type SavedGroundStates, saveGroundStates } from "../warm-start.js";
 import { bathJob } from "./bath-job.js";
 import { MAX_LOST_WEIGHT, refineSettings } from "./resolution.js";
-import { type SpectraOutput, spectraJob } from "./spectra-job.js";
+import { computeSpectra, type SpectraOutput } from "./spectra-job.js";
 
 export interface RealAxisRequest<Own> {
   readonly problem: ImpurityProblem;
@@ -119,17 +120,24 @@ async function attemptAt<Own>(
   const prepared = await prepare(request, settings, ground, context);
   const { model, multiplet } = prepared;
   const shared = { settings, own: dynamics.own, spectralRadius: scales.spectralRadius, seed };
-  const classes = await measureClasses(model, multiplet, context, (input, hooks) =>
-    executor.run(dynamics.correlatorJob, { ...input, ...shared }, hooks),
-  );
+  const classes = await measureClasses(model, multiplet, context, (input, hooks, jobs) => {
+    // G> and G< differ in cost, so even as many jobs as threads would not end together.
+    const leavesThreadsIdle = executor.concurrency > 1 && jobs < 2 * executor.concurrency;
+    return runDivisible(
+      executor,
+      dynamics.correlatorJob,
+      { ...input, ...shared },
+      { ...hooks, leavesThreadsIdle },
+    );
+  });
   onProgress?.({ phase: "self-energy" });
   const { real, fine } = context.meshes;
   const judged = judgedMesh(request, context);
   const meshes = [...new Set([real as RealFrequencyMesh, ...(fine ? [fine] : []), judged])];
-  const output = await executor.run(
-    spectraJob,
+  const output = await computeSpectra(
     { problem, settings, scales, meshes, classes, imaginary, misfit: prepared.misfit },
-    { signal },
+    executor,
+    signal,
   );
   const { budget: parts, greenError } = output.spectra[meshes.indexOf(judged)];
   // The parts are scaled to the integral of the error that is stated.

@@ -1,5 +1,4 @@
 import { inQuadrature, mapValues, multiply } from "../../../gf/arithmetic.js";
-import { hatsOn } from "../../../gf/continuation/causal-self-energy.js";
 import type { Gf } from "../../../gf/gf.js";
 import type { RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
 import {
@@ -12,7 +11,7 @@ import { timesImaginary } from "../../../linalg/arrays.js";
 import { hybridizationOf } from "../../../models/anderson-model.js";
 import type { EnergyScales } from "../../../models/energy-scales.js";
 import { blockShapes, type ImpurityProblem } from "../../../models/impurity-problem.js";
-import { defineJob } from "../../../runtime/executor.js";
+import { defineJob, type Executor } from "../../../runtime/executor.js";
 import { lowEnergyError, spectrumError } from "../../accuracy.js";
 import { dysonGreen, propagatedError } from "../../impurity-dyson.js";
 import { fineMesh } from "../../meshes.js";
@@ -21,7 +20,7 @@ import type { ImaginaryResult } from "../imaginary-axis/result.js";
 import { type MeasuredClass, splitStaticPart } from "../measured-classes.js";
 import { fromClasses, restrictToModes } from "../mode-matrices.js";
 import type { TreeSettings } from "../settings.js";
-import { joinedSelfEnergy } from "./self-energy.js";
+import { type JoinedClass, joinJob, selfEnergyOnMeshes } from "./self-energy.js";
 
 type OnRealAxis = Gf<RealFrequencyMesh>;
 
@@ -83,32 +82,21 @@ function greenInTime(correlator: MatrixSeries, settings: TreeSettings): Gf<RealT
 export function spectraFromTime({
   problem,
   settings,
-  scales,
+  joined,
   meshes,
   classes,
   imaginary,
   misfit,
-}: SpectraInput): SpectraOutput {
+}: SpectraInput & { readonly joined: readonly JoinedClass[] }): SpectraOutput {
   const shapes = blockShapes(problem);
-  const hats = hatsOn(fineMesh(scales, meshes[0]));
-  const correlators = classes.map((measured) => splitStaticPart(measured).dynamic);
-  const joined = classes.map(({ copies: [{ modes }] }, index) => {
-    const known = {
-      imaginary: restrictToModes(imaginary.selfEnergy, modes),
-      error: restrictToModes(imaginary.selfEnergyError, modes),
-      lowest: LOWEST_JOINED * imaginary.lowestScale,
-      spectralRadius: scales.spectralRadius,
-      isGapped: !modes.some((mode) => imaginary.metallicModes.includes(mode)),
-    };
-    return joinedSelfEnergy(correlators[index], known, settings, hats, meshes);
-  });
+  const onMeshes = joined.map((ofClass) => selfEnergyOnMeshes(ofClass, meshes));
 
   const spectra = meshes.map((mesh, index): Spectra => {
     const whole = (name: "value" | (typeof CHANGES)[number]): OnRealAxis =>
       fromClasses(
         shapes,
         classes,
-        joined.map((ofClass) => ofClass[index][name]),
+        onMeshes.map((ofClass) => ofClass[index][name]),
       );
     const selfEnergy = whole("value");
     const green = dysonGreen(problem.oneBody, hybridizationOf(problem, mesh), selfEnergy);
@@ -129,8 +117,46 @@ export function spectraFromTime({
       budget: { window: Math.hypot(window, late), bond, step: early, bath },
     };
   });
-  const inTime = correlators.map((correlator) => greenInTime(correlator, settings));
+  const inTime = joined.map(({ correlator }) => greenInTime(correlator, settings));
   return { spectra, greenTime: fromClasses(shapes, classes, inTime) };
 }
 
-export const spectraJob = defineJob(import.meta.url, spectraFromTime);
+const spectraJob = defineJob(import.meta.url, spectraFromTime);
+
+/** The fits of all classes run side by side. */
+export async function computeSpectra(
+  input: SpectraInput,
+  executor: Executor,
+  signal?: AbortSignal,
+): Promise<SpectraOutput> {
+  const {
+    settings,
+    scales,
+    meshes: [uniform],
+    classes,
+    imaginary,
+  } = input;
+  const join = async (measured: MeasuredClass): Promise<JoinedClass> => {
+    const [{ modes }] = measured.copies;
+    const known = {
+      imaginary: restrictToModes(imaginary.selfEnergy, modes),
+      error: restrictToModes(imaginary.selfEnergyError, modes),
+      lowest: LOWEST_JOINED * imaginary.lowestScale,
+      spectralRadius: scales.spectralRadius,
+      isGapped: !modes.some((mode) => imaginary.metallicModes.includes(mode)),
+    };
+    const correlator = splitStaticPart(measured).dynamic;
+    const own = { correlator, known, settings, uniform, fine: fineMesh(scales, uniform) };
+    const [full, short] = await Promise.all(
+      [false, true].map((isShortened) =>
+        executor.run(joinJob, { ...own, isShortened }, { signal }),
+      ),
+    );
+    return { ...own, full, short };
+  };
+  return executor.run(
+    spectraJob,
+    { ...input, joined: await Promise.all(classes.map(join)) },
+    { signal },
+  );
+}

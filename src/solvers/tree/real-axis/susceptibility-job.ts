@@ -11,17 +11,17 @@ import * as C from "../../../linalg/complex.js";
 import { type OperatorSum, product, sum } from "../../../models/operator-sum.js";
 import { withoutRoundOff } from "../../../models/slater.js";
 import { Tdvp } from "../../../mps/dynamics/tdvp.js";
-import { FermionNetwork } from "../../../mps/fermion-network.js";
 import { expectation, overlap } from "../../../mps/measure.js";
 import { applyOperator } from "../../../mps/operators/apply-operator.js";
 import { unpackState } from "../../../mps/packed-state.js";
 import { conjugateState, stateNorm } from "../../../mps/tree-state.js";
 import { defineJob, type JobContext } from "../../../runtime/executor.js";
+import { compiled } from "../compiled-model.js";
 import { givenDensity, partsBySector } from "../given-operators.js";
 import type { SectorState } from "../ground-state-job.js";
 import type { TreeSettings } from "../settings.js";
 import type { StarModel } from "../star-model.js";
-import { CENTRE_ANGLE } from "./correlator.js";
+import { CENTRE_ANGLE, measurementsOf } from "./correlator.js";
 
 export interface SusceptibilityInput {
   readonly model: StarModel;
@@ -53,7 +53,7 @@ function fluctuation(
   steps: number,
 ): Float64Array {
   const { discardedWeight, maxBond, timeStep, stepsPerSample: substeps } = settings;
-  const network = new FermionNetwork(model.topology, model.charges);
+  const { network } = compiled(model);
   const ground = unpackState(network, member.state);
   const mean = expectation(ground, network.operator(operator));
   const start = applyOperator(
@@ -118,8 +118,7 @@ export function evolveSusceptibility(
   context: JobContext,
 ): Susceptibility {
   const { settings, members, mesh } = input;
-  const interval = settings.timeStep * settings.stepsPerSample;
-  const steps = Math.round(settings.maxTime / (2 * interval));
+  const { interval, steps } = measurementsOf(settings);
   const measured = zeroSeries(1, 2 * steps + 1);
   for (const member of members) {
     for (const { operator, share } of imagesOf(input)) {

@@ -1,0 +1,130 @@
+// The parts of a correlator in real time: its starts, a few steps of one evolution, and the overlaps.
+
+import * as C from "../../linalg/complex.js";
+import type { Evolution } from "../../mps/dynamics/evolution.js";
+import { ForkTebd, ForkTrotterStep } from "../../mps/dynamics/fork-tebd.js";
+import { KrylovEvolution } from "../../mps/dynamics/krylov-evolution.js";
+import { Tdvp, type TdvpProgress } from "../../mps/dynamics/tdvp.js";
+import { overlap } from "../../mps/measure.js";
+import { type PackedState, packState, unpackState } from "../../mps/packed-state.js";
+import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
+import { defineJob } from "../../runtime/executor.js";
+import { compiled } from "../tree/compiled-model.js";
+import type { Excitations } from "../tree/excitations.js";
+import { type CorrelatorInput, ExcitationsInTime } from "../tree/real-axis/correlator.js";
+import type { StarModel } from "../tree/star-model.js";
+
+export type Propagator = "tdvp" | "tebd" | "krylov";
+
+export interface Starts extends Pick<Excitations, "shifts" | "places"> {
+  readonly states: readonly PackedState[];
+  readonly isReal: boolean;
+}
+
+export function startsInTime(input: CorrelatorInput): Starts {
+  const { starts, shifts, places, hamiltonian } = new ExcitationsInTime(input);
+  return { states: starts.map(packState), shifts, places, isReal: !hamiltonian.isComplex };
+}
+
+export interface StretchInput
+  extends Pick<CorrelatorInput<Propagator>, "model" | "settings" | "own" | "seed"> {
+  readonly start: PackedState;
+  /** +1 forwards, −1 backwards. */
+  readonly direction: number;
+  /** In measurements. */
+  readonly length: number;
+  readonly resume?: TdvpProgress;
+}
+
+export interface Stretch {
+  /** At each measurement. */
+  readonly states: readonly PackedState[];
+  readonly discardedWeight: number;
+  readonly largestBond: number;
+  readonly resume?: TdvpProgress;
+}
+
+/** The basis of a full bond turns slowly, and one-site steps follow it without new states. */
+const EXCHANGE_EVERY = 3;
+
+/** It advances by one measurement in each step. */
+function evolutionOf(input: StretchInput): Evolution {
+  const { model, settings, own: propagator, seed, direction, resume } = input;
+  const { network, hamiltonian } = compiled(model);
+  const start = unpackState(network, input.start);
+  const { discardedWeight, maxBond, stepsPerSample: substeps } = settings;
+  const truncation = { discardedWeight, maxBond };
+  const exponent = C.complex(0, -direction * settings.timeStep);
+  if (propagator === "tdvp") {
+    const options = { exponent, truncation, seed, substeps, resume, exchangeEvery: EXCHANGE_EVERY };
+    return new Tdvp(hamiltonian, start, options);
+  }
+  if (propagator === "krylov")
+    return new KrylovEvolution(hamiltonian, start, {
+      exponent: C.scale(exponent, substeps),
+      truncation,
+    });
+  const trotterStep = new ForkTrotterStep(network, model.local, model.arms, exponent);
+  return new ForkTebd(trotterStep, start, substeps, truncation);
+}
+
+export function evolveStretch(input: StretchInput): Stretch {
+  const evolution = evolutionOf(input);
+  const states: PackedState[] = [];
+  let bond = 0;
+  while (states.length < input.length) {
+    evolution.step();
+    states.push(packState(evolution.state));
+    bond = Math.max(bond, largestBond(evolution.state));
+  }
+  const resume = evolution instanceof Tdvp ? evolution.progress : undefined;
+  return { states, discardedWeight: evolution.discardedWeight, largestBond: bond, resume };
+}
+
+/** The states at successive measurements, by start. */
+export interface OverlapInput {
+  readonly model: StarModel;
+  readonly forwards: readonly (readonly PackedState[])[];
+  /** For a real Hamiltonian these are the conjugates of `forwards`, and are left out. */
+  readonly backwards: readonly (readonly PackedState[])[];
+}
+
+/**
+ * ⟨ψ_row(−t)|ψ_column(t′)⟩, for sums t + t′ that rise by one interval from twice the first time on. If there
+ * are later times, that first sum is left out.
+ */
+export function overlapsInTime({ model, forwards, backwards }: OverlapInput): C.Complex[][][] {
+  const { network } = compiled(model);
+  const isReal = backwards.length === 0;
+  const at = (all: OverlapInput["forwards"], time: number): TreeState[] =>
+    all.map((states) => unpackState(network, states[time]));
+  const brasAt = (time: number, kets: readonly TreeState[]): TreeState[] =>
+    isReal ? kets.map(conjugateState) : at(backwards, time);
+  const matrixOf = (
+    bras: readonly TreeState[],
+    kets: readonly TreeState[],
+    isSymmetric: boolean,
+  ): C.Complex[][] => {
+    const rows: C.Complex[][] = [];
+    for (const [row, bra] of bras.entries())
+      rows.push(
+        kets.map((ket, column) =>
+          isSymmetric && column < row ? rows[column][row] : overlap(bra, ket),
+        ),
+      );
+    return rows;
+  };
+  const first = at(forwards, 0);
+  let bras = brasAt(0, first);
+  if (forwards[0].length === 1) return [matrixOf(bras, first, isReal)];
+  return forwards[0].slice(1).flatMap((_, earlier) => {
+    const kets = at(forwards, earlier + 1);
+    const between = matrixOf(bras, kets, false);
+    bras = brasAt(earlier + 1, kets);
+    return [between, matrixOf(bras, kets, isReal)];
+  });
+}
+
+export const startsJob = defineJob(import.meta.url, startsInTime);
+export const stretchJob = defineJob(import.meta.url, evolveStretch);
+export const overlapJob = defineJob(import.meta.url, overlapsInTime);
