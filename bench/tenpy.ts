@@ -3,7 +3,7 @@ import { GROUND_CASES, QUENCH_CASES, quenchError } from "../validate/problems/te
 import { type Measurement, timed } from "./benchmark.js";
 import { runPython } from "./python.js";
 
-const TARGET_RATIO = 3;
+const TARGET_RATIOS = { heisenberg: 10, hubbard: 10, tebd: 3, tdvp: 3 };
 /** TeNPy 1.0.7 on one core of an idle AMD EPYC (Zen 5). */
 const STORED_SECONDS = { heisenberg: 27.2, hubbard: 14.6, tebd: 20.9, tdvp: 220 };
 
@@ -32,7 +32,7 @@ async function compare(
       note: "no TeNPy here: against a stored time",
     };
   }
-  const pass = ratio >= TARGET_RATIO && error <= tolerance;
+  const pass = ratio >= TARGET_RATIOS[name] && error <= tolerance;
   return { name, seconds, cpuSeconds, error, ratio, pass, note: `TeNPy: ${measured.toFixed(1)} s` };
 }
 

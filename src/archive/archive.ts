@@ -96,9 +96,14 @@ export class Archive {
       const remedy = "Run its input again: it goes on from its checkpoint";
       throw new InputError(this.path, "this run has no results yet", remedy);
     }
-    const value = this.#cache.get(path) ?? this.#guarded(() => readValue(this.#file, path));
+    const value = this.#cache.get(path) ?? this.readOnce<Stored>(path);
     this.#cache.set(path, value);
     return value as Value;
+  }
+
+  /** @internal As `read`, but the value is not kept in memory. */
+  readOnce<Value = Stored>(path: string): Value {
+    return this.#guarded(() => readValue(this.#file, path)) as Value;
   }
 
   readIfPresent<Value = Stored>(path: string): Value | undefined {

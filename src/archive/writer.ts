@@ -1,6 +1,5 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { packageVersion } from "../runtime/package-files.js";
-import { replaceFile } from "../runtime/replace-file.js";
+import { replaceFile, withDraft } from "../runtime/replace-file.js";
 import { type Archive, FORMAT_VERSION, iterationPath } from "./archive.js";
 import {
   type ArrayIndex,
@@ -12,11 +11,12 @@ import {
   writeScalar,
 } from "./hdf5.js";
 import { sign } from "./ownership.js";
+import { UnnamedFile } from "./unnamed-file.js";
 import { type StoredGroup, writeEntries } from "./values.js";
 
 /** The part of an archive that only grows: an HDF5 file with the iterations alone. */
 interface History {
-  readonly bytes: Uint8Array;
+  readonly file: UnnamedFile;
   readonly count: number;
   readonly index: ArrayIndex;
 }
@@ -38,31 +38,28 @@ function edit(path: string, mode: "a" | "w", change: (file: Hdf5File) => void): 
   }
 }
 
+function* iterationsOf(archive: Archive): Generator<StoredGroup> {
+  for (let iteration = 1; iteration <= archive.iterationCount; iteration++)
+    yield archive.readOnce<StoredGroup>(iterationPath(iteration));
+}
+
 /**
  * Keeps an archive up to date. HDF5 files do not survive an interrupted write, so each save builds
- * a new file beside the archive and renames it. Earlier iterations are copied as bytes.
+ * a new file beside the archive and renames it. Earlier iterations are copied from disk to disk.
  */
 export class ArchiveWriter {
   #history: History | undefined;
   /** Iterations that `#history` does not hold yet. */
-  #pending: StoredGroup[];
+  #pending: StoredGroup[] = [];
 
-  private constructor(
-    readonly path: string,
-    earlierIterations: StoredGroup[],
-  ) {
-    this.#pending = earlierIterations;
-  }
+  private constructor(readonly path: string) {}
 
-  /** Keeps the iterations of `earlier`. Nothing is written before the first `save`. */
+  /** Keeps the iterations of `earlier`. The archive does not change before the first `save`. */
   static async create(path: string, earlier?: Archive): Promise<ArchiveWriter> {
     await startHdf5();
-    const iterations = earlier
-      ? Array.from({ length: earlier.iterationCount }, (_, index) =>
-          earlier.read<StoredGroup>(iterationPath(index + 1)),
-        )
-      : [];
-    return new ArchiveWriter(path, iterations);
+    const writer = new ArchiveWriter(path);
+    if (earlier) withDraft(path, (draft) => writer.#extendHistory(draft, iterationsOf(earlier)));
+    return writer;
   }
 
   get iterationCount(): number {
@@ -77,22 +74,30 @@ export class ArchiveWriter {
   /** Replaces the archive by one with all iterations so far, and `entries` at its root. */
   save(entries: StoredGroup): void {
     replaceFile(this.path, (draft) => {
-      const history = this.#writeHistory(draft);
+      const history =
+        this.#history && this.#pending.length === 0
+          ? this.#history
+          : this.#extendHistory(draft, this.#pending);
+      this.#pending = [];
+      history.file.copyTo(draft);
       edit(draft, "a", (file) => {
         writeScalar(file, "forkdmft_format", "int64", FORMAT_VERSION);
         writeScalar(file, "forkdmft_version", "string", packageVersion());
         writeScalar(file, "iteration_count", "int64", history.count);
         writeEntries(file, entries, new Map(history.index));
       });
-      this.#history = history;
-      this.#pending = [];
     });
   }
 
-  #writeHistory(draft: string): History {
+  /** Frees the disk space of the history, after the last `save`. */
+  close(): void {
+    this.#history?.file.close();
+  }
+
+  #extendHistory(draft: string, iterations: Iterable<StoredGroup>): History {
     const earlier = this.#history;
     if (earlier) {
-      writeFileSync(draft, earlier.bytes);
+      earlier.file.copyTo(draft);
     } else {
       edit(draft, "w", (file) => {
         sign(file, "archive");
@@ -102,10 +107,12 @@ export class ArchiveWriter {
     const index = new Map(earlier?.index);
     let count = earlier?.count ?? 0;
     edit(draft, "a", (file) => {
-      for (const iteration of this.#pending) {
+      for (const iteration of iterations) {
         writeEntries(childGroup(file, "iterations"), { [`it_${++count}`]: iteration }, index);
       }
     });
-    return { bytes: readFileSync(draft), count, index };
+    this.#history = { file: new UnnamedFile(draft), count, index };
+    earlier?.file.close();
+    return this.#history;
   }
 }

@@ -9,6 +9,7 @@ import type { EnergyScales } from "../models/energy-scales.js";
 import type { ImpurityProblem } from "../models/impurity-problem.js";
 import type { Hooks } from "../runtime/executor.js";
 import { Random } from "../runtime/random.js";
+import { sideBySide } from "../runtime/side-by-side.js";
 import { hybridizationWarnings, solutionWarnings } from "../solvers/causality-check.js";
 import { weightsOfSolution } from "../solvers/solve-impurity.js";
 import type { ImpuritySolution, SolveContext } from "../solvers/solver.js";
@@ -185,7 +186,7 @@ async function solveSite(
   return { solution, warnings };
 }
 
-/** From a Σ on the lattice to the solutions of its impurity problems, one site after another. */
+/** From a Σ on the lattice to the solutions of its impurity problems. */
 export async function solveCycle(
   setup: LoopSetup,
   plan: CyclePlan,
@@ -214,16 +215,20 @@ export async function solveCycle(
   const guesses = splitBySite(whole, sites);
 
   const random = new Random(settings.seed, index);
-  const solved = [];
-  for (const [site, impurity] of impuritiesOf(problem, embedding).entries()) {
-    const context = {
-      ...{ signal, onProgress, executor, scales, meshes, accuracy, target, site },
-      seed: random.integer(2 ** 31),
-      warmStart: previous && !plan.gap ? solutionsOf(previous)[site].state : undefined,
-      selfEnergyGuess: guesses[site],
-    };
-    solved.push(await solveSite(setup, site, impurity, context));
-  }
+  const seeds = sites.map(() => random.integer(2 ** 31));
+  const solved = await sideBySide(
+    impuritiesOf(problem, embedding),
+    executor,
+    (impurity, site, share) => {
+      const context = {
+        ...{ signal, onProgress, executor: share, scales, meshes, accuracy, target, site },
+        seed: seeds[site],
+        warmStart: previous && !plan.gap ? solutionsOf(previous)[site].state : undefined,
+        selfEnergyGuess: guesses[site],
+      };
+      return solveSite(setup, site, impurity, context);
+    },
+  );
   const solutions = solved.map(({ solution }) => solution);
   return {
     index,

@@ -19,8 +19,8 @@ export interface SweepSteps {
   readonly expansion?: Expansion;
   /** The bond up to which expansion goes, apart from its overshoot. Default: that of the truncation. */
   readonly expandedBond?: number;
-  /** Whether bonds at their limit keep their states in this sweep, which spares their expansion and SVD. */
-  readonly holdsFullBonds?: boolean;
+  /** The bonds that keep their states in this sweep, which spares their expansion and SVD. */
+  readonly held?: "full" | "all";
   /**
    * Returns the new centre tensor. A leaf is met once, with `share` 1; any other node before and
    * after its children, with `share` ½.
@@ -88,7 +88,7 @@ export class Sweeper {
     const truncation = network.truncationAt(node, leg, steps.truncation);
     const { maxBond = Number.POSITIVE_INFINITY } = truncation;
     const states = stateCount(network.symmetry, centre.layout.legs[leg]);
-    const isHeld = steps.holdsFullBonds && states >= FULL * maxBond;
+    const isHeld = steps.held === "all" || (steps.held === "full" && states >= FULL * maxBond);
     let { isometry, remainder, discardedWeight } =
       isHeld && states <= maxBond
         ? { ...splitExactly(centre, leg), discardedWeight: 0 }

@@ -11,7 +11,7 @@ import {
   statSync,
 } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { ForkdmftError } from "./errors.js";
+import { ForkdmftError, InputError } from "./errors.js";
 import { systemErrorCode } from "./text-file.js";
 
 /** The most symbolic links in a row that Linux follows. */
@@ -44,13 +44,26 @@ export function holdsData(path: string): boolean {
   return !status.isFile() || status.size > 0;
 }
 
-/** Replaces a file in one step by the draft that `write` makes, or else leaves it as it was. */
-export function replaceFile(path: string, write: (draft: string) => void): void {
+/** Lends a free name beside a file. If `use` fails, its draft is removed. */
+export function withDraft(path: string, use: (draft: string, target: string) => void): void {
   const target = realFile(path);
   const draft = `${target}.forkdmft-draft`;
   try {
     // What a killed run left is unlinked, and not written through.
     rmSync(draft, { force: true });
+    use(draft, target);
+  } catch (cause) {
+    if (existsSync(draft)) rmSync(draft, { force: true });
+    if (cause instanceof TypeError || cause instanceof InputError) throw cause;
+    const problem = `${path} could not be written (${systemErrorCode(cause) ?? "write error"})`;
+    const remedy = "Check that its folder is there, with free space and quota, and run again";
+    throw new ForkdmftError(`${problem}, and is left as it was. ${remedy}.`, { cause });
+  }
+}
+
+/** Replaces a file in one step by the draft that `write` makes, or else leaves it as it was. */
+export function replaceFile(path: string, write: (draft: string) => void): void {
+  withDraft(path, (draft, target) => {
     write(draft);
     const descriptor = openSync(draft, "r+");
     try {
@@ -59,11 +72,5 @@ export function replaceFile(path: string, write: (draft: string) => void): void 
       closeSync(descriptor);
     }
     renameSync(draft, target);
-  } catch (cause) {
-    if (existsSync(draft)) rmSync(draft, { force: true });
-    if (cause instanceof TypeError) throw cause;
-    const problem = `${path} could not be written (${systemErrorCode(cause) ?? "write error"})`;
-    const remedy = "Check that its folder is there, with free space and quota, and run again";
-    throw new ForkdmftError(`${problem}, and is left as it was. ${remedy}.`, { cause });
-  }
+  });
 }

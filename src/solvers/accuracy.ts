@@ -1,8 +1,8 @@
-import { mapWithFrequency, subtract } from "../gf/arithmetic.js";
+import { subtract } from "../gf/arithmetic.js";
 import { coordinates } from "../gf/evaluate.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "../gf/gf.js";
-import { applyStencil, lagrangeStencil } from "../gf/interpolation.js";
-import type { ImaginaryFrequencyMesh, RealFrequencyMesh } from "../gf/mesh.js";
+import { intervalIn } from "../gf/interpolation.js";
+import { frequency, type ImaginaryFrequencyMesh, type RealFrequencyMesh } from "../gf/mesh.js";
 import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry } from "../linalg/dense/matrix.js";
@@ -97,20 +97,26 @@ export function lowEnergyError(
   range: number,
 ): Gf<RealFrequencyMesh> {
   const omegas = coordinates(error.mesh);
-  return mapWithFrequency(zeroGf(mesh, error.blocks), ({ data }, z, block) => {
+  const result = zeroGf(mesh, error.blocks);
+  for (let point = 0; point < mesh.size; point++) {
+    const z = frequency(mesh, point);
     const omega = Math.min(omegas[omegas.length - 1], Math.max(omegas[0], Math.hypot(z.re, z.im)));
-    const own = applyStencil(
-      lagrangeStencil(omegas, omega, 2),
-      error.blocks[block].data,
-      data.length,
-    );
+    const below = intervalIn(omegas, omega);
+    const step = (omega - omegas[below]) / (omegas[below + 1] - omegas[below]);
     const share = 1 / (1 + (omega / range) ** 2);
-    for (let at = 0; at < data.length; at += 2) {
-      const ofSlope = (share * own[at + 1]) / omega;
-      data[at] = Math.sqrt((share * own[at]) ** 2 + (ofSlope * z.re) ** 2);
-      data[at + 1] = Math.abs(ofSlope * z.im);
+    for (const [block, { data, size }] of error.blocks.entries()) {
+      const length = 2 * size * size;
+      const ownAt = (at: number): number =>
+        share * ((1 - step) * data[below * length + at] + step * data[(below + 1) * length + at]);
+      const target = result.blocks[block].data;
+      for (let at = 0; at < length; at += 2) {
+        const ofSlope = ownAt(at + 1) / omega;
+        target[point * length + at] = Math.sqrt(ownAt(at) ** 2 + (ofSlope * z.re) ** 2);
+        target[point * length + at + 1] = Math.abs(ofSlope * z.im);
+      }
     }
-  });
+  }
+  return result;
 }
 
 /** The errors of an earlier cycle hold until G(iω) has changed by this share. */

@@ -63,12 +63,13 @@ export class Recorder {
     if (!isResumed) return new Recorder(await ArchiveWriter.create(path), input, run);
     return withArchive(path, async (earlier) => {
       checkSamePhysics(earlier, input);
-      const recorder = new Recorder(await ArchiveWriter.create(path, earlier), input, run);
-      recorder.state = earlier.readPacked("resume");
-      recorder.checkpoint = earlier.readPacked("checkpoint");
-      recorder.#isOnDisk = true;
+      const [state, checkpoint] = [earlier.readPacked("resume"), earlier.readPacked("checkpoint")];
       // Until there is a new result, the old one stays together with the input that gave it.
       const kept = ENTRIES.map((name) => [name, earlier.readIfPresent(name)]);
+      const recorder = new Recorder(await ArchiveWriter.create(path, earlier), input, run);
+      recorder.state = state;
+      recorder.checkpoint = checkpoint;
+      recorder.#isOnDisk = true;
       recorder.#entries = Object.fromEntries(kept);
       return recorder;
     });
@@ -119,6 +120,10 @@ export class Recorder {
   /** Saves the last checkpoint that was offered, unless the archive has something newer. */
   saveCheckpoint(): void {
     if (this.#unsavedCheckpoint !== undefined) this.#write(this.#unsavedCheckpoint);
+  }
+
+  close(): void {
+    this.writer.close();
   }
 
   #write(checkpoint: PlainData | undefined): void {

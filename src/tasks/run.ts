@@ -166,6 +166,7 @@ export async function runInput(
   const { input, workers, seed, preview } = launch;
   const { archive, backend, threads } = preview;
   const unlock = lockArchive(archive);
+  let recorder: Recorder | undefined;
   try {
     const { isResumed, replaced } = await checkDestination(archive, input.files, !!options.fresh);
     const run = {
@@ -175,7 +176,7 @@ export async function runInput(
       files: relativeToArchive(archive, input.files),
       notes: input.plan.notes,
     };
-    const recorder = await Recorder.open(archive, input, run, isResumed);
+    recorder = await Recorder.open(archive, input, run, isResumed);
     hooks.onStart?.({ ...preview, replaced, resumedIterations: recorder.iterationCount });
     const summary = await runToEnd(launch, recorder, hooks).catch((error) => {
       throw locatedIn(file, error);
@@ -184,6 +185,7 @@ export async function runInput(
     const seconds = (performance.now() - start) / 1000;
     return { ...summary, status: statusOf(summary), warnings, backend, seconds, archive };
   } finally {
+    recorder?.close();
     unlock();
     await workers.close();
   }

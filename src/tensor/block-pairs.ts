@@ -2,6 +2,7 @@
 // matrix joins it to.
 
 import { Instruction } from "../linalg/backends/program.js";
+import type { BlockStructure } from "./block-structure.js";
 import { instructions } from "./instruction-stack.js";
 import type { Layout } from "./layout.js";
 import { Recoupling } from "./recoupling.js";
@@ -97,38 +98,94 @@ function addBlock(length: number, from: number, to: number, weight: number): voi
   instructions.push(Instruction.add, length, 0, 0, 0, 0, from, to, weight);
 }
 
+/** Which blocks an operation joins. It follows from the three structures, and is kept with that of x. */
+interface PairList {
+  readonly kind: number;
+  readonly matrix: BlockStructure;
+  readonly y: BlockStructure;
+  /** For each pair: the first block of x, that of the matrix, and the first of y. */
+  readonly blocks: readonly number[];
+  /** With SU(2), for each pair. */
+  readonly coefficients: readonly (readonly number[])[];
+}
+
+/** A sketch meets ever new structures, whose lists would pile up. */
+const MOST_LISTS = 48;
+const pairLists = new WeakMap<BlockStructure, PairList[]>();
+
+function findPairs(operation: LegOperation, kind: number): PairList {
+  const { code, leg } = operation;
+  const [matrix, x, y] = [operation.matrix, operation.x, operation.y].map(
+    ({ layout }) => layout.structure,
+  );
+  const { rank, blockCount, sectors, trees } = x;
+  const xSide = code === Instruction.apply ? 1 : 0;
+  const matrixBlocks = matrix.blocksBySector(xSide);
+  const recoupling = recouplingOf(operation);
+  const blocks: number[] = [];
+  const coefficients: (readonly number[])[] = [];
+  for (let block = 0; block < blockCount; block += recoupling ? trees[block].siblings.length : 1) {
+    for (const matrixBlock of matrixBlocks[sectors[block * rank + leg]]) {
+      const ySector = matrix.sectors[2 * matrixBlock + 1 - xSide];
+      const partner = y.findLike(sectors, block * rank, leg, ySector);
+      if (partner < 0) continue;
+      blocks.push(block, matrixBlock, partner);
+      if (recoupling) coefficients.push(recoupling.between(trees[block], y.trees[partner]));
+    }
+  }
+  return { kind, matrix, y, blocks, coefficients };
+}
+
+function pairsOf(operation: LegOperation): PairList {
+  const { code, leg, matrix, x, y } = operation;
+  const kind = 3 * leg + code;
+  let lists = pairLists.get(x.layout.structure);
+  if (!lists) {
+    lists = [];
+    pairLists.set(x.layout.structure, lists);
+  }
+  for (const list of lists)
+    if (
+      list.matrix === matrix.layout.structure &&
+      list.y === y.layout.structure &&
+      list.kind === kind
+    )
+      return list;
+  if (lists.length === MOST_LISTS) lists.length = 0;
+  lists.push(findPairs(operation, kind));
+  return lists[lists.length - 1];
+}
+
 export function recordBlockPairs(operation: LegOperation): void {
   const { code, leg, matrix, x, y, weight, withString } = operation;
-  const { rank, blockCount, sectors, paritiesBefore, trees } = x.layout.structure;
-  const { offsets } = x.layout;
-  const xSide = code === Instruction.apply ? 1 : 0;
-  const matrixBlocks = matrix.layout.structure.blocksBySector(xSide);
-  const xSizes = matrix.layout.legs[xSide].sizes;
-  const ySizes = matrix.layout.legs[1 - xSide].sizes;
+  const { blocks, coefficients } = pairsOf(operation);
+  const { rank, sectors, paritiesBefore, trees } = x.layout.structure;
+  const { offsets, legs } = x.layout;
+  const ySide = code === Instruction.apply ? 0 : 1;
+  const ySizes = matrix.layout.legs[ySide].sizes;
   const stringBit = withString ? 1 << leg : 0;
-  const recoupling = recouplingOf(operation);
   const pair = new BlockPair(operation);
 
-  for (let block = 0; block < blockCount; block += recoupling ? trees[block].siblings.length : 1) {
-    const at = block * rank;
-    const xSector = sectors[at + leg];
-    const signed = paritiesBefore[block] & stringBit ? -weight : weight;
-    pair.left = x.layout.sizeBefore(block, leg);
-    pair.xSize = xSizes[xSector];
-    pair.right = ((offsets[block + 1] - offsets[block]) / (pair.left * pair.xSize)) | 0;
+  for (let at = 0, index = 0; at < blocks.length; at += 3, index++) {
+    const block = blocks[at];
+    let left = 1;
+    let right = 1;
+    for (let other = 0; other < leg; other++)
+      left *= legs[other].sizes[sectors[block * rank + other]];
+    for (let other = leg + 1; other < rank; other++)
+      right *= legs[other].sizes[sectors[block * rank + other]];
+    pair.left = left;
+    pair.right = right;
+    pair.xSize = legs[leg].sizes[sectors[block * rank + leg]];
+    pair.ySize = ySizes[matrix.layout.sectors[2 * blocks[at + 1] + ySide]];
     pair.x = x.start + offsets[block];
-    for (const matrixBlock of matrixBlocks[xSector]) {
-      const ySector = matrix.layout.sectors[2 * matrixBlock + 1 - xSide];
-      const partner = y.layout.structure.findLike(sectors, at, leg, ySector);
-      if (partner < 0) continue;
-      pair.ySize = ySizes[ySector];
-      pair.matrix = matrix.start + matrix.layout.offsets[matrixBlock];
-      pair.y = y.start + y.layout.offsets[partner];
-      const coefficients = recoupling?.between(trees[block], y.layout.trees[partner]);
-      if (!coefficients) pair.product(pair.x, pair.y, signed);
-      else if (coefficients.length > 1)
-        pair.recoupled(coefficients, trees[block].siblings.length, signed);
-      else if (coefficients[0] !== 0) pair.product(pair.x, pair.y, signed * coefficients[0]);
-    }
+    pair.matrix = matrix.start + matrix.layout.offsets[blocks[at + 1]];
+    pair.y = y.start + y.layout.offsets[blocks[at + 2]];
+    const signed = paritiesBefore[block] & stringBit ? -weight : weight;
+    if (coefficients.length === 0) pair.product(pair.x, pair.y, signed);
+    else if (coefficients[index].length > 1)
+      pair.recoupled(coefficients[index], trees[block].siblings.length, signed);
+    else if (coefficients[index][0] !== 0)
+      pair.product(pair.x, pair.y, signed * coefficients[index][0]);
   }
 }

@@ -19,7 +19,7 @@ export function legOf(ascending: readonly Charge[], sectorSizes: readonly number
   for (let sector = 0; sector < ascending.length; sector++) {
     if (sectorSizes[sector] === 0) continue;
     charges.push(ascending[sector]);
-    sizes.push(sectorSizes[sector]);
+    sizes.push(sectorSizes[sector] | 0);
     dimension += sectorSizes[sector];
     hash = mixHash(hash, ascending[sector]);
   }

@@ -1,7 +1,16 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { hostname } from "node:os";
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Archive, withArchive } from "../../src/archive/archive.js";
@@ -94,6 +103,25 @@ test("iterations accumulate over saves and runs, and replaced entries take no ro
     expect([archive.iterationCount, archive.read("results")]).toEqual([3, iterations[2]]);
   });
   expect(statSync(path).size).toBeLessThan(1.5 * 8 * 50_000);
+});
+
+test("a history of several megabytes is kept whole, and leaves no file beside the archive", async () => {
+  const path = scratch.path("long.h5");
+  const iterations = [1, 2, 3].map(() => ({
+    values: pack(Float64Array.from({ length: 150_000 }, () => random.uniform())),
+  }));
+  const beside = () => readdirSync(dirname(path)).filter((name) => name.startsWith("long.h5"));
+  let writer = await ArchiveWriter.create(path);
+  for (const iteration of iterations) {
+    writer.addIteration(iteration);
+    writer.save({});
+    writer.close();
+    writer = await withArchive(path, (earlier) => ArchiveWriter.create(path, earlier));
+    expect(beside()).toEqual(["long.h5"]);
+  }
+  writer.close();
+  const stored = await withArchive(path, (archive) => Object.values(archive.read("iterations")));
+  expect(isDeepStrictEqual(stored, iterations)).toBe(true);
 });
 
 test("a save that fails leaves the archive as it was", async () => {

@@ -6,9 +6,10 @@ import { wannierLattice } from "../../src/formats/wannier.js";
 import { evaluateOnImaginaryAxis } from "../../src/gf/evaluate.js";
 import { type Gf, valueAt } from "../../src/gf/gf.js";
 import { coordinate, type RealTimeMesh } from "../../src/gf/mesh.js";
+import { range } from "../../src/linalg/arrays.js";
 import * as C from "../../src/linalg/complex.js";
 import { eigh } from "../../src/linalg/dense/factorize.js";
-import { entry, fromRows } from "../../src/linalg/dense/matrix.js";
+import { diagonalMatrix, entry, fromRows } from "../../src/linalg/dense/matrix.js";
 import { type DiscreteProblem, spinDegenerateBath } from "../../src/models/anderson-model.js";
 import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
 import { densityDensity, kanamori } from "../../src/models/interactions.js";
@@ -54,6 +55,29 @@ export function semicircleOrbital(level: number, U: number, sites: number): Disc
   const angles = Array.from({ length: sites }, (_, index) => ((index + 1) * Math.PI) / (sites + 1));
   const couplings = angles.map((angle) => Math.sin(angle) / Math.sqrt(2 * (sites + 1)));
   return oneOrbital(level, U, angles.map(Math.cos), couplings);
+}
+
+/** Equal orbitals with Kanamori terms, each with the levels of `semicircleOrbital`. */
+export function kanamoriFork(
+  { orbitals, U, J }: { orbitals: number; U: number; J: number },
+  level: number,
+  sites: number,
+): DiscreteProblem {
+  const { bath } = semicircleOrbital(level, U, sites);
+  const [energies, couplings] = [bath.energies, bath.couplings.data].map((values) => [
+    ...values.subarray(0, sites),
+  ]);
+  const all = range(orbitals);
+  return {
+    orbitals,
+    spinOrbit: false,
+    oneBody: diagonalMatrix(range(2 * orbitals).map(() => level)),
+    interaction: kanamori({ orbitals, U, J }),
+    bath: spinDegenerateBath(
+      all.flatMap(() => energies),
+      all.map((own) => all.flatMap((other) => couplings.map((v) => (own === other ? v : 0)))),
+    ),
+  };
 }
 
 /** G(t) = −i Σ |⟨0|k⟩|² exp(−iε_k t) of one orbital without interaction. */

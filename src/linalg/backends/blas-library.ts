@@ -1,5 +1,4 @@
 // Finds the system's BLAS and LAPACK, and binds them through koffi. Integers have 32 bits.
-import { readFileSync } from "node:fs";
 import type { LibraryHandle } from "koffi";
 
 /** A Fortran argument: an integer, a one-letter option, or an array. */
@@ -34,29 +33,6 @@ const UNIX_FILES = ["libopenblas.so.0", "libopenblas.so", "libmkl_rt.so.2", "lib
 export function blasCandidates(): readonly string[] {
   const chosen = process.env.FORKDMFT_BLAS;
   return chosen ? [chosen] : (LIBRARY_FILES[process.platform] ?? UNIX_FILES);
-}
-
-function hasAvx512(): boolean {
-  try {
-    const flags = /^flags\s*:(.*)$/m.exec(readFileSync("/proc/cpuinfo", "utf8"))?.[1].split(" ");
-    return ["f", "cd", "dq", "bw", "vl"].every((part) => flags?.includes(`avx512${part}`));
-  } catch {
-    return false;
-  }
-}
-
-/**
- * OpenBLAS takes a processor that is newer than itself for an old one, and then runs at half the speed.
- * It reads this variable once, when the process first loads it.
- */
-function withWidestKernels(load: () => LibraryHandle): LibraryHandle {
-  if (process.env.OPENBLAS_CORETYPE !== undefined || !hasAvx512()) return load();
-  process.env.OPENBLAS_CORETYPE = "SkylakeX";
-  try {
-    return load();
-  } finally {
-    delete process.env.OPENBLAS_CORETYPE;
-  }
 }
 
 /** Work is spread over worker threads, so each BLAS call keeps to its own. */
@@ -108,7 +84,7 @@ function bindLapack(library: LibraryHandle): BlasLibrary["lapack"] {
 /** Throws if koffi or the library cannot be loaded. */
 export async function loadBlasLibrary(file: string): Promise<BlasLibrary> {
   const { default: koffi } = await import("koffi");
-  const library = withWidestKernels(() => koffi.load(file));
+  const library = koffi.load(file);
   if (hasWideIntegers(library, file))
     throw new Error("its integers have 64 bits, and 32 are needed");
   useOneThread(library);

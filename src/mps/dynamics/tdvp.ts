@@ -8,7 +8,7 @@ import type { Tensor } from "../../tensor/tensor.js";
 import type { Truncation } from "../../tensor/truncation.js";
 import type { Expansion } from "../bond-expansion.js";
 import type { TreeOperator } from "../operators/tree-operator.js";
-import { Sweeper } from "../sweeper.js";
+import { Sweeper, type SweepSteps } from "../sweeper.js";
 import type { TreeState } from "../tree-state.js";
 import type { Evolution } from "./evolution.js";
 
@@ -64,10 +64,23 @@ export class Tdvp implements Evolution {
     );
   }
 
+  private get lossPerCrossing(): number {
+    return this.progress.lastLoss / (2 * this.sweeper.network.size);
+  }
+
+  /** The other bonds wait too, if the weight that they then miss is less than what the full ones lose. */
+  private get heldBonds(): SweepSteps["held"] {
+    const { truncation, exchangeEvery = 1 } = this.options;
+    const { sweeps } = this.progress;
+    if (sweeps < exchangeEvery || sweeps % exchangeEvery === 0) return undefined;
+    return exchangeEvery ** 2 * truncation.discardedWeight < this.lossPerCrossing ? "all" : "full";
+  }
+
   /** Full bonds lose more than the truncation's weight, and then bear a larger Krylov error too. */
   private get krylov(): KrylovOptions {
-    const perCrossing = this.progress.lastLoss / (2 * this.sweeper.network.size);
-    const amplitude = Math.sqrt(Math.max(this.options.truncation.discardedWeight, perCrossing));
+    const amplitude = Math.sqrt(
+      Math.max(this.options.truncation.discardedWeight, this.lossPerCrossing),
+    );
     return { tolerance: Math.max(1e-12, KRYLOV_SHARE * amplitude), maxVectors: MAX_KRYLOV_VECTORS };
   }
 
@@ -80,7 +93,7 @@ export class Tdvp implements Evolution {
   }
 
   private substep(): void {
-    const { exponent, truncation, exchangeEvery = 1 } = this.options;
+    const { exponent, truncation } = this.options;
     const { environments } = this.sweeper;
     const { sweeps, lastLoss } = this.progress;
     // A state that H feeds at the rate r gains the weight (r Δt)² in a step.
@@ -96,11 +109,11 @@ export class Tdvp implements Evolution {
         atBond: (_node, _leg, matrix) => matrix,
       });
     }
-    const holdsFullBonds = sweeps >= exchangeEvery && sweeps % exchangeEvery > 0;
+    const held = this.heldBonds;
     const loss = this.sweeper.sweep({
       truncation,
       expansion,
-      holdsFullBonds,
+      held,
       atNode: (node, tensor, share) =>
         this.evolve(node, tensor, C.scale(exponent, share), (program, space) =>
           environments.nodeMap(program, space, node, tensor.layout),
@@ -111,8 +124,8 @@ export class Tdvp implements Evolution {
         ),
     });
     // What a held bond projects away is not seen. The next exchange finds about half of it.
-    this.discardedWeight += holdsFullBonds ? Math.max(loss, lastLoss / 2) : loss;
-    this.progress = { sweeps: sweeps + 1, lastLoss: holdsFullBonds ? lastLoss : loss };
+    this.discardedWeight += held ? Math.max(loss, lastLoss / 2) : loss;
+    this.progress = { sweeps: sweeps + 1, lastLoss: held ? lastLoss : loss };
   }
 
   private evolve(

@@ -26,6 +26,17 @@ type Input = CorrelatorInput<Propagator>;
 /** Measurements in one job. Each job first builds its environments, which costs a tenth of a step. */
 const STRETCH = 4;
 
+/** The error of an evolution falls about as (bond)^−2.3, and its cost grows as (bond)^1.5. */
+const FAINT_PART = { power: 1 / (2.3 + 1.5), leastShare: 0.6 };
+
+/** The fainter of G> and G< gets the smaller bond that gives the least error of their sum for its cost. */
+function forWeight(input: Input, weight: number): Input {
+  const { settings } = input;
+  if (!settings.sparesFaintPart || weight >= 0.5) return input;
+  const share = Math.max(FAINT_PART.leastShare, (weight / (1 - weight)) ** FAINT_PART.power);
+  return { ...input, settings: { ...settings, maxBond: Math.round(share * settings.maxBond) } };
+}
+
 function lastOf({ states }: Stretch): PackedState {
   return states[states.length - 1];
 }
@@ -59,6 +70,7 @@ async function inParts(
     states: starts,
     shifts,
     places,
+    weight,
     isReal,
   } = await executor.run(startsJob, input, { signal });
   const table = new CorrelatorTable(input, places);
@@ -84,7 +96,9 @@ async function inParts(
     const length = Math.min(STRETCH, steps - done);
     stretches = stretches.map((earlier, index) => {
       const course = { direction: index < starts.length ? 1 : -1, length };
-      return earlier.then((before) => nextStretch(before, input, course, executor, signal));
+      return earlier.then((before) =>
+        nextStretch(before, forWeight(input, weight), course, executor, signal),
+      );
     });
     overlaps.push(overlapsOf(stretches, done + length));
   }

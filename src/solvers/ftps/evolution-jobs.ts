@@ -7,7 +7,7 @@ import { KrylovEvolution } from "../../mps/dynamics/krylov-evolution.js";
 import { Tdvp, type TdvpProgress } from "../../mps/dynamics/tdvp.js";
 import { overlap } from "../../mps/measure.js";
 import { type PackedState, packState, unpackState } from "../../mps/packed-state.js";
-import { conjugateState, largestBond, type TreeState } from "../../mps/tree-state.js";
+import { conjugateState, largestBond, stateNorm, type TreeState } from "../../mps/tree-state.js";
 import { defineJob } from "../../runtime/executor.js";
 import { compiled } from "../tree/compiled-model.js";
 import type { Excitations } from "../tree/excitations.js";
@@ -19,11 +19,14 @@ export type Propagator = "tdvp" | "tebd" | "krylov";
 export interface Starts extends Pick<Excitations, "shifts" | "places"> {
   readonly states: readonly PackedState[];
   readonly isReal: boolean;
+  /** The largest share of any ⟨{c, c†}⟩ that lies in this part of G. */
+  readonly weight: number;
 }
 
 export function startsInTime(input: CorrelatorInput): Starts {
-  const { starts, shifts, places, hamiltonian } = new ExcitationsInTime(input);
-  return { states: starts.map(packState), shifts, places, isReal: !hamiltonian.isComplex };
+  const { starts, electrons, shifts, places, hamiltonian } = new ExcitationsInTime(input);
+  const weight = Math.max(0, ...electrons.map((state) => stateNorm(state) ** 2));
+  return { states: starts.map(packState), shifts, places, weight, isReal: !hamiltonian.isComplex };
 }
 
 export interface StretchInput

@@ -174,7 +174,7 @@ class MultipletSearch {
     return executor.run(groundStateJob, input, { signal, onProgress });
   }
 
-  /** Solves the sectors that are new, and returns their number. Those with a warm start are solved precisely. */
+  /** Solves the sectors that are new, and returns their number. Those with a warm start or no rival are solved precisely. */
   private async survey(fillings: readonly Filling[]): Promise<number> {
     const fresh = new Map<string, Filling>();
     for (const filling of fillings) {
@@ -185,8 +185,12 @@ class MultipletSearch {
     const states = await Promise.all(
       [...fresh].map(async ([name, filling]) => {
         const earlier = this.options.earlier.find((state) => this.classOf(state.filling) === name);
-        if (!earlier) return this.solve(filling, SURVEY);
-        const state = await this.solve(earlier.filling, this.options.truncation, earlier.state);
+        if (!earlier && this.modes.length > 0) return this.solve(filling, SURVEY);
+        const state = await this.solve(
+          earlier?.filling ?? filling,
+          this.options.truncation,
+          earlier?.state,
+        );
         this.refined.add(state);
         return state;
       }),

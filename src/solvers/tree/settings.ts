@@ -94,6 +94,8 @@ export interface TreeSettings extends Required<Omit<TreeOptions, "bathSites" | "
   readonly bathTolerance: number;
   /** Time steps between two measurements. */
   readonly stepsPerSample: number;
+  /** Whether the fainter of G> and G< may get a smaller bond. */
+  readonly sparesFaintPart: boolean;
 }
 
 /** What a way to get the dynamics changes in the default settings. */
@@ -316,6 +318,7 @@ export function resolveSettings(
     bathTolerance: BATH_TOLERANCE[accuracy],
     timeStep,
     stepsPerSample,
+    sparesFaintPart: !isExplicit && options.maxBond === undefined,
     maxTime: onSamples(wantedTime, interval),
     seconds: options.seconds ?? SECONDS[options.accuracy ?? "standard"] * workOf(problem),
     maxBond: options.maxBond ?? preset.maxBond,

@@ -27,6 +27,7 @@ export async function saveMps(path: string, state: Mps): Promise<void> {
       bond_dimensions: state.bondDimensions,
     },
   });
+  writer.close();
 }
 
 /** The state that `saveMps` wrote, or the ground state of a run of the task `chain`. */

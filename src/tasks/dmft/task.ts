@@ -158,12 +158,13 @@ function withCheckpoints(solver: ImpuritySolver, session: Session): ImpuritySolv
     meshes: (scales) => solver.meshes(scales),
     check: (problem) => solver.check(problem),
     solve(problem, context): ReturnType<ImpuritySolver["solve"]> {
+      if (context.site) return solver.solve(problem, context);
       const warmStart = checkpoint ?? context.warmStart;
       checkpoint = undefined;
       return solver.solve(problem, {
         ...context,
         warmStart,
-        onCheckpoint: context.site ? undefined : session.offerCheckpoint,
+        onCheckpoint: session.offerCheckpoint,
       });
     },
   };

@@ -19,7 +19,7 @@ const ORBITALS = 5;
 const LEVEL = -2.4;
 
 /** Five copies of the first orbital of a hybridization. */
-function fiveOrbitalProblem(given: FrequencyGf): ImpurityProblem {
+export function fiveOrbitalProblem(given: FrequencyGf): ImpurityProblem {
   const shell = { orbitals: ORBITALS, spinOrbit: false };
   const hybridization = onAxes([given], ({ mesh, blocks: [source] }) =>
     mapValues(zeroGf(mesh, blockShapes(shell)), ({ data }, point) => {

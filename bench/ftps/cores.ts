@@ -1,0 +1,51 @@
+// Solves from a cold start on the bath of SrVO3: measured on one and two threads, and modelled on more.
+
+import { runDmft } from "../../src/dmft/loop.js";
+import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
+import type { Executor } from "../../src/runtime/executor.js";
+import { ftpsSolver } from "../../src/solvers/ftps/solver.js";
+import { solveImpurity } from "../../src/solvers/solve-impurity.js";
+import { startWorkers } from "../../src/tasks/compute.js";
+import { lastImpurity, srvo3 } from "../../validate/problems/real-frequency.js";
+import { fiveOrbitalProblem } from "../../validate/solvers/ftps/five-orbitals.js";
+import { type Measurement, timed } from "../benchmark.js";
+import { SimulatedCores } from "../simulated-cores.js";
+
+const MANY_CORES = 32;
+
+export default async function* benchmark(): AsyncIterable<Measurement> {
+  const [single, double] = [await startWorkers({ threads: 1 }), await startWorkers({ threads: 2 })];
+  try {
+    // These runs also compile the code of each thread.
+    const material = srvo3("kanamori");
+    const draft = ftpsSolver({ accuracy: "draft" });
+    const run = await runDmft(material, draft, { executor: double });
+    const { scales } = run;
+    const threeOrbitals = lastImpurity(material, run);
+    await solveImpurity(threeOrbitals, draft, { executor: single, scales });
+
+    const solve = (problem: ImpurityProblem, executor: Executor): Promise<unknown> =>
+      solveImpurity(problem, ftpsSolver(), { executor, scales });
+    const modelled = async (problem: ImpurityProblem, cores: number): Promise<Measurement> => {
+      const machine = new SimulatedCores(cores, single);
+      const real = await timed(() => solve(problem, machine));
+      const { seconds, jobSeconds } = machine;
+      const note = `${real.seconds.toFixed(1)} s on one thread, ${jobSeconds.toFixed(1)} s of them in jobs`;
+      const name = `${problem.orbitals} orbitals, model of ${cores} cores`;
+      return { name, seconds, ratio: real.seconds / seconds, note };
+    };
+
+    const one = await timed(() => solve(threeOrbitals, single));
+    yield { name: "3 orbitals, 1 thread", seconds: one.seconds, cpuSeconds: one.cpuSeconds };
+    const { seconds, cpuSeconds } = await timed(() => solve(threeOrbitals, double));
+    const ratio = one.seconds / seconds;
+    yield { name: "3 orbitals, 2 threads", seconds, cpuSeconds, ratio, pass: ratio >= 1.7 };
+    const two = await modelled(threeOrbitals, 2);
+    const error = Math.abs(two.seconds / seconds - 1);
+    yield { ...two, error, pass: error <= 0.1 };
+    const many = await modelled(fiveOrbitalProblem(run.lastCycle.hybridization), MANY_CORES);
+    yield { ...many, pass: (many.ratio ?? 0) >= 12 };
+  } finally {
+    await Promise.all([single.close(), double.close()]);
+  }
+}
