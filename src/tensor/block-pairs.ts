@@ -22,8 +22,11 @@ export interface LegOperation {
   readonly y: Operand;
   readonly weight: number;
   readonly withString: boolean;
-  /** Gives the start of spare room for so many elements. */
-  spare(elements: number): number;
+  /**
+   * Gives the start of spare room for so many elements. Left out while the program's factor is not 1,
+   * since that would multiply a block both on its way there and on its way back.
+   */
+  readonly spare?: (elements: number) => number;
 }
 
 function recouplingOf({ code, leg, matrix, x }: LegOperation): Recoupling | undefined {
@@ -77,8 +80,9 @@ class BlockPair {
       let terms = 0;
       for (let other = 0; other < others; other++)
         if (coefficients[own * step + other * stride] !== 0) terms++;
-      const isDirect = (terms - 1) * (isByX ? this.xSize : this.ySize) <= 2 * terms + 1;
-      const spare = isDirect ? 0 : this.operation.spare(length);
+      const isCheap = (terms - 1) * (isByX ? this.xSize : this.ySize) <= 2 * terms + 1;
+      const spare = isCheap ? undefined : this.operation.spare?.(length);
+      const isDirect = spare === undefined;
       if (!isDirect) instructions.push(Instruction.clear, length, 0, 0, 0, 0, 0, spare, 1);
       if (!isDirect && isResult) this.product(at, spare, 1);
       for (let other = 0; other < others; other++) {

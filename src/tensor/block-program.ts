@@ -182,7 +182,7 @@ export class BlockProgram {
       y: this.operand(y),
       weight: isReal ? factor.re : 1,
       withString,
-      spare: this.spare,
+      spare: isReal ? this.spare : undefined,
     });
     if (!isReal) this.setFactor(ONE);
   }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { range } from "../../src/linalg/arrays.js";
+import * as C from "../../src/linalg/complex.js";
 import { Random } from "../../src/runtime/random.js";
 import { withProgram } from "../../src/tensor/block-program.js";
 import { clebschGordan, projectionsOf } from "../../src/tensor/clebsch-gordan.js";
@@ -10,7 +11,7 @@ import { makeLeg } from "../../src/tensor/leg.js";
 import { applyOnLeg, overlapOnLeg } from "../../src/tensor/leg-operations.js";
 import { splitExactly } from "../../src/tensor/split.js";
 import { SU2, Symmetry } from "../../src/tensor/symmetry.js";
-import { randomTensor } from "../../src/tensor/tensor.js";
+import { combineTensors, randomTensor, tensorNorm } from "../../src/tensor/tensor.js";
 
 test("Clebsch–Gordan coefficients have their tabulated values, and are orthonormal", () => {
   expect(clebschGordan(1, 1, 1, -1, 0)).toBeCloseTo(Math.SQRT1_2, 14);
@@ -132,4 +133,29 @@ test("what cannot recouple spins refuses them", () => {
   const tensor = randomTensor(layoutOf(symmetry, [leg, leg, leg], [1, 1, -1]), new Random(0));
   expect(() => splitExactly(tensor, 1, 3)).toThrow(/needs abelian charges/);
   expect(() => symmetry.add(spin(1), spin(1))).toThrow(/not unique/);
+});
+
+test("a complex factor multiplies the result once, also where large blocks are recoupled", () => {
+  const wide = makeLeg(new Map(range(4).map((doubled) => [spin(doubled), 5])));
+  const factor = C.complex(0.6, -1.1);
+  const property = fc.property(...setting, (seed, q, at, directions) => {
+    const random = new Random(seed);
+    const state = randomTensor(layoutOf(symmetry, [wide, wide, wide], directions), random);
+    const operator = randomTensor(matrixLayout(symmetry, wide, wide, spin(q)), random);
+    const image = applyOnLeg(operator, at, state);
+    const open = (at + 1) % 3;
+    const seen = overlapOnLeg(state, image, open);
+    const found = withProgram(true, (program) => {
+      const slots = [image, seen].map(({ layout }) => program.zeros(layout));
+      program.apply(program.load(operator), at, program.load(state), slots[0], factor);
+      program.overlap(slots[1], open, program.load(state), program.load(image), factor);
+      program.run();
+      return slots.map((slot) => program.read(slot));
+    });
+    for (const [index, plain] of [image, seen].entries()) {
+      const difference = combineTensors([factor, C.complex(-1)], [plain, found[index]]);
+      expect(tensorNorm(difference)).toBeLessThan(1e-12 * tensorNorm(plain));
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 25 });
 });

@@ -291,6 +291,8 @@ describe("whole problems match the CPU", () => {
       maxTime: 6,
       timeStep: 0.25,
       broadening: 1,
+      // With SU(2), this problem's blocks are too small to be sent to the device.
+      symmetry: "abelian",
       ...weights,
     });
     const solve = async (executor) => {

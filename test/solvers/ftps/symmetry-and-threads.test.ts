@@ -24,7 +24,10 @@ test.each([
   const abelian = await solve(problem, ftpsSolver({ ...untruncated, symmetry: "abelian" }));
   const exact = await solve(problem, edSolver());
   expect(differencesBetween(spinful, exact).energy).toBeLessThan(1e-8);
-  expect([spinful.diagnostics.total_spin, abelian.diagnostics.total_spin]).toEqual([spin, undefined]);
+  expect([spinful.diagnostics.total_spin, abelian.diagnostics.total_spin]).toEqual([
+    spin,
+    undefined,
+  ]);
   expect(spinful.diagnostics.degeneracy).toBe(exact.diagnostics.degeneracy);
   for (const difference of Object.values(differencesBetween(spinful, abelian)))
     expect(difference).toBeLessThan(1e-8);
