@@ -3,7 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { stringify } from "smol-toml";
 import { repositoryFile, sharedFile } from "../../validate/shared-files.js";
 import { type Measurement, timed } from "../benchmark.js";
@@ -43,7 +43,10 @@ function runIn(checkout: string, { lattice, interaction }: Case): string {
     const solver = { name: "ftps" };
     writeFileSync(input, stringify({ task: "dmft", lattice: lattice(), interaction, solver }));
     const command = [join(checkout, bin.forkdmft), "run", input, "--json", "--threads", "2"];
-    const { stdout, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+    const { stdout, stderr } = spawnSync(process.execPath, command, {
+      cwd: folder,
+      encoding: "utf8",
+    });
     const { z, converged } = stdout ? JSON.parse(stdout) : { z: undefined, converged: false };
     if (!z) throw new Error(`The run in ${checkout} failed: ${stdout}${stderr}`);
     return `Z = ${z[0].toFixed(4)}${converged ? "" : ", not converged"}`;
@@ -53,7 +56,7 @@ function runIn(checkout: string, { lattice, interaction }: Case): string {
 }
 
 export default async function* benchmark(): AsyncIterable<Measurement> {
-  const baseline = process.env.FORKDMFT_BASELINE;
+  const baseline = process.env.FORKDMFT_BASELINE && resolve(process.env.FORKDMFT_BASELINE);
   for (const each of CASES) {
     const { name, targetRatio } = each;
     const { result, seconds } = await timed(() => runIn(repositoryFile("."), each));
