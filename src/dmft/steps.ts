@@ -1,6 +1,7 @@
 // The steps of one cycle, for a loop of the user's own.
 
-import { add, inverse, multiply } from "../gf/algebra.js";
+import { add, inverse } from "../gf/algebra.js";
+import { combineOnAxes } from "../gf/arithmetic.js";
 import type { FrequencyGf } from "../gf/gf.js";
 import { inlineExecutor } from "../runtime/inline-executor.js";
 import type { ImpuritySolver } from "../solvers/solver.js";
@@ -8,7 +9,7 @@ import { initialSelfEnergy } from "./initial-guess.js";
 import { setUpLoop } from "./loop-setup.js";
 import type { DmftProblem } from "./loop-types.js";
 
-/** The Hartree–Fock Σ, less any double counting, with which `runDmft` starts a metal. It lies on the solver's meshes. */
+/** The first guess of `runDmft` on the solver's meshes, less any double counting: Hartree–Fock, with a Mott pole in a surely insulating band. */
 export function firstSelfEnergy(problem: DmftProblem, solver: ImpuritySolver): FrequencyGf {
   return initialSelfEnergy(setUpLoop(problem, solver, { executor: inlineExecutor() }));
 }
@@ -20,5 +21,5 @@ export function weissField(localGreen: FrequencyGf, selfEnergy: FrequencyGf): Fr
 
 /** (1 − factor) · before + factor · after: linear mixing. */
 export function mix(before: FrequencyGf, after: FrequencyGf, factor: number): FrequencyGf {
-  return add(multiply(before, 1 - factor), multiply(after, factor));
+  return combineOnAxes([1 - factor, factor], [before, after]);
 }

@@ -13,6 +13,7 @@ import {
   LatticeSusceptibility,
 } from "../lattice/susceptibility/lattice-susceptibility.js";
 import { sumOf } from "../linalg/arrays.js";
+import { checkChannel } from "../models/channels.js";
 import { InputError } from "../runtime/errors.js";
 import type { Hooks } from "../runtime/executor.js";
 import type { VertexMethod } from "../solvers/solver.js";
@@ -87,7 +88,10 @@ export function latticeSusceptibility(
       "Converge it with cthybSolver({ vertex: true })",
     );
   const susceptibility = susceptibilityOf(lattice, result);
-  return (q, choice) => susceptibility.at(vertices, q, choice);
+  return (q, choice = {}) => {
+    checkChannel(choice, Math.max(...lattice.sites.map(({ orbitals }) => orbitals)));
+    return susceptibility.at(vertices, q, choice);
+  };
 }
 
 /** Measures until the spin susceptibility at the corners of the zone has met the target. */

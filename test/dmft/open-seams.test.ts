@@ -89,3 +89,18 @@ test("a solver and a lattice from the library give the run of their tables, and 
   await expect(runInput(tables, own)).rejects.toThrow(/fresh: true/);
   await expect(runInput(named, own)).rejects.toThrow(/Remove this table/);
 });
+
+test("the library's χ(q) refuses a channel or an orbital that does not exist", async () => {
+  const lattice = forkdmft.betheLattice({ halfBandwidth: 1 });
+  const problem = {
+    lattice,
+    interaction: forkdmft.kanamori({ orbitals: 1, U: 0, J: 0 }),
+    filling: 1,
+  };
+  const solver = forkdmft.cthybSolver({ beta: 1, cycles: 256, vertex: true });
+  const result = await forkdmft.runDmft(problem, solver, { executor: forkdmft.inlineExecutor() });
+  const chi = forkdmft.latticeSusceptibility(problem, result);
+  expect(chi([0, 0, 0]).value).toBeGreaterThan(0);
+  expect(() => chi([0, 0, 0], { channel: "magnetic" })).toThrow(/channel/);
+  expect(() => chi([0, 0, 0], { channel: "orbital" })).toThrow(/two orbitals/);
+});

@@ -13,12 +13,11 @@ import {
 import type { Susceptibility } from "../../../lattice/susceptibility/bethe-salpeter.js";
 import { LatticeSusceptibility } from "../../../lattice/susceptibility/lattice-susceptibility.js";
 import { leastBy, range, sumOf } from "../../../linalg/arrays.js";
-import { CHANNELS } from "../../../models/channels.js";
+import { checkChannel } from "../../../models/channels.js";
 import { evenSteps } from "../../../observables/lattice-spectra.js";
 import { orderingTemperature } from "../../../observables/ordering.js";
 import { temperatureOf } from "../../../observables/solved-site.js";
 import { InputError } from "../../../runtime/errors.js";
-import { checkValue, oneOf } from "../../../runtime/options.js";
 import type { Plot } from "../../plot.js";
 import type { Selection, Table, Task } from "../../task.js";
 import { planeOf } from "./lattice-tables.js";
@@ -48,7 +47,7 @@ class ChannelOfResult {
         remedy,
       );
     }
-    checkChoice(results);
+    checkChannel(selection, Math.max(...sites.map(({ problem }) => problem.orbitals)));
     this.susceptibility = cached(archive, `chi_q ${selection.iteration}`, () => {
       const selfEnergy = results.latticeSelfEnergy().imaginary as Gf<MatsubaraMesh>;
       return new LatticeSusceptibility({
@@ -94,22 +93,6 @@ class ChannelOfResult {
       ...this.susceptibility.warnings,
     ];
   }
-}
-
-function checkChoice({ selection: { channel = "spin", orbitals }, sites }: Results): void {
-  checkValue("--channel", channel, oneOf(CHANNELS));
-  const most = Math.max(...sites.map(({ problem }) => problem.orbitals));
-  if (channel !== "orbital" && orbitals)
-    throw new InputError(
-      "--orbitals",
-      `has no meaning in the channel ${channel}`,
-      "Add --channel orbital",
-    );
-  const [a, b] = orbitals ?? [0, 1];
-  if (channel !== "orbital" || (a !== b && Math.max(a, b) < most)) return;
-  const remedy =
-    most > 1 ? `Give two different ones from 0 to ${most - 1}` : "Use the channel spin or charge";
-  throw new InputError("--orbitals", `${a} and ${b} are not two orbitals of a site`, remedy);
 }
 
 function alongPath(results: Results): { path: KPath; values: Susceptibility[]; notes: string[] } {
