@@ -72,7 +72,7 @@ export class Tdvp implements Evolution {
   private get heldBonds(): SweepSteps["held"] {
     const { truncation, exchangeEvery = 1 } = this.options;
     const { sweeps } = this.progress;
-    if (sweeps < exchangeEvery || sweeps % exchangeEvery === 0) return undefined;
+    if (sweeps < exchangeEvery || (sweeps + 1) % exchangeEvery === 0) return undefined;
     return exchangeEvery ** 2 * truncation.discardedWeight < this.lossPerCrossing ? "all" : "full";
   }
 
@@ -88,12 +88,14 @@ export class Tdvp implements Evolution {
     return this.sweeper.state;
   }
 
-  step(): void {
-    for (let count = this.options.substeps ?? 1; count > 0; count--) this.substep();
+  /** @param multiple of the exponent, for a longer step */
+  step(multiple = 1): void {
+    const exponent = C.scale(this.options.exponent, multiple);
+    for (let count = this.options.substeps ?? 1; count > 0; count--) this.substep(exponent);
   }
 
-  private substep(): void {
-    const { exponent, truncation } = this.options;
+  private substep(exponent: C.Complex): void {
+    const { truncation } = this.options;
     const { environments } = this.sweeper;
     const { sweeps, lastLoss } = this.progress;
     // A state that H feeds at the rate r gains the weight (r Δt)² in a step.

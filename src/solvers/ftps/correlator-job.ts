@@ -1,9 +1,9 @@
-// ⟨A(2t) B†⟩ = ⟨ψ_A(−t)|ψ_B(t)⟩, so states go only half the way. Each goes on its own, a stretch at a time,
+// ⟨A(t + t′) B†⟩ = ⟨ψ_A(−t)|ψ_B(t′)⟩, so states go only half the way. Each goes on its own, a stretch at a time,
 // and is dropped once its overlaps with the others are known.
 
 import { refineCorrelator } from "../../gf/time/matrix-series.js";
+import { range } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
-import type { PackedState } from "../../mps/packed-state.js";
 import type { DivisibleJob } from "../../runtime/divisible-job.js";
 import { defineJob, type Executor, type Hooks, type JobContext } from "../../runtime/executor.js";
 import { partsExecutor } from "../../runtime/inline-executor.js";
@@ -16,15 +16,17 @@ import {
 import {
   overlapJob,
   type Propagator,
+  type StatesAtTime,
   type Stretch,
   startsJob,
   stretchJob,
 } from "./evolution-jobs.js";
+import { sparseTimes, TimePairs } from "./visited-times.js";
 
 type Input = CorrelatorInput<Propagator>;
 
-/** Measurements in one job. Each job first builds its environments, which costs a tenth of a step. */
-const STRETCH = 4;
+/** Steps in one job. Each job first builds its environments, which costs a tenth of a step. */
+const STRETCH = 3;
 
 /** The error of an evolution falls about as (bond)^−2.3, and its cost grows as (bond)^1.5. */
 const FAINT_PART = { power: 1 / (2.3 + 1.5), leastShare: 0.6 };
@@ -37,26 +39,22 @@ function forWeight(input: Input, weight: number): Input {
   return { ...input, settings: { ...settings, maxBond: Math.round(share * settings.maxBond) } };
 }
 
-function lastOf({ states }: Stretch): PackedState {
-  return states[states.length - 1];
-}
-
-/** Each stretch begins with the last state of the one before, and counts the losses from t = 0. */
-function nextStretch(
+/** Goes on from the last state of the stretch before, and counts the losses from t = 0. */
+async function nextStretch(
   before: Stretch,
   { model, settings, own, seed }: Input,
-  course: { readonly direction: number; readonly length: number },
+  course: { readonly direction: number; readonly strides: readonly number[] },
   executor: Executor,
   signal?: AbortSignal,
 ): Promise<Stretch> {
-  const [start, { resume, discardedWeight, largestBond }] = [lastOf(before), before];
-  const input = { model, settings, own, seed, start, resume, ...course };
-  return executor.run(stretchJob, input, { signal }).then((found) => ({
-    states: [start, ...found.states],
+  const { states, resume, discardedWeight, largestBond } = before;
+  const input = { model, settings, own, seed, start: states[states.length - 1], resume, ...course };
+  const found = await executor.run(stretchJob, input, { signal });
+  return {
+    ...found,
     discardedWeight: discardedWeight + found.discardedWeight,
     largestBond: Math.max(largestBond, found.largestBond),
-    resume: found.resume,
-  }));
+  };
 }
 
 async function inParts(
@@ -77,33 +75,44 @@ async function inParts(
   if (starts.length === 0)
     return { series: table.emptySeries(4 * steps + 1), shifts, discardedWeight: 0, largestBond: 0 };
 
+  const times =
+    settings.takesLongSteps && input.own === "tdvp" ? sparseTimes(steps) : range(steps + 1);
+  const timePairs = new TimePairs<StatesAtTime>(times);
+  const samples: C.Complex[][][] = [];
   const overlapsOf = async (
     stretches: readonly Promise<Stretch>[],
-    done: number,
-  ): Promise<C.Complex[][][]> => {
+    reached: readonly number[],
+  ): Promise<void> => {
     const all = await Promise.all(stretches);
+    const fraction = reached[reached.length - 1] / steps;
     const detail = `bond ${Math.max(...all.map(({ largestBond }) => largestBond))}`;
-    if (done > 0) onProgress?.({ phase: "time evolution", fraction: done / steps, detail });
-    const states = all.map((stretch) => stretch.states);
-    const [forwards, backwards] = [states.slice(0, starts.length), states.slice(starts.length)];
-    return executor.run(overlapJob, { model, forwards, backwards }, { signal });
+    if (fraction > 0) onProgress?.({ phase: "time evolution", fraction, detail });
+    const ready = reached.flatMap((time, at) => {
+      const states = all.map((stretch) => stretch.states[at]);
+      const [forwards, backwards] = [states.slice(0, starts.length), states.slice(starts.length)];
+      return timePairs.add(time, { forwards, backwards });
+    });
+    const pairs = ready.map(({ states }) => states);
+    const found = await executor.run(overlapJob, { model, pairs }, { signal });
+    for (const [at, { sum }] of ready.entries()) samples[sum] = found[at];
   };
   let stretches = (isReal ? starts : [...starts, ...starts]).map(
     async (start): Promise<Stretch> => ({ states: [start], discardedWeight: 0, largestBond: 0 }),
   );
-  const overlaps = [overlapsOf(stretches, 0)];
-  for (let done = 0; done < steps; done += STRETCH) {
-    const length = Math.min(STRETCH, steps - done);
+  const overlaps = [overlapsOf(stretches, [0])];
+  for (let first = 1; first < times.length; first += STRETCH) {
+    const reached = times.slice(first, first + STRETCH);
+    const strides = reached.map((time, at) => time - times[first + at - 1]);
     stretches = stretches.map((earlier, index) => {
-      const course = { direction: index < starts.length ? 1 : -1, length };
+      const course = { direction: index < starts.length ? 1 : -1, strides };
       return earlier.then((before) =>
         nextStretch(before, forWeight(input, weight), course, executor, signal),
       );
     });
-    overlaps.push(overlapsOf(stretches, done + length));
+    overlaps.push(overlapsOf(stretches, reached));
   }
 
-  const samples = (await Promise.all(overlaps)).flat();
+  await Promise.all(overlaps);
   const series = table.tabulated(2 * steps + 1, (sample) => {
     const phase = C.exp(C.complex(0, groundEnergyOf(input) * sample * interval));
     return (row, column) => C.multiply(phase, samples[sample][row][column]);

@@ -34,13 +34,13 @@ export interface StretchInput
   readonly start: PackedState;
   /** +1 forwards, −1 backwards. */
   readonly direction: number;
-  /** In measurements. */
-  readonly length: number;
+  /** In intervals between samples. Only TDVP takes more than one at a time. */
+  readonly strides: readonly number[];
   readonly resume?: TdvpProgress;
 }
 
 export interface Stretch {
-  /** At each measurement. */
+  /** After each stride. */
   readonly states: readonly PackedState[];
   readonly discardedWeight: number;
   readonly largestBond: number;
@@ -50,7 +50,7 @@ export interface Stretch {
 /** The basis of a full bond turns slowly, and one-site steps follow it without new states. */
 const EXCHANGE_EVERY = 3;
 
-/** It advances by one measurement in each step. */
+/** It advances by one interval in each step. */
 function evolutionOf(input: StretchInput): Evolution {
   const { model, settings, own: propagator, seed, direction, resume } = input;
   const { network, hamiltonian } = compiled(model);
@@ -75,8 +75,9 @@ export function evolveStretch(input: StretchInput): Stretch {
   const evolution = evolutionOf(input);
   const states: PackedState[] = [];
   let bond = 0;
-  while (states.length < input.length) {
-    evolution.step();
+  for (const stride of input.strides) {
+    if (evolution instanceof Tdvp) evolution.step(stride);
+    else evolution.step();
     states.push(packState(evolution.state));
     bond = Math.max(bond, largestBond(evolution.state));
   }
@@ -84,30 +85,35 @@ export function evolveStretch(input: StretchInput): Stretch {
   return { states, discardedWeight: evolution.discardedWeight, largestBond: bond, resume };
 }
 
-/** The states at successive measurements, by start. */
-export interface OverlapInput {
-  readonly model: StarModel;
-  readonly forwards: readonly (readonly PackedState[])[];
+/** The states of all starts at one time. */
+export interface StatesAtTime {
+  readonly forwards: readonly PackedState[];
   /** For a real Hamiltonian these are the conjugates of `forwards`, and are left out. */
-  readonly backwards: readonly (readonly PackedState[])[];
+  readonly backwards: readonly PackedState[];
 }
 
-/**
- * ⟨ψ_row(−t)|ψ_column(t′)⟩, for sums t + t′ that rise by one interval from twice the first time on. If there
- * are later times, that first sum is left out.
- */
-export function overlapsInTime({ model, forwards, backwards }: OverlapInput): C.Complex[][][] {
+export interface OverlapInput {
+  readonly model: StarModel;
+  /** The states at t and at t′. For equal times they are one object. */
+  readonly pairs: readonly (readonly [StatesAtTime, StatesAtTime])[];
+}
+
+/** ⟨ψ_row(−t)|ψ_column(t′)⟩ for each pair of times. */
+export function overlapsInTime({ model, pairs }: OverlapInput): C.Complex[][][] {
   const { network } = compiled(model);
-  const isReal = backwards.length === 0;
-  const at = (all: OverlapInput["forwards"], time: number): TreeState[] =>
-    all.map((states) => unpackState(network, states[time]));
-  const brasAt = (time: number, kets: readonly TreeState[]): TreeState[] =>
-    isReal ? kets.map(conjugateState) : at(backwards, time);
-  const matrixOf = (
-    bras: readonly TreeState[],
-    kets: readonly TreeState[],
-    isSymmetric: boolean,
-  ): C.Complex[][] => {
+  const known = new Map<PackedState, TreeState>();
+  const unpacked = (packed: PackedState): TreeState => {
+    const state = known.get(packed) ?? unpackState(network, packed);
+    known.set(packed, state);
+    return state;
+  };
+  return pairs.map(([earlier, later]) => {
+    const isReal = earlier.backwards.length === 0;
+    const bras = isReal
+      ? earlier.forwards.map(unpacked).map(conjugateState)
+      : earlier.backwards.map(unpacked);
+    const kets = later.forwards.map(unpacked);
+    const isSymmetric = isReal && earlier === later;
     const rows: C.Complex[][] = [];
     for (const [row, bra] of bras.entries())
       rows.push(
@@ -116,15 +122,6 @@ export function overlapsInTime({ model, forwards, backwards }: OverlapInput): C.
         ),
       );
     return rows;
-  };
-  const first = at(forwards, 0);
-  let bras = brasAt(0, first);
-  if (forwards[0].length === 1) return [matrixOf(bras, first, isReal)];
-  return forwards[0].slice(1).flatMap((_, earlier) => {
-    const kets = at(forwards, earlier + 1);
-    const between = matrixOf(bras, kets, false);
-    bras = brasAt(earlier + 1, kets);
-    return [between, matrixOf(bras, kets, isReal)];
   });
 }
 

@@ -99,6 +99,8 @@ export interface TreeSettings extends Required<Omit<TreeOptions, "bathSites" | "
   readonly stepsPerSample: number;
   /** Whether the fainter of G> and G< may get a smaller bond. */
   readonly sparesFaintPart: boolean;
+  /** Whether the evolution may pass over samples that pairs of other times give. */
+  readonly takesLongSteps: boolean;
 }
 
 /** What a way to get the dynamics changes in the default settings. */
@@ -322,6 +324,7 @@ export function resolveSettings(
     timeStep,
     stepsPerSample,
     sparesFaintPart: !isExplicit && options.maxBond === undefined,
+    takesLongSteps: !isExplicit && options.timeStep === undefined,
     maxTime: onSamples(wantedTime, interval),
     seconds: options.seconds ?? SECONDS[options.accuracy ?? "standard"] * workOf(problem),
     maxBond: options.maxBond ?? preset.maxBond,
