@@ -65,8 +65,20 @@ export function mark(dataset: Dataset, attribute: string): void {
 /** Smaller arrays gain nothing from compression or sharing. */
 const LARGE_ARRAY = 256;
 
-/** The paths of a file's large arrays, by a hash of their contents. */
-export type ArrayIndex = Map<string, string>;
+/** The paths of what a file need not hold twice: by a description of its contents, or by the object itself. */
+export type EntryIndex = Map<string | object, string>;
+
+/** Links to the entry that the index knows by this key, or else has `write` make it. */
+export function writeOnce(
+  parent: Group,
+  name: string,
+  { index, key }: { readonly index: EntryIndex; readonly key: string },
+  write: () => Group | Dataset,
+): void {
+  const twin = index.get(key);
+  if (twin === undefined) index.set(key, write().path);
+  else parent.create_hard_link(twin, name);
+}
 
 export interface NumericArray {
   readonly data: Float64Array | Int32Array;
@@ -80,29 +92,22 @@ export function writeArray(
   parent: Group,
   name: string,
   { data, shape, marker }: NumericArray,
-  index: ArrayIndex,
+  index: EntryIndex,
 ): void {
   const dtype = data instanceof Int32Array ? SCALAR_TYPES.int32 : SCALAR_TYPES.float64;
-  const isLarge = data.length >= LARGE_ARRAY;
-  const hash = isLarge
-    ? createHash("sha256").update(`${dtype} ${shape} ${marker}`).update(data).digest("hex")
-    : "";
-  const twin = index.get(hash);
-  if (twin !== undefined) {
-    parent.create_hard_link(twin, name);
+  const write = (storage: object): Dataset => {
+    const dataset = parent.create_dataset({ name, data, shape: [...shape], dtype, ...storage });
+    if (marker) mark(dataset, marker);
+    return dataset;
+  };
+  if (data.length < LARGE_ARRAY) {
+    write({});
     return;
   }
-  const storage = isLarge ? { chunks: [...shape], compression: "gzip" as const } : {};
-  const dataset = parent.create_dataset({
-    name,
-    data,
-    shape: [...shape],
-    dtype,
-    compression_opts: 1,
-    ...storage,
-  });
-  if (marker) mark(dataset, marker);
-  if (isLarge) index.set(hash, dataset.path);
+  const key = createHash("sha256").update(`${dtype} ${shape} ${marker}`).update(data).digest("hex");
+  writeOnce(parent, name, { index, key }, () =>
+    write({ chunks: [...shape], compression: "gzip", compression_opts: 1 }),
+  );
 }
 
 export function childGroup(parent: Group, name: string): Group {

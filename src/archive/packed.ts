@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { sameValues } from "../linalg/arrays.js";
 import type { PlainData } from "../runtime/executor.js";
 
 /**
@@ -22,14 +23,18 @@ function checksumOf({ structure, doubles, integers }: Omit<Packed, "checksum">):
   return createHash("sha256").update(structure).update(doubles).update(integers).digest("hex");
 }
 
-/** Arrays laid end to end. One that occurs twice is kept once. */
+/** Arrays laid end to end. One that occurs twice, or equals the one before as the two spins do, is kept once. */
 class Pool {
-  readonly starts = new Map<ArrayLike<number>, number>();
+  private readonly starts = new Map<Float64Array | Int32Array, number>();
+  private last?: Float64Array | Int32Array;
   length = 0;
 
-  add(array: ArrayLike<number>): [start: number, end: number] {
+  add(given: Float64Array | Int32Array): [start: number, end: number] {
+    const { last } = this;
+    const array = last?.length === given.length && sameValues(last, given) ? last : given;
     const start = this.starts.get(array) ?? this.length;
     this.starts.set(array, start);
+    this.last = array;
     this.length = Math.max(this.length, start + array.length);
     return [start, start + array.length];
   }
@@ -47,7 +52,7 @@ export function pack(data: PlainData): Packed {
     if (value instanceof Float64Array) return { $: ["doubles", ...doubles.add(value)] };
     if (value instanceof Int32Array) return { $: ["integers", ...integers.add(value)] };
     if (typeof value === "number" && (!Number.isFinite(value) || Object.is(value, -0))) {
-      return { $: ["number", ...doubles.add([value])] };
+      return { $: ["number", ...doubles.add(Float64Array.of(value))] };
     }
     if (ArrayBuffer.isView(value) || value instanceof Map || value instanceof Set) {
       throw new TypeError(`A ${value.constructor.name} is not plain data and cannot be saved`);

@@ -1,12 +1,13 @@
 import type { Gf, GfBlock } from "../gf/gf.js";
 import type { Mesh } from "../gf/mesh.js";
 import {
-  type ArrayIndex,
   childDataset,
   childGroup,
   createGroup,
+  type EntryIndex,
   type Group,
   writeArray,
+  writeOnce,
   writeScalar,
 } from "./hdf5.js";
 import { isTriqsMesh, negativeFrequencyCount, readMesh, writeMesh } from "./triqs-mesh.js";
@@ -33,7 +34,7 @@ function withNegativeFrequencies({ size, data }: GfBlock, mesh: Mesh): Float64Ar
 }
 
 /** Writes a TRIQS `BlockGf`; on a mesh that TRIQS lacks, the same groups without their tags. */
-export function writeGf(parent: Group, name: string, gf: Gf, index: ArrayIndex): void {
+export function writeGf(parent: Group, name: string, gf: Gf, index: EntryIndex): void {
   const isTagged = isTriqsMesh(gf.mesh);
   const group = createGroup(parent, name, isTagged ? "BlockGf" : undefined);
   const names = createGroup(group, "block_names", "List");
@@ -44,7 +45,9 @@ export function writeGf(parent: Group, name: string, gf: Gf, index: ArrayIndex):
     const data = withNegativeFrequencies(block, gf.mesh);
     const shape = [points, block.size, block.size, 2];
     writeArray(blockGroup, "data", { data, shape, marker: "__complex__" }, index);
-    writeMesh(blockGroup, gf.mesh);
+    writeOnce(blockGroup, "mesh", { index, key: JSON.stringify(gf.mesh) }, () =>
+      writeMesh(blockGroup, gf.mesh),
+    );
   }
 }
 

@@ -43,7 +43,7 @@ function writeDomain(group: Group, beta: number, statistic: Statistic): Group {
   return domain;
 }
 
-export function writeMesh(parent: Group, mesh: Mesh, name = "mesh"): void {
+export function writeMesh(parent: Group, mesh: Mesh, name = "mesh"): Group {
   const group = createGroup(parent, name, tagFor(mesh));
   switch (mesh.kind) {
     case "real-frequency":
@@ -79,6 +79,7 @@ export function writeMesh(parent: Group, mesh: Mesh, name = "mesh"): void {
       break;
     }
   }
+  return group;
 }
 
 /** Reads a mesh as `writeMesh` wrote it. */

@@ -1,8 +1,8 @@
 import type { Gf } from "../gf/gf.js";
 import {
-  type ArrayIndex,
   createGroup,
   type Dataset,
+  type EntryIndex,
   type Group,
   isDataset,
   isGroup,
@@ -44,14 +44,25 @@ function unescapeKey(name: string): string {
   return name.replaceAll("%2F", "/").replaceAll("%25", "%");
 }
 
-export function writeEntries(group: Group, entries: StoredGroup, index: ArrayIndex): void {
+export function writeEntries(group: Group, entries: StoredGroup, index: EntryIndex): void {
   for (const [key, value] of Object.entries(entries)) {
     if (value !== undefined) writeValue(group, escapeKey(key), value, index);
   }
 }
 
-function writeValue(parent: Group, name: string, value: Stored, index: ArrayIndex): void {
-  if (typeof value === "number") {
+/** The index, and with it the objects among some entries that were written into the group at `path`. */
+export function withObjectsOf(index: EntryIndex, path: string, entries: StoredGroup): EntryIndex {
+  const objects = Object.entries(entries).flatMap(([key, value]) =>
+    typeof value === "object" ? [[value, `${path}/${escapeKey(key)}`] as const] : [],
+  );
+  return new Map([...index, ...objects]);
+}
+
+function writeValue(parent: Group, name: string, value: Stored, index: EntryIndex): void {
+  const twin = typeof value === "object" ? index.get(value) : undefined;
+  if (twin !== undefined) {
+    parent.create_hard_link(twin, name);
+  } else if (typeof value === "number") {
     writeScalar(parent, name, "float64", value);
   } else if (typeof value === "string") {
     writeScalar(parent, name, "string", value);
@@ -80,7 +91,7 @@ function numericShape(list: readonly Stored[]): number[] | undefined {
   return list.every((row) => row.length === columns) ? [list.length, columns] : undefined;
 }
 
-function writeList(parent: Group, name: string, list: readonly Stored[], index: ArrayIndex): void {
+function writeList(parent: Group, name: string, list: readonly Stored[], index: EntryIndex): void {
   const shape = numericShape(list);
   if (shape) {
     const data = Float64Array.from(list.flat() as number[]);

@@ -2,9 +2,9 @@ import { packageVersion } from "../runtime/package-files.js";
 import { replaceFile, withDraft } from "../runtime/replace-file.js";
 import { type Archive, FORMAT_VERSION, iterationPath } from "./archive.js";
 import {
-  type ArrayIndex,
   childGroup,
   createGroup,
+  type EntryIndex,
   type Hdf5File,
   openHdf5,
   startHdf5,
@@ -12,13 +12,13 @@ import {
 } from "./hdf5.js";
 import { sign } from "./ownership.js";
 import { UnnamedFile } from "./unnamed-file.js";
-import { type StoredGroup, writeEntries } from "./values.js";
+import { type StoredGroup, withObjectsOf, writeEntries } from "./values.js";
 
 /** The part of an archive that only grows: an HDF5 file with the iterations alone. */
 interface History {
   readonly file: UnnamedFile;
   readonly count: number;
-  readonly index: ArrayIndex;
+  readonly index: EntryIndex;
 }
 
 /** The entries of the root that the writer adds to those it is given. */
@@ -78,13 +78,19 @@ export class ArchiveWriter {
         this.#history && this.#pending.length === 0
           ? this.#history
           : this.#extendHistory(draft, this.#pending);
+      // The results at the root are mostly those of the iteration that was just added.
+      const index = withObjectsOf(
+        history.index,
+        `/${iterationPath(history.count)}`,
+        this.#pending.at(-1) ?? {},
+      );
       this.#pending = [];
       history.file.copyTo(draft);
       edit(draft, "a", (file) => {
         writeScalar(file, "forkdmft_format", "int64", FORMAT_VERSION);
         writeScalar(file, "forkdmft_version", "string", packageVersion());
         writeScalar(file, "iteration_count", "int64", history.count);
-        writeEntries(file, entries, new Map(history.index));
+        writeEntries(file, entries, index);
       });
     });
   }

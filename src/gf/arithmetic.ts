@@ -1,9 +1,16 @@
-import { addScaled, addScaledComplex, range } from "../linalg/arrays.js";
+import { addScaled, addScaledComplex, range, sameValues } from "../linalg/arrays.js";
 import { type Complex, toComplex } from "../linalg/complex.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { asComplex, submatrix } from "../linalg/dense/operations.js";
 import { addToDiagonal, invertInPlace, multiplyInto } from "../linalg/dense/small-matrix.js";
-import { type FrequencyGf, type FrequencyMeshes, type Gf, valueAt, zeroGf } from "./gf.js";
+import {
+  type FrequencyGf,
+  type FrequencyMeshes,
+  type Gf,
+  type GfBlock,
+  valueAt,
+  zeroGf,
+} from "./gf.js";
 import { type FrequencyMesh, frequency, type Mesh } from "./mesh.js";
 
 export function sameMesh(a: Mesh | undefined, b: Mesh | undefined): boolean {
@@ -39,6 +46,28 @@ export function mapValues<M extends Mesh>(
   const blocks = gf.blocks.map((block) => ({ ...block, data: block.data.slice() }));
   for (const [index, block] of blocks.entries()) {
     for (let point = 0; point < gf.mesh.size; point++) update(valueAt(block, point), point, index);
+  }
+  return { mesh: gf.mesh, blocks };
+}
+
+/** The same for an update that treats all blocks alike, and reads `others` too. Equal spins are done once. */
+export function mapDistinctBlocks<M extends Mesh>(
+  gf: Gf<M>,
+  others: readonly Gf[],
+  update: (value: Matrix, point: number, block: number) => void,
+): Gf<M> {
+  const blocks: GfBlock[] = [];
+  for (const [index, { name, size, data }] of gf.blocks.entries()) {
+    const isRepeated =
+      index > 0 &&
+      [gf, ...others].every((each) =>
+        sameValues(each.blocks[index].data, each.blocks[index - 1].data),
+      );
+    const block = { name, size, data: (isRepeated ? blocks[index - 1].data : data).slice() };
+    if (!isRepeated)
+      for (let point = 0; point < gf.mesh.size; point++)
+        update(valueAt(block, point), point, index);
+    blocks.push(block);
   }
   return { mesh: gf.mesh, blocks };
 }
@@ -92,7 +121,7 @@ export function plusModeMatrix<M extends Mesh>(gf: Gf<M>, matrix: Matrix): Gf<M>
 /** The matrix product at every point. */
 export function multiply<M extends Mesh>(left: Gf<M>, right: Gf<M>): Gf<M> {
   requireSameShape(left, right);
-  return mapValues(left, (value, point, block) => {
+  return mapDistinctBlocks(left, [right], (value, point, block) => {
     const [a, b] = [valueAt(left.blocks[block], point), valueAt(right.blocks[block], point)];
     multiplyInto(value.data, a.data, b.data, value.rows);
   });
@@ -105,7 +134,8 @@ export function invert<M extends Mesh>(gf: Gf<M>): Gf<M> {
 
 /** [z − f(z)]⁻¹: the Green's function that belongs to f = h + Δ + Σ. */
 export function resolvent<M extends FrequencyMesh>(gf: Gf<M>): Gf<M> {
-  return mapWithFrequency(scale(gf, -1), (value, z) => {
+  return mapDistinctBlocks(scale(gf, -1), [], (value, point) => {
+    const z = frequency(gf.mesh, point);
     addToDiagonal(value.data, value.rows, z.re, z.im);
     invertInPlace(value.data, value.rows);
   });

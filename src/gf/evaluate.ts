@@ -1,7 +1,7 @@
 import { addScaled, timesImaginary } from "../linalg/arrays.js";
 import type { Matrix } from "../linalg/dense/matrix.js";
 import { dissipativePart, hermitianPart } from "../linalg/dense/small-matrix.js";
-import { mapValues, sameMesh } from "./arithmetic.js";
+import { mapDistinctBlocks, mapValues, sameMesh } from "./arithmetic.js";
 import { type Gf, type GfBlock, valueAt, zeroGf } from "./gf.js";
 import { applyStencil, lagrangeStencil } from "./interpolation.js";
 import {
@@ -14,7 +14,9 @@ import {
 
 /** The coordinates of all points. */
 export function coordinates(mesh: Mesh): Float64Array {
-  return Float64Array.from({ length: mesh.size }, (_, index) => coordinate(mesh, index));
+  const values = new Float64Array(mesh.size);
+  for (let index = 0; index < mesh.size; index++) values[index] = coordinate(mesh, index);
+  return values;
 }
 
 /** hermitian + i · factor · dissipative. */
@@ -89,7 +91,7 @@ export function resampleImaginary<M extends ImaginaryFrequencyMesh>(
 ): Gf<M> {
   if (sameMesh(gf.mesh, mesh)) return { mesh, blocks: gf.blocks };
   const interpolate = imaginaryAxisInterpolator(gf.mesh);
-  return mapValues(zeroGf(mesh, gf.blocks), (value, point, block) =>
+  return mapDistinctBlocks(zeroGf(mesh, gf.blocks), [gf], (value, point, block) =>
     value.data.set(interpolate(gf.blocks[block], coordinate(mesh, point))),
   );
 }

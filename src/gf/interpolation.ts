@@ -20,13 +20,14 @@ export function lagrangeStencil(nodes: ArrayLike<number>, x: number, order: numb
   const above = intervalIn(nodes, x) + 1;
   const count = Math.min(order, nodes.length);
   const first = Math.max(0, Math.min(above - (count >> 1), nodes.length - count));
-  const weights = Array.from({ length: count }, (_, own) => {
+  const weights: number[] = [];
+  for (let own = first; own < first + count; own++) {
     let weight = 1;
     for (let other = first; other < first + count; other++) {
-      if (other !== first + own) weight *= (x - nodes[other]) / (nodes[first + own] - nodes[other]);
+      if (other !== own) weight *= (x - nodes[other]) / (nodes[own] - nodes[other]);
     }
-    return weight;
-  });
+    weights.push(weight);
+  }
   return { first, weights };
 }
 
@@ -37,7 +38,8 @@ export function applyStencil(
   length: number,
 ): Float64Array {
   const sum = new Float64Array(length);
-  for (const [offset, weight] of weights.entries()) {
+  for (let offset = 0; offset < weights.length; offset++) {
+    const weight = weights[offset];
     const start = (first + offset) * length;
     for (let index = 0; index < length; index++) sum[index] += weight * records[start + index];
   }

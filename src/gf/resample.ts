@@ -1,3 +1,4 @@
+import { sameValues } from "../linalg/arrays.js";
 import { nonNegativeFit } from "../linalg/least-squares-fit.js";
 import { mapWithFrequency } from "./arithmetic.js";
 import { fitCausalSelfEnergy, hatsOn, onRealMesh } from "./continuation/causal-self-energy.js";
@@ -83,7 +84,7 @@ function smoothContinuation(
     isGapped: false,
   };
   const sources = gf.blocks.map(({ data }) =>
-    gf.blocks.findIndex((other) => `${other.data}` === `${data}`),
+    gf.blocks.findIndex((other) => sameValues(other.data, data)),
   );
   const distinct = [...new Set(sources)];
   const fits = distinct.map((block) =>

@@ -1,17 +1,18 @@
-import { addScaled, timesImaginary } from "../linalg/arrays.js";
+import { addScaled, largestModulus, timesImaginary } from "../linalg/arrays.js";
 import { eigh, hermitianFunction } from "../linalg/dense/factorize.js";
 import { square } from "../linalg/dense/matrix.js";
 import { asComplex } from "../linalg/dense/operations.js";
 import { dissipativePart, isDiagonal } from "../linalg/dense/small-matrix.js";
-import { mapValues } from "./arithmetic.js";
-import { type Gf, valueAt } from "./gf.js";
+import { mapDistinctBlocks } from "./arithmetic.js";
+import type { Gf } from "./gf.js";
 import { coordinate, type FrequencyMesh, type RealFrequencyMesh } from "./mesh.js";
 
 /** A(ω) = −(G − G†)/2πi, a Hermitian matrix with −Im G/π on its diagonal. */
 export function spectralFunction(gf: Gf<RealFrequencyMesh>): Gf<RealFrequencyMesh> {
-  return mapValues(gf, ({ data, rows }) =>
-    data.set(dissipativePart(data, rows).map((value) => -value / Math.PI)),
-  );
+  return mapDistinctBlocks(gf, [], ({ data, rows }) => {
+    const part = dissipativePart(data, rows);
+    for (let at = 0; at < data.length; at++) data[at] = -part[at] / Math.PI;
+  });
 }
 
 /** Where a function is furthest from causal. */
@@ -23,7 +24,7 @@ export interface CausalityViolation {
 }
 
 function largestDissipation(data: Float64Array, size: number): number {
-  if (!data.every(Number.isFinite)) return Number.POSITIVE_INFINITY;
+  if (!Number.isFinite(largestModulus(data))) return Number.POSITIVE_INFINITY;
   if (isDiagonal(data, size)) {
     let largest = data[1];
     for (let at = 1; at < data.length; at += 2 * (size + 1)) largest = Math.max(largest, data[at]);
@@ -52,8 +53,10 @@ export function causalityViolation(
 ): CausalityViolation {
   let worst = { size: 0, block: gf.blocks[0].name, omega: coordinate(gf.mesh, 0) };
   for (const block of gf.blocks) {
+    const value = new Float64Array(2 * block.size ** 2);
     for (let point = 0; point < gf.mesh.size; point++) {
-      const size = largestDissipation(valueAt(block, point).data, block.size) - allowance(point);
+      for (let at = 0; at < value.length; at++) value[at] = block.data[point * value.length + at];
+      const size = largestDissipation(value, block.size) - allowance(point);
       if (size > worst.size) worst = { size, block: block.name, omega: coordinate(gf.mesh, point) };
     }
   }

@@ -60,7 +60,8 @@ export function project(
 ): Float64Array {
   const projection = new Float64Array(matrix.length);
   for (const pattern of patterns) {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (const entry of pattern) {
       const at = 2 * (entry.row * size + entry.column);
       re += entry.re * matrix[at] + entry.im * matrix[at + 1];

@@ -36,11 +36,18 @@ export function addScaledComplex(
 
 /** i · factor · data, for (re, im) pairs. */
 export function timesImaginary(factor: number, data: Float64Array): Float64Array {
-  return data.map((_, at) => factor * (at % 2 === 0 ? -data[at + 1] : data[at - 1]));
+  const product = new Float64Array(data.length);
+  for (let at = 0; at < data.length; at += 2) {
+    product[at] = -factor * data[at + 1];
+    product[at + 1] = factor * data[at];
+  }
+  return product;
 }
 
 export function range(length: number, first = 0): number[] {
-  return Array.from({ length }, (_, index) => first + index);
+  const values: number[] = [];
+  for (let index = 0; index + 1 <= length; index++) values.push(first + index);
+  return values;
 }
 
 /** max |x|, or NaN if any entry is. */
@@ -50,6 +57,14 @@ export function largestModulus(values: ArrayLike<number>): number {
     largest = Math.max(largest, Math.abs(values[index]));
   }
   return largest;
+}
+
+/** Whether two arrays are equal bit for bit. */
+export function sameValues(a: Float64Array | Int32Array, b: Float64Array | Int32Array): boolean {
+  const [first, second] = [a, b].map((each) =>
+    Buffer.from(each.buffer, each.byteOffset, each.byteLength),
+  );
+  return first.equals(second);
 }
 
 export function sumOf(values: ArrayLike<number>): number {

@@ -100,18 +100,20 @@ export function lowEnergyError(
   const result = zeroGf(mesh, error.blocks);
   for (let point = 0; point < mesh.size; point++) {
     const z = frequency(mesh, point);
-    const omega = Math.min(omegas[omegas.length - 1], Math.max(omegas[0], Math.hypot(z.re, z.im)));
+    const distance = Math.sqrt(z.re * z.re + z.im * z.im);
+    const omega = Math.min(omegas[omegas.length - 1], Math.max(omegas[0], distance));
     const below = intervalIn(omegas, omega);
     const step = (omega - omegas[below]) / (omegas[below + 1] - omegas[below]);
     const share = 1 / (1 + (omega / range) ** 2);
-    for (const [block, { data, size }] of error.blocks.entries()) {
+    for (let block = 0; block < error.blocks.length; block++) {
+      const { data, size } = error.blocks[block];
       const length = 2 * size * size;
-      const ownAt = (at: number): number =>
-        share * ((1 - step) * data[below * length + at] + step * data[(below + 1) * length + at]);
       const target = result.blocks[block].data;
-      for (let at = 0; at < length; at += 2) {
-        const ofSlope = ownAt(at + 1) / omega;
-        target[point * length + at] = Math.sqrt(ownAt(at) ** 2 + (ofSlope * z.re) ** 2);
+      for (let at = 0, from = below * length; at < length; at += 2, from += 2) {
+        const ofValue = share * ((1 - step) * data[from] + step * data[from + length]);
+        const ofSlope =
+          (share * ((1 - step) * data[from + 1] + step * data[from + length + 1])) / omega;
+        target[point * length + at] = Math.sqrt(ofValue ** 2 + (ofSlope * z.re) ** 2);
         target[point * length + at + 1] = Math.abs(ofSlope * z.im);
       }
     }

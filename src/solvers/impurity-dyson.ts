@@ -1,5 +1,6 @@
 import {
   combine,
+  mapDistinctBlocks,
   mapValues,
   multiply,
   onAxes,
@@ -47,7 +48,7 @@ export function greenErrorOf(green: FrequencyGf, selfEnergyError: FrequencyGf): 
 
 /** The errors of Re G and Im G from δG = G δΣ G, for independent errors of all parts of Σ. */
 export function propagatedError<M extends Mesh>(green: Gf<M>, selfEnergyError: Gf<M>): Gf<M> {
-  return mapValues(green, ({ data, rows: size }, point, block) => {
+  return mapDistinctBlocks(green, [selfEnergyError], ({ data, rows: size }, point, block) => {
     const g = valueAt(green.blocks[block], point).data;
     const error = valueAt(selfEnergyError.blocks[block], point).data;
     data.fill(0);

@@ -2,10 +2,9 @@
 // matrix joins it to.
 
 import { Instruction } from "../linalg/backends/program.js";
-import type { BlockStructure } from "./block-structure.js";
 import { instructions } from "./instruction-stack.js";
 import type { Layout } from "./layout.js";
-import { Recoupling } from "./recoupling.js";
+import { PAIR_LENGTH, pairsOf, SEVERAL_COUPLINGS } from "./pair-lists.js";
 
 /** A tensor in the workspace. Its address counts elements. */
 export interface Operand {
@@ -29,30 +28,20 @@ export interface LegOperation {
   readonly spare?: (elements: number) => number;
 }
 
-function recouplingOf({ code, leg, matrix, x }: LegOperation): Recoupling | undefined {
-  const { symmetry, directions } = x.layout;
-  if (symmetry.isAbelian) return undefined;
-  const spinless = code === Instruction.overlap ? x : matrix;
-  if (code !== Instruction.apply && symmetry.dimension(spinless.layout.charge) > 1)
-    throw new RangeError("A bra, and a matrix that is applied transposed, must have no spin");
-  const direction = directions[leg] > 0 ? "incoming" : "outgoing";
-  const spins = symmetry.spins(matrix.layout.charge);
-  return Recoupling.of(code === Instruction.overlap ? direction : "apply", leg, spins);
-}
-
 /** The blocks of x that differ in their coupling alone, and those of y, with one block of the matrix. */
 class BlockPair {
-  left = 0;
-  right = 0;
-  xSize = 0;
-  ySize = 0;
-  matrix = 0;
-  x = 0;
-  y = 0;
+  constructor(
+    private readonly operation: LegOperation,
+    private readonly left: number,
+    private readonly right: number,
+    private readonly xSize: number,
+    private readonly ySize: number,
+    private readonly matrix: number,
+    private readonly x: number,
+    private readonly y: number,
+  ) {}
 
-  constructor(private readonly operation: LegOperation) {}
-
-  product(x: number, y: number, weight: number): void {
+  private product(x: number, y: number, weight: number): void {
     const { code } = this.operation;
     const rows = code === Instruction.apply ? this.ySize : this.xSize;
     const columns = code === Instruction.apply ? this.xSize : this.ySize;
@@ -102,100 +91,45 @@ function addBlock(length: number, from: number, to: number, weight: number): voi
   instructions.push(Instruction.add, length, 0, 0, 0, 0, from, to, weight);
 }
 
-/** Which blocks an operation joins. It follows from the three structures, and is kept with that of x. */
-interface PairList {
-  readonly kind: number;
-  /** The serial numbers of the other two structures, which a reference would keep from being freed. */
-  readonly matrix: number;
-  readonly y: number;
-  /** For each pair: the first block of x, that of the matrix, and the first of y. */
-  readonly blocks: readonly number[];
-  /** With SU(2), for each pair. */
-  readonly coefficients: readonly (readonly number[])[];
-}
-
-/** A sketch meets ever new structures, whose lists would pile up. */
-const MOST_LISTS = 48;
-/** All lists are dropped once they have gained this many pairs, which take some 20 MB. */
-const MOST_PAIRS = 400_000;
-let pairLists = new WeakMap<BlockStructure, PairList[]>();
-let listedPairs = 0;
-
-function findPairs(operation: LegOperation, kind: number): PairList {
-  const { code, leg } = operation;
-  const [matrix, x, y] = [operation.matrix, operation.x, operation.y].map(
-    ({ layout }) => layout.structure,
-  );
-  const { rank, blockCount, sectors, trees } = x;
-  const xSide = code === Instruction.apply ? 1 : 0;
-  const matrixBlocks = matrix.blocksBySector(xSide);
-  const recoupling = recouplingOf(operation);
-  const blocks: number[] = [];
-  const coefficients: (readonly number[])[] = [];
-  for (let block = 0; block < blockCount; block += recoupling ? trees[block].siblings.length : 1) {
-    for (const matrixBlock of matrixBlocks[sectors[block * rank + leg]]) {
-      const ySector = matrix.sectors[2 * matrixBlock + 1 - xSide];
-      const partner = y.findLike(sectors, block * rank, leg, ySector);
-      if (partner < 0) continue;
-      blocks.push(block, matrixBlock, partner);
-      if (recoupling) coefficients.push(recoupling.between(trees[block], y.trees[partner]));
-    }
-  }
-  listedPairs += blocks.length / 3;
-  return { kind, matrix: matrix.serial, y: y.serial, blocks, coefficients };
-}
-
-function pairsOf(operation: LegOperation): PairList {
-  const { code, leg, matrix, x, y } = operation;
-  const kind = 3 * leg + code;
-  if (listedPairs > MOST_PAIRS) {
-    pairLists = new WeakMap();
-    listedPairs = 0;
-  }
-  let lists = pairLists.get(x.layout.structure);
-  if (!lists) {
-    lists = [];
-    pairLists.set(x.layout.structure, lists);
-  }
-  for (const list of lists)
-    if (
-      list.matrix === matrix.layout.structure.serial &&
-      list.y === y.layout.structure.serial &&
-      list.kind === kind
-    )
-      return list;
-  if (lists.length === MOST_LISTS) lists.length = 0;
-  lists.push(findPairs(operation, kind));
-  return lists[lists.length - 1];
-}
-
 export function recordBlockPairs(operation: LegOperation): void {
-  const { code, leg, matrix, x, y, weight, withString } = operation;
-  const { blocks, coefficients } = pairsOf(operation);
+  const { code, leg, matrix, x, y, withString } = operation;
+  const { entries, coefficients, recouplings } = pairsOf(
+    code,
+    leg,
+    matrix.layout,
+    x.layout,
+    y.layout,
+  );
   const { rank, sectors, paritiesBefore, trees } = x.layout.structure;
   const { offsets, legs } = x.layout;
-  const ySide = code === Instruction.apply ? 0 : 1;
-  const ySizes = matrix.layout.legs[ySide].sizes;
+  const isApply = code === Instruction.apply;
+  const ySizes = matrix.layout.legs[isApply ? 0 : 1].sizes;
+  const matrixOffsets = matrix.layout.offsets;
+  const yOffsets = y.layout.offsets;
   const stringBit = withString ? 1 << leg : 0;
-  const pair = new BlockPair(operation);
 
-  for (let at = 0, index = 0; at < blocks.length; at += 3, index++) {
-    const block = blocks[at];
+  for (let at = 0, index = 0, recoupled = 0; at < entries.length; at += PAIR_LENGTH, index++) {
+    const block = entries[at];
+    const first = block * rank;
+    let left = 1;
     let right = 1;
+    for (let other = 0; other < leg; other++) left *= legs[other].sizes[sectors[first + other]];
     for (let other = leg + 1; other < rank; other++)
-      right *= legs[other].sizes[sectors[block * rank + other]];
-    pair.left = x.layout.sizeBefore(block, leg);
-    pair.right = right;
-    pair.xSize = legs[leg].sizes[sectors[block * rank + leg]];
-    pair.ySize = ySizes[matrix.layout.sectors[2 * blocks[at + 1] + ySide]];
-    pair.x = x.start + offsets[block];
-    pair.matrix = matrix.start + matrix.layout.offsets[blocks[at + 1]];
-    pair.y = y.start + y.layout.offsets[blocks[at + 2]];
-    const signed = paritiesBefore[block] & stringBit ? -weight : weight;
-    if (coefficients.length === 0) pair.product(pair.x, pair.y, signed);
-    else if (coefficients[index].length > 1)
-      pair.recoupled(coefficients[index], trees[block].siblings.length, signed);
-    else if (coefficients[index][0] !== 0)
-      pair.product(pair.x, pair.y, signed * coefficients[index][0]);
+      right *= legs[other].sizes[sectors[first + other]];
+    const xSize = legs[leg].sizes[sectors[first + leg]];
+    const ySize = ySizes[entries[at + 3]];
+    const matrixAt = matrix.start + matrixOffsets[entries[at + 1]];
+    const xAt = x.start + offsets[block];
+    const yAt = y.start + yOffsets[entries[at + 2]];
+    const weight = paritiesBefore[block] & stringBit ? -operation.weight : operation.weight;
+    const coefficient = coefficients.length === 0 ? 1 : coefficients[index];
+    if (coefficient === SEVERAL_COUPLINGS) {
+      const pair = new BlockPair(operation, left, right, xSize, ySize, matrixAt, xAt, yAt);
+      pair.recoupled(recouplings[recoupled++], trees[block].siblings.length, weight);
+    } else {
+      const rows = isApply ? ySize : xSize;
+      const columns = isApply ? xSize : ySize;
+      instructions.push(code, left, right, rows, columns, matrixAt, xAt, yAt, weight * coefficient);
+    }
   }
 }

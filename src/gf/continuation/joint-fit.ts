@@ -2,7 +2,7 @@
 // 1/T at all energies, and the second a fixed fraction of |x| however small that is. Here
 // ρ = model · exp f. The model holds the fine structure that the times show; f is smooth in ln |x|, and is
 // fitted to both.
-import { dot, range } from "../../linalg/arrays.js";
+import { asPairs, dot, range, sumOf } from "../../linalg/arrays.js";
 import * as C from "../../linalg/complex.js";
 import { zeros } from "../../linalg/dense/matrix.js";
 import { type Evaluation, levenbergMarquardt } from "../../linalg/least-squares-fit.js";
@@ -127,14 +127,24 @@ function equationsOf(
   const timeErrors = range(samples).map(
     (sample) => time.values[0] * (TIME_ERROR.first + TIME_ERROR.last * (sample / samples) ** 2),
   );
-  const kernel = new Float64Array(2 * nodes.length);
-  for (const [sample, timeError] of timeErrors.entries()) {
-    const t = sample * time.step;
-    for (let at = 0; at < nodes.length; at++) {
-      const size = weights[at] * Math.exp(-((weights[at] * t) ** 2) / 12);
-      kernel[2 * at] = size * Math.cos(nodes[at] * t);
-      kernel[2 * at + 1] = -size * Math.sin(nodes[at] * t);
+  // A hat transforms as weight · exp(−ixt − (weight · t)²/12), which goes from each sample to the next by a factor.
+  const kernel = asPairs(weights);
+  const turns = Float64Array.from(
+    [...nodes].flatMap((x) => [Math.cos(x * time.step), -Math.sin(x * time.step)]),
+  );
+  const firstDecays = weights.map((weight) => Math.exp(-((weight * time.step) ** 2) / 12));
+  const decays = firstDecays.slice();
+  const advance = (): void => {
+    for (let node = 0, at = 0; node < nodes.length; node++, at += 2) {
+      const re = decays[node] * kernel[at];
+      const im = decays[node] * kernel[at + 1];
+      kernel[at] = re * turns[at] - im * turns[at + 1];
+      kernel[at + 1] = re * turns[at + 1] + im * turns[at];
+      decays[node] *= firstDecays[node] ** 2;
     }
+  };
+  for (const [sample, timeError] of timeErrors.entries()) {
+    if (sample > 0) advance();
     const value = C.complex(time.values[2 * sample], time.values[2 * sample + 1]);
     add(value, C.complex(timeError, timeError), kernel);
   }
@@ -146,12 +156,15 @@ class Splines {
   readonly count: number;
   private readonly firsts: Int32Array;
   private readonly values: Float64Array;
+  /** Of each run of nodes that lie under the same splines. */
+  private readonly ends: number[];
 
   constructor(nodes: Float64Array, lowest: number) {
     const positions = nodes.map((node) => Math.asinh(node / lowest) / KNOT_SPACING);
     const outermost = Math.round(positions[nodes.length - 1]);
     this.count = 2 * outermost + 3;
     this.firsts = Int32Array.from(positions, (x) => Math.max(0, Math.round(x) + outermost));
+    this.ends = range(nodes.length, 1).filter((end) => this.firsts[end] !== this.firsts[end - 1]);
     this.values = Float64Array.from(
       [...positions].flatMap((position) => {
         const x = position - Math.round(position);
@@ -170,17 +183,25 @@ class Splines {
     );
   }
 
-  /** into[k] += Σ_i a_i b_i B_k(x_i) */
-  project(a: Float64Array, b: Float64Array, into: Float64Array): void {
-    const { firsts, values } = this;
-    for (let node = 0; node < firsts.length; ) {
+  /** a_i B_k(x_i) of the three splines above each node. */
+  times(a: Float64Array): Float64Array {
+    const products = new Float64Array(this.values.length);
+    for (let at = 0; at < products.length; at++) products[at] = this.values[at] * a[(at / 3) | 0];
+    return products;
+  }
+
+  /** into[k] += Σ_i b_i a_i B_k(x_i), with the products from `times`. */
+  project(b: Float64Array, products: Float64Array, into: Float64Array): void {
+    const { ends, firsts } = this;
+    for (let piece = 0, node = 0; piece < ends.length; piece++) {
       const first = firsts[node];
-      let [lower, middle, upper] = [0, 0, 0];
-      for (; node < firsts.length && firsts[node] === first; node++) {
-        const product = a[node] * b[node];
-        lower += product * values[3 * node];
-        middle += product * values[3 * node + 1];
-        upper += product * values[3 * node + 2];
+      let lower = 0;
+      let middle = 0;
+      let upper = 0;
+      for (const end = ends[piece]; node < end; node++) {
+        lower += b[node] * products[3 * node];
+        middle += b[node] * products[3 * node + 1];
+        upper += b[node] * products[3 * node + 2];
       }
       into[first] += lower;
       into[first + 1] += middle;
@@ -214,19 +235,24 @@ export function fitJointly(data: JointData, hats: HatFunctions): JointFit {
   const densityOf = (coefficients: Float64Array): Float64Array =>
     model.map((value, node) => value * Math.exp(splines.at(coefficients, node)));
 
-  const evaluate = (coefficients: Float64Array, needsJacobian: boolean): Evaluation => {
-    const density = densityOf(coefficients);
-    const residuals = Float64Array.from([
-      ...rows.map((row, at) => dot(row, density) - targets[at]),
-      ...penalties.map((row) => dot(row, coefficients)),
-    ]);
-    if (!needsJacobian) return { residuals };
-    const jacobian = zeros(residuals.length, splines.count);
-    for (const [at, row] of rows.entries())
-      splines.project(row, density, jacobian.data.subarray(at * splines.count));
-    for (const [at, row] of penalties.entries())
+  // The splines add up to 1, so each row of the Jacobian adds up to its datum, and one pass gives both.
+  let last: { coefficients: Float64Array; evaluation: Evaluation } | undefined;
+  const evaluate = (coefficients: Float64Array): Evaluation => {
+    if (last?.coefficients === coefficients) return last.evaluation;
+    const products = splines.times(densityOf(coefficients));
+    const jacobian = zeros(rows.length + penalties.length, splines.count);
+    const residuals = new Float64Array(jacobian.rows);
+    for (const [at, row] of rows.entries()) {
+      const slopes = jacobian.data.subarray(at * splines.count, (at + 1) * splines.count);
+      splines.project(row, products, slopes);
+      residuals[at] = sumOf(slopes) - targets[at];
+    }
+    for (const [at, row] of penalties.entries()) {
       jacobian.data.set(row, (rows.length + at) * splines.count);
-    return { residuals, jacobian };
+      residuals[rows.length + at] = dot(row, coefficients);
+    }
+    last = { coefficients, evaluation: { residuals, jacobian } };
+    return last.evaluation;
   };
   const start = new Float64Array(splines.count);
   const ranges = start.map(() => 1e-3);

@@ -141,7 +141,9 @@ export function dissipativePart(data: Float64Array, size: number): Float64Array 
 }
 
 export function isDiagonal(data: Float64Array, size: number): boolean {
-  return data.every((value, index) => value === 0 || (index >> 1) % (size + 1) === 0);
+  for (let at = 0; at < data.length; at++)
+    if (data[at] !== 0 && (at >> 1) % (size + 1) !== 0) return false;
+  return true;
 }
 
 export function isSymmetric(data: Float64Array, size: number): boolean {

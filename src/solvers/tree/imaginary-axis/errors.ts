@@ -2,7 +2,7 @@
 
 import { inQuadrature, mapValues, mapWithFrequency, subtract } from "../../../gf/arithmetic.js";
 import { densityMatrix } from "../../../gf/density.js";
-import { evaluateOnImaginaryAxis, highFrequencyLimit } from "../../../gf/evaluate.js";
+import { coordinates, evaluateOnImaginaryAxis, highFrequencyLimit } from "../../../gf/evaluate.js";
 import { type Gf, valueAt } from "../../../gf/gf.js";
 import { coordinate, type ImaginaryAxisMesh } from "../../../gf/mesh.js";
 import { range } from "../../../linalg/arrays.js";
@@ -52,21 +52,17 @@ function bondError(evidence: Evidence): OnAxis {
   const { selfEnergy } = evidence.fine;
   const { mesh, blocks } = subtract(selfEnergy, evidence.coarse.selfEnergy);
   const factors = evidence.limit.errorFactors;
+  const omegas = coordinates(mesh);
   return mapValues(selfEnergy, ({ data }, point, block) => {
+    const differences = blocks[block].data;
+    const last = Math.min(mesh.size - 1, point + NEIGHBOURS);
     data.fill(0);
-    for (
-      let other = Math.max(0, point - NEIGHBOURS);
-      other <= Math.min(mesh.size - 1, point + NEIGHBOURS);
-      other++
-    ) {
+    for (let other = Math.max(0, point - NEIGHBOURS); other <= last; other++) {
       // Im Σ may go as ω or as 1/ω, and a neighbour must not count for more than itself then.
-      const ratio = coordinate(mesh, point) / coordinate(mesh, other);
-      const difference = valueAt(blocks[block], other).data;
-      for (const [at, value] of data.entries()) {
-        data[at] = Math.max(
-          value,
-          factors[at % 2] * Math.min(ratio, 1 / ratio) * Math.abs(difference[at]),
-        );
+      const ratio = Math.min(omegas[point] / omegas[other], omegas[other] / omegas[point]);
+      for (let at = 0; at < data.length; at++) {
+        const difference = Math.abs(differences[other * data.length + at]);
+        data[at] = Math.max(data[at], factors[at % 2] * ratio * difference);
       }
     }
   });

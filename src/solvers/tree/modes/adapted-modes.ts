@@ -1,5 +1,5 @@
 // Problems and results, between the modes that were given and those of the tree.
-import { mapValues, onAxes } from "../../../gf/arithmetic.js";
+import { mapDistinctBlocks, mapValues, onAxes } from "../../../gf/arithmetic.js";
 import { type FrequencyGf, type Gf, valueAt } from "../../../gf/gf.js";
 import type { Mesh } from "../../../gf/mesh.js";
 import { inFrame } from "../../../lattice/frames.js";
@@ -110,7 +110,9 @@ export function functionInFrame<M extends Mesh>(frame: Matrix, gf: Gf<M>): Gf<M>
 export function functionInModes(modes: AdaptedModes, gf: FrequencyGf): FrequencyGf {
   const symmetric = symmetricPart(modes);
   return onAxes([gf], (values) =>
-    mapValues(functionInFrame(modes.frame, values), ({ data }) => data.set(symmetric(data))),
+    mapDistinctBlocks(functionInFrame(modes.frame, values), [], ({ data }) =>
+      data.set(symmetric(data)),
+    ),
   );
 }
 

@@ -15,7 +15,7 @@ import {
   type PoleModel,
   predictionModel,
 } from "../../../gf/time/pole-model.js";
-import { selfEnergyInTime } from "../../../gf/time/self-energy-in-time.js";
+import { type SelfEnergyInTime, selfEnergyInTime } from "../../../gf/time/self-energy-in-time.js";
 import { scale } from "../../../linalg/complex.js";
 import { mean } from "../../../linalg/statistics.js";
 import { defineJob } from "../../../runtime/executor.js";
@@ -118,11 +118,17 @@ export interface JoinInput {
   readonly fine: RealFrequencyMesh;
 }
 
+export interface Joined extends CausalSelfEnergy {
+  /** From the whole time window. */
+  readonly inTime: SelfEnergyInTime;
+}
+
 /** Joins real time with Σ on the imaginary axis, from the whole time window or from a shortened one. */
-export function joinAxes(input: JoinInput & { readonly isShortened: boolean }): CausalSelfEnergy {
+export function joinAxes(input: JoinInput & { readonly isShortened: boolean }): Joined {
   const { correlator, known, settings, uniform, fine, isShortened } = input;
   const step = settings.maxTime / (sampleCount(correlator) - 1);
-  const { symmetric } = selfEnergyInTime(correlator, step);
+  const inTime = selfEnergyInTime(correlator, step);
+  const { symmetric } = inTime;
   const { extrapolate, windows, shortWindows } = EXTRAPOLATIONS[settings.extrapolation];
   const lengths = (isShortened ? shortWindows : windows).map((fraction) =>
     Math.round(fraction * sampleCount(symmetric)),
@@ -132,14 +138,17 @@ export function joinAxes(input: JoinInput & { readonly isShortened: boolean }): 
     ...symmetric,
     data: symmetric.data.subarray(0, 2 * symmetric.size ** 2 * lengths[0]),
   };
-  return fitCausalSelfEnergy({ ...known, time: { series, step, model } }, hatsOn(fine));
+  return {
+    ...fitCausalSelfEnergy({ ...known, time: { series, step, model } }, hatsOn(fine)),
+    inTime,
+  };
 }
 
 export const joinJob = defineJob(import.meta.url, joinAxes);
 
 /** With the results of `joinAxes`. */
 export interface JoinedClass extends JoinInput {
-  readonly full: CausalSelfEnergy;
+  readonly full: Joined;
   readonly short: CausalSelfEnergy;
 }
 
@@ -148,7 +157,7 @@ export function selfEnergyOnMeshes(
   meshes: readonly RealFrequencyMesh[],
 ): RealSelfEnergy[] {
   const step = maxTime / (sampleCount(correlator) - 1);
-  const { symmetric, oneSided } = selfEnergyInTime(correlator, step);
+  const { symmetric, oneSided } = full.inTime;
   const { shortWindows } = EXTRAPOLATIONS[extrapolation];
   const hats = hatsOn(fine);
   const mismatch = {
