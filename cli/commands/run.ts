@@ -10,6 +10,7 @@ import {
   type RunResult,
   runInput,
 } from "../../src/tasks/run.js";
+import { optimizeOnlyHotCode } from "../compiler-budget.js";
 import { ExitStatus, printable } from "../exit.js";
 import { Display } from "../progress.js";
 import { stopSignal } from "../stopping.js";
@@ -87,6 +88,7 @@ export async function run(args: RunArguments): Promise<void> {
     return;
   }
 
+  optimizeOnlyHotCode();
   const signal = stopSignal((reason) => display.line(`Stopping: ${reason}.`), args.timeLimit);
   const result = await runWithDisplay(args.file, options, signal, display);
   display.warn(result.warnings);

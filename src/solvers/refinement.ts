@@ -60,7 +60,7 @@ export function budgetDiagnostics(prefix: string, budget: ErrorBudget): Record<s
 }
 
 /** One refinement leaves about this share of its source's error. */
-const REMAINING_SHARE = 0.55;
+export const REMAINING_SHARE = 0.55;
 
 interface Obstacle {
   readonly source: Source;

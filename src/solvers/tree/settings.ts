@@ -166,7 +166,7 @@ const SAMPLE_STEP: Readonly<Record<Accuracy, number>> = { draft: 3.4, standard: 
 const SMALL_STEP_FACTOR = 0.55;
 /** Beyond this, the samples no longer determine G(t) between them. */
 const LONGEST_SAMPLE_STEP = 4;
-const MIN_SAMPLES = 24;
+export const MIN_SAMPLES = 24;
 /** Linear prediction, the default for explicit levels, costs the cube of their number. */
 const DEFAULT_MAX_SAMPLES = { explicit: 170, continuous: 300 };
 export const MAX_SAMPLES = 2000;

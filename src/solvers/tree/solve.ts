@@ -4,7 +4,6 @@ import { hasDiscreteBath } from "../../models/anderson-model.js";
 import type { ExplicitProblem } from "../../models/bosons/oscillators.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { PlainData } from "../../runtime/executor.js";
-import { ERROR_TARGETS } from "../accuracy.js";
 import { wholeImaginaryAxis } from "../meshes.js";
 import { totalOf } from "../refinement.js";
 import type { ImpuritySolution, SolveContext } from "../solver.js";
@@ -14,6 +13,7 @@ import { type ImaginaryResult, imaginaryResult, isSolutionOf } from "./imaginary
 import { type ImaginaryWarmStart, solveImaginaryAxis } from "./imaginary-axis/solve.js";
 import { adaptProblem } from "./modes/adapt-problem.js";
 import type { AdaptedModes } from "./modes/adapted-modes.js";
+import { type EarlierSettings, firstSettings } from "./real-axis/first-settings.js";
 import { type RealAxisRequest, solveRealAxis } from "./real-axis/solve.js";
 import { measureSusceptibilities } from "./real-axis/susceptibilities.js";
 import { resolveSettings, type TreeOptions, type TreeSettings } from "./settings.js";
@@ -26,12 +26,7 @@ interface WarmStart {
   readonly modes?: AdaptedModes;
   readonly imaginary?: ImaginaryWarmStart;
   readonly result?: ImaginaryResult;
-  readonly real?: {
-    readonly settings: TreeSettings;
-    /** ∫ |δA| dω at those settings. */
-    readonly error: number;
-    readonly ground?: SavedGroundStates;
-  };
+  readonly real?: EarlierSettings & { readonly ground?: SavedGroundStates };
 }
 
 /** One solve, with all that is fixed before it starts. */
@@ -46,9 +41,6 @@ interface Job<Own> {
 
 /** Raised when a warm start changes its shape. */
 const STATE_VERSION = 4;
-
-/** A new stage keeps the settings of the last if their error is below this share of its own target. */
-const KEPT_SHARE = 0.5;
 
 /** With a real axis to follow, the imaginary one may use this share of the time. */
 const IMAGINARY_SHARE = 0.5;
@@ -200,22 +192,18 @@ async function solveBothAxes<Own>(
   if (!hasRealAxis) return assembleSolution({ ...common, state: asState(state) });
 
   const earlier = warmStart.real;
-  const suffices =
-    dynamics.targetsSpectrum && Number(earlier?.error) <= KEPT_SHARE * ERROR_TARGETS[accuracy];
-  const first =
-    earlier && (earlier.settings.accuracy === accuracy || suffices)
-      ? { ...earlier.settings, accuracy, seconds: preset.seconds }
-      : resolveSettings(
-          options,
-          dynamics,
-          problem,
-          scales,
-          accuracy,
-          imaginary.metallicModes.length === 0,
-        );
+  const isGapped = imaginary.metallicModes.length === 0;
+  const first = firstSettings(earlier, {
+    options,
+    accuracy,
+    orbitals: problem.orbitals,
+    targetsSpectrum: dynamics.targetsSpectrum === true,
+    isInLoop: context.target !== undefined,
+    presetOf: (level) => resolveSettings(options, dynamics, problem, scales, level, isGapped),
+  });
   const request = {
     ...common,
-    settings: first,
+    settings: first.settings,
     explicit,
     ground: earlier?.ground,
     deadline: deadlineAt(1),
@@ -234,7 +222,7 @@ async function solveBothAxes<Own>(
     ),
     state: asState({
       ...state,
-      real: { settings, error: totalOf(attempt.budget), ground: attempt.ground },
+      real: { ...first, settings, error: totalOf(attempt.budget), ground: attempt.ground },
     }),
   });
 }

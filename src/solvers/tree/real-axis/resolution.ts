@@ -5,6 +5,7 @@ import { correlatorsOf, lostWeight, type MeasuredClass } from "../measured-class
 import {
   LONGEST_BATH_TIME,
   MAX_SAMPLES,
+  MIN_SAMPLES,
   onSamples,
   type TreeOptions,
   type TreeSettings,
@@ -84,6 +85,18 @@ function withBetterBath(settings: TreeSettings, { options }: Situation): Refinem
   return {
     resolution: { ...settings, bathSites, bathTolerance: settings.bathTolerance / 3 },
     cost: 1.4,
+  };
+}
+
+/** One refinement back, in the window and in the bonds. */
+export function coarserSettings(settings: TreeSettings, options: TreeOptions): TreeSettings {
+  const interval = settings.timeStep * settings.stepsPerSample;
+  const window = Math.max(settings.maxTime / WINDOW_GROWTH, MIN_SAMPLES * interval);
+  return {
+    ...settings,
+    maxTime: options.maxTime === undefined ? onSamples(window, interval) : settings.maxTime,
+    maxBond: options.maxBond ?? Math.round(settings.maxBond / BOND_GROWTH),
+    discardedWeight: options.discardedWeight ?? settings.discardedWeight * Math.sqrt(WEIGHT_STEP),
   };
 }
 
