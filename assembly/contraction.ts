@@ -9,9 +9,21 @@ const PACKING_BYTES = 49152;
 
 /** Products of about this many multiplications are refused; −1 refuses none. */
 let largeProduct: i32 = -1;
+let packs = false;
 
 export function refuseProductsFrom(multiplications: i32): void {
   largeProduct = multiplications;
+}
+
+/** `apply` makes only this slice of l or of r, unless it is empty. */
+let isSliceOfLeft = false;
+let sliceFirst: i32 = 0;
+let sliceLength: i32 = 0;
+
+export function setSlice(isOfLeft: bool, first: i32, end: i32): void {
+  isSliceOfLeft = isOfLeft;
+  sliceFirst = first;
+  sliceLength = end - first;
 }
 
 export function setProductFactor<T>(alpha: v128): void {
@@ -19,6 +31,15 @@ export function setProductFactor<T>(alpha: v128): void {
   if (!isComplex<T>()) return;
   Product.crossed = crossFactor(alpha);
   Product.hasRealFactor = im(alpha) === 0;
+}
+
+/** Whether the product is left to BLAS. If not, this settles how it is made. */
+function isRefused<T>(): bool {
+  // BLAS gains by reusing operands, which a single row or column, or a tiny result, rules out.
+  const reuse = <u64>(Product.rows - 1) * (Product.columns - 1) * min(Product.depth, 64);
+  Product.cRow = Product.columns * <i32>sizeof<T>();
+  packs = Product.rows >= 16 && Product.depth * Product.cRow > PACKING_BYTES;
+  return reuse >= <u64>largeProduct;
 }
 
 /** `count` products whose operands lie `aStep`, `bStep` and `cStep` bytes apart. */
@@ -31,12 +52,6 @@ function batch<T>(
   c: usize,
   cStep: i32,
 ): bool {
-  // BLAS gains by reusing operands, which a single row or column, or a tiny result, rules out.
-  const reuse = <u64>(Product.rows - 1) * (Product.columns - 1) * min(Product.depth, 64);
-  if (reuse >= <u64>largeProduct) return false;
-
-  Product.cRow = Product.columns * <i32>sizeof<T>();
-  const packs = Product.rows >= 16 && Product.depth * Product.cRow > PACKING_BYTES;
   for (let index = 0; index < count; index++) {
     const aAt = a + index * aStep;
     const bAt = b + index * bStep;
@@ -74,7 +89,17 @@ export function apply<T>(
     Product.aInner = element;
     Product.bInner = inputStride;
     Product.bColumn = outputStride;
-    return batch<T>(1, x, 0, matrix, 0, y, 0);
+    if (inline.always(isRefused<T>())) return false;
+    if (sliceLength > 0) Product.rows = sliceLength;
+    return batch<T>(
+      1,
+      x + sliceFirst * Product.aRow,
+      0,
+      matrix,
+      0,
+      y + sliceFirst * Product.cRow,
+      0,
+    );
   }
   Product.rows = outputs;
   Product.columns = right;
@@ -82,7 +107,12 @@ export function apply<T>(
   Product.aInner = inputStride;
   Product.bInner = line;
   Product.bColumn = element;
-  return batch<T>(left, matrix, 0, x, inputs * line, y, outputs * line);
+  if (inline.always(isRefused<T>())) return false;
+  if (sliceLength > 0 && !isSliceOfLeft) Product.columns = sliceLength;
+  const count = isSliceOfLeft ? sliceLength : left;
+  const xStart = x + sliceFirst * (isSliceOfLeft ? inputs * line : element);
+  const yStart = y + sliceFirst * (isSliceOfLeft ? outputs * line : element);
+  return batch<T>(count, matrix, 0, xStart, inputs * line, yStart, outputs * line);
 }
 
 /** matrix[i, j] += α Σ_lr conj(x[l, i, r]) y[l, j, r], or false as for `apply`. */
@@ -104,6 +134,7 @@ export function overlap<T>(
   Product.bColumn = line;
   // The longer of the two summed indices is the depth.
   Product.depth = max(left, right);
+  if (inline.always(isRefused<T>())) return false;
   if (left > right) {
     Product.aInner = rows * line;
     Product.bInner = columns * line;

@@ -143,5 +143,7 @@ export function checkFinite(count: i32, x: usize): i32 {
   return unitOf<f64>(count, bytes(x)) > 0 ? DONE : NOT_FINITE;
 }
 
+export { setSlice } from "./contraction";
 export { propagate } from "./propagate";
+export { moveReserved } from "./reserved";
 export { squareAddOuter, squareTimes, squareTimesFromLeft } from "./square-matrix";

@@ -1,5 +1,5 @@
 // The loops around the register tiles, for the product that `Product` describes.
-import { PACKED_A, PACKED_B } from "./reserved";
+import { PACKED_A, PACKED_B, reserved } from "./reserved";
 import { at, get, isComplex, set } from "./scalar";
 import { complexTile, Product, realTile } from "./tile";
 
@@ -75,6 +75,8 @@ function pack<T>(
 /** The product by way of packed blocks that fit the caches. */
 export function blockedProduct<T>(a: usize, b: usize, c: usize): void {
   const element = <i32>sizeof<T>();
+  const packedA = reserved(PACKED_A);
+  const packedB = reserved(PACKED_B);
   const rows = Product.rows;
   const columns = Product.columns;
   const depth = Product.depth;
@@ -89,13 +91,13 @@ export function blockedProduct<T>(a: usize, b: usize, c: usize): void {
     Product.aRow = Product.depth * element;
     for (let row = 0; row < rows; row += BLOCK_ROWS) {
       Product.rows = min(BLOCK_ROWS, rows - row);
-      pack<T>(Product.rows, Product.depth, a + row * aRow + inner * aInner, aRow, aInner, PACKED_A);
+      pack<T>(Product.rows, Product.depth, a + row * aRow + inner * aInner, aRow, aInner, packedA);
       for (let column = 0; column < columns; column += STRIP_COLUMNS) {
         Product.columns = min(STRIP_COLUMNS, columns - column);
         Product.bInner = Product.columns * element;
         const strip = b + inner * bInner + column * bColumn;
-        pack<T>(Product.depth, Product.columns, strip, bInner, bColumn, PACKED_B);
-        tiledProduct<T>(PACKED_A, PACKED_B, at<T>(c + row * Product.cRow, column));
+        pack<T>(Product.depth, Product.columns, strip, bInner, bColumn, packedB);
+        tiledProduct<T>(packedA, packedB, at<T>(c + row * Product.cRow, column));
       }
     }
   }

@@ -1,6 +1,6 @@
 // The interpreter of the programs defined in `src/linalg/backends/program.ts`.
 import { apply, overlap, refuseProductsFrom, setProductFactor } from "./contraction";
-import { FACTOR } from "./reserved";
+import { FACTOR, reserved } from "./reserved";
 import { at, get, multiply, set } from "./scalar";
 import { axpyAnyLength, clear, dot } from "./vector";
 
@@ -23,11 +23,12 @@ export function run<T>(
   largeProduct: i32,
 ): i32 {
   refuseProductsFrom(largeProduct);
-  if (start === 0) v128.store(FACTOR, f64x2(1, 0));
+  const factor = reserved(FACTOR);
+  if (start === 0) v128.store(factor, f64x2(1, 0));
   for (let index = start; index < count; index++) {
     const instruction = at<i32>(program, INSTRUCTION_LENGTH * index);
     const code = load<i32>(instruction);
-    const alpha = f64x2.mul(v128.load(FACTOR), v128.load64_splat(instruction, 32));
+    const alpha = f64x2.mul(v128.load(factor), v128.load64_splat(instruction, 32));
     const left = load<i32>(instruction, 4);
     const right = load<i32>(instruction, 8);
     const rows = load<i32>(instruction, 12);
@@ -39,7 +40,7 @@ export function run<T>(
     if (code > OVERLAP) {
       if (code === ADD) inline.always(axpyAnyLength<T>(left, alpha, x, y));
       else if (code === CLEAR) inline.always(clear<T>(left, y));
-      else v128.store(FACTOR, get<T>(matrix, 0));
+      else v128.store(factor, get<T>(matrix, 0));
     } else if (rows * columns === 1) {
       if (code === OVERLAP) {
         const term = multiply<T>(alpha, inline.always(dot<T>(length, x, y)));

@@ -31,10 +31,11 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     const modelled = async (problem: ImpurityProblem, cores: number): Promise<Measurement> => {
       const machine = new SimulatedCores(cores, single);
       const real = await timed(() => solve(problem, machine));
-      const { seconds, jobSeconds } = machine;
-      const note = `${real.seconds.toFixed(1)} s on one thread, ${jobSeconds.toFixed(1)} s of them in jobs`;
+      const { seconds, jobSeconds, overheadSeconds } = machine;
+      const serial = real.seconds - overheadSeconds;
+      const note = `${serial.toFixed(1)} s on one thread, ${jobSeconds.toFixed(1)} s of them in jobs`;
       const name = `${problem.orbitals} orbitals, model of ${cores} cores`;
-      return { name, seconds, ratio: real.seconds / seconds, note };
+      return { name, seconds, ratio: serial / seconds, note };
     };
 
     const one = await timed(() => solve(threeOrbitals, single));

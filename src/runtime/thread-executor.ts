@@ -1,6 +1,7 @@
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
-import { addressLimit, defaultThreads } from "./address-space.js";
+import { addressLimit, defaultThreads, grantedCores } from "./address-space.js";
+import { CoreShare } from "./core-share.js";
 import { ForkdmftError, throwIfAborted } from "./errors.js";
 import type { Executor, Hooks, Job, Progress } from "./executor.js";
 import { type JobCall, type JobOutcome, unpackError } from "./job-messages.js";
@@ -28,8 +29,12 @@ function lostWorker(cause: unknown): ForkdmftError {
 /** Runs jobs on worker threads, which start on demand and never keep an idle process alive. */
 export function threadExecutor<SetupInput>(options: ThreadOptions<SetupInput> = {}): Executor {
   const threads = options.threads ?? defaultThreads();
+  // Helpers need a shared memory, for which a limit on addresses may leave no room.
+  const cores = Number.isFinite(addressLimit()) ? 1 : Math.min(threads, grantedCores());
+  const share = new CoreShare(cores);
   const pool = new Piscina<WorkerRequest, JobOutcome>({
     filename: builtFile("src/runtime/worker.js").href,
+    workerData: share.workerData,
     minThreads: 0,
     maxThreads: threads,
     idleTimeout: Number.POSITIVE_INFINITY,
@@ -55,6 +60,7 @@ export function threadExecutor<SetupInput>(options: ThreadOptions<SetupInput> = 
     reports.on("message", (progress: Progress) => onProgress?.(progress));
     const request = { job, input, setup: options.setup, progressPort } as WorkerRequest;
     let outcome: JobOutcome;
+    share.count(1);
     try {
       // A signal of its own, since Node warns when a dozen jobs listen to the same one.
       const own = signal && AbortSignal.any([signal]);
@@ -66,6 +72,7 @@ export function threadExecutor<SetupInput>(options: ThreadOptions<SetupInput> = 
       throwIfAborted(signal);
       throw lostWorker(cause);
     } finally {
+      share.count(-1);
       reports.close();
     }
     if ("error" in outcome) throw unpackError(outcome.error);

@@ -53,6 +53,8 @@ export class BlockProgram {
   /** log₂ of the doubles per element. */
   private readonly shift: number;
   private readonly start = instructions.count;
+  /** The first instruction of each operation. */
+  private stages: number[] = [];
   private readonly loaded = new Map<Tensor, Slot>();
   private readonly scratchAreas: { address: number; capacity: number }[] = [];
   private readonly spareArea = { address: 0, capacity: 0 };
@@ -113,7 +115,12 @@ export class BlockProgram {
     return address >> this.shift;
   }
 
+  private beginStage(): void {
+    this.stages.push(instructions.count - this.start);
+  }
+
   private clear(slot: Slot): Slot {
+    this.beginStage();
     instructions.push(Instruction.clear, slot.layout.size, 0, 0, 0, 0, 0, this.startOf(slot), 1);
     return slot;
   }
@@ -123,6 +130,7 @@ export class BlockProgram {
     const address = workspace.allocate(2);
     workspace.doubles[address] = re;
     workspace.doubles[address + 1] = im;
+    this.beginStage();
     instructions.push(Instruction.setFactor, 0, 0, 0, 0, address >> this.shift, 0, 0, 1);
   }
 
@@ -131,6 +139,7 @@ export class BlockProgram {
     const isReal = factor.im === 0;
     if (!isReal) this.setFactor(factor);
     const [from, to] = [this.startOf(x), this.startOf(y)];
+    this.beginStage();
     instructions.push(Instruction.add, x.layout.size, 0, 0, 0, 0, from, to, isReal ? factor.re : 1);
     if (!isReal) this.setFactor(ONE);
   }
@@ -174,6 +183,7 @@ export class BlockProgram {
   ): void {
     const isReal = factor.im === 0;
     if (!isReal) this.setFactor(factor);
+    this.beginStage();
     recordBlockPairs({
       code,
       leg,
@@ -190,6 +200,7 @@ export class BlockProgram {
   /** Adds ready-made products. Their addresses count from the starts of the three slots. */
   append(products: readonly BlockProduct[], a: Slot, b: Slot, c: Slot): void {
     const [inA, inB, inC] = [a, b, c].map((slot) => this.startOf(slot));
+    this.beginStage();
     for (const at of products) {
       const { rows, inner, columns } = at;
       instructions.push(
@@ -208,10 +219,11 @@ export class BlockProgram {
 
   /** Ends the operations recorded so far, and returns a function that runs them. */
   compile(): () => void {
-    const { backend, isComplex } = this;
+    const { backend, isComplex, stages } = this;
+    this.stages = [];
     const count = instructions.count - this.start;
     const address = instructions.moveTo(backend.workspace, this.start);
-    return () => backend.run(isComplex, address, count, 0);
+    return () => backend.run(isComplex, address, count, 0, stages);
   }
 
   /** Runs the operations recorded so far, once. */

@@ -27,8 +27,20 @@ export interface Backend {
   readonly detail?: string;
   readonly workspace: Workspace;
 
-  /** Replays `count` instructions (see `program.ts`) stored at address `program`. */
-  run(isComplex: boolean, program: number, count: number, base: number): void;
+  /**
+   * Replays `count` instructions (see `program.ts`) stored at address `program`.
+   *
+   * @param stages which let several threads share the work: the first instruction of each. A stage is one
+   *   `setFactor`, `add` or `clear`, or products none of which reads what another writes, apart from the spare
+   *   room that a `clear` among them opens. The base must be 0, and the same array stands for the same program.
+   */
+  run(
+    isComplex: boolean,
+    program: number,
+    count: number,
+    base: number,
+    stages?: readonly number[],
+  ): void;
 
   /** a = q r, with orthonormal q (rows × k) even if a lacks rank, and r (k × columns). Destroys a. */
   qr(isComplex: boolean, rows: number, columns: number, a: number, q: number, r: number): void;

@@ -61,7 +61,7 @@ export class BlasBackend extends WasmBackend {
     const large = this.thresholds.product[isComplex ? 1 : 0];
     let index = this.kernels.run(isComplex, program, start, end, base, large);
     while (index < end) {
-      this.products.contract(isComplex, 2 * program + INSTRUCTION_LENGTH * index, base);
+      this.products.contract(isComplex, 2 * program + INSTRUCTION_LENGTH * index, base, this.slice);
       index = this.kernels.run(isComplex, program, index + 1, end, base, large);
     }
   }

@@ -1,3 +1,4 @@
+import { coresOfJob } from "../../runtime/core-share.js";
 import { InputError } from "../../runtime/errors.js";
 import { defineJob } from "../../runtime/executor.js";
 import { checkValue, oneOf } from "../../runtime/options.js";
@@ -5,10 +6,11 @@ import type { Backend } from "./backend.js";
 import { BlasBackend, LOWEST_THRESHOLDS } from "./blas-backend.js";
 import { blasCandidates, loadBlasLibrary } from "./blas-library.js";
 import { requireAgreement } from "./self-test.js";
+import { ThreadTeam } from "./team/thread-team.js";
 import type { TfjsBackend } from "./tfjs/tfjs-backend.js";
 import { WasmBackend } from "./wasm-backend.js";
 import { instantiateKernels } from "./wasm-module.js";
-import { WasmWorkspace } from "./workspace.js";
+import { sharedMemory, WasmWorkspace } from "./workspace.js";
 
 export const BACKEND_NAMES = ["auto", "wasm", "blas", "tfjs"] as const;
 export type BackendName = (typeof BACKEND_NAMES)[number];
@@ -26,10 +28,17 @@ let selected: Backend | undefined;
 let wrap: ((backend: Backend) => Backend) | undefined;
 let current: Backend | undefined;
 
+/** @param blas the file of its library */
+function withTeam(backend: WasmBackend, blas?: string): WasmBackend {
+  const cores = coresOfJob();
+  if (cores && backend.workspace.isShared) backend.team = new ThreadTeam(backend, cores, blas);
+  return backend;
+}
+
 function wasmBackend(): WasmBackend {
   if (!wasm) {
-    const workspace = new WasmWorkspace();
-    wasm = new WasmBackend(workspace, instantiateKernels(workspace));
+    const workspace = new WasmWorkspace(coresOfJob() && sharedMemory());
+    wasm = withTeam(new WasmBackend(workspace, instantiateKernels(workspace)));
   }
   return wasm;
 }
@@ -43,7 +52,7 @@ async function findBlasBackend(): Promise<WasmBackend | InputError> {
     try {
       const library = await loadBlasLibrary(file);
       requireAgreement(new BlasBackend(workspace, kernels, library, LOWEST_THRESHOLDS), trusted);
-      return new BlasBackend(workspace, kernels, library);
+      return withTeam(new BlasBackend(workspace, kernels, library), file);
     } catch (error) {
       failures.push(`${file}: ${error instanceof Error ? error.message : error}`);
     }

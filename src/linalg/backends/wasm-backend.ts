@@ -1,4 +1,8 @@
 import type { Backend, SvdArguments } from "./backend.js";
+import type { Slice } from "./product-slices.js";
+import { INSTRUCTION_LENGTH } from "./program.js";
+import { type DividedProgram, divideProgram } from "./team/divide-program.js";
+import { listTasks, type Team } from "./team/task-list.js";
 import { type Kernels, requireDone, Status } from "./wasm-module.js";
 import type { WasmWorkspace } from "./workspace.js";
 
@@ -9,6 +13,10 @@ const NO_SIZE_LIMIT = -1;
 /** The embedded back end: the WebAssembly SIMD kernels of `assembly/`. */
 export class WasmBackend implements Backend {
   readonly name: string = "wasm";
+  /** The threads that share large programs, if there are any. */
+  team?: Team;
+  protected slice?: Slice;
+  private readonly divisions = new WeakMap<readonly number[], DividedProgram | undefined>();
 
   /** @param svdStepsPerValue QR steps after which the SVD turns to the Jacobi method */
   constructor(
@@ -17,13 +25,56 @@ export class WasmBackend implements Backend {
     private readonly svdStepsPerValue = 30,
   ) {}
 
-  run(isComplex: boolean, program: number, count: number, base: number): void {
-    this.runRange(isComplex, program, 0, count, base);
+  run(
+    isComplex: boolean,
+    program: number,
+    count: number,
+    base: number,
+    stages?: readonly number[],
+  ): void {
+    const { team, workspace } = this;
+    const size = team?.size() ?? 1;
+    const divided = size > 1 && stages && this.divided(isComplex, program, count, stages);
+    if (!team || !divided) {
+      this.runRange(isComplex, program, 0, count, base);
+      return;
+    }
+    const { top } = workspace;
+    team.work(listTasks(workspace, divided, { isComplex, size }), size);
+    workspace.top = top;
+  }
+
+  private divided(
+    isComplex: boolean,
+    program: number,
+    count: number,
+    stages: readonly number[],
+  ): DividedProgram | undefined {
+    if (!this.divisions.has(stages)) {
+      const instructions = this.workspace.integers.subarray(
+        2 * program,
+        2 * program + count * INSTRUCTION_LENGTH,
+      );
+      this.divisions.set(stages, divideProgram(instructions, stages, isComplex));
+    }
+    return this.divisions.get(stages);
   }
 
   /** Replays the instructions from `start` up to `end`. Past the first, α is as it was left. */
   runRange(isComplex: boolean, program: number, start: number, end: number, base: number): void {
     this.kernels.run(isComplex, program, start, end, base, NO_SIZE_LIMIT);
+  }
+
+  /** The same for one slice of the block into which all products of a program go. */
+  runSlice(isComplex: boolean, program: number, count: number, slice: Slice): void {
+    this.slice = slice;
+    this.kernels.setSlice(slice.isOfLeft, slice.first, slice.end);
+    try {
+      this.runRange(isComplex, program, 0, count, 0);
+    } finally {
+      this.slice = undefined;
+      this.kernels.setSlice(false, 0, 0);
+    }
   }
 
   qr(isComplex: boolean, rows: number, columns: number, a: number, q: number, r: number): void {

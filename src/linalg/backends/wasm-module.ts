@@ -7,7 +7,7 @@ import type { WasmWorkspace } from "./workspace.js";
 /** What a factorisation in `assembly/` returns. */
 export const Status = { done: 0, notFinite: 1, notConverged: 2 } as const;
 
-/** Where an interrupted `run` leaves its factor α. */
+/** Where an interrupted `run` leaves its factor α, counted from the reserved room. */
 export const FACTOR_ADDRESS = 2;
 
 type WithScratch<Kernel extends (...values: never[]) => void> = (
@@ -37,13 +37,17 @@ export interface Kernels extends Pick<Backend, "luSolve" | "dot" | "axpy" | "sca
   ): void;
   conjugate(length: number, source: number, target: number): void;
   permuteRows(isComplex: boolean, size: number, columns: number, pivots: number, b: number): void;
+  setSlice(isOfLeft: boolean, first: number, end: number): void;
+  moveReserved(address: number): void;
   checkFinite(count: number, x: number): number;
 }
 
-let module: WebAssembly.Module | undefined;
+const modules = new Map<string, WebAssembly.Module>();
 
 export function instantiateKernels(workspace: WasmWorkspace): Kernels {
-  module ??= new WebAssembly.Module(readFileSync(builtFile("kernels.wasm")));
+  const file = workspace.isShared ? "kernels-shared.wasm" : "kernels.wasm";
+  const module = modules.get(file) ?? new WebAssembly.Module(readFileSync(builtFile(file)));
+  modules.set(file, module);
   const instance = new WebAssembly.Instance(module, { env: { memory: workspace.memory } });
   return instance.exports as unknown as Kernels;
 }

@@ -7,7 +7,7 @@ const INITIAL_PAGES = 512;
 /** One page short of 4 GB, so that no pointer past the end of an array wraps around. */
 const MAXIMUM_PAGES = 65535;
 /** The lowest addresses belong to the kernels: see `assembly/reserved.ts`. */
-const RESERVED_DOUBLES = 8 * DOUBLES_PER_PAGE;
+export const RESERVED_DOUBLES = 8 * DOUBLES_PER_PAGE;
 
 /** The kernels of one thread need more memory than WebAssembly or the machine can give. */
 export class WorkspaceLimitError extends ForkdmftError {
@@ -22,18 +22,44 @@ export class WorkspaceLimitError extends ForkdmftError {
   }
 }
 
+/** A memory that helper threads can work in too. It takes 4 GB of addresses from the start. */
+export function sharedMemory(): WebAssembly.Memory {
+  return new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum: MAXIMUM_PAGES, shared: true });
+}
+
 /** A workspace in WebAssembly memory. Untouched pages take no physical memory. */
 export class WasmWorkspace implements Workspace {
   readonly memory: WebAssembly.Memory;
   doubles: Float64Array<ArrayBuffer>;
   integers: Int32Array<ArrayBuffer>;
+  /** Where the room that the kernels reserve begins. */
+  reserved = 0;
   top = RESERVED_DOUBLES;
 
-  /** @param pages of 64 kB at the start; a short-lived workspace should start small */
-  constructor(pages = INITIAL_PAGES) {
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: MAXIMUM_PAGES });
+  /** @param memory or its pages of 64 kB at the start; a short-lived workspace should start small */
+  constructor(memory: WebAssembly.Memory | number = INITIAL_PAGES) {
+    this.memory =
+      typeof memory === "number"
+        ? new WebAssembly.Memory({ initial: memory, maximum: MAXIMUM_PAGES })
+        : memory;
     this.doubles = new Float64Array(this.memory.buffer);
     this.integers = new Int32Array(this.memory.buffer);
+  }
+
+  get isShared(): boolean {
+    return this.memory.buffer instanceof SharedArrayBuffer;
+  }
+
+  /**
+   * Confines a helper thread to its room in a shared memory.
+   * @param end up to which it must see the memory, which another thread may have grown
+   */
+  moveInto(room: number, end: number): void {
+    this.reserved = room;
+    this.top = room + RESERVED_DOUBLES;
+    if (end <= this.doubles.length) return;
+    this.memory.grow(0);
+    this.renewViews();
   }
 
   allocate(count: number): number {
@@ -59,6 +85,10 @@ export class WasmWorkspace implements Workspace {
     } catch {
       throw new WorkspaceLimitError(doubles, "the system or its ulimit -v refused it");
     }
+    this.renewViews();
+  }
+
+  private renewViews(): void {
     this.doubles = new Float64Array(this.memory.buffer);
     this.integers = new Int32Array(this.memory.buffer);
   }

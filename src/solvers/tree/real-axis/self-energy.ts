@@ -152,10 +152,11 @@ export interface JoinedClass extends JoinInput {
   readonly short: CausalSelfEnergy;
 }
 
-export function selfEnergyOnMeshes(
-  { correlator, known, settings: { maxTime, extrapolation }, fine, full, short }: JoinedClass,
-  meshes: readonly RealFrequencyMesh[],
-): RealSelfEnergy[] {
+export function selfEnergyOnMesh(
+  input: JoinedClass & { readonly mesh: RealFrequencyMesh },
+): RealSelfEnergy {
+  const { correlator, known, settings, fine, full, short, mesh } = input;
+  const { maxTime, extrapolation } = settings;
   const step = maxTime / (sampleCount(correlator) - 1);
   const { symmetric, oneSided } = full.inTime;
   const { shortWindows } = EXTRAPOLATIONS[extrapolation];
@@ -172,15 +173,15 @@ export function selfEnergyOnMeshes(
       return value * (isEarly ? 1 - lateness : lateness);
     }),
   }));
-  return meshes.map((mesh) => {
-    const damping = mesh.broadening * maxTime;
-    const hasLines = known.isGapped && extrapolation === "linear-prediction";
-    const share = errorPerChange(mean(shortWindows), hasLines ? damping : Number.POSITIVE_INFINITY);
-    const [value, ofShort] = onRealMesh([full, short], hats, mesh);
-    // The series are iΣ(t).
-    const [bond, early, late] = [mismatch, earlyResidual, lateResidual].map((series) =>
-      combine([{ re: 0, im: -1 }], [taperedTransform(series, step, mesh)]),
-    );
-    return { value, window: combine([share, -share], [ofShort, value]), bond, early, late };
-  });
+  const damping = mesh.broadening * maxTime;
+  const hasLines = known.isGapped && extrapolation === "linear-prediction";
+  const share = errorPerChange(mean(shortWindows), hasLines ? damping : Number.POSITIVE_INFINITY);
+  const [value, ofShort] = onRealMesh([full, short], hats, mesh);
+  // The series are iΣ(t).
+  const [bond, early, late] = [mismatch, earlyResidual, lateResidual].map((series) =>
+    combine([{ re: 0, im: -1 }], [taperedTransform(series, step, mesh)]),
+  );
+  return { value, window: combine([share, -share], [ofShort, value]), bond, early, late };
 }
+
+export const meshJob = defineJob(import.meta.url, selfEnergyOnMesh);

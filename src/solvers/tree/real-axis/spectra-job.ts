@@ -1,4 +1,4 @@
-import { inQuadrature, mapValues, multiply } from "../../../gf/arithmetic.js";
+import { inQuadrature, mapDistinctBlocks, multiply } from "../../../gf/arithmetic.js";
 import type { Gf } from "../../../gf/gf.js";
 import type { RealFrequencyMesh, RealTimeMesh } from "../../../gf/mesh.js";
 import {
@@ -20,7 +20,7 @@ import type { ImaginaryResult } from "../imaginary-axis/result.js";
 import { type MeasuredClass, splitStaticPart } from "../measured-classes.js";
 import { fromClasses, restrictToModes } from "../mode-matrices.js";
 import type { TreeSettings } from "../settings.js";
-import { type JoinedClass, joinJob, selfEnergyOnMeshes } from "./self-energy.js";
+import { type JoinedClass, joinJob, meshJob, type RealSelfEnergy } from "./self-energy.js";
 
 type OnRealAxis = Gf<RealFrequencyMesh>;
 
@@ -75,67 +75,58 @@ function greenInTime(correlator: MatrixSeries, settings: TreeSettings): Gf<RealT
   return { mesh, blocks: [{ name: "block", size: c.length, data }] };
 }
 
+interface MeshInput extends Pick<SpectraInput, "problem" | "settings" | "misfit"> {
+  readonly mesh: RealFrequencyMesh;
+  readonly classes: readonly Pick<MeasuredClass, "copies">[];
+  /** Of each class. */
+  readonly selfEnergies: readonly RealSelfEnergy[];
+  readonly imaginaryError: ImaginaryResult["selfEnergyError"];
+}
+
 /**
  * Σ comes from the measured correlators, and G from Dyson's equation with the bath as given: a
  * continuous bath thus leaves no trace of its levels in G beyond what they did to Σ.
  */
-export function spectraFromTime({
-  problem,
-  settings,
-  joined,
-  meshes,
-  classes,
-  imaginary,
-  misfit,
-}: SpectraInput & { readonly joined: readonly JoinedClass[] }): SpectraOutput {
-  const shapes = blockShapes(problem);
-  const onMeshes = joined.map((ofClass) => selfEnergyOnMeshes(ofClass, meshes));
-
-  const spectra = meshes.map((mesh, index): Spectra => {
-    const whole = (name: "value" | (typeof CHANGES)[number]): OnRealAxis =>
-      fromClasses(
-        shapes,
-        classes,
-        onMeshes.map((ofClass) => ofClass[index][name]),
-      );
-    const selfEnergy = whole("value");
-    const green = dysonGreen(problem.oneBody, hybridizationOf(problem, mesh), selfEnergy);
-    const ofBath = mapValues(selfEnergy, ({ data }) => {
-      for (let at = 0; at < data.length; at += 2)
-        data.fill(MISFIT_SHARE * misfit * data[at + 1], at, at + 2);
-    });
-    const changes = [...CHANGES.map(whole), ofBath];
-    const ofGreen = changes.map((change) => multiply(green, multiply(change, green)));
-    const [window, bond, early, late, bath] = ofGreen.map(spectrumError);
-    const atLowEnergy = lowEnergyError(imaginary.selfEnergyError, mesh, 3 / settings.maxTime);
-    return {
-      green,
-      selfEnergy,
-      greenError: inQuadrature([...ofGreen, propagatedError(green, atLowEnergy)]),
-      selfEnergyError: inQuadrature([...changes, atLowEnergy]),
-      // A longer window also brings a bath that is denser at low energy.
-      budget: { window: Math.hypot(window, late), bond, step: early, bath },
-    };
+export function spectraOnMesh(input: MeshInput): Spectra {
+  const { problem, settings, mesh, classes, selfEnergies, imaginaryError, misfit } = input;
+  const whole = (name: keyof RealSelfEnergy): OnRealAxis =>
+    fromClasses(
+      blockShapes(problem),
+      classes,
+      selfEnergies.map((ofClass) => ofClass[name]),
+    );
+  const selfEnergy = whole("value");
+  const green = dysonGreen(problem.oneBody, hybridizationOf(problem, mesh), selfEnergy);
+  const ofBath = mapDistinctBlocks(selfEnergy, [], ({ data }) => {
+    for (let at = 0; at < data.length; at += 2) {
+      data[at + 1] *= MISFIT_SHARE * misfit;
+      data[at] = data[at + 1];
+    }
   });
-  const inTime = joined.map(({ correlator }) => greenInTime(correlator, settings));
-  return { spectra, greenTime: fromClasses(shapes, classes, inTime) };
+  const changes = [...CHANGES.map(whole), ofBath];
+  const ofGreen = changes.map((change) => multiply(green, multiply(change, green)));
+  const [window, bond, early, late, bath] = ofGreen.map(spectrumError);
+  const atLowEnergy = lowEnergyError(imaginaryError, mesh, 3 / settings.maxTime);
+  return {
+    green,
+    selfEnergy,
+    greenError: inQuadrature([...ofGreen, propagatedError(green, atLowEnergy)]),
+    selfEnergyError: inQuadrature([...changes, atLowEnergy]),
+    // A longer window also brings a bath that is denser at low energy.
+    budget: { window: Math.hypot(window, late), bond, step: early, bath },
+  };
 }
 
-const spectraJob = defineJob(import.meta.url, spectraFromTime);
+const spectraJob = defineJob(import.meta.url, spectraOnMesh);
 
-/** The fits of all classes run side by side. */
+/** All classes, and then all meshes, run side by side. */
 export async function computeSpectra(
   input: SpectraInput,
   executor: Executor,
   signal?: AbortSignal,
 ): Promise<SpectraOutput> {
-  const {
-    settings,
-    scales,
-    meshes: [uniform],
-    classes,
-    imaginary,
-  } = input;
+  const { problem, settings, scales, meshes, classes, imaginary, misfit } = input;
+  const [uniform] = meshes;
   const join = async (measured: MeasuredClass): Promise<JoinedClass> => {
     const [{ modes }] = measured.copies;
     const known = {
@@ -154,9 +145,24 @@ export async function computeSpectra(
     );
     return { ...own, full, short };
   };
-  return executor.run(
-    spectraJob,
-    { ...input, joined: await Promise.all(classes.map(join)) },
-    { signal },
+  const joined = classes.map(join);
+  const onMesh = async (mesh: RealFrequencyMesh): Promise<Spectra> => {
+    const selfEnergies = await Promise.all(
+      joined.map(async (ofClass) =>
+        executor.run(meshJob, { ...(await ofClass), mesh }, { signal }),
+      ),
+    );
+    const ofClasses = { classes: classes.map(({ copies }) => ({ copies })), selfEnergies };
+    const imaginaryError = imaginary.selfEnergyError;
+    return executor.run(
+      spectraJob,
+      { problem, settings, misfit, mesh, imaginaryError, ...ofClasses },
+      { signal },
+    );
+  };
+  const spectra = await Promise.all(meshes.map(onMesh));
+  const inTime = (await Promise.all(joined)).map(({ correlator }) =>
+    greenInTime(correlator, settings),
   );
+  return { spectra, greenTime: fromClasses(blockShapes(problem), classes, inTime) };
 }
