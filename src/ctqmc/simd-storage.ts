@@ -8,13 +8,15 @@ type SquareKernels = Record<"squareTimes" | "squareTimesFromLeft" | "squareAddOu
 
 /** The kernels read whole groups of this many rows. */
 export const SIMD_PADDING = 4;
+/** Each page brings the next full garbage collection nearer, even if it is never touched. */
+const FIRST_PAGES = 12;
 
 /**
  * Keeps the two parts of one large matrix in a WebAssembly memory of their own, where SIMD kernels
  * update them in place. Only vectors are copied in and out.
  */
 export class SimdStorage {
-  private readonly workspace = new WasmWorkspace();
+  private readonly workspace = new WasmWorkspace(FIRST_PAGES);
   private readonly kernels = instantiateKernels(this.workspace) as unknown as SquareKernels;
   /** The two vectors lie here, and the two parts of the matrix behind them. */
   private readonly x = this.workspace.top;

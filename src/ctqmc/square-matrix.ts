@@ -101,7 +101,11 @@ export class SquareMatrix {
         this.phaseRe = -this.phaseRe;
         this.phaseIm = -this.phaseIm;
       }
-      modulus *= this.eliminate(step);
+      if (this.isComplex) modulus *= this.eliminate(step);
+      else {
+        modulus *= Math.abs(this.re[step * stride + step]);
+        this.eliminateReal(step);
+      }
       if (!(modulus > 0)) {
         // The SIMD kernels multiply stale entries by zero, so none may stay infinite.
         this.re.fill(0);
@@ -129,6 +133,25 @@ export class SquareMatrix {
       largest = magnitude;
     }
     return best;
+  }
+
+  private eliminateReal(step: number): void {
+    const { re, stride, size } = this;
+    const column = this.column.re;
+    const row = this.row.re;
+    const inverse = 1 / re[step * stride + step];
+    if (inverse < 0) this.phaseRe = -this.phaseRe;
+    for (let index = 0; index < size; index++) {
+      column[index] = -re[index * stride + step];
+      re[index * stride + step] = 0;
+    }
+    column[step] = 1;
+    re[step * stride + step] = 1;
+    for (let index = 0; index < size; index++) {
+      row[index] = re[step * stride + index] * inverse;
+      re[step * stride + index] = 0;
+    }
+    this.addRealOuter(RE, column, 1, row);
   }
 
   /** Returns the modulus of the pivot. */

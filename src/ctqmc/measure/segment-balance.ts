@@ -1,3 +1,4 @@
+import { range } from "../../linalg/arrays.js";
 import type { Atom } from "../atom.js";
 import { withRoom } from "../buffers.js";
 import { CREATES, LADDER, modeOfCode } from "../configuration.js";
@@ -6,7 +7,7 @@ import type { Walker } from "../walker.js";
 import type { Cofactors } from "./cofactors.js";
 import type { LocalMeasurement } from "./local-measurement.js";
 
-/** κ, in units of `Model.coupling`. */
+/** κ, in units of `Model.coupling`, from 0 up. */
 const DAMPINGS = [0, 2, 8];
 /** For each element: every κ, with the c or the c† first. */
 export const BALANCES = 2 * DAMPINGS.length;
@@ -24,6 +25,14 @@ interface Transition {
   weight: number;
 }
 
+/** All transitions from one block, laid out for the loop over intervals. */
+interface BlockTransitions {
+  readonly places: Int32Array;
+  readonly energies: Float64Array;
+  /** weight/(ε + κ)², indexed [transition][κ]; or 0 where ε + κ is below T. */
+  readonly factors: Float64Array;
+}
+
 /**
  * Sums with the mean 0, and with the noise that short segments give to G. Take the part of
  * ∫ G(τ) e^{−κ|τ|} dτ in which no other operator lies between c and c†, and the atom is in the lowest
@@ -35,10 +44,10 @@ export class SegmentBalance {
   readonly sums: Float64Array;
   private readonly atom: Atom;
   private readonly dampings: Float64Array;
-  private readonly decays = new Float64Array(DAMPINGS.length);
+  private readonly decays = new Float64Array(DAMPINGS.length).fill(1);
   /** Of each entry of `Partition.targets`, and merged for each block. */
   private readonly byLadder: Transition[][] = [];
-  private readonly byBlock: Transition[][] = [];
+  private readonly byBlock: BlockTransitions[] = [];
   /** The row or column of M that belongs to each position. */
   private indices = new Int32Array(0);
 
@@ -61,19 +70,20 @@ export class SegmentBalance {
     const { phaseRe, phaseIm, floorShares } = local;
     const re = shareRe * phaseRe - shareIm * phaseIm;
     const im = shareRe * phaseIm + shareIm * phaseRe;
-    const slowest = 1 / configuration.beta;
     for (let interval = 0; interval <= configuration.size; interval++) {
       const length = configuration.timeAt(interval) - configuration.timeBefore(interval);
       const share = re * floorShares.re[interval] - im * floorShares.im[interval];
-      for (let at = 0; at < decays.length; at++) decays[at] = Math.exp(-dampings[at] * length);
-      for (const { place, energy, weight } of this.ofBlock(configuration.blocks[interval])) {
+      const { energies, factors, places } = this.ofBlock(configuration.blocks[interval]);
+      for (let at = 1; at < decays.length; at++) decays[at] = Math.exp(-dampings[at] * length);
+      for (let transition = 0; transition < energies.length; transition++) {
+        const energy = energies[transition];
         const decay = Math.exp(-energy * length);
         for (let at = 0; at < decays.length; at++) {
-          const rate = energy + dampings[at];
-          if (rate < slowest) continue;
-          const remaining = energy > 0 ? decay * decays[at] : Math.exp(-rate * length);
-          sums[place + 2 * at] +=
-            (share * weight * (rate * length - 1 + remaining)) / (rate * rate);
+          const factor = factors[decays.length * transition + at];
+          if (factor === 0) continue;
+          const exponent = (energy + dampings[at]) * length;
+          const remaining = energy > 0 ? decay * decays[at] : Math.exp(-exponent);
+          sums[places[transition] + 2 * at] += share * factor * (exponent - 1 + remaining);
         }
       }
     }
@@ -96,7 +106,9 @@ export class SegmentBalance {
       local.findTraceWithoutPair(configuration, first);
       const value = (2 * creates - 1) * (re * local.withoutPairRe - im * local.withoutPairIm);
       const length = times[first + 1] - times[first];
-      for (const { place, energy, excitation, weight } of this.ofLadder(blocks[first], ladder)) {
+      const transitions = this.ofLadder(blocks[first], ladder);
+      for (let index = 0; index < transitions.length; index++) {
+        const { place, energy, excitation, weight } = transitions[index];
         for (let at = 0; at < dampings.length; at++) {
           if (energy + dampings[at] < 1 / beta) continue;
           sums[place + 2 * at] -= value * weight * Math.exp(-(excitation + dampings[at]) * length);
@@ -122,13 +134,26 @@ export class SegmentBalance {
     return this.byLadder[transition];
   }
 
-  private ofBlock(block: number): readonly Transition[] {
-    this.byBlock[block] ??= merged(
-      Array.from({ length: 2 * this.atom.partition.modes }, (_, ladder) =>
-        this.ofLadder(block, ladder),
-      ).flat(),
-    );
+  private ofBlock(block: number): BlockTransitions {
+    this.byBlock[block] ??= this.layOut(block);
     return this.byBlock[block];
+  }
+
+  private layOut(block: number): BlockTransitions {
+    const all = merged(
+      range(2 * this.atom.partition.modes).flatMap((ladder) => this.ofLadder(block, ladder)),
+    );
+    const slowest = 1 / this.walker.model.beta;
+    const factors = all.flatMap(({ energy, weight }) =>
+      [...this.dampings].map((damping) =>
+        energy + damping < slowest ? 0 : weight / (energy + damping) ** 2,
+      ),
+    );
+    return {
+      places: Int32Array.from(all, ({ place }) => place),
+      energies: Float64Array.from(all, ({ energy }) => energy),
+      factors: Float64Array.from(factors),
+    };
   }
 
   /**

@@ -18,7 +18,12 @@ export class SegmentTrace implements LocalTrace {
   }
 
   exceeds(configuration: Configuration, change: Change): boolean {
-    return Math.exp(-floorActionChange(this.energies, configuration, change)) > change.threshold;
+    const action = floorActionChange(this.energies, configuration, change);
+    const { threshold } = change;
+    // 1 − S ≤ exp(−S) ≤ 1/(1 + S + S²/2 + S³/6) settles most moves without the exponential.
+    if (1 - action > threshold) return true;
+    if (threshold * (1 + action * (1 + action * (0.5 + action / 6))) >= 1) return false;
+    return Math.exp(-action) > threshold;
   }
 
   accept(): void {

@@ -21,7 +21,8 @@ interface PropagateKernel {
 
 /** The multiplications of a step for which the kernel is fastest. Larger steps go to the back end. */
 const KERNEL_RANGE = { from: 8, to: 32 ** 3 };
-const FIRST_PAGES = 16;
+/** Enough for five Kanamori orbitals. Once a memory has grown, V8 checks every access to any typed array of the thread. */
+const FIRST_PAGES = 96;
 
 /** Keeps its slots, and copies of the ladder matrices, in a WebAssembly memory, where SIMD code works on them. */
 class SimdPropagator extends EigenPropagator {
