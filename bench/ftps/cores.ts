@@ -16,7 +16,8 @@ const MANY_CORES = 32;
 const CRYSTAL_FIELD = 0.02;
 
 export default async function* benchmark(): AsyncIterable<Measurement> {
-  const [single, double] = [await startWorkers({ threads: 1 }), await startWorkers({ threads: 2 })];
+  const pools = await Promise.all([1, 1, 2].map((threads) => startWorkers({ threads })));
+  const [single, other, double] = pools;
   try {
     // These runs also compile the code of each thread.
     const material = srvo3("kanamori");
@@ -24,7 +25,8 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     const run = await runDmft(material, draft, { executor: double });
     const { scales } = run;
     const threeOrbitals = lastImpurity(material, run);
-    await solveImpurity(threeOrbitals, draft, { executor: single, scales });
+    for (const executor of [single, other])
+      await solveImpurity(threeOrbitals, draft, { executor, scales });
 
     const solve = (problem: ImpurityProblem, executor: Executor): Promise<unknown> =>
       solveImpurity(problem, ftpsSolver(), { executor, scales });
@@ -43,6 +45,15 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     const { seconds, cpuSeconds } = await timed(() => solve(threeOrbitals, double));
     const ratio = one.seconds / seconds;
     yield { name: "3 orbitals, 2 threads", seconds, cpuSeconds, ratio, pass: ratio >= 1.7 };
+    // No division of one solve can beat two that share nothing but the machine.
+    const both = await timed(() =>
+      Promise.all([single, other].map((each) => solve(threeOrbitals, each))),
+    );
+    yield {
+      name: "3 orbitals, two solves side by side",
+      seconds: both.seconds,
+      ratio: (2 * one.seconds) / both.seconds,
+    };
     const two = await modelled(threeOrbitals, 2);
     const error = Math.abs(two.seconds / seconds - 1);
     yield { ...two, error, pass: error <= 0.1 };
@@ -53,6 +64,6 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     );
     yield { ...many, pass: (many.ratio ?? 0) >= 12 };
   } finally {
-    await Promise.all([single.close(), double.close()]);
+    await Promise.all(pools.map((pool) => pool.close()));
   }
 }

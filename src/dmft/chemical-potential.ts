@@ -2,6 +2,8 @@ import { type Gf, zeroGf } from "../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { shapesOf } from "../lattice/sites.js";
+import { sumsOf } from "../lattice/sums/lattice-sums.js";
+import { type Summing, summedHere, together, withoutSums } from "../lattice/sums/summing.js";
 import { NumericalError } from "../runtime/errors.js";
 
 const FILLING_TOLERANCE = 1e-10;
@@ -23,8 +25,12 @@ export function halfBandwidthOf({ bandEdges }: Pick<Lattice, "bandEdges">): numb
  * A zero of a function that rises overall. It is bracketed by doubling steps from `guess`, and then
  * refined by false position (Anderson and Björck 1973).
  */
-export function findRisingZero(f: (x: number) => number, guess: number, firstStep: number): number {
-  let far = { x: guess, y: f(guess) };
+function* risingZero(
+  f: (x: number) => Summing<number>,
+  guess: number,
+  firstStep: number,
+): Summing<number> {
+  let far = { x: guess, y: yield* f(guess) };
   let near = far;
   for (let count = 0; !(far.y * near.y < 0); count++) {
     if (Math.abs(near.y) <= FILLING_TOLERANCE) return near.x;
@@ -35,13 +41,13 @@ export function findRisingZero(f: (x: number) => number, guess: number, firstSte
     }
     far = near;
     const x = far.x - Math.sign(far.y) * firstStep * 2 ** count;
-    near = { x, y: f(x) };
+    near = { x, y: yield* f(x) };
   }
   for (let count = 0; count < MAX_REFINEMENTS; count++) {
     if (Math.abs(near.y) <= FILLING_TOLERANCE || Math.abs(near.x - far.x) < 1e-11 * firstStep)
       break;
     const x = near.x - (near.y * (near.x - far.x)) / (near.y - far.y);
-    const y = f(x);
+    const y = yield* f(x);
     // The floor keeps a plateau from throwing the next point onto the far end.
     const shrink = Math.max(0.25, 1 - y / near.y);
     far = y * near.y < 0 ? near : { x: far.x, y: far.y * shrink };
@@ -50,22 +56,54 @@ export function findRisingZero(f: (x: number) => number, guess: number, firstSte
   return near.x;
 }
 
+export function findRisingZero(f: (x: number) => number, guess: number, firstStep: number): number {
+  return summedHere(risingZero((x) => withoutSums(f(x)), guess, firstStep));
+}
+
 /** Files state their electron count with rounding errors. */
 export function isWhole(filling: number): boolean {
   return Math.abs(filling - Math.round(filling)) < 1e-5;
 }
 
 /** Whether the filling is right at `mu` and on one side of it, as in a band insulator. */
-export function isOnPlateau(
+export function* isOnPlateau(
   lattice: Lattice,
   selfEnergy: Gf<ImaginaryFrequencyMesh>,
   filling: number,
   mu: number,
-): boolean {
+): Summing<boolean> {
   const step = PLATEAU_WIDTH * halfBandwidthOf(lattice);
-  const isRight = (trial: number): boolean =>
-    Math.abs(lattice.filling(selfEnergy, trial) - filling) < PLATEAU_HEIGHT;
-  return isWhole(filling) && isRight(mu) && (isRight(mu - step) || isRight(mu + step));
+  function* isRight(trial: number): Summing<boolean> {
+    return Math.abs((yield* sumsOf(lattice).filling(selfEnergy, trial)) - filling) < PLATEAU_HEIGHT;
+  }
+  if (!isWhole(filling) || !(yield* isRight(mu))) return false;
+  return (yield* isRight(mu - step)) || (yield* isRight(mu + step));
+}
+
+/** The steps of `findChemicalPotential`. */
+export function* searchChemicalPotential(
+  lattice: Lattice,
+  selfEnergy: Gf<ImaginaryFrequencyMesh>,
+  filling: number,
+  guess = (lattice.bandEdges.max + lattice.bandEdges.min) / 2,
+): Summing<number> {
+  const width = halfBandwidthOf(lattice);
+  const trials: { mu: number; value: number }[] = [];
+  function* excess(mu: number, margin = 0): Summing<number> {
+    const value = (yield* sumsOf(lattice).filling(selfEnergy, mu)) - filling;
+    trials.unshift({ mu, value });
+    return value - margin;
+  }
+  const mu = yield* risingZero(excess, guess, 0.1 * width);
+  const [last, before = last] = trials;
+  const slope = (width * (last.value - before.value)) / (last.mu - before.mu);
+  if (slope > STEEP || !(yield* isOnPlateau(lattice, selfEnergy, filling, mu))) return mu;
+  const [lower, upper] = yield* together(
+    [-1, 1].map((side) =>
+      risingZero((trial) => excess(trial, side * PLATEAU_HEIGHT), mu, 0.1 * width),
+    ),
+  );
+  return (lower + upper) / 2;
 }
 
 /** The μ at which the lattice holds `filling` electrons per cell; in a gap, its middle. */
@@ -73,22 +111,9 @@ export function findChemicalPotential(
   lattice: Lattice,
   selfEnergy: Gf<ImaginaryFrequencyMesh>,
   filling: number,
-  guess = (lattice.bandEdges.max + lattice.bandEdges.min) / 2,
+  guess?: number,
 ): number {
-  const width = halfBandwidthOf(lattice);
-  const trials: { mu: number; value: number }[] = [];
-  const excess = (mu: number): number => {
-    trials.unshift({ mu, value: lattice.filling(selfEnergy, mu) - filling });
-    return trials[0].value;
-  };
-  const mu = findRisingZero(excess, guess, 0.1 * width);
-  const [last, before = last] = trials;
-  const slope = (width * (last.value - before.value)) / (last.mu - before.mu);
-  if (slope > STEEP || !isOnPlateau(lattice, selfEnergy, filling, mu)) return mu;
-  const [lower, upper] = [-1, 1].map((side) =>
-    findRisingZero((trial) => excess(trial) - side * PLATEAU_HEIGHT, mu, 0.1 * width),
-  );
-  return (lower + upper) / 2;
+  return summedHere(searchChemicalPotential(lattice, selfEnergy, filling, guess));
 }
 
 const freePotentials = new WeakMap<Lattice, Map<number, number>>();

@@ -3,6 +3,8 @@ import { totalDensity } from "../gf/density.js";
 import { axesOf, type FrequencyGf } from "../gf/gf.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { shiftSites, splitBySite } from "../lattice/sites.js";
+import { sumsOf } from "../lattice/sums/lattice-sums.js";
+import { type Summing, summedHere, summedOn, together } from "../lattice/sums/summing.js";
 import { largestModulus } from "../linalg/arrays.js";
 import { identity } from "../linalg/dense/matrix.js";
 import { linearCombination } from "../linalg/dense/operations.js";
@@ -14,7 +16,7 @@ import { sideBySide } from "../runtime/side-by-side.js";
 import { hybridizationWarnings, solutionWarnings } from "../solvers/causality-check.js";
 import { weightsOfSolution } from "../solvers/solve-impurity.js";
 import type { ImpuritySolution, SolveContext } from "../solvers/solver.js";
-import { findChemicalPotential, isOnPlateau, isWhole } from "./chemical-potential.js";
+import { isOnPlateau, isWhole, searchChemicalPotential } from "./chemical-potential.js";
 import { solveFreeSite } from "./free-site.js";
 import type { InsulatingStart } from "./insulating-start.js";
 import { interactingSites } from "./interacting-sites.js";
@@ -51,10 +53,10 @@ function doubleCountingDrift(setup: LoopSetup, cycle: DmftCycle): number {
 }
 
 /** μ always comes from the imaginary axis, where no broadening can bias the filling. */
-function chemicalPotential(
+function* chemicalPotential(
   setup: LoopSetup,
   { selfEnergy: { imaginary }, previous, gap }: CyclePlan,
-): Pick<DmftCycle, "mu" | "isInGap" | "isCentring" | "hasLeftGap"> {
+): Summing<Pick<DmftCycle, "mu" | "isInGap" | "isCentring" | "hasLeftGap">> {
   const { problem, impurities, probes } = setup;
   const { lattice, filling, mu = 0 } = problem;
   if (filling === undefined) return { mu };
@@ -64,14 +66,14 @@ function chemicalPotential(
   if (previous && isWhole(filling)) {
     const where = { mu: previous.mu, filling, lowest: probes[0], explores: !previous.hasLeftGap };
     const drift = doubleCountingDrift(setup, previous);
-    const centre = centreOfMottGap(lattice, imaginary, { ...where, drift });
-    if (centre !== undefined && !isOnPlateau(lattice, imaginary, filling, previous.mu)) {
+    const centre = yield* centreOfMottGap(lattice, imaginary, { ...where, drift });
+    if (centre !== undefined && !(yield* isOnPlateau(lattice, imaginary, filling, previous.mu))) {
       const isCentring = centre !== previous.mu;
       return { mu: centre, isInGap: true, isCentring, hasLeftGap: previous.hasLeftGap };
     }
   }
   return {
-    mu: findChemicalPotential(lattice, imaginary, filling, previous?.mu),
+    mu: yield* searchChemicalPotential(lattice, imaginary, filling, previous?.mu),
     ...((previous?.isInGap || previous?.hasLeftGap) && { hasLeftGap: true }),
   };
 }
@@ -148,17 +150,26 @@ export function labelled(bySite: readonly (readonly string[])[]): string[] {
   );
 }
 
+function* sumOnAxes(
+  lattice: Lattice,
+  selfEnergy: FrequencyGf,
+  mu: number,
+): Summing<ReturnType<typeof latticeSum>> {
+  const axes = axesOf(selfEnergy);
+  const local = yield* together(axes.map((gf) => sumsOf(lattice).localFunctions(gf, mu)));
+  const [localGreen, hybridization] = (["green", "hybridization"] as const).map((key) =>
+    onAxes([selfEnergy], (gf) => local[axes.indexOf(gf)][key] as typeof gf),
+  );
+  return { localGreen, hybridization };
+}
+
 /** The k-sum on every axis of Σ: G = Σ_k [z + μ − H(k) − Σ]⁻¹/N_k, and the Δ that goes with it. Σ is less the double counting. */
 export function latticeSum(
   lattice: Lattice,
   selfEnergy: FrequencyGf,
   mu: number,
 ): { localGreen: FrequencyGf; hybridization: FrequencyGf } {
-  const local = new Map(axesOf(selfEnergy).map((gf) => [gf.mesh, lattice.localFunctions(gf, mu)]));
-  const [localGreen, hybridization] = (["green", "hybridization"] as const).map((key) =>
-    onAxes([selfEnergy], (gf) => local.get(gf.mesh)?.[key] as typeof gf),
-  );
-  return { localGreen, hybridization };
+  return summedHere(sumOnAxes(lattice, selfEnergy, mu));
 }
 
 async function solveSite(
@@ -205,8 +216,11 @@ export async function solveCycle(
   const { sites } = problem.lattice;
   const index = (previous?.index ?? 0) + 1;
   onProgress?.({ phase: "lattice" });
-  const placed = chemicalPotential(setup, plan);
-  const local = latticeSum(problem.lattice, selfEnergy, placed.mu);
+  const summed = <Result>(computation: Summing<Result>): Promise<Result> =>
+    summedOn(executor, computation, signal);
+  const placed = await summed(chemicalPotential(setup, plan));
+  const local = await summed(sumOnAxes(problem.lattice, selfEnergy, placed.mu));
+  const filling = await summed(sumsOf(problem.lattice).filling(selfEnergy.imaginary, placed.mu));
   // A step of μ within a gap moves no charge, whatever the lattice makes of the last Σ.
   const doubleCounting = placed.isCentring
     ? previous?.doubleCounting
@@ -236,7 +250,7 @@ export async function solveCycle(
     accuracy,
     ...embedding,
     ...((plan.gap ?? previous)?.mayCoexist && { mayCoexist: true }),
-    filling: problem.lattice.filling(selfEnergy.imaginary, placed.mu),
+    filling,
     inputSelfEnergy: selfEnergy,
     ...solutionFields(solutions),
     z: weightsOfSites(solutions, scales),

@@ -3,6 +3,8 @@ import type { Gf } from "../gf/gf.js";
 import type { ImaginaryFrequencyMesh } from "../gf/mesh.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { siteOfBlocks } from "../lattice/sites.js";
+import { sumsOf } from "../lattice/sums/lattice-sums.js";
+import type { Summing } from "../lattice/sums/summing.js";
 import { range } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { entry } from "../linalg/dense/matrix.js";
@@ -65,16 +67,18 @@ function nearestWeight(trace: Trace, a: number): { distance: number; skewness: n
  * If the correlated orbitals have a gap at `mu`, with about `filling` electrons below it: a step away
  * from the nearer edge, or `mu` itself if neither edge is much nearer.
  */
-export function centreOfMottGap(
+export function* centreOfMottGap(
   lattice: Lattice,
   selfEnergy: Gf<ImaginaryFrequencyMesh>,
   { mu, filling, lowest, explores, drift = 0 }: GapSearch,
-): number | undefined {
-  const trace = traceOf(lattice.localFunctions(selfEnergy, mu).green, lattice);
+): Summing<number | undefined> {
+  const sums = sumsOf(lattice);
+  const trace = traceOf((yield* sums.localFunctions(selfEnergy, mu)).green, lattice);
   const growth = trace(3 * lowest).im / trace(lowest).im;
   if (!(growth > (explores ? 1 : GAPPED_GROWTH))) return undefined;
   const atoms = lattice.sites.reduce((sum, { multiplicity }) => sum + multiplicity, 0);
-  if (Math.abs(lattice.filling(selfEnergy, mu) - filling) > LARGEST_MISS * atoms) return undefined;
+  if (Math.abs((yield* sums.filling(selfEnergy, mu)) - filling) > LARGEST_MISS * atoms)
+    return undefined;
   const { distance, skewness } = nearestWeight(trace, lowest);
   const isGapped = growth > GAPPED_GROWTH;
   if (isGapped && drift > SETTLED * distance) return mu;

@@ -10,6 +10,7 @@ import { addToDiagonal, invertInPlace } from "../linalg/dense/small-matrix.js";
 import { InputError } from "../runtime/errors.js";
 import type { LocalFunctions, OneSiteLattice } from "./lattice.js";
 import { onWholeMesh } from "./sums/mesh-sampling.js";
+import { summedHere, withoutSums } from "./sums/summing.js";
 
 export const MAX_ORBITALS = 16;
 
@@ -63,7 +64,13 @@ function embedBlock(
   };
   const resolution = mesh.kind === "matsubara" ? undefined : smoothness?.(inverseAt(nearest));
   const deltas = resolution
-    ? onWholeMesh(mesh, { exact: (point) => [...exact(point)], argument: inverseAt, resolution })
+    ? summedHere(
+        onWholeMesh(mesh, {
+          exact: (point) => withoutSums([...exact(point)]),
+          argument: inverseAt,
+          resolution,
+        }),
+      )
     : range(mesh.size).map(exact);
   for (const [point, found] of deltas.entries()) {
     const delta = Float64Array.from(found);

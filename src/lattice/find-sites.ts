@@ -17,6 +17,7 @@ import { areClose, crystalFieldFrame, findRotation, inFrame, isEvenInTime } from
 import { patternsOf, project } from "./local-symmetry.js";
 import type { LocalSymmetry, Site } from "./sites.js";
 import type { ShellSum } from "./sums/shell-sum.js";
+import { summedHere } from "./sums/summing.js";
 
 export interface SiteSearch {
   readonly spinOrbit: boolean;
@@ -60,7 +61,7 @@ function probe(
     const values = orders.map((order, shell) => selfEnergy(shell, order.indexOf(channel)));
     return PROBES.map(([re, im]) => {
       const z = { re: centre + (re * (max - min)) / 2, im: (im * (max - min)) / 2 };
-      return sum.evaluate(channel, z, values).hybridizations;
+      return summedHere(sum.evaluate(channel, z, values)).hybridizations;
     });
   });
   return orders.map((order, shell) =>

@@ -11,6 +11,7 @@ import { InputError } from "../runtime/errors.js";
 import type { Cell, HoppingTable } from "./hopping-table.js";
 import type { Lattice, LocalFunctions, OneSiteLattice } from "./lattice.js";
 import { plusSiteMatrices, zeemanMatrix } from "./sites.js";
+import { plainSums, sumsOf } from "./sums/lattice-sums.js";
 
 /** The lattice with −h (n↑ − n↓) added on its correlated orbitals. */
 export function inField(lattice: Lattice, field: number): Lattice {
@@ -26,9 +27,11 @@ export function inField(lattice: Lattice, field: number): Lattice {
     })),
     bandEdges: { min: bandEdges.min - Math.abs(field), max: bandEdges.max + Math.abs(field) },
     bandModel: bandModel && { ...bandModel, field: bandModel.field + field },
-    localFunctions: (selfEnergy, mu) =>
-      lattice.localFunctions(plusSiteMatrices(selfEnergy, terms), mu),
-    filling: (selfEnergy, mu) => lattice.filling(plusSiteMatrices(selfEnergy, terms), mu),
+    ...plainSums({
+      localFunctions: (selfEnergy, mu) =>
+        sumsOf(lattice).localFunctions(plusSiteMatrices(selfEnergy, terms), mu),
+      filling: (selfEnergy, mu) => sumsOf(lattice).filling(plusSiteMatrices(selfEnergy, terms), mu),
+    }),
   };
 }
 

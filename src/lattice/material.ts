@@ -15,8 +15,10 @@ import { areClose, inFrame } from "./frames.js";
 import type { Lattice, LocalFunctions } from "./lattice.js";
 import { patternsOf, project, withDistinctOrbitals } from "./local-symmetry.js";
 import { blocksOfSite, plusSiteMatrices, type Site, shapesOf, siteOfBlocks } from "./sites.js";
+import { plainSums } from "./sums/lattice-sums.js";
 import { onWholeMesh } from "./sums/mesh-sampling.js";
 import { ShellSum } from "./sums/shell-sum.js";
+import { type Summing, together } from "./sums/summing.js";
 
 export interface MaterialOptions extends Omit<SiteSearch, "tolerance" | "hybridizationTolerance"> {
   /** The orbitals of each correlated atom. */
@@ -127,10 +129,12 @@ class Embedding {
    * Δ of all blocks, averaged over equivalent shells, and then the trace of G outside the shells,
    * for Σ by block at z + μ.
    */
-  private summed(selfEnergy: readonly Matrix[], z: Complex, distance: number): number[] {
+  private *summed(selfEnergy: readonly Matrix[], z: Complex, distance: number): Summing<number[]> {
     const { sum, shells, channels } = this;
-    const sums = this.onShells(selfEnergy).map((values, channel) =>
-      sum.evaluate(channel, z, values, distance),
+    const sums = yield* together(
+      this.onShells(selfEnergy).map((values, channel) =>
+        sum.evaluate(channel, z, values, distance),
+      ),
     );
     const blocks = siteOfBlocks(this.sites).flatMap((site, block) => {
       const members = range(shells.length).filter((shell) => shells[shell].site === site);
@@ -152,12 +156,12 @@ class Embedding {
    * Matsubara frequencies and gaps get the plain k-sum. Elsewhere, closer to the bands than the grid
    * resolves, it is continued linearly from two larger distances, which keeps Δ causal.
    */
-  private atPoint(
+  private *atPoint(
     { mesh, blocks }: Gf<FrequencyMesh>,
     point: number,
     mu: number,
     depth: number,
-  ): number[] {
+  ): Summing<number[]> {
     const { sum } = this;
     const { resolution } = sum.bands;
     const { re, im } = frequency(mesh, point);
@@ -167,18 +171,18 @@ class Embedding {
       Math.min(...this.onShells(selfEnergy).map((own, channel) => sum.leastDamping(channel, own)));
     const distance =
       Math.max(depth, damping) * (mesh.kind === "real-frequency" ? REAL_AXIS_SLACK : 1);
-    const at = (step: number): number[] =>
+    const at = (step: number): Summing<number[]> =>
       this.summed(selfEnergy, { re: re + mu, im: im + step }, distance);
     const step = (resolution - damping) * Math.max(0, 1 - depth / (SAFE_DEPTH * resolution));
-    if (mesh.kind === "matsubara" || step <= 0) return at(0);
-    const far = at(2 * step);
-    return at(step).map((near, index) => 2 * near - far[index]);
+    if (mesh.kind === "matsubara" || step <= 0) return yield* at(0);
+    const [near, far] = yield* together([at(step), at(2 * step)]);
+    return near.map((value, index) => 2 * value - far[index]);
   }
 
-  localFunctions<M extends FrequencyMesh>(
+  *localFunctions<M extends FrequencyMesh>(
     selfEnergy: Gf<M>,
     mu: number,
-  ): LocalFunctions<M> & { outside: Gf<M> } {
+  ): Summing<LocalFunctions<M> & { outside: Gf<M> }> {
     const { sites } = this;
     const { mesh } = selfEnergy;
     const all = zeroGf(mesh, [...shapesOf(sites), { name: "outside", size: 1 }]);
@@ -189,7 +193,7 @@ class Embedding {
       mesh.kind === "real-frequency"
         ? this.depthInGap(selfEnergy, point, mu)
         : Math.min(central, resolution);
-    const records = onWholeMesh(mesh, {
+    const records = yield* onWholeMesh(mesh, {
       resolution,
       exact: (point) => this.atPoint(selfEnergy, point, mu, depthAt(point)),
       argument: (point) => {
@@ -257,19 +261,21 @@ export function materialLattice(bands: BandStructure, options: MaterialOptions):
       site_mismatch: mismatch,
       site_of_shell: shells.map(({ site }) => site),
     },
-    localFunctions(selfEnergy, mu) {
-      const { green, hybridization } = embedding.localFunctions(selfEnergy, mu);
-      return { green, hybridization };
-    },
-    filling(selfEnergy, mu): number {
-      const { green, outside } = embedding.localFunctions(selfEnergy, mu);
-      // Each state holds ½ plus its share of the frequency sum, and `totalDensity` counts one state.
-      const ofOutside = (totalDensity(outside) + (uncorrelated - 1) / 2) / cells;
-      return sites.reduce(
-        (total, { multiplicity }, site) =>
-          total + multiplicity * totalDensity(blocksOfSite(green, sites, site)),
-        ofOutside,
-      );
-    },
+    ...plainSums({
+      *localFunctions(selfEnergy, mu) {
+        const { green, hybridization } = yield* embedding.localFunctions(selfEnergy, mu);
+        return { green, hybridization };
+      },
+      *filling(selfEnergy, mu): Summing<number> {
+        const { green, outside } = yield* embedding.localFunctions(selfEnergy, mu);
+        // Each state holds ½ plus its share of the frequency sum, and `totalDensity` counts one state.
+        const ofOutside = (totalDensity(outside) + (uncorrelated - 1) / 2) / cells;
+        return sites.reduce(
+          (total, { multiplicity }, site) =>
+            total + multiplicity * totalDensity(blocksOfSite(green, sites, site)),
+          ofOutside,
+        );
+      },
+    }),
   };
 }

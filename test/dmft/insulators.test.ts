@@ -10,6 +10,7 @@ import { betheLattice } from "../../src/lattice/bethe.js";
 import { tabulateHoppings } from "../../src/lattice/hopping-table.js";
 import { materialLattice } from "../../src/lattice/material.js";
 import { shapesOf } from "../../src/lattice/sites.js";
+import { summedHere } from "../../src/lattice/sums/summing.js";
 import { range } from "../../src/linalg/arrays.js";
 import * as C from "../../src/linalg/complex.js";
 import { identity, setEntry, zeros } from "../../src/linalg/dense/matrix.js";
@@ -80,7 +81,7 @@ test.each([6, 60])("at U = %d, μ leaves the edges of the gap, and then rests", 
     for (const _ of range(10)) {
       const mu = steps[0];
       const search = { mu, filling: 1, lowest: 0.015, explores: false };
-      steps.unshift(centreOfMottGap(lattice, atomicSelfEnergy(lattice, U, mu), search));
+      steps.unshift(summedHere(centreOfMottGap(lattice, atomicSelfEnergy(lattice, U, mu), search)));
     }
     expect(steps[0]).toBe(steps[1]);
     expect(Math.abs(steps[0] - U / 2)).toBeLessThan(U / 5);
@@ -91,7 +92,7 @@ test("μ waits for a double counting that is still moving the edges of the gap",
   const lattice = betheLattice({ halfBandwidth: 1 });
   const search = { mu: 1.2, filling: 1, lowest: 0.015, explores: false };
   const [settled, drifting] = [0, 1].map((drift) =>
-    centreOfMottGap(lattice, atomicSelfEnergy(lattice, 10, 1.2), { ...search, drift }),
+    summedHere(centreOfMottGap(lattice, atomicSelfEnergy(lattice, 10, 1.2), { ...search, drift })),
   );
   expect(settled).toBeGreaterThan(1.7);
   expect(drifting).toBe(1.2);

@@ -4,9 +4,10 @@ import { coordinates } from "../../gf/evaluate.js";
 import { applyStencil, lagrangeStencil } from "../../gf/interpolation.js";
 import type { FrequencyMesh } from "../../gf/mesh.js";
 import { largestModulus, range } from "../../linalg/arrays.js";
+import { type Summing, together } from "./summing.js";
 
 export interface MeshFunction {
-  exact(point: number): number[];
+  exact(point: number): Summing<number[]>;
   /** The real and imaginary parts of z and Σ(z), through which alone it depends on the point. */
   argument(point: number): ArrayLike<number>;
   /** It is smooth over this change of the argument. */
@@ -27,10 +28,10 @@ function distance(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 /** Smooth in ln ω, and linear in ω at its lower end. The nodes do not depend on μ. */
-function alongImaginaryAxis(
+function* alongImaginaryAxis(
   mesh: FrequencyMesh,
   { exact, argument, resolution }: MeshFunction,
-): ArrayLike<number>[] {
+): Summing<ArrayLike<number>[]> {
   const omegas = coordinates(mesh);
   const nodes = [mesh.size - 1];
   for (let point = mesh.size - 2; point >= 0; point--) {
@@ -42,10 +43,11 @@ function alongImaginaryAxis(
     (point) => distance(argument(point), argument(0)) > LINEAR_RANGE * resolution,
   );
   const last = nodes[Math.max(0, bend - 1)];
-  const low = exact(0);
-  const high = last > 0 ? exact(last) : low;
+  const summed = nodes.filter((point) => point === 0 || point >= last);
+  const values = yield* together(summed.map(exact));
+  const [low, high] = [values[0], values[summed.indexOf(last)]];
   const atNode = (point: number): number[] => {
-    if (point > last) return exact(point);
+    if (point > last) return values[summed.indexOf(point)];
     const share = point > 0 ? (omegas[point] - omegas[0]) / (omegas[last] - omegas[0]) : 0;
     return low.map((value, at) => value + share * (high[at] - value));
   };
@@ -74,29 +76,31 @@ function interpolant(
  * Intervals are halved until the value in the middle is foreseen. They must also hold no structure of Σ.
  * A band that lies between two nodes shows in the real part at both.
  */
-function alongRealAxis(
+function* alongRealAxis(
   size: number,
   { exact, argument, resolution }: MeshFunction,
-): ArrayLike<number>[] {
+): Summing<ArrayLike<number>[]> {
   const known = new Map<number, number[]>();
-  const valueAt = (point: number): number[] => {
-    if (!known.has(point)) known.set(point, exact(point));
-    return known.get(point) as number[];
-  };
+  const valueAt = (point: number): number[] => known.get(point) as number[];
+  function* sumAt(points: readonly number[]): Summing<void> {
+    const values = yield* together(points.map(exact));
+    for (const [at, point] of points.entries()) known.set(point, values[at]);
+  }
   const sortedNodes = (): number[] => [...known.keys()].sort((a, b) => a - b);
   const args = range(size).map(argument);
   let open = range(Math.ceil((size - 1) / LONGEST_STRIDE)).map((at) => [
     at * LONGEST_STRIDE,
     Math.min(size - 1, (at + 1) * LONGEST_STRIDE),
   ]);
-  for (const point of [0, ...open.flat()]) valueAt(point);
+  yield* sumAt([...new Set([0, ...open.flat()])]);
   while (open.length > 0) {
     const nodes = sortedNodes();
     const [ofValue, ofArgument] = [valueAt, (point: number) => args[point]].map((recordAt) =>
       interpolant(nodes, recordAt),
     );
+    open = open.filter(([from, to]) => to - from > 1);
+    yield* sumAt(open.map(([from, to]) => (from + to) >> 1));
     open = open.flatMap(([from, to]) => {
-      if (to - from < 2) return [];
       const middle = (from + to) >> 1;
       const value = valueAt(middle);
       const scale = Math.max(resolution, largestModulus(value));
@@ -117,6 +121,6 @@ function alongRealAxis(
 }
 
 /** The function at every point of the mesh. */
-export function onWholeMesh(mesh: FrequencyMesh, f: MeshFunction): ArrayLike<number>[] {
+export function onWholeMesh(mesh: FrequencyMesh, f: MeshFunction): Summing<ArrayLike<number>[]> {
   return mesh.kind === "real-frequency" ? alongRealAxis(mesh.size, f) : alongImaginaryAxis(mesh, f);
 }

@@ -19,13 +19,8 @@ import {
 } from "../../linalg/dense/small-matrix.js";
 import { InputError } from "../../runtime/errors.js";
 import type { BandStructure } from "../band-structure.js";
-import {
-  distanceToBands,
-  type ReducedPoint,
-  reducePoint,
-  summedGreen,
-  summedMoments,
-} from "./k-sum.js";
+import { distanceToBands, type ReducedPoint, reducePoint, summedMoments } from "./k-sum.js";
+import type { KSumResult, Summing } from "./summing.js";
 
 /** Projectors whose local overlap is further from 1 do not describe orbitals. */
 const LARGEST_OVERLAP_ERROR = 0.05;
@@ -94,15 +89,15 @@ export class ShellSum {
    * @param z the frequency plus μ
    * @param distance from z to the nearest pole of any G(k)
    */
-  evaluate(
+  *evaluate(
     channel: number,
     z: C.Complex,
     selfEnergies: readonly Matrix[],
     distance = z.im,
-  ): { hybridizations: Matrix[]; outside: C.Complex } {
+  ): Summing<{ hybridizations: Matrix[]; outside: C.Complex }> {
     const { points, normalizers, levels } = this.grid(channel, distance);
     const onBands = selfEnergies.map((value, shell) => transformed(normalizers[shell], value));
-    const { green, trace } = this.wholeZone(points, z, blockDiagonal(onBands));
+    const { green, trace } = yield* this.wholeZone(points, z, blockDiagonal(onBands));
     let outside = trace;
     const hybridizations = this.byShell(green).map((part, shell) => {
       const local = transformed(normalizers[shell], part);
@@ -116,17 +111,22 @@ export class ShellSum {
   }
 
   /** G(−k, Σ) = G(k, Σᵀ)ᵀ supplies the half of a folded zone that is not listed. */
-  private wholeZone(
+  private *wholeZone(
     points: readonly ReducedPoint[],
     z: C.Complex,
     selfEnergy: Matrix,
-  ): ReturnType<typeof summedGreen> {
-    const listed = summedGreen(points, z, selfEnergy);
-    if (!this.bands.isFolded) return listed;
+  ): Summing<KSumResult> {
+    const { isFolded } = this.bands;
     const transposed = transpose(selfEnergy);
     const asymmetry = frobeniusNorm(linearCombination(1, selfEnergy, -1, transposed));
-    const isSymmetric = asymmetry <= 1e-10 * frobeniusNorm(selfEnergy);
-    const other = isSymmetric ? listed : summedGreen(points, z, transposed);
+    const needsBoth = isFolded && !(asymmetry <= 1e-10 * frobeniusNorm(selfEnergy));
+    const values = needsBoth ? [selfEnergy, transposed] : [selfEnergy];
+    const [listed, other = listed] = yield values.map((value) => ({
+      points,
+      z,
+      selfEnergy: value,
+    }));
+    if (!isFolded) return listed;
     return {
       green: mean(listed.green, transpose(other.green)),
       trace: C.scale(C.add(listed.trace, other.trace), 0.5),
