@@ -19,13 +19,13 @@ const hoppings = range(ORBITALS).flatMap((a) => [
   { cell: [1, 0, 0], from: a, to: a, amplitude: -0.3 },
   { cell: [0, 1, 0], from: a, to: (a + 1) % ORBITALS, amplitude: 0.1 + 0.03 * a },
 ]);
-const lattice = materialLattice(bandsOfTables([tabulateHoppings(hoppings)], 40), {
+const lattice = materialLattice(bandsOfTables([tabulateHoppings(hoppings)], 64), {
   shells: [range(5)],
   spinOrbit: false,
   frames: [identity(5)],
 });
 const imaginary = { kind: "imaginary-axis", min: 1e-3, max: 100, size: 100 };
-const real = { kind: "real-frequency", min: -3, max: 3, size: 201, broadening: 0.05 };
+const real = { kind: "real-frequency", min: -3, max: 3, size: 1601, broadening: 0.05 };
 
 /** 0.3/(z + i) */
 function selfEnergyOn(mesh) {
