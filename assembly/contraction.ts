@@ -9,6 +9,7 @@ const PACKING_BYTES = 49152;
 
 /** Products of about this many multiplications are refused; −1 refuses none. */
 let largeProduct: i32 = -1;
+/** Whether the product in progress goes by way of packed blocks. */
 let packs = false;
 
 export function refuseProductsFrom(multiplications: i32): void {
@@ -51,7 +52,7 @@ function batch<T>(
   bStep: i32,
   c: usize,
   cStep: i32,
-): bool {
+): void {
   for (let index = 0; index < count; index++) {
     const aAt = a + index * aStep;
     const bAt = b + index * bStep;
@@ -59,7 +60,6 @@ function batch<T>(
     if (packs) blockedProduct<T>(aAt, bAt, cAt);
     else inline.always(tiledProduct<T>(aAt, bAt, cAt));
   }
-  return true;
 }
 
 /**
@@ -91,15 +91,9 @@ export function apply<T>(
     Product.bColumn = outputStride;
     if (inline.always(isRefused<T>())) return false;
     if (sliceLength > 0) Product.rows = sliceLength;
-    return batch<T>(
-      1,
-      x + sliceFirst * Product.aRow,
-      0,
-      matrix,
-      0,
-      y + sliceFirst * Product.cRow,
-      0,
-    );
+    const xPart = x + sliceFirst * Product.aRow;
+    batch<T>(1, xPart, 0, matrix, 0, y + sliceFirst * Product.cRow, 0);
+    return true;
   }
   Product.rows = outputs;
   Product.columns = right;
@@ -112,7 +106,8 @@ export function apply<T>(
   const count = isSliceOfLeft ? sliceLength : left;
   const xStart = x + sliceFirst * (isSliceOfLeft ? inputs * line : element);
   const yStart = y + sliceFirst * (isSliceOfLeft ? outputs * line : element);
-  return batch<T>(count, matrix, 0, xStart, inputs * line, yStart, outputs * line);
+  batch<T>(count, matrix, 0, xStart, inputs * line, yStart, outputs * line);
+  return true;
 }
 
 /** matrix[i, j] += α Σ_lr conj(x[l, i, r]) y[l, j, r], or false as for `apply`. */
@@ -138,9 +133,11 @@ export function overlap<T>(
   if (left > right) {
     Product.aInner = rows * line;
     Product.bInner = columns * line;
-    return batch<T>(right, x, element, y, element, matrix, 0);
+    batch<T>(right, x, element, y, element, matrix, 0);
+  } else {
+    Product.aInner = element;
+    Product.bInner = element;
+    batch<T>(left, x, rows * line, y, columns * line, matrix, 0);
   }
-  Product.aInner = element;
-  Product.bInner = element;
-  return batch<T>(left, x, rows * line, y, columns * line, matrix, 0);
+  return true;
 }

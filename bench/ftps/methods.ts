@@ -62,6 +62,6 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
     name: "the 2017 recipe, extrapolated",
     seconds: recipe.seconds,
     note: `on one core; bond ${recipe.bond}; standard takes ${ratio.toFixed(0)} times less`,
-    pass: ratio >= 50,
+    pass: ratio >= 100,
   };
 }

@@ -75,8 +75,7 @@ async function inParts(
   if (starts.length === 0)
     return { series: table.emptySeries(4 * steps + 1), shifts, discardedWeight: 0, largestBond: 0 };
 
-  const times =
-    settings.takesLongSteps && input.own === "tdvp" ? sparseTimes(steps) : range(steps + 1);
+  const times = settings.takesLongSteps ? sparseTimes(steps) : range(steps + 1);
   const timePairs = new TimePairs<StatesAtTime>(times);
   const samples: C.Complex[][][] = [];
   const overlapsOf = async (

@@ -41,7 +41,7 @@ export function realTimeDynamics(propagator: Propagator): Dynamics<Propagator> {
         longestStep: TROTTER_STEP,
         check: requireStarBath,
       }
-    : { ...shared, modesPerSite: 3 };
+    : { ...shared, modesPerSite: 3, bearsLongSteps: propagator === "tdvp" };
 }
 
 const IMAGINARY_AXIS_ALONE: Dynamics<Propagator> = {

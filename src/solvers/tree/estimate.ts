@@ -26,7 +26,9 @@ const LEVEL_COST = { ladder: 1.5, tree: 2.3 };
 /** Core seconds for one time step of one site, at the bond 18. */
 const STEP_SECONDS = { ladder: 6e-5, tree: 5.5e-4 };
 /** Core seconds for joining the two axes, for one mode. */
-const JOINING_SECONDS = 1.5;
+const JOINING_SECONDS = 1;
+/** The cost of an evolution in long steps, over that of one which stops at every sample. */
+const LONG_STEP_SHARE = 0.7;
 /** For each thread: its own, and for each element of a tensor with three bonds. */
 const BYTES = { ladder: 1.5e8, tree: 3.3e8, element: 250 };
 const FIRST_BOND = 35;
@@ -60,7 +62,9 @@ function realTimeSeconds(
   const sites = modes + (hasDiscreteBath(problem) ? problem.bath.energies.length : modes * fitted);
   // A large max_bond is not reached if the truncation or the size of the problem comes first.
   const bond = Math.min(settings.maxBond, 2 * settings.discardedWeight ** -0.2, 2 ** (sites / 3));
-  const steps = settings.maxTime / (2 * settings.timeStep * Math.sqrt(settings.stepsPerSample));
+  const steps =
+    ((settings.takesLongSteps ? LONG_STEP_SHARE : 1) * settings.maxTime) /
+    (2 * settings.timeStep * Math.sqrt(settings.stepsPerSample));
   // c and q, each added and removed.
   const states = 4 * measured;
   return (

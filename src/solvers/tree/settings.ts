@@ -117,6 +117,8 @@ export interface DynamicsDefaults {
   readonly weightFactor?: number;
   /** Whether the method cannot use SU(2). */
   readonly isAbelian?: boolean;
+  /** Whether a step of two intervals between samples loses nothing. */
+  readonly bearsLongSteps?: boolean;
 }
 
 interface Preset {
@@ -324,7 +326,8 @@ export function resolveSettings(
     timeStep,
     stepsPerSample,
     sparesFaintPart: !isExplicit && options.maxBond === undefined,
-    takesLongSteps: !isExplicit && options.timeStep === undefined,
+    takesLongSteps:
+      dynamics.bearsLongSteps === true && !isExplicit && options.timeStep === undefined,
     maxTime: onSamples(wantedTime, interval),
     seconds: options.seconds ?? SECONDS[options.accuracy ?? "standard"] * workOf(problem),
     maxBond: options.maxBond ?? preset.maxBond,
