@@ -101,18 +101,16 @@ export interface OverlapInput {
 /** ⟨ψ_row(−t)|ψ_column(t′)⟩ for each pair of times. */
 export function overlapsInTime({ model, pairs }: OverlapInput): C.Complex[][][] {
   const { network } = compiled(model);
-  const known = new Map<PackedState, TreeState>();
-  const unpacked = (packed: PackedState): TreeState => {
-    const state = known.get(packed) ?? unpackState(network, packed);
-    known.set(packed, state);
-    return state;
-  };
+  const times = [...new Set(pairs.flat())];
+  const unpacked = (states: readonly PackedState[]): TreeState[] =>
+    states.map((state) => unpackState(network, state));
+  const isReal = times[0].backwards.length === 0;
+  const allKets = times.map(({ forwards }) => unpacked(forwards));
+  const allBras = times.map(({ backwards }, at) =>
+    isReal ? allKets[at].map(conjugateState) : unpacked(backwards),
+  );
   return pairs.map(([earlier, later]) => {
-    const isReal = earlier.backwards.length === 0;
-    const bras = isReal
-      ? earlier.forwards.map(unpacked).map(conjugateState)
-      : earlier.backwards.map(unpacked);
-    const kets = later.forwards.map(unpacked);
+    const [bras, kets] = [allBras[times.indexOf(earlier)], allKets[times.indexOf(later)]];
     const isSymmetric = isReal && earlier === later;
     const rows: C.Complex[][] = [];
     for (const [row, bra] of bras.entries())
