@@ -72,8 +72,11 @@ export function problemSymmetry(problem: DmftProblem, impurity: InteractingSite)
  */
 function average<M extends Mesh>(gf: Gf<M>, symmetry: ProblemSymmetry, isError = false): Gf<M> {
   const patterns = patternsOf(symmetry);
+  const buffers = gf.blocks.map(({ size }) => new Float64Array(2 * size * size));
   const projected = (values: Gf<M>): Gf<M> =>
-    mapValues(values, (value) => value.data.set(project(value.data, value.rows, patterns)));
+    mapValues(values, ({ data, rows }, _, block) =>
+      data.set(project(data, rows, patterns, buffers[block])),
+    );
   if (!symmetry.isParamagnetic) return projected(gf);
   if (symmetry.spinOrbit) {
     return isError ? gf : mapValues(gf, ({ data }) => data.set(kramersPart(data)));

@@ -52,13 +52,17 @@ export function addPattern(
   }
 }
 
-/** The part of a complex matrix that the patterns span. Equivalent entries come out identical. */
+/**
+ * The part of a complex matrix that the patterns span. Equivalent entries come out identical.
+ * @param projection an array to reuse for the result, in a loop over many frequencies
+ */
 export function project(
   matrix: Float64Array,
   size: number,
   patterns: readonly Pattern[],
+  projection: Float64Array = new Float64Array(matrix.length),
 ): Float64Array {
-  const projection = new Float64Array(matrix.length);
+  projection.fill(0);
   for (const pattern of patterns) {
     let re = 0;
     let im = 0;

@@ -64,7 +64,7 @@ export function isUnchanged({ frame }: AdaptedModes): boolean {
   return largestPart(minus(frame, identity(frame.rows))) === 0;
 }
 
-/** The map that gives a matrix in the adapted modes exactly their blocks. */
+/** The map that gives a matrix in the adapted modes exactly their blocks. Each call overwrites the last result. */
 export function symmetricPart({
   frame,
   classes,
@@ -83,7 +83,8 @@ export function symmetricPart({
       });
     return places.flatMap((a) => places.filter((b) => a <= b || !isReal).map((b) => pattern(a, b)));
   });
-  return (data) => project(data, frame.rows, patterns);
+  const result = new Float64Array(2 * frame.rows ** 2);
+  return (data) => project(data, frame.rows, patterns, result);
 }
 
 /** The same modes, with nothing between any two. */

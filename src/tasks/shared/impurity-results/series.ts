@@ -66,8 +66,15 @@ function seriesOf(
   );
 }
 
-/** A report reads many elements of one spectral function. */
-const spectra = new WeakMap<Gf, Gf>();
+const derived = new WeakMap<Gf, Map<string, Gf>>();
+
+/** A report reads many elements of each function that follows from a stored one. */
+function derivedOnce<Result extends Gf>(source: Gf, name: string, derive: () => Result): Result {
+  const known = derived.get(source) ?? new Map<string, Gf>();
+  derived.set(source, known);
+  if (!known.has(name)) known.set(name, derive());
+  return known.get(name) as Result;
+}
 
 /** A(ω) = −Im G/π */
 function spectrumSeries(
@@ -75,8 +82,7 @@ function spectrumSeries(
   selection: Selection,
 ): Series | undefined {
   if (!green) return undefined;
-  const whole = spectra.get(green.values) ?? spectralFunction(green.values);
-  spectra.set(green.values, whole);
+  const whole = derivedOnce(green.values, "spectrum", () => spectralFunction(green.values));
   const spectrum = elementOf(whole, selection);
   if (!green.errors) return spectrum;
   const { x, re, im } = elementOf(green.errors, selection);
@@ -114,7 +120,7 @@ export function onMatsubara(results: Results, gf: Gf<ImaginaryFrequencyMesh>): G
     const remedy = `Give at most ${Math.floor((beta * MAX_MATSUBARA) / size)}`;
     throw new InputError("--beta", `is ${beta}, which needs ${size} frequencies`, remedy);
   }
-  return toMatsubara(gf, beta, Math.max(size, MIN_MATSUBARA));
+  return derivedOnce(gf, `β = ${beta}`, () => toMatsubara(gf, beta, Math.max(size, MIN_MATSUBARA)));
 }
 
 function matsubaraSeries(
@@ -136,7 +142,12 @@ function imaginaryTimeSeries(results: Results, selection: Selection): Series | u
   const sampled = onMatsubara(results, green.imaginary);
   return (
     seriesOf({ values: extras?.G_tau, errors: extras?.G_tau_error }, selection) ??
-    elementOf(matsubaraToTime(sampled, TAU_POINTS, fitMoments(green.imaginary)), selection)
+    elementOf(
+      derivedOnce(sampled, "τ", () =>
+        matsubaraToTime(sampled, TAU_POINTS, fitMoments(green.imaginary)),
+      ),
+      selection,
+    )
   );
 }
 
