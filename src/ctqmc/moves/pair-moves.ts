@@ -86,10 +86,8 @@ export class PairMoves {
     const { walker } = window;
     const { configuration, change } = walker;
     if (!walker.hasWorm) return false;
-    let anchor = window.first;
-    while (anchor < window.last && (configuration.codes[anchor] & WORM_CREATOR) !== WORM_CREATOR)
-      anchor++;
-    if (anchor === window.last) return false;
+    const anchor = window.wormEnd(CREATES);
+    if (anchor < 0) return false;
     codes[0] = configuration.codes[anchor];
     this.reachFrom(configuration.times[anchor], 1);
     this.locateReach();

@@ -1,8 +1,9 @@
+import { CREATES } from "../configuration.js";
 import type { Model, Tuning } from "../model.js";
 import type { Walker } from "../walker.js";
 import { PairMoves } from "./pair-moves.js";
 import { flipSpin, insertSegment, removeSegment, transferSegment } from "./segment-moves.js";
-import { shift } from "./shift.js";
+import { shift, shiftWormEnd } from "./shift.js";
 import { Window } from "./window.js";
 
 export const Move = {
@@ -18,6 +19,7 @@ export const Move = {
   shift: 9,
   global: 10,
   flip_spin: 11,
+  shift_worm: 12,
 } as const;
 
 export const MOVE_NAMES = Object.keys(Move);
@@ -25,6 +27,7 @@ export const MOVE_NAMES = Object.keys(Move);
 /** Accepted separations are counted in bins of this many per factor of two, down from β. */
 export const SEPARATION_BINS_PER_OCTAVE = 4;
 const SEPARATION_BINS = 96;
+const WORM_STEPS_TIMES_OPERATORS = 320;
 
 /** Each move as often as it is to be drawn. A move and its reverse must be equally frequent. */
 function moveLottery(
@@ -44,6 +47,14 @@ function moveLottery(
     [[Move.shift], 3 + 2 * worms],
   ];
   return Int32Array.from(tickets.flatMap(([moves, count]) => new Array(count).fill(moves).flat()));
+}
+
+/**
+ * The shifts of each end of the worm in a cycle. Among few lines the worm alone measures G at long times, and a
+ * long worm that stays for many cycles gives the estimate a heavy tail. Among many it is one reading of many.
+ */
+function wormSteps({ operators, cycleLength }: Tuning): number {
+  return Math.floor(Math.min(WORM_STEPS_TIMES_OPERATORS / (operators + 1), cycleLength / 2));
 }
 
 /** The local moves of one cycle, under a window that slides once from 0 to β. */
@@ -93,6 +104,23 @@ export class Sweep {
         const bin = Math.floor(SEPARATION_BINS_PER_OCTAVE * Math.log2(beta / window.separation));
         this.separations[Math.min(bin, SEPARATION_BINS - 1)]++;
       }
+      if (!walker.hasWorm || walker.model.vertex) continue;
+      this.relaxWormEnd(0);
+      this.relaxWormEnd(CREATES);
+    }
+  }
+
+  /** These moves keep the end inside the window, so they may depend on its being there. */
+  private relaxWormEnd(kind: number): void {
+    const { window } = this;
+    const { walker } = window;
+    for (let step = wormSteps(window.tuning); step > 0; step--) {
+      const position = window.wormEnd(kind);
+      if (position < 0) return;
+      walker.stream.prepare();
+      walker.change.clear();
+      this.proposed[Move.shift_worm]++;
+      if (shiftWormEnd(window, position)) this.accepted[Move.shift_worm]++;
     }
   }
 

@@ -1,4 +1,4 @@
-import { CREATES, modeOfCode } from "../configuration.js";
+import { CREATES, modeOfCode, WORM } from "../configuration.js";
 import type { Tuning } from "../model.js";
 import type { Walker } from "../walker.js";
 
@@ -44,6 +44,19 @@ export class Window {
       if (removed[index] >= this.first && removed[index] < this.last) count--;
     }
     return count;
+  }
+
+  holds(time: number): boolean {
+    return time >= this.start && time < this.end;
+  }
+
+  /** The position of the worm's c (kind 0) or c† (kind `CREATES`), or −1 if it is not inside. */
+  wormEnd(kind: number): number {
+    const { codes } = this.walker.configuration;
+    for (let position = this.first; position < this.last; position++) {
+      if ((codes[position] & (WORM | CREATES)) === WORM + kind) return position;
+    }
+    return -1;
   }
 
   randomTime(): number {
