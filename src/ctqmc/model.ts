@@ -32,6 +32,8 @@ export interface Model {
   readonly charges: readonly (readonly number[])[];
   readonly trace: TraceMethod;
   readonly worm: boolean;
+  /** From 0, where the bath lines alone would measure G well, to 1. It sets the effort for the worm. */
+  readonly wormNeed: number;
   /** Given in a chain for the two-particle function, whose worm has up to four ends of any modes. */
   readonly vertex?: VertexModel;
   readonly fourOperatorMoves: boolean;

@@ -16,8 +16,7 @@ export class RandomStream {
   /** Comes before each move. */
   prepare(): void {
     if (this.used <= POOL_SIZE - NUMBERS_PER_MOVE) return;
-    const { pool, random } = this;
-    for (let index = 0; index < this.used; index++) pool[index] = random.uniform();
+    this.random.fillUniform(this.pool, this.used);
     this.used = 0;
   }
 

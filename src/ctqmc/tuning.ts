@@ -13,8 +13,8 @@ const FEWEST_PAIRS = 40;
 const ACCEPTED_PER_OPERATOR = 0.8;
 const SHORTEST_CYCLE = 32;
 const MOST_STEPS_PER_OPERATOR = 12;
-/** η is set so that this share of the weight belongs to the partition function. */
-const PARTITION_SHARE = 0.5;
+/** η is set so that this share of the weight belongs to the worm, where it is needed least and most. */
+const WORM_SHARE = { least: 0.2, most: 0.6 };
 const LARGEST_WORM_STEP = 30;
 
 export function initialTuning({ beta, atom }: Model): Tuning {
@@ -41,7 +41,7 @@ function quantile(separations: Float64Array, share: number, beta: number): numbe
 /** Better settings, from the cycles that the chain has run since it was last retuned. */
 export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
   const { totals, sweep } = chain;
-  const { beta } = chain.walker.model;
+  const { beta, wormNeed } = chain.walker.model;
   const previous = chain.state().tuning;
   const operators = (2 * totals[Total.visitedOrder]) / totals[Total.cycles];
 
@@ -60,7 +60,8 @@ export function improveTuning(chain: Chain, fixed: Partial<Tuning>): Tuning {
   const cycleLength = Math.max(SHORTEST_CYCLE, Math.round(stepsPerOperator * operators));
 
   const share = Math.min(totals[Total.modulus] / totals[Total.cycles], 1);
-  const odds = (share / (1 - share)) * ((1 - PARTITION_SHARE) / PARTITION_SHARE);
+  const wormShare = WORM_SHARE.least + wormNeed * (WORM_SHARE.most - WORM_SHARE.least);
+  const odds = (share / (1 - share)) * (wormShare / (1 - wormShare));
   const step = Math.min(Math.max(odds, 1 / LARGEST_WORM_STEP), LARGEST_WORM_STEP);
   const wormWeight = previous.wormWeight * (chain.walker.model.worm ? step : 1);
   return { cycleLength, windows, maxSeparation, typicalLength, wormWeight, operators, ...fixed };

@@ -41,6 +41,31 @@ export class Random {
     return ((this.bits() >>> 5) * 2 ** 26 + (this.bits() >>> 6)) / 2 ** 53;
   }
 
+  /** The same as `count` calls of `uniform`, but with the state in registers. */
+  fillUniform(numbers: Float64Array, count: number): void {
+    const { state } = this;
+    let a = state[0];
+    let b = state[1];
+    let c = state[2];
+    let d = state[3];
+    for (let draw = 0, high = 0; draw < 2 * count; draw++) {
+      const bits = Math.imul(rotateLeft(Math.imul(b, 5), 7), 9);
+      const shifted = b << 9;
+      c ^= a;
+      d ^= b;
+      b ^= c;
+      a ^= d;
+      c ^= shifted;
+      d = rotateLeft(d, 11);
+      if (draw & 1) numbers[draw >> 1] = (high * 2 ** 26 + (bits >>> 6)) * 2 ** -53;
+      else high = bits >>> 5;
+    }
+    state[0] = a;
+    state[1] = b;
+    state[2] = c;
+    state[3] = d;
+  }
+
   /** Uniform on 0 … count − 1. */
   integer(count: number): number {
     return Math.floor(this.uniform() * count);

@@ -79,7 +79,7 @@ it.each([
 ])(
   "keeps the fast updates of every move in step with a fresh determinant: $name",
   ({ problem, beta }) => {
-    const model = modelOf(problem, { beta });
+    const model = { ...modelOf(problem, { beta }), wormNeed: 1 };
     const { walker, tuning } = coldStart(model);
     const chain = new Chain(model, {
       walker,

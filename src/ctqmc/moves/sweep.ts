@@ -27,7 +27,8 @@ export const MOVE_NAMES = Object.keys(Move);
 /** Accepted separations are counted in bins of this many per factor of two, down from β. */
 export const SEPARATION_BINS_PER_OCTAVE = 4;
 const SEPARATION_BINS = 96;
-const WORM_STEPS_TIMES_OPERATORS = 320;
+/** The shifts of each end of the worm where it is needed most, over the other moves of a cycle. */
+const WORM_SHIFTS = 0.25;
 
 /** Each move as often as it is to be drawn. A move and its reverse must be equally frequent. */
 function moveLottery(
@@ -47,14 +48,6 @@ function moveLottery(
     [[Move.shift], 3 + 2 * worms],
   ];
   return Int32Array.from(tickets.flatMap(([moves, count]) => new Array(count).fill(moves).flat()));
-}
-
-/**
- * The shifts of each end of the worm in a cycle. Among few lines the worm alone measures G at long times, and a
- * long worm that stays for many cycles gives the estimate a heavy tail. Among many it is one reading of many.
- */
-function wormSteps({ operators, cycleLength }: Tuning): number {
-  return Math.floor(Math.min(WORM_STEPS_TIMES_OPERATORS / (operators + 1), cycleLength / 2));
 }
 
 /** The local moves of one cycle, under a window that slides once from 0 to β. */
@@ -110,11 +103,15 @@ export class Sweep {
     }
   }
 
-  /** These moves keep the end inside the window, so they may depend on its being there. */
+  /**
+   * A long worm that stayed for many cycles would give G a heavy tail. These moves keep the end inside the
+   * window, so they may depend on its being there.
+   */
   private relaxWormEnd(kind: number): void {
     const { window } = this;
     const { walker } = window;
-    for (let step = wormSteps(window.tuning); step > 0; step--) {
+    const steps = Math.round(WORM_SHIFTS * walker.model.wormNeed * window.tuning.cycleLength);
+    for (let step = 0; step < steps; step++) {
       const position = window.wormEnd(kind);
       if (position < 0) return;
       walker.stream.prepare();

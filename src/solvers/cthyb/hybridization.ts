@@ -73,6 +73,8 @@ export interface TabulatedBath {
   readonly isDiagonal: boolean;
   /** The largest Σ_l |V_al|². */
   readonly strength: number;
+  /** The least Γ(0)/V of any mode, with Γ(0) = −β Δ(β/2). It is 1 for a semicircle, and 0 in a gap. */
+  readonly metallicity: number;
 }
 
 export function tabulateBath(
@@ -87,6 +89,7 @@ export function tabulateBath(
   const largest = Math.max(...raw.map(largestModulus));
   const values = raw.map((entry) => dropRoundOff(entry, NEGLIGIBLE * largest));
   let strength = 0;
+  let metallicity = Number.POSITIVE_INFINITY;
   for (let mode = 0; mode < modes; mode++) {
     const diagonal = values[classes[mode * (modes + 1)]];
     const at = raw[classes[mode * (modes + 1)]].findIndex(
@@ -97,7 +100,13 @@ export function tabulateBath(
       const fault = `has a Δ(τ) that is not negative, in mode ${mode} at τ = ${tau}`;
       throw new InputError("bath", fault, "Give a finite, causal Δ, with Im Δ(iω) < 0");
     }
-    strength = Math.max(strength, -diagonal[0] - diagonal[diagonal.length - 2]);
+    const squaredCoupling = -diagonal[0] - diagonal[diagonal.length - 2];
+    const width = -frequencies.beta * diagonal[compact.mesh.size - 1];
+    strength = Math.max(strength, squaredCoupling);
+    metallicity = Math.min(
+      metallicity,
+      width > 0 && squaredCoupling > 0 ? width / Math.sqrt(squaredCoupling) : 0,
+    );
   }
   const shape = { beta: frequencies.beta, modes, intervals: compact.mesh.size - 1 };
   const table = tabulateHybridization(shape, (a, b) => values[classes[a * modes + b]]);
@@ -106,5 +115,6 @@ export function tabulateBath(
     isComplex: table.offsets.some((offset, at) => offset > 0 && at % 2 === 1),
     isDiagonal: table.offsets.every((offset, at) => offset === 0 || (at >> 1) % (modes + 1) === 0),
     strength,
+    metallicity,
   };
 }

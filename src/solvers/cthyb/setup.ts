@@ -18,7 +18,7 @@ import { hasComplexCoefficients } from "../../models/fock.js";
 import type { ImpurityProblem } from "../../models/impurity-problem.js";
 import type { OperatorSum } from "../../models/operator-sum.js";
 import { InputError } from "../../runtime/errors.js";
-import { tabulateBath } from "./hybridization.js";
+import { type TabulatedBath, tabulateBath } from "./hybridization.js";
 import { Layout, NEGLIGIBLE } from "./layout.js";
 import type { CthybOptions } from "./options.js";
 
@@ -32,6 +32,8 @@ const MAX_BYTES = 4e9;
  */
 const MEASURED_RANGE = 2;
 const FEWEST_FREQUENCIES = 32;
+/** Of `TabulatedBath.metallicity`. */
+const FULLY_METALLIC = 0.5;
 
 /** A problem as the Monte Carlo engine and the analysis need it. */
 export interface Setup {
@@ -114,6 +116,12 @@ function blockCharges(partition: Partition): [string, number[]][] {
   });
 }
 
+/** Lines measure G(τ) with the variance G/Δ, so they fail in a gap of Δ, and wherever an element of Δ is zero. */
+function wormNeed({ groups }: Layout, { metallicity }: TabulatedBath): number {
+  if (groups.some((group) => group.length > 1)) return 1;
+  return Math.max(0, 1 - metallicity / FULLY_METALLIC);
+}
+
 export function setUp(
   problem: ImpurityProblem,
   options: CthybOptions,
@@ -142,6 +150,7 @@ export function setUp(
     charges: charges.map(([, steps]) => steps),
     trace,
     worm: options.worm ?? true,
+    wormNeed: wormNeed(layout, bath),
     fourOperatorMoves: options.fourOperatorMoves ?? true,
   };
   const h = cleanOneBody(problem);
