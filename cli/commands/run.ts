@@ -10,7 +10,7 @@ import {
   type RunResult,
   runInput,
 } from "../../src/tasks/run.js";
-import { optimizeOnlyHotCode } from "../compiler-budget.js";
+import { limitOptimizer } from "../compiler-budget.js";
 import { ExitStatus, printable } from "../exit.js";
 import { Display } from "../progress.js";
 import { stopSignal } from "../stopping.js";
@@ -63,6 +63,7 @@ async function runWithDisplay(
     return await runInput(file, options, {
       signal,
       onStart(preview): void {
+        limitOptimizer((preview.input.solver as { name?: string } | undefined)?.name);
         display.line(openingLine(preview));
         for (const note of preview.notes ?? []) display.line(note);
         display.warn(preview.warnings);
@@ -88,7 +89,6 @@ export async function run(args: RunArguments): Promise<void> {
     return;
   }
 
-  optimizeOnlyHotCode();
   const signal = stopSignal((reason) => display.line(`Stopping: ${reason}.`), args.timeLimit);
   const result = await runWithDisplay(args.file, options, signal, display);
   display.warn(result.warnings);

@@ -1,7 +1,7 @@
 // The effective Hamiltonian of a node without the terms that join two of its legs is a sum
 // K = Σ_leg H_leg, which is diagonal in the product of their eigenbases. Where the legs hold different
 // energy scales, the joining terms are as small as the lowest of them, and K − E stands in for H − E.
-import { addScaled, addScaledComplex, dot } from "../linalg/arrays.js";
+import { addScaled, addScaledComplex, dot, extremes } from "../linalg/arrays.js";
 import * as C from "../linalg/complex.js";
 import { eigh } from "../linalg/dense/factorize.js";
 import type { BlockProgram, Slot } from "../tensor/block-program.js";
@@ -90,17 +90,32 @@ function eigenbasisOf({ layout, isComplex, data }: Tensor, leg: number): Eigenba
 function diagonalOf(layout: Layout, bases: readonly Eigenbasis[]): Float64Array {
   const diagonal = new Float64Array(layout.size);
   for (let block = 0; block < layout.blockCount; block++) {
-    const [start, end] = [layout.offsets[block], layout.offsets[block + 1]];
-    for (const { leg, energies } of bases) {
-      const values = energies[layout.sectors[block * layout.rank + leg]];
-      const run = (end - start) / (layout.sizeBefore(block, leg) * values.length);
+    const start = layout.offsets[block];
+    const end = layout.offsets[block + 1];
+    for (let leg = 0, run = end - start; leg < layout.rank; leg++) {
+      const values = bases[leg].energies[layout.sectors[block * layout.rank + leg]];
+      run /= values.length;
       for (let at = start; at < end; ) {
-        for (const value of values)
-          for (let inner = 0; inner < run; inner++) diagonal[at++] += value;
+        for (let state = 0; state < values.length; state++)
+          for (let inner = 0; inner < run; inner++) diagonal[at++] += values[state];
       }
     }
   }
   return diagonal;
+}
+
+/** elements /= diagonal + shift, for elements of `width` doubles. */
+function divide(
+  elements: Float64Array,
+  diagonal: Float64Array,
+  shift: number,
+  width: number,
+): void {
+  for (let element = 0, at = 0; element < diagonal.length; element++) {
+    const factor = 1 / (diagonal[element] + shift);
+    elements[at++] *= factor;
+    if (width === 2) elements[at++] *= factor;
+  }
 }
 
 /**
@@ -118,7 +133,7 @@ export function nodePreconditioner(
   const { hamiltonians, constant } = legHamiltonians(environments, node, centre, program.isComplex);
   const bases = hamiltonians.map(eigenbasisOf);
   const diagonal = diagonalOf(layout, bases);
-  const lowest = diagonal.reduce((a, b) => Math.min(a, b));
+  const lowest = extremes(diagonal).min;
   const rotated = bases.filter(({ leg }) => layout.legs[leg].sizes.some((size) => size > 1));
   const rotation = (isInverse: boolean): ((vector: Slot) => Slot) => {
     const input = program.allocate(layout);
@@ -135,10 +150,7 @@ export function nodePreconditioner(
   return (residual, energy) => {
     const shift = Math.abs(lowest + constant - energy) + floor - lowest;
     const slot = toEigenbasis(residual);
-    const { doubles } = program.backend.workspace;
-    for (let at = 0; at < width * layout.size; at++) {
-      doubles[slot.address + at] /= diagonal[at >> (width - 1)] + shift;
-    }
+    divide(program.backend.workspace.doubles.subarray(slot.address), diagonal, shift, width);
     return back(slot);
   };
 }

@@ -21,17 +21,44 @@ export interface Matricization {
   readonly firstColumns: readonly number[];
 }
 
-function planMatricization(layout: Layout, from: number, to: number): Matricization {
-  if (to > from + 1) layout.requireAbelian("A factorisation across several legs");
+function emptyPlan(): { [Key in keyof Matricization]: Matricization[Key][number][] } {
+  return { matrices: [], lefts: [], middles: [], rights: [], firstRows: [], firstColumns: [] };
+}
+
+/** Against one column leg, each block has rows of its own, and all columns of its sector. */
+function planForOneLeg(layout: Layout, leg: number): Matricization {
+  const { rank, sectors, offsets, blockCount } = layout;
+  const { charges, sizes } = layout.legs[leg];
+  const bySector = new Array<SectorMatrix | undefined>(charges.length);
+  const plan = emptyPlan();
+  for (let block = 0; block < blockCount; block++) {
+    const sector = sectors[block * rank + leg];
+    let matrix = bySector[sector];
+    if (!matrix) {
+      matrix = { charge: charges[sector], rows: 0, columns: sizes[sector], blocks: [] };
+      bySector[sector] = matrix;
+      plan.matrices.push(matrix);
+    }
+    const left = layout.sizeBefore(block, leg);
+    const rows = (offsets[block + 1] - offsets[block]) / matrix.columns;
+    matrix.blocks.push(block);
+    plan.lefts.push(left);
+    plan.middles.push(matrix.columns);
+    plan.rights.push(rows / left);
+    plan.firstRows.push(matrix.rows);
+    plan.firstColumns.push(0);
+    matrix.rows += rows;
+  }
+  return plan;
+}
+
+function planForSeveralLegs(layout: Layout, from: number, to: number): Matricization {
+  layout.requireAbelian("A factorisation across several legs");
   const { symmetry, legs, directions, rank } = layout;
   const byCharge = new Map<Charge, SectorMatrix>();
   const rowStarts = new Map<number, number>();
   const columnStarts = new Map<number, number>();
-  const lefts: number[] = [];
-  const middles: number[] = [];
-  const rights: number[] = [];
-  const firstRows: number[] = [];
-  const firstColumns: number[] = [];
+  const plan = emptyPlan();
 
   for (let block = 0; block < layout.blockCount; block++) {
     let [charge, middle, rowKey, columnKey] = [NEUTRAL, 1, 0, 0];
@@ -51,11 +78,10 @@ function planMatricization(layout: Layout, from: number, to: number): Matricizat
     if (!matrix) {
       matrix = { charge, rows: 0, columns: 0, blocks: [] };
       byCharge.set(charge, matrix);
+      plan.matrices.push(matrix);
     }
     const left = layout.sizeBefore(block, from);
     const right = (layout.offsets[block + 1] - layout.offsets[block]) / (left * middle);
-    // Against one column leg, each block has rows of its own, even if it shares its sectors.
-    if (to === from + 1) rowKey = block;
     if (!rowStarts.has(rowKey)) {
       rowStarts.set(rowKey, matrix.rows);
       matrix.rows += left * right;
@@ -65,16 +91,17 @@ function planMatricization(layout: Layout, from: number, to: number): Matricizat
       matrix.columns += middle;
     }
     matrix.blocks.push(block);
-    lefts.push(left);
-    middles.push(middle);
-    rights.push(right);
-    firstRows.push(rowStarts.get(rowKey) as number);
-    firstColumns.push(columnStarts.get(columnKey) as number);
+    plan.lefts.push(left);
+    plan.middles.push(middle);
+    plan.rights.push(right);
+    plan.firstRows.push(rowStarts.get(rowKey) as number);
+    plan.firstColumns.push(columnStarts.get(columnKey) as number);
   }
-  return { matrices: [...byCharge.values()], lefts, middles, rights, firstRows, firstColumns };
+  return plan;
 }
 
 /** Takes legs `from` … `to` − 1 as the columns. */
 export function matricize(layout: Layout, from: number, to: number): Matricization {
-  return layout.cached(`columns${from}-${to}`, () => planMatricization(layout, from, to));
+  if (to === from + 1) return planForOneLeg(layout, from);
+  return layout.cached(`columns${from}-${to}`, () => planForSeveralLegs(layout, from, to));
 }

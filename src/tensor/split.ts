@@ -141,10 +141,9 @@ class Splitter {
           this.scatterLeft(factors[index], counts[index], block, isometry, target);
         }
         if (this.plan.firstRows[block] === 0) {
-          const target = remainderLayout.findBlock([
-            sector,
-            ...layout.sectorsOf(block).slice(from, to),
-          ]);
+          const first = block * layout.rank;
+          const columnSectors = layout.sectors.slice(first + from, first + to);
+          const target = remainderLayout.findBlock([sector].concat(columnSectors));
           this.scatterRight(factors[index], counts[index], block, remainder, target);
         }
       }

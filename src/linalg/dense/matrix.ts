@@ -44,10 +44,13 @@ export function setEntry(
 
 /** The matrix with these rows. It is real unless some entry has an imaginary part. */
 export function fromRows(rows: readonly (readonly (number | Complex)[])[]): Matrix {
-  const isComplex = rows.some((row) => row.some((value) => toComplex(value).im !== 0));
+  const isComplex = rows.some((row) =>
+    row.some((value) => typeof value !== "number" && value.im !== 0),
+  );
   const matrix = zeros(rows.length, rows[0]?.length ?? 0, isComplex);
   for (const [rowIndex, row] of rows.entries()) {
-    for (const [column, value] of row.entries()) setEntry(matrix, rowIndex, column, value);
+    for (let column = 0; column < row.length; column++)
+      setEntry(matrix, rowIndex, column, row[column]);
   }
   return matrix;
 }
