@@ -4,7 +4,7 @@
 import { Instruction } from "../linalg/backends/program.js";
 import { instructions } from "./instruction-stack.js";
 import type { Layout } from "./layout.js";
-import { PAIR_LENGTH, pairsOf, SEVERAL_COUPLINGS } from "./pair-lists.js";
+import { Pair, pairLists } from "./pair-lists.js";
 
 /** A tensor in the workspace. Its address counts elements. */
 export interface Operand {
@@ -93,43 +93,41 @@ function addBlock(length: number, from: number, to: number, weight: number): voi
 
 export function recordBlockPairs(operation: LegOperation): void {
   const { code, leg, matrix, x, y, withString } = operation;
-  const { entries, coefficients, recouplings } = pairsOf(
-    code,
-    leg,
-    matrix.layout,
-    x.layout,
-    y.layout,
-  );
+  pairLists.select(code, leg, matrix.layout, x.layout, y.layout);
+  const { integers, coefficients, recouplings, end } = pairLists;
   const { rank, sectors, paritiesBefore, trees } = x.layout.structure;
   const { offsets, legs } = x.layout;
   const isApply = code === Instruction.apply;
+  const xSizes = legs[leg].sizes;
   const ySizes = matrix.layout.legs[isApply ? 0 : 1].sizes;
   const matrixOffsets = matrix.layout.offsets;
   const yOffsets = y.layout.offsets;
   const stringBit = withString ? 1 << leg : 0;
 
-  for (let at = 0, index = 0, recoupled = 0; at < entries.length; at += PAIR_LENGTH, index++) {
-    const block = entries[at];
+  for (let index = pairLists.first; index < end; index++) {
+    const at = Pair.length * index;
+    const block = integers[at + Pair.x];
     const first = block * rank;
     let left = 1;
     let right = 1;
     for (let other = 0; other < leg; other++) left *= legs[other].sizes[sectors[first + other]];
     for (let other = leg + 1; other < rank; other++)
       right *= legs[other].sizes[sectors[first + other]];
-    const xSize = legs[leg].sizes[sectors[first + leg]];
-    const ySize = ySizes[entries[at + 3]];
-    const matrixAt = matrix.start + matrixOffsets[entries[at + 1]];
+    const xSize = xSizes[sectors[first + leg]];
+    const ySize = ySizes[integers[at + Pair.ySector]];
+    const matrixAt = matrix.start + matrixOffsets[integers[at + Pair.matrix]];
     const xAt = x.start + offsets[block];
-    const yAt = y.start + yOffsets[entries[at + 2]];
+    const yAt = y.start + yOffsets[integers[at + Pair.y]];
     const weight = paritiesBefore[block] & stringBit ? -operation.weight : operation.weight;
-    const coefficient = coefficients.length === 0 ? 1 : coefficients[index];
-    if (coefficient === SEVERAL_COUPLINGS) {
+    const recoupling = integers[at + Pair.recoupling];
+    if (recoupling >= 0) {
       const pair = new BlockPair(operation, left, right, xSize, ySize, matrixAt, xAt, yAt);
-      pair.recoupled(recouplings[recoupled++], trees[block].siblings.length, weight);
+      pair.recoupled(recouplings[recoupling], trees[block].siblings.length, weight);
     } else {
       const rows = isApply ? ySize : xSize;
       const columns = isApply ? xSize : ySize;
-      instructions.push(code, left, right, rows, columns, matrixAt, xAt, yAt, weight * coefficient);
+      const factor = weight * coefficients[index];
+      instructions.push(code, left, right, rows, columns, matrixAt, xAt, yAt, factor);
     }
   }
 }

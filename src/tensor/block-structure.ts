@@ -1,9 +1,10 @@
 // Which blocks a tensor has. That depends on the charges of its legs alone, which change far less often than
 // their sizes. So what follows from them is worked out once, and kept from one step of a sweep to the next.
 
-import { Couplings, type CouplingTree } from "./coupling-tree.js";
-import { type Leg, sameCharges, sectorOf } from "./leg.js";
-import { type Charge, mixHash, NEUTRAL, type Spins, type Symmetry } from "./symmetry.js";
+import { enumerateBlocks } from "./block-enumeration.js";
+import type { CouplingTree } from "./coupling-tree.js";
+import { type Leg, sameCharges } from "./leg.js";
+import { type Charge, mixHash, type Symmetry } from "./symmetry.js";
 
 /** +1 if a leg's charge flows into the tensor, −1 if it flows out. */
 export type Direction = number;
@@ -25,24 +26,21 @@ export class BlockStructure {
   readonly serial = BlockStructure.created++;
   readonly rank: number;
   /** The sector on each leg, at [block · rank + leg]. */
-  readonly sectors: number[] = [];
+  readonly sectors: number[];
   /** Bit j is the fermion parity of a block's legs before leg j. */
-  readonly paritiesBefore: number[] = [];
+  readonly paritiesBefore: number[];
   /**
    * The charge on the `implied` leg follows from the rest, up to its spin, and it has the stride 0. The
    * blocks with the key Σ sector · stride are those from `blockAt[key]` up to `blockAt[key + 1]`.
    */
   readonly implied: number;
   readonly strides: number[];
-  readonly blockAt: number[] = [];
+  readonly blockAt: number[];
   /** With SU(2), how each block couples its spins. Blocks that differ in this alone are adjacent. */
-  readonly trees: CouplingTree[] = [];
+  readonly trees: CouplingTree[];
   readonly blockCount: number;
-  /** By leg and sector. */
-  private readonly parities: number[][];
-  private readonly spins: Spins[][];
   private readonly fusionsByLeg: Fusions[] = [];
-  private readonly blocksByLeg: number[][][] = [];
+  private readonly blocksByLeg: number[][] = [];
 
   /** @param legs of which the sizes do not matter */
   constructor(
@@ -52,10 +50,6 @@ export class BlockStructure {
     private readonly charge: Charge,
   ) {
     this.rank = legs.length;
-    this.parities = legs.map(({ charges }) => charges.map((each) => symmetry.parity(each)));
-    this.spins = symmetry.isAbelian
-      ? []
-      : legs.map(({ charges }) => charges.map((each) => symmetry.spins(each)));
     let implied = 0;
     for (let leg = 1; leg < this.rank; leg++) {
       if (legs[leg].charges.length >= legs[implied].charges.length) implied = leg;
@@ -67,56 +61,12 @@ export class BlockStructure {
       this.strides[leg] = stride;
       stride *= legs[leg].charges.length;
     }
-    this.enumerate(0, symmetry.fuse(charge, NEUTRAL), this.strides.slice());
+    const blocks = enumerateBlocks({ symmetry, legs, directions, charge, implied });
+    this.sectors = blocks.sectors;
+    this.paritiesBefore = blocks.paritiesBefore;
+    this.blockAt = blocks.blockAt;
+    this.trees = blocks.trees;
     this.blockCount = this.paritiesBefore.length;
-    this.blockAt.push(this.blockCount);
-  }
-
-  /** Chooses the sectors from `leg` on, which must supply one of the `missing` charges. */
-  private enumerate(leg: number, missing: readonly Charge[], chosen: number[]): void {
-    const { symmetry, legs, directions, implied } = this;
-    if (leg === this.rank) {
-      this.blockAt.push(this.paritiesBefore.length);
-      for (const charge of missing) {
-        chosen[implied] = sectorOf(legs[implied], symmetry.signed(directions[implied], charge));
-        if (chosen[implied] >= 0) this.appendCouplings(chosen);
-      }
-    } else if (leg === implied) {
-      this.enumerate(leg + 1, missing, chosen);
-    } else {
-      const { charges } = legs[leg];
-      for (let sector = 0; sector < charges.length; sector++) {
-        chosen[leg] = sector;
-        const taken = symmetry.signed(-directions[leg], charges[sector]);
-        this.enumerate(leg + 1, symmetry.fuseAll(missing, taken), chosen);
-      }
-    }
-  }
-
-  private appendCouplings(chosen: readonly number[]): void {
-    const { symmetry } = this;
-    if (symmetry.isAbelian) {
-      this.appendBlock(chosen);
-      return;
-    }
-    let couplings = Couplings.NONE;
-    for (let leg = 0; leg < this.rank; leg++)
-      couplings = couplings.with(this.spins[leg][chosen[leg]]);
-    for (const tree of couplings.to(symmetry.spins(this.charge))) {
-      this.trees.push(tree);
-      this.appendBlock(chosen);
-    }
-  }
-
-  private appendBlock(chosen: readonly number[]): void {
-    let parity = 0;
-    let parities = 0;
-    for (let leg = 0; leg < this.rank; leg++) {
-      this.sectors.push(chosen[leg]);
-      parities |= parity << leg;
-      parity ^= this.parities[leg][chosen[leg]];
-    }
-    this.paritiesBefore.push(parities);
   }
 
   /** The first block with the sectors that start at `at` in a list, but with another on one leg; or −1. */
@@ -136,13 +86,20 @@ export class BlockStructure {
     return this.symmetry.isAbelian ? first : first + other.trees[block].place;
   }
 
-  /** For each sector of a leg, the blocks that hold it. */
-  blocksBySector(leg: number): readonly (readonly number[])[] {
+  /**
+   * The blocks that hold each sector of a leg, as chains that end in −1: first the first block of each
+   * sector, and then for each block the next one.
+   */
+  blocksBySector(leg: number): readonly number[] {
     if (!this.blocksByLeg[leg]) {
-      const blocks = this.legs[leg].charges.map((): number[] => []);
-      for (let block = 0; block < this.blockCount; block++)
-        blocks[this.sectors[block * this.rank + leg]].push(block);
-      this.blocksByLeg[leg] = blocks;
+      const count = this.legs[leg].charges.length;
+      const chains = new Array<number>(count + this.blockCount).fill(-1);
+      for (let block = this.blockCount - 1; block >= 0; block--) {
+        const sector = this.sectors[block * this.rank + leg];
+        chains[count + block] = chains[sector];
+        chains[sector] = block;
+      }
+      this.blocksByLeg[leg] = chains;
     }
     return this.blocksByLeg[leg];
   }

@@ -1,41 +1,29 @@
-// Which blocks an operation on a leg joins. That follows from the three block structures, and is kept with
-// that of x.
+// Which blocks an operation on a leg joins. That follows from the three block structures, and is worked out once.
 
 import { Instruction } from "../linalg/backends/program.js";
 import type { BlockStructure } from "./block-structure.js";
 import type { Layout } from "./layout.js";
 import { Recoupling } from "./recoupling.js";
 
-export const PAIR_LENGTH = 4;
-/** In the place of a coefficient. Pairs that do not couple at all are not listed. */
-export const SEVERAL_COUPLINGS = 0;
+/** The integers of a pair. Pairs that do not couple at all are not listed. */
+export const Pair = {
+  /** The first block of x, and likewise of y. */
+  x: 0,
+  y: 1,
+  matrix: 2,
+  /** That of y, in the matrix. */
+  ySector: 3,
+  /** An index of `recouplings` if there are several couplings, or else −1. */
+  recoupling: 4,
+  length: 5,
+} as const;
 
-export interface PairList {
-  /** For each pair: the first block of x, that of the matrix, the first of y, and the sector of y in the matrix. */
-  readonly entries: readonly number[];
-  /** With SU(2), for each pair. */
-  readonly coefficients: readonly number[];
-  /** For each pair with several couplings, the coefficients from those of x to those of y. */
-  readonly recouplings: readonly (readonly number[])[];
-}
-
-/** The lists of one structure of x. */
-interface KnownLists {
-  /** For each list: the operation, and the serial numbers of the other two structures. A reference would keep these from being freed. */
-  readonly keys: number[];
-  readonly lists: PairList[];
-}
-
+/** A list is known by its operation and by the serial numbers of the matrix and of y. Its two ends follow. */
+const KEY_LENGTH = 5;
 /** A sketch meets ever new structures, whose lists would pile up. */
 const MOST_LISTS = 200;
-/** All lists are dropped once they have gained this many pairs, which take some 20 MB. */
-const MOST_PAIRS = 400_000;
-let knownLists = new WeakMap<BlockStructure, KnownLists>();
-let listedPairs = 0;
-
-/** A list is gathered here, and then copied at its exact length. */
-const gathered = { entries: [0], coefficients: [0.5] };
-const NONE: readonly never[] = [];
+/** All lists are dropped once they have gained this many pairs, which take 14 MB. */
+const MOST_PAIRS = 500_000;
 
 function recouplingOf(
   code: number,
@@ -56,61 +44,86 @@ function recouplingOf(
   );
 }
 
-function findPairs(code: number, leg: number, matrix: Layout, x: Layout, y: Layout): PairList {
-  const { rank, blockCount, sectors, trees } = x.structure;
-  const { entries, coefficients } = gathered;
-  const xSide = code === Instruction.apply ? 1 : 0;
-  const matrixBlocks = matrix.structure.blocksBySector(xSide);
-  const recoupling = recouplingOf(code, leg, matrix, x);
-  const recouplings: (readonly number[])[] = [];
-  let count = 0;
-  for (let block = 0; block < blockCount; block += recoupling ? trees[block].siblings.length : 1) {
-    const candidates = matrixBlocks[sectors[block * rank + leg]];
-    for (let candidate = 0; candidate < candidates.length; candidate++) {
-      const matrixBlock = candidates[candidate];
-      const ySector = matrix.sectors[2 * matrixBlock + 1 - xSide];
-      const partner = y.structure.findLike(sectors, block * rank, leg, ySector);
-      if (partner < 0) continue;
-      if (recoupling) {
-        const between = recoupling.between(trees[block], y.trees[partner]);
-        if (between.length > 1) recouplings.push(between);
-        else if (between[0] === 0) continue;
-        coefficients[count] = between.length > 1 ? SEVERAL_COUPLINGS : between[0];
+/** All lists lie end to end in typed arrays, which the garbage collector need not look into. */
+class PairLists {
+  integers = new Int32Array(Pair.length << 10);
+  /** Of each pair with one coupling. */
+  coefficients = new Float64Array(1 << 10);
+  /** The coefficients from the couplings of x to those of y. */
+  recouplings: (readonly number[])[] = [];
+  /** The pairs of the list that was last selected. */
+  first = 0;
+  end = 0;
+  private count = 0;
+  /** By the structure of x. */
+  private keys = new WeakMap<BlockStructure, number[]>();
+
+  /** @param code `apply`, `applyTransposed` or `overlap` */
+  select(code: number, leg: number, matrix: Layout, x: Layout, y: Layout): void {
+    if (this.count > MOST_PAIRS) {
+      this.keys = new WeakMap();
+      this.recouplings = [];
+      this.count = 0;
+    }
+    let keys = this.keys.get(x.structure);
+    if (!keys || keys.length === KEY_LENGTH * MOST_LISTS) {
+      keys = [];
+      this.keys.set(x.structure, keys);
+    }
+    const kind = 3 * leg + code;
+    const ofMatrix = matrix.structure.serial;
+    const ofY = y.structure.serial;
+    for (let at = keys.length - KEY_LENGTH; at >= 0; at -= KEY_LENGTH) {
+      if (keys[at + 1] !== ofMatrix || keys[at + 2] !== ofY || keys[at] !== kind) continue;
+      this.first = keys[at + 3];
+      this.end = keys[at + 4];
+      return;
+    }
+    this.first = this.count;
+    this.appendPairs(code, leg, matrix, x, y);
+    this.end = this.count;
+    keys.push(kind, ofMatrix, ofY, this.first, this.end);
+  }
+
+  private appendPairs(code: number, leg: number, matrix: Layout, x: Layout, y: Layout): void {
+    const { rank, blockCount, sectors, trees } = x.structure;
+    const xSide = code === Instruction.apply ? 1 : 0;
+    const chains = matrix.structure.blocksBySector(xSide);
+    const sectorCount = matrix.legs[xSide].charges.length;
+    const recoupling = recouplingOf(code, leg, matrix, x);
+    for (
+      let block = 0;
+      block < blockCount;
+      block += recoupling ? trees[block].siblings.length : 1
+    ) {
+      let matrixBlock = chains[sectors[block * rank + leg]];
+      for (; matrixBlock >= 0; matrixBlock = chains[sectorCount + matrixBlock]) {
+        const ySector = matrix.sectors[2 * matrixBlock + 1 - xSide];
+        const partner = y.structure.findLike(sectors, block * rank, leg, ySector);
+        if (partner < 0) continue;
+        const between = recoupling?.between(trees[block], y.trees[partner]);
+        if (between?.length === 1 && between[0] === 0) continue;
+        if (this.count === this.coefficients.length) this.grow();
+        const { integers } = this;
+        const at = Pair.length * this.count;
+        integers[at + Pair.x] = block;
+        integers[at + Pair.y] = partner;
+        integers[at + Pair.matrix] = matrixBlock;
+        integers[at + Pair.ySector] = ySector;
+        integers[at + Pair.recoupling] =
+          between && between.length > 1 ? this.recouplings.push(between) - 1 : -1;
+        this.coefficients[this.count++] = between ? between[0] : 1;
       }
-      const at = PAIR_LENGTH * count++;
-      entries[at] = block;
-      entries[at + 1] = matrixBlock;
-      entries[at + 2] = partner;
-      entries[at + 3] = ySector;
     }
   }
-  listedPairs += count;
-  return {
-    entries: entries.slice(0, PAIR_LENGTH * count),
-    coefficients: coefficients.slice(0, recoupling ? count : 0),
-    recouplings: recouplings.length > 0 ? recouplings : NONE,
-  };
+
+  private grow(): void {
+    const { integers, coefficients } = this;
+    this.integers = new Int32Array(2 * integers.length);
+    this.integers.set(integers);
+    this.coefficients = new Float64Array(2 * coefficients.length);
+    this.coefficients.set(coefficients);
+  }
 }
 
-/** @param code `apply`, `applyTransposed` or `overlap` */
-export function pairsOf(code: number, leg: number, matrix: Layout, x: Layout, y: Layout): PairList {
-  if (listedPairs > MOST_PAIRS) {
-    knownLists = new WeakMap();
-    listedPairs = 0;
-  }
-  let known = knownLists.get(x.structure);
-  if (!known || known.lists.length === MOST_LISTS) {
-    known = { keys: [], lists: [] };
-    knownLists.set(x.structure, known);
-  }
-  const { keys, lists } = known;
-  const kind = 3 * leg + code;
-  const ofMatrix = matrix.structure.serial;
-  const ofY = y.structure.serial;
-  for (let at = 0; at < keys.length; at += 3)
-    if (keys[at + 1] === ofMatrix && keys[at + 2] === ofY && keys[at] === kind)
-      return lists[at / 3];
-  keys.push(kind, ofMatrix, ofY);
-  lists.push(findPairs(code, leg, matrix, x, y));
-  return lists[lists.length - 1];
-}
+export const pairLists = new PairLists();
