@@ -1,6 +1,8 @@
 import "../runtime/fit-addresses.js";
 import { createHash } from "node:crypto";
+import { deflateRawSync } from "node:zlib";
 import h5wasm, { type Dataset, type Group, type File as Hdf5File } from "h5wasm/node";
+import { range } from "../linalg/arrays.js";
 
 export type { Dataset, Group, Hdf5File };
 
@@ -87,6 +89,20 @@ export interface NumericArray {
   readonly marker?: string;
 }
 
+const SAMPLES = { count: 8, bytes: 2048 };
+/** Deflation is the slowest part of a save, and not worth it for an array that stays above this share of its size. */
+const WORTH_DEFLATING = 0.8;
+
+/** Judged by a few samples. Level 0 only copies, but keeps the checksum. */
+function deflationLevel({ buffer, byteOffset, byteLength }: NumericArray["data"]): number {
+  if (byteLength < 4 * SAMPLES.count * SAMPLES.bytes) return 1;
+  const spacing = Math.floor(byteLength / SAMPLES.count);
+  const sample = Buffer.concat(
+    range(SAMPLES.count).map((at) => Buffer.from(buffer, byteOffset + at * spacing, SAMPLES.bytes)),
+  );
+  return deflateRawSync(sample, { level: 1 }).length < WORTH_DEFLATING * sample.length ? 1 : 0;
+}
+
 /** Large arrays are deflated, and one that the file holds already (the other spin) is linked. */
 export function writeArray(
   parent: Group,
@@ -106,7 +122,7 @@ export function writeArray(
   }
   const key = createHash("sha256").update(`${dtype} ${shape} ${marker}`).update(data).digest("hex");
   writeOnce(parent, name, { index, key }, () =>
-    write({ chunks: [...shape], compression: "gzip", compression_opts: 1 }),
+    write({ chunks: [...shape], compression: "gzip", compression_opts: deflationLevel(data) }),
   );
 }
 
