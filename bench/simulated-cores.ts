@@ -1,6 +1,6 @@
 // A model of a machine with many cores. Each job is timed on one real thread, and its result is handed
 // back in the order, and at the simulated time, at which it would be ready. What the caller does between
-// jobs counts as serial. Shared caches and memory bandwidth are left out.
+// jobs counts as serial. Busy cores slow each other down by the factor that is measured for two.
 
 import { setImmediate } from "node:timers/promises";
 import { leastBy, sumOf } from "../src/linalg/arrays.js";
@@ -42,9 +42,11 @@ export class SimulatedCores implements Executor {
   #offset = -now();
   #isAdvancing = false;
 
+  /** @param contention the CPU time of a job beside another, over that alone */
   constructor(
     readonly concurrency: number,
     private readonly thread: Executor,
+    private readonly contention: number,
   ) {}
 
   /** Simulated, since the start. */
@@ -86,7 +88,8 @@ export class SimulatedCores implements Executor {
     const team = coresPerJob(this.concurrency, this.#running.length);
     const alone = this.#running.map(({ seconds }) => seconds[Math.min(team, seconds.length) - 1]);
     const load = sumOf(this.#running.map(({ cpuSeconds }, at) => cpuSeconds / alone[at]));
-    return alone.map((seconds) => seconds * Math.max(1, load / this.concurrency));
+    const slowing = this.#running.length > 1 ? this.contention : 1;
+    return alone.map((seconds) => slowing * seconds * Math.max(1, load / this.concurrency));
   }
 
   /** Moves the clock to the next start or end of a job, and returns the job if it is an end. */

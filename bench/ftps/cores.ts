@@ -1,6 +1,7 @@
 // Solves from a cold start on the bath of SrVO3: measured on one and two threads, and modelled on more.
 
 import { runDmft } from "../../src/dmft/loop.js";
+import { mean } from "../../src/linalg/statistics.js";
 import type { ImpurityProblem } from "../../src/models/impurity-problem.js";
 import type { Executor } from "../../src/runtime/executor.js";
 import { ftpsSolver } from "../../src/solvers/ftps/solver.js";
@@ -14,6 +15,11 @@ import { SimulatedCores } from "../simulated-cores.js";
 const MANY_CORES = 32;
 /** Between neighbouring levels of the five orbitals, in eV. */
 const CRYSTAL_FIELD = 0.02;
+
+/** The measurements take turns, since the speed of a shared machine drifts. */
+const ROUNDS = 3;
+const FIGURES = ["one", "two", "both", "model", "contention"] as const;
+type Round = Record<(typeof FIGURES)[number], number>;
 
 export default async function* benchmark(): AsyncIterable<Measurement> {
   const pools = await Promise.all([1, 1, 2].map((threads) => startWorkers({ threads })));
@@ -30,39 +36,65 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
 
     const solve = (problem: ImpurityProblem, executor: Executor): Promise<unknown> =>
       solveImpurity(problem, ftpsSolver(), { executor, scales });
-    const modelled = async (problem: ImpurityProblem, cores: number): Promise<Measurement> => {
-      const machine = new SimulatedCores(cores, single);
+    const modelled = async (
+      problem: ImpurityProblem,
+      cores: number,
+      contention: number,
+    ): Promise<{ seconds: number; serial: number }> => {
+      const machine = new SimulatedCores(cores, single, contention);
       const real = await timed(() => solve(problem, machine));
-      const { seconds, jobSeconds, overheadSeconds } = machine;
-      const serial = real.seconds - overheadSeconds;
-      const note = `${serial.toFixed(1)} s on one thread, ${jobSeconds.toFixed(1)} s of them in jobs`;
-      const name = `${problem.orbitals} orbitals, model of ${cores} cores`;
-      return { name, seconds, ratio: serial / seconds, note };
+      return { seconds: machine.seconds, serial: real.seconds - machine.overheadSeconds };
     };
 
-    const one = await timed(() => solve(threeOrbitals, single));
-    yield { name: "3 orbitals, 1 thread", seconds: one.seconds, cpuSeconds: one.cpuSeconds };
-    const { seconds, cpuSeconds } = await timed(() => solve(threeOrbitals, double));
-    const ratio = one.seconds / seconds;
-    yield { name: "3 orbitals, 2 threads", seconds, cpuSeconds, ratio, pass: ratio >= 1.7 };
-    // No division of one solve can beat two that share nothing but the machine.
-    const both = await timed(() =>
-      Promise.all([single, other].map((each) => solve(threeOrbitals, each))),
+    const rounds: Round[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      const one = await timed(() => solve(threeOrbitals, single));
+      // No division of one solve can beat two that share nothing but the machine.
+      const both = await timed(() =>
+        Promise.all([single, other].map((each) => solve(threeOrbitals, each))),
+      );
+      const two = await timed(() => solve(threeOrbitals, double));
+      const contention = Math.max(1, both.cpuSeconds / (2 * one.cpuSeconds));
+      const model = await modelled(threeOrbitals, 2, contention);
+      rounds.push({
+        one: one.seconds,
+        two: two.seconds,
+        both: both.seconds,
+        model: model.seconds,
+        contention,
+      });
+    }
+    const [one, two, both, model, contention] = FIGURES.map((name) =>
+      mean(rounds.map((round) => round[name])),
     );
+    yield { name: "3 orbitals, 1 thread", seconds: one };
+    yield { name: "3 orbitals, 2 threads", seconds: two, ratio: one / two, pass: one >= 1.7 * two };
+    const note = `each takes ${contention.toFixed(2)} times its CPU time`;
     yield {
       name: "3 orbitals, two solves side by side",
-      seconds: both.seconds,
-      ratio: (2 * one.seconds) / both.seconds,
+      seconds: both,
+      ratio: (2 * one) / both,
+      note,
     };
-    const two = await modelled(threeOrbitals, 2);
-    const error = Math.abs(two.seconds / seconds - 1);
-    yield { ...two, error, pass: error <= 0.1 };
+    const error = Math.abs(model / two - 1);
+    yield {
+      name: "3 orbitals, model of 2 cores",
+      seconds: model,
+      ratio: one / model,
+      error,
+      pass: error <= 0.1,
+    };
+
     // Equal orbitals would share one correlator.
-    const many = await modelled(
-      fiveOrbitalProblem(run.lastCycle.hybridization, CRYSTAL_FIELD),
-      MANY_CORES,
-    );
-    yield { ...many, pass: (many.ratio ?? 0) >= 12 };
+    const fiveOrbitals = fiveOrbitalProblem(run.lastCycle.hybridization, CRYSTAL_FIELD);
+    const { seconds, serial } = await modelled(fiveOrbitals, MANY_CORES, contention);
+    yield {
+      name: `5 orbitals, model of ${MANY_CORES} cores`,
+      seconds,
+      ratio: serial / seconds,
+      note: `${serial.toFixed(1)} s on one thread`,
+      pass: serial >= 12 * seconds,
+    };
   } finally {
     await Promise.all(pools.map((pool) => pool.close()));
   }
