@@ -52,6 +52,9 @@ describe("the true errors are within twice the stated ones", () => {
     SLOW,
     expectTrueErrors,
   );
+  test("for a nearly filled orbital that hybridizes with a local moment", SLOW, () =>
+    expectTrueErrors(randomPoles(214, 2, true)),
+  );
 });
 
 test(

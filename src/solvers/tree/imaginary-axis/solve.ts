@@ -17,6 +17,7 @@ import type { Observables, Phase, SolveContext } from "../../solver.js";
 import { meanField } from "../mean-field.js";
 import { restrictToModes } from "../mode-matrices.js";
 import { findGroundMultiplet, retruncated, type SearchOptions } from "../multiplet.js";
+import { isOpenOrbital } from "../open-orbital.js";
 import {
   afterChange,
   oneBodyFigures,
@@ -88,8 +89,6 @@ export interface ImaginaryRequest {
 /** A phase shift that was assumed is revised if it turns out wrong by more than this many π. */
 const PHASE_TOLERANCE = 0.1;
 const MAX_REVISIONS = 3;
-/** An orbital with more electrons than this, and more holes, can carry a local moment. */
-const OPEN_ORBITAL = 0.1;
 
 function phasesOf(
   isContinuum: boolean,
@@ -99,12 +98,10 @@ function phasesOf(
 ): Phase[] {
   const orbitals = occupations.length / 2;
   return range(orbitals).map((orbital) => {
-    const modes = [orbital, orbitals + orbital];
     if (!isContinuum) return "discrete";
-    if (modes.some((mode) => metallicModes.includes(mode)))
+    if ([orbital, orbitals + orbital].some((mode) => metallicModes.includes(mode)))
       return coarseness > UNRESOLVED ? "unresolved" : "fermi-liquid";
-    const electrons = occupations[modes[0]] + occupations[modes[1]];
-    const hasMoment = multiplet.degeneracy > 1 && Math.min(electrons, 2 - electrons) > OPEN_ORBITAL;
+    const hasMoment = multiplet.degeneracy > 1 && isOpenOrbital(occupations, orbital);
     return hasMoment ? "mott-insulator" : "insulator";
   });
 }

@@ -42,7 +42,7 @@ interface Circumstances extends Pick<SolveContext, "scales" | "selfEnergyGuess">
 
 /** The observables are measured in the given modes already. */
 function rotatedBack(frame: Matrix, solution: ImpuritySolution): ImpuritySolution {
-  const { greenTime, lowEnergy, errors } = solution;
+  const { greenTime, lowEnergy, errors, observables } = solution;
   const back = (gf: FrequencyGf): FrequencyGf =>
     onAxes([gf], (values) => functionInFrame(adjoint(frame), values));
   const ofErrors = (gf: FrequencyGf): FrequencyGf =>
@@ -52,7 +52,10 @@ function rotatedBack(frame: Matrix, solution: ImpuritySolution): ImpuritySolutio
     green: back(solution.green),
     selfEnergy: back(solution.selfEnergy),
     greenTime: greenTime && functionInFrame(adjoint(frame), greenTime),
-    lowEnergy: lowEnergy && { ...lowEnergy, phases: phasesInGivenModes(frame, lowEnergy.phases) },
+    lowEnergy: lowEnergy && {
+      ...lowEnergy,
+      phases: phasesInGivenModes(frame, lowEnergy.phases, observables.occupations),
+    },
     errors: { ...errors, green: ofErrors(errors.green), selfEnergy: ofErrors(errors.selfEnergy) },
   };
 }

@@ -26,6 +26,7 @@ import type { ImpurityProblem } from "../../../models/impurity-problem.js";
 import { withoutRoundOff } from "../../../models/slater.js";
 import { inNewModes } from "../../../models/two-body.js";
 import type { Phase } from "../../solver.js";
+import { isOpenOrbital } from "../open-orbital.js";
 
 export interface AdaptedModes {
   /** The modes of the tree, as columns over those of one block of G. Both spins have the same. */
@@ -185,12 +186,17 @@ export function errorInGivenModes<M extends Mesh>(frame: Matrix, error: Gf<M>): 
   });
 }
 
-/** An orbital is a metal if any of its modes is, and has a moment if any of them has. */
-export function phasesInGivenModes(frame: Matrix, phases: readonly Phase[]): Phase[] {
+/** An orbital is a metal if any of its modes is, and has a moment if any of them has and it is itself open. */
+export function phasesInGivenModes(
+  frame: Matrix,
+  phases: readonly Phase[],
+  occupations: readonly number[],
+): Phase[] {
   return phases.map((own, orbital) => {
     const present = range(frame.rows)
       .filter((mode) => C.abs(entry(frame, orbital, mode)) ** 2 > LEAST_OVERLAP)
       .map((mode) => phases[mode % phases.length]);
-    return BY_PRECEDENCE.find((phase) => present.includes(phase)) ?? own;
+    const found = BY_PRECEDENCE.find((phase) => present.includes(phase)) ?? own;
+    return found === "mott-insulator" && !isOpenOrbital(occupations, orbital) ? "insulator" : found;
   });
 }
