@@ -124,6 +124,19 @@ test("a history of several megabytes is kept whole, and leaves no file beside th
   expect(isDeepStrictEqual(stored, iterations)).toBe(true);
 });
 
+test.each([
+  ["noise", () => random.normal(), 1],
+  ["few distinct values", () => Math.round(random.normal()), 0.3],
+])("a changed byte in an array of %s is noticed", async (name, draw, share) => {
+  const values = Float64Array.from({ length: 100_000 }, draw);
+  const bytes = readFileSync(await saved(`${name}.h5`, { values: pack(values) }));
+  expect(bytes.length).toBeLessThan(1.05 * share * values.byteLength);
+  const read = (path) => withArchive(path, (archive) => unpack(archive.read("values")));
+  expect(await read(scratch.write("intact.h5", bytes))).toEqual(values);
+  bytes[bytes.length >> 1] ^= 1;
+  await expect(read(scratch.write("changed.h5", bytes))).rejects.toThrow(InputError);
+});
+
 test("a save that fails leaves the archive as it was", async () => {
   const path = scratch.path("kept.h5");
   const writer = await ArchiveWriter.create(path);

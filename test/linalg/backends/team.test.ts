@@ -1,12 +1,15 @@
 import { availableParallelism } from "node:os";
+import { setTimeout } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { selectBackend } from "../../../dist/src/linalg/backends/selection.js";
 import { runTask, tasksBefore } from "../../../dist/src/linalg/backends/team/task-list.js";
 import { range, sameValues } from "../../../src/linalg/arrays.js";
 import { slicesOf } from "../../../src/linalg/backends/product-slices.js";
+import { IDLE_MILLISECONDS } from "../../../src/linalg/backends/team/thread-team.js";
 import { startWorkers } from "../../../src/tasks/compute.js";
 import { describeWith } from "../../support/requirements.js";
+import { SLOW } from "../../support/slow.js";
 import { contractions } from "./contractions.js";
 
 const SHAPES = [
@@ -79,15 +82,16 @@ describeWith(
   { name: "two cores", isMet: availableParallelism() > 1 },
   "a job that is alone in a pool",
   () => {
+    const job = {
+      moduleUrl: new URL("./contractions.js", import.meta.url).href,
+      exportName: "withHelpers",
+    };
+
     test.each(["wasm", "auto"])(
       "gets a helper, and the same result bit for bit (%s)",
       async (backend) => {
         await selectBackend(backend);
         const workers = await startWorkers({ threads: 2, backend });
-        const job = {
-          moduleUrl: new URL("./contractions.js", import.meta.url).href,
-          exportName: "withHelpers",
-        };
         try {
           for (const shape of SHAPES) {
             const { results, byHelpers } = await workers.run(job, shape);
@@ -100,5 +104,19 @@ describeWith(
       },
       60_000,
     );
+
+    test("gets a new helper after the first has ended for want of work", SLOW, async () => {
+      await selectBackend("wasm");
+      const workers = await startWorkers({ threads: 2, backend: "wasm" });
+      try {
+        const before = await workers.run(job, SHAPES[0]);
+        await setTimeout(1.1 * IDLE_MILLISECONDS);
+        const after = await workers.run(job, SHAPES[0]);
+        expect(after.byHelpers).toBeGreaterThan(0);
+        expect(areSame(after.results, before.results)).toBe(true);
+      } finally {
+        await workers.close();
+      }
+    });
   },
 );

@@ -8,10 +8,7 @@ import { instantiateKernels } from "../wasm-module.js";
 import { WasmWorkspace } from "../workspace.js";
 import { TaskBoard } from "./task-board.js";
 import { TASK_LENGTH, type TaskList } from "./task-list.js";
-import { Call, type HelperData } from "./thread-team.js";
-
-/** A helper that is not called for so long ends, and frees its memory. */
-const IDLE_MILLISECONDS = 10_000;
+import { Call, type HelperData, IDLE_MILLISECONDS } from "./thread-team.js";
 
 const { memory, board, call, member, blas } = workerData as HelperData;
 const workspace = new WasmWorkspace(memory);

@@ -6,6 +6,9 @@ import type { TaskList, TaskRunner, Team } from "./task-list.js";
 /** Beyond this, the blocks of a tensor are too few, and the rest of a sweep too slow. */
 export const LARGEST_TEAM = 8;
 
+/** A helper that is not called for so long ends, and frees its memory. */
+export const IDLE_MILLISECONDS = 10_000;
+
 /** The word on which a helper sleeps. */
 export const Call = { none: 0, waiting: 1, retired: 2 } as const;
 
