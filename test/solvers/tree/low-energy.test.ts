@@ -53,7 +53,7 @@ describe("the true errors are within twice the stated ones", () => {
     expectTrueErrors,
   );
   test("for a nearly filled orbital that hybridizes with a local moment", SLOW, () =>
-    expectTrueErrors(randomPoles(214, 2, true)),
+    expectTrueErrors(randomPoles(213, 2)),
   );
 });
 
