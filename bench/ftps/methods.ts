@@ -1,4 +1,5 @@
 import { runDmft } from "../../src/dmft/loop.js";
+import type { DmftCycle } from "../../src/dmft/loop-types.js";
 import type { FtpsOptions } from "../../src/solvers/ftps/options.js";
 import { ftpsSolver } from "../../src/solvers/ftps/solver.js";
 import type { ImpuritySolution } from "../../src/solvers/solver.js";
@@ -13,6 +14,7 @@ import { recipeCost } from "./recipe.js";
 import { solveAgain } from "./support.js";
 
 const MAX_TIME = 16;
+const RATIO_TO_RECIPE = 100;
 const VARIANTS: Readonly<Record<string, FtpsOptions>> = {
   draft: { accuracy: "draft" },
   "draft, fork": { accuracy: "draft", tree: "fork" },
@@ -33,6 +35,17 @@ function spectralErrors(solution: ImpuritySolution, truth: ImpuritySolution): st
   );
   const estimate = stated.reduce((sum, { value }) => sum + Math.abs(value), 0);
   return `∫|δA| = ${(actual * step).toFixed(3)}, stated ${(estimate * step).toFixed(3)}`;
+}
+
+function againstRecipe(name: string, coreSeconds: number, ours: Timed<unknown>): Measurement {
+  const ratio = coreSeconds / ours.cpuSeconds;
+  return {
+    name: `the 2017 recipe, extrapolated: ${name}`,
+    seconds: coreSeconds,
+    ratio,
+    note: `on one core; standard takes ${ours.cpuSeconds.toFixed(1)} core-seconds`,
+    pass: ratio >= RATIO_TO_RECIPE,
+  };
 }
 
 /** One solve on SrVO3's bath by each method. The error is that of G(t) against `high` accuracy. */
@@ -57,11 +70,15 @@ export default async function* benchmark(): AsyncIterable<Measurement> {
   for (const [name, options] of Object.entries(VARIANTS)) yield row(name, await solve(options));
 
   const recipe = await recipeCost(lastImpurity(problem, run), run);
-  const ratio = recipe.seconds / standard.cpuSeconds;
-  yield {
-    name: "the 2017 recipe, extrapolated",
-    seconds: recipe.seconds,
-    note: `on one core; bond ${recipe.bond}; standard takes ${ratio.toFixed(0)} times less`,
-    pass: ratio >= 100,
+  yield againstRecipe(`one solve, bond ${recipe.bond}`, recipe.seconds, standard);
+
+  // The recipe is charged only for the cycles that make G(iω) self-consistent, and was timed on one thread.
+  let cycles = 0;
+  const onCycle = ({ solution }: DmftCycle): void => {
+    if (!solution.green.real) cycles++;
   };
+  const whole = await timedOnWorkers({ threads: 1 }, (executor) =>
+    runDmft(problem, ftpsSolver({}), { executor }, { onCycle }),
+  );
+  yield againstRecipe(`a run of ${cycles} cycles`, cycles * recipe.seconds, whole);
 }
