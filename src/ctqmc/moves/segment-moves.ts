@@ -65,6 +65,31 @@ export function removeSegment(window: Window): boolean {
   return window.attempt();
 }
 
+/** In typical lengths. A shorter segment is soon removed anyway, so it is transferred less often. */
+const LONG_SEGMENT = 2;
+
+/**
+ * A random one of the other modes that could hold the segment from `position` to `end`, or −1. The reverse move
+ * has as many to choose from.
+ */
+function freeMode({ walker, modes }: Window, position: number, end: number): number {
+  const { configuration, stream } = walker;
+  const { codes, blocks } = configuration;
+  let excluded = 0;
+  for (let at = position; at < end; at++) excluded |= 1 << modeOfCode(codes[at]);
+  let count = 0;
+  for (let mode = 0; mode < modes; mode++) {
+    const code = 2 * mode + (codes[position] & CREATES);
+    if (configuration.target(blocks[position], code) < 0) excluded |= 1 << mode;
+    if (!(excluded & (1 << mode))) count++;
+  }
+  let remaining = stream.pick(count);
+  for (let mode = 0; mode < modes; mode++) {
+    if (!(excluded & (1 << mode)) && remaining-- === 0) return mode;
+  }
+  return -1;
+}
+
 /** Hands a segment to another mode. */
 export function transferSegment(window: Window): boolean {
   if (window.count() === 0) return false;
@@ -75,8 +100,10 @@ export function transferSegment(window: Window): boolean {
   const code = codes[position];
   const end = window.segmentEnd(position);
   if (end < 0 || code & WORM) return false;
-  const mode = (modeOfCode(code) + 1 + walker.stream.pick(window.modes - 1)) % window.modes;
-  if (window.nextOfMode(position, mode) < end) return false;
+  const shortest = LONG_SEGMENT * window.tuning.typicalLength * walker.stream.uniform();
+  if (times[end] - times[position] < shortest) return false;
+  const mode = freeMode(window, position, end);
+  if (mode < 0) return false;
   const newCode = 2 * mode + (code & CREATES);
   change.remove(position);
   change.remove(end);

@@ -43,7 +43,7 @@ function moveLottery(
     [[Move.insert_pair, Move.remove_pair], pairs],
     [[Move.insert_four, Move.remove_four], fourOperatorMoves ? fours : 0],
     [[Move.insert_worm, Move.remove_worm], worms],
-    [[Move.transfer_segment], 10],
+    [[Move.transfer_segment], 30],
     [[Move.flip_spin], 20],
     [[Move.shift], 3 + 2 * worms],
   ];
@@ -59,6 +59,11 @@ export class Sweep {
   private readonly window: Window;
   private readonly pairs: PairMoves;
   private lottery: Int32Array;
+  /**
+   * Segments are inserted until that fails, and then removed until that fails. This lifted chain (Turitsyn et
+   * al. 2011) has the same distribution, and undoes fewer of its own steps.
+   */
+  private segmentMove: number = Move.insert_segment;
 
   constructor(walker: Walker, tuning: Tuning) {
     this.window = new Window(walker, tuning);
@@ -76,22 +81,27 @@ export class Sweep {
   }
 
   run(): void {
-    const { window, lottery } = this;
+    const { window } = this;
     const { walker } = window;
     const { windows, cycleLength } = window.tuning;
     const { beta } = walker.model;
     const steps = Math.ceil(cycleLength / windows);
     walker.stream.discard();
     walker.trace.reset(walker.configuration);
+    this.segmentMove =
+      walker.stream.random.uniform() < 0.5 ? Move.insert_segment : Move.remove_segment;
     for (let place = 0; place < windows; place++) {
       window.moveTo(beta * (place / windows), beta * ((place + 1) / windows));
       for (let step = 0; step < steps; step++) {
         walker.stream.prepare();
-        const move = lottery[walker.stream.pick(lottery.length)];
+        const move = this.drawMove();
         walker.change.clear();
         window.separation = 0;
         this.proposed[move]++;
-        if (!this.attempt(move)) continue;
+        if (!this.attempt(move)) {
+          if (move === this.segmentMove) this.reverseSegmentMove();
+          continue;
+        }
         this.accepted[move]++;
         if (!this.separations || window.separation === 0) continue;
         const bin = Math.floor(SEPARATION_BINS_PER_OCTAVE * Math.log2(beta / window.separation));
@@ -101,6 +111,16 @@ export class Sweep {
       this.relaxWormEnd(0);
       this.relaxWormEnd(CREATES);
     }
+  }
+
+  private drawMove(): number {
+    const move = this.lottery[this.window.walker.stream.pick(this.lottery.length)];
+    return move === Move.insert_segment || move === Move.remove_segment ? this.segmentMove : move;
+  }
+
+  private reverseSegmentMove(): void {
+    this.segmentMove =
+      this.segmentMove === Move.insert_segment ? Move.remove_segment : Move.insert_segment;
   }
 
   /**
