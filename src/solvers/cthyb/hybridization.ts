@@ -75,6 +75,8 @@ export interface TabulatedBath {
   readonly strength: number;
   /** The least Γ(0)/V of any mode, with Γ(0) = −β Δ(β/2). It is 1 for a semicircle, and 0 in a gap. */
   readonly metallicity: number;
+  /** The largest Δ(β/2)²/Δ(0)Δ(β) of any mode. It is 1 for a single level, and falls as 1/β² for a band. */
+  readonly levelLikeness: number;
 }
 
 export function tabulateBath(
@@ -90,6 +92,7 @@ export function tabulateBath(
   const values = raw.map((entry) => dropRoundOff(entry, NEGLIGIBLE * largest));
   let strength = 0;
   let metallicity = Number.POSITIVE_INFINITY;
+  let levelLikeness = 0;
   for (let mode = 0; mode < modes; mode++) {
     const diagonal = values[classes[mode * (modes + 1)]];
     const at = raw[classes[mode * (modes + 1)]].findIndex(
@@ -100,8 +103,10 @@ export function tabulateBath(
       const fault = `has a Δ(τ) that is not negative, in mode ${mode} at τ = ${tau}`;
       throw new InputError("bath", fault, "Give a finite, causal Δ, with Im Δ(iω) < 0");
     }
-    const squaredCoupling = -diagonal[0] - diagonal[diagonal.length - 2];
-    const width = -frequencies.beta * diagonal[compact.mesh.size - 1];
+    const [first, middle, last] = [0, 1, 2].map((half) => diagonal[half * (compact.mesh.size - 1)]);
+    const squaredCoupling = -first - last;
+    const width = -frequencies.beta * middle;
+    if (first * last > 0) levelLikeness = Math.max(levelLikeness, middle ** 2 / (first * last));
     strength = Math.max(strength, squaredCoupling);
     metallicity = Math.min(
       metallicity,
@@ -116,5 +121,6 @@ export function tabulateBath(
     isDiagonal: table.offsets.every((offset, at) => offset === 0 || (at >> 1) % (modes + 1) === 0),
     strength,
     metallicity,
+    levelLikeness: Math.min(levelLikeness, 1),
   };
 }

@@ -116,10 +116,17 @@ function blockCharges(partition: Partition): [string, number[]][] {
   });
 }
 
-/** Lines measure G(τ) with the variance G/Δ, so they fail in a gap of Δ, and wherever an element of Δ is zero. */
-function wormNeed({ groups }: Layout, { metallicity }: TabulatedBath): number {
-  if (groups.some((group) => group.length > 1)) return 1;
-  return Math.max(0, 1 - metallicity / FULLY_METALLIC);
+/**
+ * Lines measure G(τ) with the variance G/Δ, so they fail in a gap of Δ, and wherever an element of Δ is zero.
+ * They also miss the operators whose determinant vanishes, as it does for more c in a row than there are levels.
+ */
+function wormNeed(
+  { bath }: ImpurityProblem,
+  { groups }: Layout,
+  { metallicity, levelLikeness }: TabulatedBath,
+): number {
+  if (bath.kind === "levels" || groups.some((group) => group.length > 1)) return 1;
+  return Math.max(levelLikeness, 1 - metallicity / FULLY_METALLIC);
 }
 
 export function setUp(
@@ -150,7 +157,7 @@ export function setUp(
     charges: charges.map(([, steps]) => steps),
     trace,
     worm: options.worm ?? true,
-    wormNeed: wormNeed(layout, bath),
+    wormNeed: wormNeed(problem, layout, bath),
     fourOperatorMoves: options.fourOperatorMoves ?? true,
   };
   const h = cleanOneBody(problem);

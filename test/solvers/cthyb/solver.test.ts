@@ -4,6 +4,7 @@ import { runDmft } from "../../../src/dmft/loop.js";
 import { scale } from "../../../src/gf/arithmetic.js";
 import { betheLattice } from "../../../src/lattice/bethe.js";
 import { fromRows } from "../../../src/linalg/dense/matrix.js";
+import { hybridizationOf, spinDegenerateBath } from "../../../src/models/anderson-model.js";
 import { kanamori } from "../../../src/models/interactions.js";
 import { n, sum } from "../../../src/models/operator-sum.js";
 import { CancelledError, InputError } from "../../../src/runtime/errors.js";
@@ -78,6 +79,18 @@ describe("running CT-HYB", () => {
     expect(Math.abs(observables.occupations[0] - 0.5)).toBeLessThan(
       4 * errors.observables.occupations[0],
     );
+  });
+
+  it("needs the worm for a level at the Fermi energy, however it is given, but not for a band", () => {
+    const band = halfFilledShell(1, 2, 20);
+    const { mesh } = band.bath.hybridization.imaginary;
+    const level = { ...band, bath: spinDegenerateBath([0.05], [[0.6]]) };
+    const hybridization = { imaginary: hybridizationOf(level, mesh) };
+    const pole = { ...band, bath: { kind: "hybridization", hybridization } };
+    const need = (problem) => setUp(problem, { beta: 20 }, mesh, 9).model.wormNeed;
+    expect(need(level)).toBe(1);
+    expect(need(pole)).toBeCloseTo(1, 3);
+    expect(need(band)).toBeLessThan(0.05);
   });
 
   it("restarts a chain whose worm weight has collapsed, with its own random numbers", () => {
