@@ -18,15 +18,15 @@ import { type Findings, settingsOf } from "./solution.js";
 import { onZeroTemperatureAxis } from "./solve.js";
 
 /** Core seconds on the imaginary axis for one mode of one orbital, at the first bonds. */
-const RESOLVENT_SECONDS = { ladder: 2.5, tree: 1.2 };
+const RESOLVENT_SECONDS = { ladder: 1.5, tree: 0.72 };
 /** The enlargements of the bonds that a metal needs; hybridized modes need one more. */
 const BOND_LEVELS: Readonly<Record<Accuracy, number>> = { draft: 0.5, standard: 2, high: 4 };
 /** By how much one of them raises the time. */
 const LEVEL_COST = { ladder: 1.5, tree: 2.3 };
 /** Core seconds for one time step of one site, at the bond 18. */
-const STEP_SECONDS = { ladder: 6e-5, tree: 5.5e-4 };
+const STEP_SECONDS = { ladder: 3.6e-5, tree: 3.3e-4 };
 /** Core seconds for joining the two axes, for one mode. */
-const JOINING_SECONDS = 1;
+const JOINING_SECONDS = 0.6;
 /** The cost of an evolution in long steps, over that of one which stops at every sample. */
 const LONG_STEP_SHARE = 0.7;
 /** For each thread: its own, and for each element of a tensor with three bonds. */
